@@ -1,0 +1,59 @@
+#include "tracker/sample_event.h"
+
+#include <array>
+#include <cmath>
+
+namespace tensio {
+namespace {
+
+struct NumberField {
+  std::optional<double> Measurement::*value;
+  void (v1::Sample::*set)(double);
+};
+
+constexpr auto kNumberFields = std::to_array<NumberField>({
+    {&Measurement::tension_mn_per_m, &v1::Sample::set_tension_mn_per_m},
+    {&Measurement::tension_sd_mn_per_m, &v1::Sample::set_tension_sd_mn_per_m},
+    {&Measurement::tension_uncertainty_mn_per_m, &v1::Sample::set_tension_uncertainty_mn_per_m},
+    {&Measurement::area_mm2, &v1::Sample::set_area_mm2},
+    {&Measurement::volume_mm3, &v1::Sample::set_volume_mm3},
+    {&Measurement::bond, &v1::Sample::set_bond},
+    {&Measurement::worthington, &v1::Sample::set_worthington},
+    {&Measurement::neumann, &v1::Sample::set_neumann},
+    {&Measurement::residual_px, &v1::Sample::set_residual_px},
+    {&Measurement::contact_angle_deg, &v1::Sample::set_contact_angle_deg},
+    {&Measurement::contact_angle_left_deg, &v1::Sample::set_contact_angle_left_deg},
+    {&Measurement::contact_angle_right_deg, &v1::Sample::set_contact_angle_right_deg},
+    {&Measurement::height_mm, &v1::Sample::set_height_mm},
+    {&Measurement::base_diameter_mm, &v1::Sample::set_base_diameter_mm},
+    {&Measurement::apex_radius_mm, &v1::Sample::set_apex_radius_mm},
+    {&Measurement::px_per_mm, &v1::Sample::set_px_per_mm},
+    {&Measurement::tilt_deg, &v1::Sample::set_tilt_deg},
+    {&Measurement::apex_x_px, &v1::Sample::set_apex_x_px},
+    {&Measurement::apex_y_px, &v1::Sample::set_apex_y_px},
+    {&Measurement::blur_px, &v1::Sample::set_blur_px},
+});
+
+}  // namespace
+
+void fill_sample(const Frame& frame, const Measurement& measurement, v1::Sample& sample) {
+  sample.Clear();
+  sample.set_frame(frame.index);
+  if (frame.time_s) sample.set_time_s(*frame.time_s);
+  sample.mutable_source()->assign(frame.source);
+  for (const NumberField& field : kNumberFields) {
+    const std::optional<double>& value = measurement.*field.value;
+    if (value && std::isfinite(*value)) (sample.*field.set)(*value);
+  }
+  if (measurement.edge_points) sample.set_edge_points(*measurement.edge_points);
+  if (measurement.geometry) sample.mutable_geometry()->assign(name_of(*measurement.geometry));
+  for (int i = 0; i < static_cast<int>(Warning::kCount); ++i) {
+    const auto warning = static_cast<Warning>(i);
+    if (measurement.warnings.has(warning)) sample.add_warnings()->assign(describe(warning));
+  }
+  if (!frame.fault.empty()) sample.mutable_reason()->assign("unreadable: ").append(frame.fault);
+  if (measurement.failure != Failure::kNone)
+    sample.mutable_reason()->assign(describe(measurement.failure));
+}
+
+}  // namespace tensio

@@ -1,0 +1,33 @@
+#include "bus/events.h"
+
+#include <vector>
+
+#include "common/text.h"
+
+namespace tensio {
+namespace {
+
+const google::protobuf::FieldDescriptor* payload_field(const v1::Event& event) {
+  return v1::Event::descriptor()->FindFieldByNumber(event.payload_case());
+}
+
+}  // namespace
+
+std::string_view topic_of(const v1::Event& event) {
+  const auto* field = payload_field(event);
+  return field != nullptr ? std::string_view(field->name()) : "";
+}
+
+const google::protobuf::Message* payload_of(const v1::Event& event) {
+  const auto* field = payload_field(event);
+  return field != nullptr ? &v1::Event::GetReflection()->GetMessage(event, field) : nullptr;
+}
+
+void check_topic(std::string_view topic) {
+  const auto* payloads = v1::Event::descriptor()->FindOneofByName("payload");
+  std::vector<std::string_view> topics(payloads->field_count());
+  for (int i = 0; i < payloads->field_count(); ++i) topics[i] = payloads->field(i)->name();
+  parse_choice(topic, topics);
+}
+
+}  // namespace tensio

@@ -1,0 +1,70 @@
+#include "capture/still_source.h"
+
+#include <fmt/core.h>
+
+#include "capture/still_file.h"
+#include "common/errors.h"
+#include "common/stop_signal.h"
+#include "common/text.h"
+
+namespace tensio {
+namespace {
+
+class StillSource : public FrameSource {
+ public:
+  StillSource(std::vector<std::filesystem::path> paths, const SourceOptions& options)
+      : paths_(std::move(paths)), frames_per_s_(options.frames_per_s) {}
+
+  std::optional<Frame> next() override {
+    Frame frame{.index = frames_};
+    try {
+      if (stop_requested() || !read_page(frame)) return std::nullopt;
+      frame.image = page_->view();
+    } catch (const UserError& error) {
+      if (paths_.size() == 1) throw UserError(fmt::format("{}: {}", name_, error.what()));
+      file_.reset();
+      frame.fault = fault_ = valid_utf8(error.what());
+    }
+    frame.source = name_;
+    if (frames_per_s_) frame.time_s = static_cast<double>(frames_) / *frames_per_s_;
+    ++frames_;
+    return frame;
+  }
+
+  [[nodiscard]] std::optional<double> progress() const override {
+    return static_cast<double>(opened_) / static_cast<double>(paths_.size());
+  }
+  [[nodiscard]] bool is_live() const override { return false; }
+
+ private:
+  bool read_page(Frame& frame) {
+    page_ = file_ ? file_->next_page() : std::nullopt;
+    if (page_) return true;
+    if (opened_ == paths_.size()) return false;
+    const std::filesystem::path& path = paths_[opened_++];
+    name_ = valid_utf8(path.string());
+    frame.new_scene = !frames_per_s_;
+    file_ = open_still_file(path);
+    page_ = file_->next_page();
+    if (!page_) throw UserError("the file holds no picture");
+    return true;
+  }
+
+  std::vector<std::filesystem::path> paths_;
+  std::optional<double> frames_per_s_;
+  std::size_t opened_ = 0;
+  std::uint64_t frames_ = 0;
+  std::unique_ptr<StillFile> file_;
+  std::optional<Still> page_;
+  std::string name_;
+  std::string fault_;
+};
+
+}  // namespace
+
+std::unique_ptr<FrameSource> open_stills(std::vector<std::filesystem::path> paths,
+                                         const SourceOptions& options) {
+  return std::make_unique<StillSource>(std::move(paths), options);
+}
+
+}  // namespace tensio

@@ -1,0 +1,229 @@
+#include "capture/video_source.h"
+
+#include <algorithm>
+#include <array>
+#include <atomic>
+#include <mutex>
+
+#include <fmt/core.h>
+#include <gst/app/gstappsink.h>
+
+#include "capture/container_length.h"
+#include "capture/gstreamer.h"
+#include "capture/luma_plane.h"
+#include "capture/orientation.h"
+#include "common/errors.h"
+#include "common/stop_signal.h"
+#include "common/text.h"
+
+namespace tensio {
+namespace {
+
+constexpr GstClockTime kPollTime = 50 * GST_MSECOND;
+
+// GStreamer's names for the EXIF orientations 1 to 8.
+constexpr std::array<std::string_view, 8> kOrientations = {
+    "rotate-0",        "flip-rotate-0", "rotate-180",     "flip-rotate-180",
+    "flip-rotate-270", "rotate-90",     "flip-rotate-90", "rotate-270"};
+
+std::string source_description(const Input& input) {
+  if (input.kind == Input::Kind::kVideoFile) return "filesrc name=tensio_source";
+  if (input.kind == Input::Kind::kCamera) return "v4l2src name=tensio_source";
+  // Pipelines written for OpenCV end in their own appsink.
+  const std::size_t last = input.name.rfind('!');
+  const bool has_sink =
+      last != std::string::npos && trimmed(input.name.substr(last + 1)).starts_with("appsink");
+  return has_sink ? input.name.substr(0, last) : input.name;
+}
+
+// The converter passes every format of LumaPlane through untouched.
+std::string description_of(const Input& input) {
+  return source_description(input) +
+         " ! decodebin name=tensio_decoder videoconvert name=tensio_converter dither=none"
+         " ! appsink name=tensio_sink sync=false max-buffers=4 enable-last-sample=false";
+}
+
+class VideoSource : public FrameSource {
+ public:
+  VideoSource(const Input& input, const SourceOptions& options)
+      : name_(valid_utf8(input.name)),
+        frames_per_s_(options.frames_per_s),
+        is_file_(input.kind == Input::Kind::kVideoFile),
+        truncated_(is_file_ && is_truncated_video(input.name)),
+        pipeline_(description_of(input)),
+        sink_(GST_APP_SINK(pipeline_.element("tensio_sink"))) {
+    if (input.kind != Input::Kind::kPipeline) {
+      g_object_set(pipeline_.element("tensio_source"), is_file_ ? "location" : "device",
+                   input.name.c_str(), nullptr);
+    }
+    g_autoptr(GstCaps) caps = gst_caps_from_string(LumaPlane::caps().c_str());
+    gst_app_sink_set_caps(sink_, caps);
+    GstElement* decoder = pipeline_.element("tensio_decoder");
+    g_signal_connect(decoder, "autoplug-continue", G_CALLBACK(is_worth_decoding), this);
+    g_signal_connect(decoder, "unknown-type", G_CALLBACK(note_unknown_type), this);
+    g_signal_connect(decoder, "pad-added", G_CALLBACK(link_video), this);
+    g_signal_connect(decoder, "no-more-pads", G_CALLBACK(note_all_streams_known), this);
+    g_autoptr(GstPad) pad = gst_element_get_static_pad(GST_ELEMENT(sink_), "sink");
+    gst_pad_add_probe(pad,
+                      static_cast<GstPadProbeType>(GST_PAD_PROBE_TYPE_QUERY_DOWNSTREAM |
+                                                   GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM),
+                      watch_sink, this, nullptr);
+
+    const GstStateChangeReturn started = gst_element_set_state(pipeline_.get(), GST_STATE_PLAYING);
+    if (started == GST_STATE_CHANGE_FAILURE)
+      fail(pipeline_.take_error().value_or("it does not start"));
+  }
+
+  std::optional<Frame> next() override {
+    while (!stop_requested()) {
+      g_autoptr(GstSample) sample = gst_app_sink_try_pull_sample(sink_, error_ ? 0 : kPollTime);
+      if (sample != nullptr) return frame_of(sample);
+      // Frames that were decoded before an error are measured before it is reported.
+      if (error_) fail(*error_);
+      error_ = pipeline_.take_error();
+      if (error_) continue;
+      if (all_streams_known_ && !linked_) fail("it holds no video");
+      if (gst_app_sink_is_eos(sink_) == 0) continue;
+      if (truncated_ || frames_ == 0) fail("it holds no frame");
+      break;
+    }
+    return std::nullopt;
+  }
+
+  [[nodiscard]] std::optional<double> progress() const override {
+    gint64 duration = 0;
+    if (!last_time_ns_ ||
+        gst_element_query_duration(pipeline_.get(), GST_FORMAT_TIME, &duration) == 0 ||
+        duration <= 0) {
+      return std::nullopt;
+    }
+    return std::min(static_cast<double>(*last_time_ns_) / static_cast<double>(duration), 1.0);
+  }
+
+  [[nodiscard]] bool is_live() const override {
+    g_autoptr(GstQuery) query = gst_query_new_latency();
+    gboolean live = FALSE;
+    g_autoptr(GstPad) pad = gst_element_get_static_pad(GST_ELEMENT(sink_), "sink");
+    if (!is_file_ && gst_pad_peer_query(pad, query) != 0)
+      gst_query_parse_latency(query, &live, nullptr, nullptr);
+    return live != 0;
+  }
+
+ private:
+  Frame frame_of(GstSample* sample) {
+    GstBuffer* buffer = gst_sample_get_buffer(sample);
+    Frame frame{.index = frames_++, .source = name_};
+    const guint64 time_ns = gst_segment_to_stream_time(gst_sample_get_segment(sample),
+                                                       GST_FORMAT_TIME, GST_BUFFER_PTS(buffer));
+    if (GST_CLOCK_TIME_IS_VALID(time_ns)) {
+      last_time_ns_ = time_ns;
+      frame.time_s = static_cast<double>(time_ns) / GST_SECOND;
+    }
+    if (frames_per_s_) frame.time_s = static_cast<double>(frame.index) / *frames_per_s_;
+    if (GST_BUFFER_FLAG_IS_SET(buffer, GST_BUFFER_FLAG_CORRUPTED)) {
+      frame.fault = "the decoder marks this frame as damaged";
+      return frame;
+    }
+    try {
+      frame.image = oriented(luma_.map(sample), orientation_);
+    } catch (const UserError& error) {
+      fail(error.what());
+    }
+    return frame;
+  }
+
+  // The known causes say more than the error that they end in.
+  [[noreturn]] void fail(const std::string& error) {
+    const std::scoped_lock lock(mutex_);
+    const std::string_view package = package_for(unknown_type_);
+    if (!linked_ && !package.empty()) {
+      throw UserError(fmt::format("{}: no decoder for {}; install the package {}", name_,
+                                  unknown_type_, package));
+    }
+    if (truncated_)
+      throw UserError(
+          fmt::format("{}: the file is truncated; {} frames could be read", name_, frames_));
+    if (is_file_ && !linked_ && !all_streams_known_) {
+      throw UserError(fmt::format("{}: not a picture or video that can be read: {}", name_, error));
+    }
+    throw UserError(
+        fmt::format("{}: {}", name_, !linked_ && all_streams_known_ ? "it holds no video" : error));
+  }
+
+  // These run on GStreamer's threads.
+
+  static std::string_view type_of(const GstCaps* caps) {
+    return gst_caps_get_size(caps) > 0 ? gst_structure_get_name(gst_caps_get_structure(caps, 0))
+                                       : "";
+  }
+
+  static gboolean is_worth_decoding(GstElement* /*decoder*/, GstPad* /*pad*/, GstCaps* caps,
+                                    VideoSource* /*self*/) {
+    return static_cast<gboolean>(!type_of(caps).starts_with("audio/") &&
+                                 type_of(caps) != "video/x-raw");
+  }
+
+  static void note_unknown_type(GstElement* /*decoder*/, GstPad* /*pad*/, GstCaps* caps,
+                                VideoSource* self) {
+    const std::scoped_lock lock(self->mutex_);
+    if (!package_for(type_of(caps)).empty()) self->unknown_type_ = type_of(caps);
+  }
+
+  static void note_all_streams_known(GstElement* /*decoder*/, VideoSource* self) {
+    self->all_streams_known_ = true;
+  }
+
+  static void link_video(GstElement* /*decoder*/, GstPad* pad, VideoSource* self) {
+    g_autoptr(GstPad) converter =
+        gst_element_get_static_pad(self->pipeline_.element("tensio_converter"), "sink");
+    if (gst_pad_link(pad, converter) == GST_PAD_LINK_OK) self->linked_ = true;
+  }
+
+  static GstPadProbeReturn watch_sink(GstPad* /*pad*/, GstPadProbeInfo* info, gpointer self) {
+    if ((info->type & GST_PAD_PROBE_TYPE_QUERY_DOWNSTREAM) != 0) {
+      GstQuery* query = gst_pad_probe_info_get_query(info);
+      if (GST_QUERY_TYPE(query) != GST_QUERY_ALLOCATION) return GST_PAD_PROBE_OK;
+      // Without this, a decoder copies every frame to take the padding out of its rows.
+      gst_query_add_allocation_meta(query, GST_VIDEO_META_API_TYPE, nullptr);
+      return GST_PAD_PROBE_HANDLED;
+    }
+    GstEvent* event = gst_pad_probe_info_get_event(info);
+    if (GST_EVENT_TYPE(event) != GST_EVENT_TAG) return GST_PAD_PROBE_OK;
+    GstTagList* tags = nullptr;
+    gst_event_parse_tag(event, &tags);
+    const gchar* orientation = nullptr;
+    if (gst_tag_list_peek_string_index(tags, GST_TAG_IMAGE_ORIENTATION, 0, &orientation) != 0) {
+      static_cast<VideoSource*>(self)->orientation_ =
+          1 +
+          static_cast<int>(std::ranges::find(kOrientations, orientation) - kOrientations.begin());
+    }
+    return GST_PAD_PROBE_OK;
+  }
+
+  std::string name_;
+  std::optional<double> frames_per_s_;
+  bool is_file_;
+  bool truncated_;
+  std::uint64_t frames_ = 0;
+  std::optional<guint64> last_time_ns_;
+  std::optional<std::string> error_;
+
+  std::mutex mutex_;
+  std::string unknown_type_;
+  std::atomic<bool> linked_ = false;
+  std::atomic<bool> all_streams_known_ = false;
+  std::atomic<int> orientation_ = 1;
+
+  // Last, so that its threads stop before anything that they use goes.
+  Pipeline pipeline_;
+  GstAppSink* sink_;
+  LumaPlane luma_;
+};
+
+}  // namespace
+
+std::unique_ptr<FrameSource> open_video(const Input& input, const SourceOptions& options) {
+  return std::make_unique<VideoSource>(input, options);
+}
+
+}  // namespace tensio

@@ -1,0 +1,32 @@
+// Writes grey frames to a video: uncompressed Matroska for .mkv, H.264 for .mp4.
+#pragma once
+
+#include <filesystem>
+#include <optional>
+
+#include "capture/gstreamer.h"
+#include "vision/image.h"
+
+namespace tensio {
+
+// Errors are UserError. One thread at a time.
+class VideoWriter {
+ public:
+  VideoWriter(const std::filesystem::path& path, double nominal_frames_per_s);
+
+  // Every frame has the size and depth of the first. Waits while the encoder is behind.
+  void write(const ImageView& image, double time_s);
+
+  // Without it the file has no index or length.
+  void finish();
+
+ private:
+  void check(double wait_s = 0);
+
+  std::string name_;
+  double frames_per_s_;
+  Pipeline pipeline_;
+  bool started_ = false;
+};
+
+}  // namespace tensio

@@ -1,0 +1,44 @@
+// Order statistics for robust estimates.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <optional>
+#include <span>
+#include <vector>
+
+namespace tensio {
+
+// The standard deviation of a normal variable over the median of its magnitude.
+inline constexpr double kSdPerMedianDeviation = 1.4826;
+
+// Reorders `values`. Zero for none.
+template <typename Number>
+Number quantile_in_place(std::span<Number> values, double share) {
+  if (values.empty()) return Number{};
+  const auto rank = static_cast<std::size_t>(share * static_cast<double>(values.size()));
+  const auto place = values.begin() + std::min(rank, values.size() - 1);
+  std::nth_element(values.begin(), place, values.end());
+  return *place;
+}
+
+template <typename Number>
+Number median(std::vector<Number> values) {
+  return quantile_in_place(std::span<Number>(values), 0.5);
+}
+
+// The median of `value_at(i)` over at most `kMost` evenly spread i below `count`, skipping those
+// for which it gives nothing. Takes constant time and does not allocate.
+template <std::size_t kMost, typename ValueAt>
+float sampled_median(std::size_t count, const ValueAt& value_at) {
+  std::array<float, kMost> values;
+  std::size_t taken = 0;
+  const std::size_t stride = (count + kMost - 1) / kMost;
+  for (std::size_t i = stride / 2; i < count; i += stride) {
+    if (const std::optional<float> value = value_at(i)) values[taken++] = *value;
+  }
+  return quantile_in_place(std::span<float>(values.data(), taken), 0.5);
+}
+
+}  // namespace tensio

@@ -1,0 +1,24 @@
+#include "common/stop_signal.h"
+
+#include <atomic>
+#include <csignal>
+
+namespace tensio {
+namespace {
+
+std::atomic<bool> stop_flag{false};
+
+}  // namespace
+
+void install_stop_handlers() {
+  struct sigaction action {};
+  action.sa_handler = [](int) { request_stop(); };
+  action.sa_flags = static_cast<int>(SA_RESETHAND | SA_RESTART);
+  sigaction(SIGINT, &action, nullptr);
+  sigaction(SIGTERM, &action, nullptr);
+}
+
+void request_stop() { stop_flag = true; }
+bool stop_requested() { return stop_flag; }
+
+}  // namespace tensio

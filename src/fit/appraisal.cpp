@@ -1,0 +1,205 @@
+#include "fit/appraisal.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "common/statistics.h"
+#include "fit/residual_pattern.h"
+#include "fit/sensitivity.h"
+
+namespace tensio {
+namespace {
+
+// Diffraction, sharpening and a camera's gamma put the true edge this far from the fitted one
+// (standard uncertainty, in blurs). Clipping makes it worse.
+constexpr double kEdgeSdInBlurs = 0.12;
+constexpr double kClippedEdgeSdInBlurs = 0.6;
+constexpr double kLeastEdgeSdPx = 0.1;
+
+// The fit hides whatever part of a smooth error mimics tension. It is taken to be this share of
+// the part that stays in the residuals.
+constexpr double kHiddenPatternShare = 0.7;
+
+// Past this relative uncertainty from the shape alone, a tension would only mislead.
+constexpr double kMostShapeUncertainty = 0.2;
+
+// Below these, 0.1 % of pixel aspect moves tension by more than about 0.7 %.
+constexpr double kLeastWorthington = 0.3;
+constexpr double kLeastNeumann = 0.3;
+
+constexpr double kNoticeablePatternPx = 0.08;
+constexpr double kNoticeablePatternUncertainty = 0.01;
+constexpr double kNoticeableAsymmetryShare = 0.001;  // of the half width
+constexpr double kGrossPatternShare = 0.004;         // of the half width
+constexpr double kGrossPatternPx = 0.4;
+
+constexpr double kLeastUndisturbedShare = 0.8;
+constexpr double kSaturatedShare = 0.985;  // of white
+constexpr double kPoorFocusPx = 2.5;
+constexpr double kPoorFocusShare = 0.012;  // of the half width
+constexpr double kLeastHalfWidthPx = 50;
+constexpr double kMostTaperRad = to_radians(1);
+constexpr double kClearHolderSdPx = 2;
+
+struct Scale {
+  double px_per_mm;
+  double random_sd_share = 0;
+  double share_per_edge_px = 0;  // every edge moved outward
+  double share_per_aspect = 0;
+};
+
+std::optional<Scale> scale_of(const DropFit& drop, const MeasureSettings& settings,
+                              Warnings& warnings) {
+  if (!settings.needle_mm) {
+    warnings.add(Warning::kNoScale, !settings.px_per_mm);
+    return settings.px_per_mm ? std::optional(Scale{*settings.px_per_mm}) : std::nullopt;
+  }
+  const std::optional<Needle>& needle = drop.holder.needle;
+  warnings.add(Warning::kNoNeedle, !needle);
+  if (!needle) return std::nullopt;
+  // Over a short stretch, noise alone gives the sides an angle.
+  const double taper_sd_rad = std::sqrt(12 * needle->width_variance_px2) / needle->length_px;
+  warnings.add(Warning::kTaperedNeedle, needle->taper_rad > kMostTaperRad + 3 * taper_sd_rad);
+  return Scale{needle->width_px / *settings.needle_mm,
+               std::sqrt(needle->width_variance_px2) / needle->width_px, 2 / needle->width_px,
+               square(needle->direction.x)};
+}
+
+bool is_saturated(const DropFit& drop) {
+  const std::span<const EdgePoint> edges = drop.meter.edges();
+  constexpr std::size_t kSample = 32;
+  std::size_t clipped = 0;
+  for (std::size_t n = 0; n < kSample; ++n) {
+    const EdgePoint& edge = edges[(2 * n + 1) * edges.size() / (2 * kSample)];
+    if (edge.weight > 0 && edge.bright_level >= kSaturatedShare * drop.scene.image.white_level)
+      ++clipped;
+  }
+  return clipped > kSample / 5;
+}
+
+void describe_picture(const DropFit& drop, double half_width_px, Measurement& result) {
+  const DropPose& pose = drop.outline.pose();
+  const Vec2 apex_px = drop.scene.lens.to_pixel(pose.apex_px);
+  const double blur_px = drop.scene.style.blur_px;
+  const bool apex_below = std::cos(pose.axis_rad) > 0;
+  result.geometry = geometry_of(drop.hanging, apex_below);
+  result.tilt_deg = to_degrees(std::remainder(pose.axis_rad, kPi));
+  result.apex_x_px = apex_px.x;
+  result.apex_y_px = apex_px.y;
+  result.residual_px = drop.fit.residual_px;
+  result.blur_px = blur_px;
+  result.edge_points = drop.fit.inliers;
+  result.bond = std::abs(pose.beta());
+  result.warnings.add(Warning::kSaturated, is_saturated(drop));
+  result.warnings.add(Warning::kPoorFocus,
+                      blur_px > std::max(kPoorFocusPx, kPoorFocusShare * half_width_px));
+  result.warnings.add(Warning::kTooFewPixels, half_width_px < kLeastHalfWidthPx);
+  result.warnings.add(
+      Warning::kOutlineDisturbed,
+      drop.fit.inliers < kLeastUndisturbedShare * static_cast<double>(drop.meter.edges().size()));
+}
+
+void add_contact_angles(const DropFit& drop, Measurement& result) {
+  PerSide<double> angle_deg;
+  for (const int side : kSides) {
+    const double lean_rad = std::asin(dot(drop.holder.inward, drop.outline.across()));
+    angle_deg[side] =
+        std::clamp(to_degrees(drop.outline.profile().at(drop.stretch.last_arc[side]).angle_rad +
+                              side * lean_rad + contact_angle_excess_rad(drop, side)),
+                   0.0, 180.0);
+  }
+  const int left = drop.outline.across().x > 0 ? -1 : 1;
+  result.contact_angle_left_deg = angle_deg[left];
+  result.contact_angle_right_deg = angle_deg[-left];
+  result.contact_angle_deg = 0.5 * (angle_deg.minus + angle_deg.plus);
+}
+
+void add_size(const DropFit& drop, const std::optional<Scale>& scale, Measurement& result) {
+  const DropPose& pose = drop.outline.pose();
+  const ProfilePoint end = drop.outline.profile().at(drop.stretch.mean_last_arc());
+  const double apex_radius = drop.outline.profile().apex_radius();
+  const double mm_per_unit = scale ? pose.size_px / scale->px_per_mm : 0;
+  const double bond = std::abs(pose.beta());
+  result.neumann = bond * end.z / apex_radius;
+  if (scale) {
+    result.px_per_mm = scale->px_per_mm;
+    result.apex_radius_mm = apex_radius * mm_per_unit;
+  }
+  if (drop.holder.kind == HolderKind::kOutOfView) {
+    result.warnings.add(Warning::kHolderOutOfView);
+    return;
+  }
+  result.warnings.add(Warning::kHolderUnclear, drop.holder.kind != HolderKind::kNeedle &&
+                                                   drop.holder.sd_px > kClearHolderSdPx);
+  if (drop.hanging) {
+    // The liquid hangs from its own neck, even where the tube is wider.
+    result.worthington = bond * end.volume / (2 * kPi * end.x * square(apex_radius));
+  } else {
+    add_contact_angles(drop, result);
+  }
+  if (!scale) return;
+  result.area_mm2 = end.area * square(mm_per_unit);
+  result.volume_mm3 = end.volume * square(mm_per_unit) * mm_per_unit;
+  result.height_mm = end.z * mm_per_unit;
+  result.base_diameter_mm = 2 * end.x * mm_per_unit;
+}
+
+void add_tension(const DropFit& drop, const MeasureSettings& settings,
+                 const std::optional<Scale>& scale, double half_width_px, Measurement& result) {
+  Warnings& warnings = result.warnings;
+  const Sensitivity sensitivity = tension_sensitivity(drop);
+  const ResidualPattern pattern = residual_pattern(drop);
+  const double edge_sd_px =
+      std::max(kLeastEdgeSdPx,
+               drop.scene.style.blur_px *
+                   (warnings.has(Warning::kSaturated) ? kClippedEdgeSdInBlurs : kEdgeSdInBlurs));
+  const double from_pattern = kHiddenPatternShare * pattern.smooth_px * sensitivity.per_pattern_px;
+  const auto variance_with = [&](const Scale& by) {
+    return square(sensitivity.random_sd) + square(2 * by.random_sd_share) + square(from_pattern) +
+           square(edge_sd_px * (sensitivity.per_edge_px - 2 * by.share_per_edge_px)) +
+           square(settings.aspect_sd_share * (sensitivity.per_aspect - 2 * by.share_per_aspect));
+  };
+
+  warnings.add(Warning::kNoDensity, !settings.delta_rho_kg_per_m3);
+  warnings.add(Warning::kAsymmetric,
+               pattern.asymmetric_px >
+                   std::max(kNoticeablePatternPx, kNoticeableAsymmetryShare * half_width_px));
+  if (pattern.smooth_px > std::max(kGrossPatternPx, kGrossPatternShare * half_width_px)) {
+    return warnings.add(Warning::kFarFromLaplacian);
+  }
+  if (!(variance_with(Scale{}) < square(kMostShapeUncertainty)))
+    return warnings.add(Warning::kShapeUndetermined);
+  const double beta = drop.outline.pose().beta();
+  if ((beta < 0) != drop.hanging) return warnings.add(Warning::kWrongGeometry);
+  warnings.add(Warning::kNotLaplacian, pattern.smooth_px > kNoticeablePatternPx &&
+                                           from_pattern > kNoticeablePatternUncertainty);
+  warnings.add(Warning::kTooRound, result.worthington ? *result.worthington < kLeastWorthington
+                                                      : result.neumann < kLeastNeumann);
+  if (!scale || !settings.delta_rho_kg_per_m3) return;
+
+  // The paper's eq. 6. kg/m^3 * m/s^2 * mm^2 is 1e-3 mN/m.
+  const double delta_rho = *settings.delta_rho_kg_per_m3;
+  const double radius_mm = drop.outline.pose().apex_radius_px() / scale->px_per_mm;
+  const double tension =
+      1e-3 * delta_rho * settings.gravity_m_per_s2 * square(radius_mm) / std::abs(beta);
+  result.tension_mn_per_m = tension;
+  result.tension_sd_mn_per_m =
+      tension * std::sqrt(square(sensitivity.random_sd) + square(2 * scale->random_sd_share));
+  result.tension_uncertainty_mn_per_m =
+      tension * std::sqrt(variance_with(*scale) + square(2 * settings.scale_sd_share) +
+                          square(settings.delta_rho_sd_kg_per_m3 / delta_rho));
+}
+
+}  // namespace
+
+Measurement appraise(const DropFit& drop, const MeasureSettings& settings) {
+  Measurement result;
+  const double half_width_px = drop.outline.half_width_px(drop.stretch.mean_last_arc());
+  const std::optional<Scale> scale = scale_of(drop, settings, result.warnings);
+  describe_picture(drop, half_width_px, result);
+  add_size(drop, scale, result);
+  add_tension(drop, settings, scale, half_width_px, result);
+  return result;
+}
+
+}  // namespace tensio

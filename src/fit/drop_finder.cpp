@@ -1,0 +1,211 @@
+#include "fit/drop_finder.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "common/numbers.h"
+#include "common/statistics.h"
+#include "fit/pose_fit.h"
+#include "fit/seed_pose.h"
+
+namespace tensio {
+namespace {
+
+constexpr std::size_t kMostSeeds = 12;
+
+// Each round looks this share of the drop's half width from the profile, and this much further
+// along it than the edges have borne out so far.
+constexpr std::array kReaches = {0.15, 0.1, 0.06, 0.05, 0.04, 0.04, 0.04, 0.04};
+constexpr double kGrowthArc = 0.1;
+
+constexpr double kEdgelSdCells = 0.15;
+constexpr int kMostSamplesPerSide = 80;
+
+// An edgel bears the profile out within this distance. Real outlines are not exact.
+constexpr double kToleranceCells = 0.6;
+constexpr double kToleranceShare = 0.005;  // of the half width
+
+// What a place with no edge costs, against 1 for a place with one.
+constexpr double kMissCost = 0.6;
+
+constexpr double kLeastSupportCells = 20;
+constexpr double kLeastHalfWidthCells = 5;
+constexpr double kLeastSupportShare = 0.45;
+
+// Drops are nearly always lit from behind, and a bright disc is more often the lamp.
+constexpr double kBrightInsideOdds = 0.55;
+constexpr double kSidewaysOdds = 0.9;
+constexpr double kUnexpectedWayUpOdds = 0.6;
+constexpr double kUnexpectedShapeOdds = 0.4;
+constexpr double kClearlyShapedBeta = 0.1;
+
+struct Sample {
+  int side;
+  int node;
+  bool visible;
+  const Edgel* edgel;
+};
+
+class Growth {
+ public:
+  Growth(const EdgeMap& map, float polarity) : map_(map), polarity_(polarity) {}
+
+  std::optional<Sighting> grow(const SeedPose& seed) {
+    Sighting sighting{
+        .pose = seed.pose, .stretch = {0, {seed.last_arc, seed.last_arc}}, .polarity = polarity_};
+    for (std::size_t round = 0; round < kReaches.size(); ++round) {
+      const Stretch before = sighting.stretch;
+      const DropOutline outline(sighting.pose);
+      const double half_width_px = outline.half_width_px(before.mean_last_arc());
+      if (half_width_px < 0.5 * kLeastHalfWidthCells * map_.cell_px()) return std::nullopt;
+      sample(outline,
+             std::max(before.last_arc.minus, before.last_arc.plus) + (round > 0 ? kGrowthArc : 0),
+             kReaches[round] * half_width_px);
+      const auto fit = fit_pose(points_, sighting.pose,
+                                {.least_scale = 1,
+                                 .shape_index_sd = 0.7,
+                                 .axis_sd_rad = 0.1,
+                                 .tolerance_sd = 3,
+                                 .most_iterations = 10});
+      if (!fit) return std::nullopt;
+      sighting.pose = fit->pose;
+      judge(kToleranceCells * map_.cell_px() + kToleranceShare * half_width_px, sighting);
+      if (round > 1 && sighting.stretch.mean_last_arc() < before.mean_last_arc() + 0.1 * kGrowthArc)
+        break;
+    }
+    const double half_width_px =
+        DropOutline(sighting.pose).half_width_px(sighting.stretch.mean_last_arc());
+    const bool convincing = sighting.score > kLeastSupportCells * map_.cell_px() &&
+                            share_ > kLeastSupportShare &&
+                            half_width_px > kLeastHalfWidthCells * map_.cell_px();
+    return convincing ? std::optional(sighting) : std::nullopt;
+  }
+
+ private:
+  void sample(const DropOutline& outline, double last_arc, double reach_px) {
+    const int last = std::min(static_cast<int>(last_arc * kProfileIntervals), kProfileIntervals);
+    const double node_px = outline.pose().size_px / kProfileIntervals;
+    stride_ = std::max(static_cast<int>(map_.cell_px() / node_px), last / kMostSamplesPerSide + 1);
+    samples_.clear();
+    for (const int side : kSides) {
+      for (int node = stride_ / 2; node <= last && outline.nodes().sin[node] >= 0;
+           node += stride_) {
+        const GuidePoint point = outline.at_node(side, node);
+        const bool visible = map_.covers(point.position);
+        samples_.push_back(
+            {side, node, visible,
+             visible ? map_.find(point.position, polarity_ * point.outward, reach_px) : nullptr});
+      }
+    }
+    points_.resize(
+        std::count_if(samples_.begin(), samples_.end(), [](const Sample& s) { return s.edgel; }));
+    std::size_t i = 0;
+    for (const Sample& sample : samples_) {
+      if (sample.edgel == nullptr) continue;
+      points_.set(i++, static_cast<float>(sample.edgel->position.x),
+                  static_cast<float>(sample.edgel->position.y),
+                  static_cast<float>(1 / (kEdgelSdCells * map_.cell_px())),
+                  static_cast<float>(sample.node));
+    }
+  }
+
+  // Each side ends where its running score has risen furthest.
+  void judge(double tolerance_px, Sighting& sighting) {
+    struct Tally {
+      double score = 0;
+      int hits = 0;
+      int visible = 0;
+    };
+    PerSide<Tally> running;
+    PerSide<Tally> kept;
+    PerSide<double> lowest;
+    PerSide<double> best_rise;
+    PerSide<int> first_hit{kProfileIntervals, kProfileIntervals};
+    std::vector<float> contrasts;
+    std::size_t i = 0;
+    sighting.stretch = {};
+    for (const Sample& sample : samples_) {
+      if (!sample.visible) continue;
+      const bool hit = sample.edgel != nullptr && std::abs(points_.residual_px(i++)) < tolerance_px;
+      Tally& tally = running[sample.side];
+      tally.score += hit ? 1 : -kMissCost;
+      tally.hits += static_cast<int>(hit);
+      ++tally.visible;
+      lowest[sample.side] = std::min(lowest[sample.side], tally.score);
+      if (!hit) continue;
+      contrasts.push_back(sample.edgel->contrast);
+      first_hit[sample.side] = std::min(first_hit[sample.side], sample.node);
+      if (tally.score - lowest[sample.side] > best_rise[sample.side]) {
+        best_rise[sample.side] = tally.score - lowest[sample.side];
+        kept[sample.side] = tally;
+        sighting.stretch.last_arc[sample.side] =
+            static_cast<double>(sample.node) / kProfileIntervals;
+      }
+    }
+    const int hidden = std::min(first_hit.minus, first_hit.plus);
+    if (hidden > stride_)
+      sighting.stretch.first_arc = static_cast<double>(hidden) / kProfileIntervals;
+    sighting.contrast = median(std::move(contrasts));
+    sighting.score =
+        (kept.minus.score + kept.plus.score) * stride_ * sighting.pose.size_px / kProfileIntervals;
+    share_ = (kept.minus.hits + kept.plus.hits) /
+             std::max<double>(kept.minus.visible + kept.plus.visible, 1);
+  }
+
+  const EdgeMap& map_;
+  float polarity_;
+  std::vector<Sample> samples_;
+  OutlinePoints points_;
+  int stride_ = 1;
+  double share_ = 0;
+};
+
+// The clearer of two like outlines is the one in focus.
+double merit_of(const Sighting& sighting, std::optional<Geometry> expected) {
+  const double upright = std::cos(sighting.pose.axis_rad);
+  const bool sideways = std::abs(upright) < std::cos(kPi / 4);
+  double merit = sighting.score * std::sqrt(sighting.contrast);
+  if (sighting.polarity < 0) merit *= kBrightInsideOdds;
+  if (sideways) merit *= kSidewaysOdds;
+  if (!expected) return merit;
+  if (sideways || (upright > 0) != has_apex_below(*expected)) merit *= kUnexpectedWayUpOdds;
+  if ((hangs(*expected) ? 1 : -1) * sighting.pose.beta() > kClearlyShapedBeta)
+    merit *= kUnexpectedShapeOdds;
+  return merit;
+}
+
+// The four directions of the picture, and the arc's own axis if that is far from all of them.
+std::vector<double> axes_to_try(const ConvexArc& arc) {
+  std::vector<double> axes = {0, kPi, kPi / 2, -kPi / 2};
+  const Vec2 middle = -arc.polarity * arc.edgels[arc.edgels.size() / 2]->brighter;
+  const double own_rad = std::atan2(middle.x, -middle.y);
+  if (arc.turn_rad > to_radians(120) &&
+      std::abs(std::remainder(own_rad, kPi / 2)) > to_radians(15)) {
+    axes.push_back(own_rad);
+  }
+  return axes;
+}
+
+}  // namespace
+
+std::optional<Sighting> find_drop(const EdgeMap& map, std::optional<Geometry> expected) {
+  std::optional<Sighting> best;
+  double most_merit = 0;
+  for (const ConvexArc& arc : find_convex_arcs(map, kMostSeeds)) {
+    Growth growth(map, arc.polarity);
+    for (const double axis_rad : axes_to_try(arc)) {
+      const auto seed = seed_pose(arc, axis_rad, map.cell_px());
+      // Both sides of the whole profile are the most that a seed could ever show.
+      if (!seed || (best && 2 * seed->pose.size_px < 0.5 * best->score)) continue;
+      const auto sighting = growth.grow(*seed);
+      if (sighting && merit_of(*sighting, expected) > most_merit) {
+        most_merit = merit_of(*sighting, expected);
+        best = sighting;
+      }
+    }
+  }
+  if (best) best->pose.axis_rad = std::remainder(best->pose.axis_rad, 2 * kPi);
+  return best;
+}
+
+}  // namespace tensio

@@ -1,0 +1,26 @@
+#pragma once
+
+#include "fit/holder.h"
+#include "fit/outline_meter.h"
+#include "fit/pose_fit.h"
+
+namespace tensio {
+
+// Everything known about the drop in one frame. It borrows from the tracker that made it, and
+// lasts until that measures again.
+struct DropFit {
+  const Scene& scene;
+  const DropOutline& outline;
+  const PoseFit& fit;
+  const OutlineMeter& meter;
+  const Holder& holder;
+  Stretch stretch;
+  bool hanging;
+
+  [[nodiscard]] bool is_inlier(std::size_t edge) const {
+    const float precision = meter.points().precision(edge);
+    return precision > 0 && std::abs(meter.points().residual_px(edge)) * precision < fit.cutoff;
+  }
+};
+
+}  // namespace tensio

@@ -1,0 +1,156 @@
+#include "fit/drop_tracker.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "fit/appraisal.h"
+
+namespace tensio {
+namespace {
+
+constexpr int kFewestPixelsPerSide = 16;
+
+// The edge is sought within a few times the last frame's movement, then within a share of the drop.
+constexpr double kLeastReachPx = 6;
+constexpr double kReachPerMovement = 2.5;
+constexpr double kWideReachShare = 0.3;  // of the half width
+
+constexpr double kLeastLocatedShare = 0.75;  // of the share of inliers when the drop was found
+constexpr double kLeastKeptShare = 0.8;
+constexpr double kMostResidualGrowth = 2;
+constexpr double kResidualAllowancePx = 0.1;
+constexpr float kMostBlurRatio = 1.3F;  // beyond it the scan window no longer suits the edge
+constexpr double kLeastInlierShare = 0.4;
+
+// Scan lines further than this from the final outline were not centred, and are scanned again.
+constexpr double kCentredPx = 0.7;
+constexpr int kMostScans = 3;
+
+double movement_px(const DropOutline& from, const DropOutline& to, double last_arc) {
+  double most_px = 0;
+  for (const double share : {0.0, 0.35, 0.7, 1.0}) {
+    const int node = static_cast<int>(share * std::min(last_arc, 1.0) * kProfileIntervals);
+    for (const int side : kSides) {
+      const GuidePoint before = from.at_node(side, node);
+      most_px = std::max(most_px, std::abs(dot(to.at_node(side, node).position - before.position,
+                                               before.outward)));
+    }
+  }
+  return most_px;
+}
+
+}  // namespace
+
+void DropTracker::reset() {
+  lock_.reset();
+  memory_.forget();
+}
+
+Measurement DropTracker::measure(const ImageView& image) {
+  followed_ = false;
+  if (!set_scene(image)) return {.failure = Failure::kRegionOutside};
+  followed_ = lock_ && follow(*lock_);
+  const Failure failure = followed_ ? Failure::kNone : acquire();
+  const std::optional<DropFit> drop = last_fit();
+  if (!drop) return {.failure = failure};
+
+  Measurement result = appraise(*drop, settings_);
+  if (settings_.geometry) result.geometry = settings_.geometry;
+  result.warnings.add(Warning::kHolderMoved, change_.moved);
+  result.warnings.add(Warning::kScaleChanged, change_.rescaled && settings_.needle_mm);
+  return result;
+}
+
+std::optional<DropFit> DropTracker::last_fit() const {
+  if (!lock_) return std::nullopt;
+  const Holder& holder = memory_.holder();
+  return DropFit{scene_,        outline_, fit_,
+                 meter_,        holder,   holder.stretch_of(outline_, lock_->first_arc),
+                 lock_->hanging};
+}
+
+bool DropTracker::set_scene(const ImageView& image) {
+  Region bounds = image.bounds;
+  if (const std::optional<Region>& region = settings_.region) {
+    bounds = {std::max(bounds.left, region->left), std::max(bounds.top, region->top),
+              std::min(bounds.right, region->right), std::min(bounds.bottom, region->bottom)};
+  }
+  if (bounds != scene_.image.bounds || image.white_level != scene_.image.white_level) reset();
+  scene_.image = image;
+  scene_.image.bounds = bounds;
+  scene_.lens = settings_.lens.value_or(Lens{.aspect = image.pixel_aspect});
+  return !settings_.region || std::min(bounds.width(), bounds.height()) >= kFewestPixelsPerSide;
+}
+
+double DropTracker::inlier_share() const {
+  return fit_.inliers / static_cast<double>(meter_.edges().size());
+}
+
+bool DropTracker::fit_outline(DropPose pose, const Holder& holder, double first_arc) {
+  for (int scan = 0; scan < kMostScans; ++scan) {
+    const DropOutline expected(pose);
+    const Stretch stretch = holder.stretch_of(expected, first_arc);
+    meter_.scan(scene_, expected, stretch, holder.keep_out());
+    const auto fit = meter_.fit(pose);
+    if (!fit) return false;
+    fit_ = *fit;
+    pose = fit->pose;
+    outline_ = DropOutline(pose);
+    if (fit->converged && movement_px(expected, outline_, stretch.mean_last_arc()) < kCentredPx)
+      break;
+  }
+  learn_style(meter_.edges(), scene_.style);
+  return fit_.converged && inlier_share() > kLeastInlierShare;
+}
+
+bool DropTracker::follow(Lock& lock) {
+  const Holder& holder = memory_.holder();
+  const DropOutline before = outline_;
+  const Stretch stretch = holder.stretch_of(before, lock.first_arc);
+  const auto locate = [&](const DropOutline& expected, double reach_px) {
+    const auto located =
+        meter_.locate(scene_, expected, holder.stretch_of(expected, lock.first_arc), reach_px);
+    return meter_.located_share() > kLeastLocatedShare * lock.inlier_share ? located : std::nullopt;
+  };
+  auto located = locate(before, lock.reach_px);
+  if (!located || movement_px(before, DropOutline(located->pose), stretch.mean_last_arc()) >
+                      0.8 * lock.reach_px) {
+    located = locate(
+        before, lock.reach_px + kWideReachShare * before.half_width_px(stretch.mean_last_arc()));
+    if (located) located = locate(DropOutline(located->pose), kLeastReachPx);
+  }
+  if (!located || !fit_outline(located->pose, holder, lock.first_arc)) return false;
+
+  const float blur_ratio = scene_.style.blur_px / lock.blur_px;
+  if (inlier_share() < kLeastKeptShare * lock.inlier_share ||
+      fit_.residual_px > kMostResidualGrowth * lock.residual_px + kResidualAllowancePx ||
+      std::max(blur_ratio, 1 / blur_ratio) > kMostBlurRatio) {
+    return false;
+  }
+  const auto seen = survey_.look_again(
+      {scene_, outline_, holder.stretch_of(outline_, lock.first_arc), fit_.residual_px}, holder);
+  if (!seen) return false;
+  change_ = memory_.add(*seen);
+  lock.reach_px = std::max(
+      kLeastReachPx + kReachPerMovement * movement_px(before, outline_, stretch.mean_last_arc()),
+      0.9 * lock.reach_px);
+  return !change_.moved || fit_outline(fit_.pose, holder, lock.first_arc);
+}
+
+Failure DropTracker::acquire() {
+  lock_.reset();
+  const auto outcome = acquire_drop(scene_.image, scene_.lens, settings_, meter_, survey_);
+  if (const auto* failure = std::get_if<Failure>(&outcome)) return *failure;
+  const auto& found = std::get<AcquiredDrop>(outcome);
+  scene_.style = found.style;
+  meter_.reserve_for(scene_.image.bounds);
+  survey_.reserve_for(scene_.image.bounds);
+  if (!fit_outline(found.pose, found.holder, found.first_arc)) return Failure::kEdgeUnclear;
+
+  change_ = memory_.add(found.holder);
+  lock_ = Lock{found.first_arc,  found.hanging,        inlier_share(),
+               fit_.residual_px, scene_.style.blur_px, 2 * kLeastReachPx};
+  return Failure::kNone;
+}
+
+}  // namespace tensio

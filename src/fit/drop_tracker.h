@@ -1,0 +1,63 @@
+// Measures a drop in frame after frame. Each frame starts from the last, and the whole picture is
+// searched again whenever that fails, so a drop may jump, fall off or come back. Only the holder is
+// averaged over frames: tension never is. A followed frame does not allocate.
+//
+//   DropTracker tracker({.delta_rho_kg_per_m3 = 997, .needle_mm = 0.7176});
+//   const Measurement result = tracker.measure(image);
+//
+// One thread at a time.
+#pragma once
+
+#include <optional>
+
+#include "fit/acquisition.h"
+#include "fit/drop_fit.h"
+#include "fit/holder_memory.h"
+
+namespace tensio {
+
+class DropTracker {
+ public:
+  explicit DropTracker(const MeasureSettings& settings) : settings_(settings) {}
+
+  Measurement measure(const ImageView& image);
+
+  // Forgets drop and holder, for a picture that has nothing to do with the last.
+  void reset();
+
+  // The fit behind the last measurement, if that succeeded. It refers to that frame's pixels.
+  [[nodiscard]] std::optional<DropFit> last_fit() const;
+
+  // Whether the last measurement needed no search of the whole picture.
+  [[nodiscard]] bool followed() const { return followed_; }
+
+ private:
+  // How the fit looked when the drop was found; a much worse one means that it has been lost.
+  struct Lock {
+    double first_arc = 0;
+    bool hanging = true;
+    double inlier_share = 0;
+    double residual_px = 0;
+    float blur_px = 0;
+    double reach_px = 0;
+  };
+
+  bool set_scene(const ImageView& image);
+  bool follow(Lock& lock);
+  Failure acquire();
+  bool fit_outline(DropPose pose, const Holder& holder, double first_arc);
+  [[nodiscard]] double inlier_share() const;
+
+  MeasureSettings settings_;
+  Scene scene_;
+  OutlineMeter meter_;
+  HolderSurvey survey_;
+  HolderMemory memory_;
+  HolderMemory::Change change_;
+  std::optional<Lock> lock_;
+  PoseFit fit_;
+  DropOutline outline_{DropPose{}};
+  bool followed_ = false;
+};
+
+}  // namespace tensio

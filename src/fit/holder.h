@@ -1,0 +1,47 @@
+// What the drop is attached to, and so where its area and volume end. Ideal coordinates.
+#pragma once
+
+#include <limits>
+#include <optional>
+
+#include "fit/drop_outline.h"
+#include "vision/needle.h"
+
+namespace tensio {
+
+enum class HolderKind {
+  kOutOfView,  // the outline runs off the picture
+  kNeedle,
+  kUnclearTip,  // a hanging drop's outline breaks off, but not at two straight sides
+  kPlate,       // its edge is seen beside the drop
+  kRim,         // a resting drop's outline breaks off: at a pedestal, or at its mirror image
+  kGiven,       // the user's baseline
+};
+
+struct Holder {
+  HolderKind kind = HolderKind::kOutOfView;
+
+  // The line at which the drop ends: the needle's tip, or the baseline.
+  Vec2 point;
+  Vec2 inward;       // unit normal, from the drop into the holder
+  double sd_px = 1;  // of that line, as measured in one frame
+  double half_width_px = std::numeric_limits<double>::infinity();
+
+  // What holds a hanging drop. By a resting drop, the dosing needle or pedestal that gives the
+  // scale.
+  std::optional<Needle> needle;
+
+  // For a rim: the outward normal of the edge that carries on from each end of the outline.
+  PerSide<std::optional<Vec2>> flank;
+
+  [[nodiscard]] KeepOut keep_out() const {
+    return kind == HolderKind::kOutOfView ? KeepOut{} : KeepOut{point, inward, half_width_px};
+  }
+
+  [[nodiscard]] Stretch stretch_of(const DropOutline& outline, double first_arc) const {
+    return {first_arc,
+            {outline.arc_at_line(-1, point, inward), outline.arc_at_line(1, point, inward)}};
+  }
+};
+
+}  // namespace tensio

@@ -1,0 +1,60 @@
+#include "fit/holder_memory.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "common/numbers.h"
+
+namespace tensio {
+namespace {
+
+// A shaking bench moves the holder by less than this.
+constexpr double kLeastMovePx = 2;
+constexpr double kMoveInSd = 4;
+constexpr double kLeastTurnRad = to_radians(6);
+
+// A rough needle's width differs this much from one set of places to another.
+constexpr double kLeastRescaleShare = 0.01;
+constexpr double kLeastRescalePx = 0.6;
+
+}  // namespace
+
+HolderMemory::Change HolderMemory::add(const Holder& seen) {
+  const Change change{add_line(seen), seen.needle && add_needle(*seen.needle)};
+  holder_.kind = seen.kind;
+  holder_.sd_px = seen.sd_px;
+  holder_.half_width_px = seen.half_width_px;
+  holder_.flank = seen.flank;
+  return change;
+}
+
+bool HolderMemory::add_line(const Holder& seen) {
+  const double offset_px = dot(seen.point - holder_.point, holder_.inward);
+  const bool known = line_weight_ > 0;
+  const bool moved =
+      known && (std::abs(offset_px) >
+                    std::max(kLeastMovePx, kMoveInSd * std::max(seen.sd_px, holder_.sd_px)) ||
+                dot(seen.inward, holder_.inward) < std::cos(kLeastTurnRad));
+  const double weight = 1 / square(seen.sd_px);
+  line_weight_ = moved ? weight : line_weight_ + weight;
+  const double kept = 1 - weight / line_weight_;
+  holder_.point = seen.point - kept * offset_px * holder_.inward;
+  holder_.inward = unit(kept * holder_.inward + (1 - kept) * seen.inward);
+  return moved && seen.kind != HolderKind::kOutOfView;
+}
+
+bool HolderMemory::add_needle(const Needle& seen) {
+  const Needle before = holder_.needle.value_or(seen);
+  const bool rescaled = std::abs(seen.width_px - before.width_px) >
+                        std::max(kLeastRescalePx, kLeastRescaleShare * before.width_px);
+  needle_points_ = (rescaled ? 0 : needle_points_) + seen.points;
+  const double fresh = seen.points / needle_points_;
+  Needle& needle = holder_.needle.emplace(seen);
+  needle.width_px = std::lerp(before.width_px, seen.width_px, fresh);
+  needle.taper_rad = std::lerp(before.taper_rad, seen.taper_rad, fresh);
+  needle.width_variance_px2 =
+      square(1 - fresh) * before.width_variance_px2 + square(fresh) * seen.width_variance_px2;
+  return rescaled;
+}
+
+}  // namespace tensio

@@ -1,0 +1,34 @@
+// The holder does not move, so it is averaged over all frames: a scale that jitters would double
+// into tension, and a tip that moves with the cycle would fake a modulus. A reading far from the
+// average starts a new one.
+#pragma once
+
+#include <optional>
+
+#include "fit/holder.h"
+
+namespace tensio {
+
+class HolderMemory {
+ public:
+  struct Change {
+    bool moved = false;
+    bool rescaled = false;
+  };
+
+  Change add(const Holder& seen);
+  void forget() { *this = {}; }
+
+  // Valid after the first `add`. Its needle is the last one seen, with the average width.
+  [[nodiscard]] const Holder& holder() const { return holder_; }
+
+ private:
+  bool add_line(const Holder& seen);
+  bool add_needle(const Needle& seen);
+
+  Holder holder_;
+  double line_weight_ = 0;
+  double needle_points_ = 0;
+};
+
+}  // namespace tensio

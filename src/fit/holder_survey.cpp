@@ -1,0 +1,179 @@
+// The holder of a hanging drop, and following any holder. Baselines are in holder_baseline.cpp.
+#include "fit/holder_survey.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "common/numbers.h"
+
+namespace tensio {
+namespace {
+
+// Per side and frame. The places move on each frame, so the average comes to cover the needle.
+constexpr int kFollowedPlaces = 16;
+constexpr double kFollowedReachPx = 5;
+
+// Where the outline meets the needle at less than this sine, their crossing is ill determined.
+constexpr double kLeastKink = 0.1;
+constexpr double kKinkSdPx = 0.15;  // across the needle
+
+// Dirt or a wet film can hide the last of the neck, up to this share of the drop's half width.
+constexpr double kMostHiddenNeck = 0.3;
+
+constexpr double kMostPedestalTaperRad = to_radians(2);
+
+Holder holder_at(const DropOutline& outline, double arc, HolderKind kind, double sd_px) {
+  const double depth_px = outline.pose().size_px * outline.profile().at(arc).z;
+  return {.kind = kind,
+          .point = outline.from_local({0, depth_px}),
+          .inward = outline.axis(),
+          .sd_px = sd_px};
+}
+
+NeedleSearch search_beyond(const DropInScene& drop, double cell_px) {
+  const double arc = drop.stretch.mean_last_arc();
+  const double size_px = drop.outline.pose().size_px;
+  const ProfilePoint end = drop.outline.profile().at(arc);
+  const double half_width_px = drop.outline.half_width_px(arc);
+  const double narrowest_px = size_px * std::min(end.x, drop.outline.profile().at(arc + 0.1).x);
+  return {.from = drop.outline.from_local({0, size_px * end.z}),
+          .direction = drop.outline.axis(),
+          .length_px = std::max(4 * size_px * end.x, 1.2 * half_width_px),
+          .least_radius_px = std::max(cell_px, 0.6 * narrowest_px),
+          .most_radius_px = std::max(3 * size_px * end.x, 1.5 * half_width_px)};
+}
+
+}  // namespace
+
+std::optional<Needle> HolderSurvey::measure_sighted(const Scene& scene, const EdgeMap& map,
+                                                    const NeedleSearch& search) {
+  const auto sighted = sight_needle(map, scene.style.polarity, search);
+  if (!sighted) return std::nullopt;
+  return measure_needle(scene, *sighted, {.reach_px = 2.0 * map.cell_px() + 1}, straight_);
+}
+
+void HolderSurvey::scan_ends(const DropInScene& drop) {
+  const double around = (drop.scene.style.core_px + 4 * drop.scene.style.clearance_px()) /
+                        drop.outline.pose().size_px;
+  const PerSide<double>& last = drop.stretch.last_arc;
+  ends_.scan(drop.scene, drop.outline,
+             {std::min(last.minus, last.plus) - around, {last.minus + around, last.plus + around}},
+             outline_tolerance_px(drop.residual_px));
+}
+
+// The tip is where the profile crosses the needle's radius, if the outline gets there. Otherwise
+// (a neck narrower than the tube, or one that runs smoothly into it) it is where the outline ends.
+Holder HolderSurvey::needle_tip(const DropInScene& drop, const Needle& needle, bool trust_stretch) {
+  const DropOutline& outline = drop.outline;
+  const EdgeStyle& style = drop.scene.style;
+  const double size_px = outline.pose().size_px;
+  const double radius_px = 0.5 * needle.width_px;
+  const auto kink_near = [&](double end) -> std::optional<Holder> {
+    const double crossing = outline.arc_at_radius(radius_px, end);
+    if (crossing < 0) return std::nullopt;
+    const double widening = std::cos(outline.profile().at(crossing).angle_rad);
+    const double ahead_px = (crossing - end) * size_px;
+    const double near_px = style.clearance_px() + 0.5 * style.core_px;
+    const double hidden_px = widening < 0 ? kMostHiddenNeck * outline.half_width_px(end) : 0;
+    if (std::abs(widening) < kLeastKink || ahead_px < -near_px ||
+        ahead_px > std::max(near_px, hidden_px)) {
+      return std::nullopt;
+    }
+    return holder_at(outline, crossing, HolderKind::kNeedle,
+                     std::max(kKinkSdPx, drop.residual_px) / std::abs(widening));
+  };
+
+  auto holder = trust_stretch ? kink_near(drop.stretch.mean_last_arc()) : std::nullopt;
+  if (!holder) {
+    scan_ends(drop);
+    double end = ends_.joint_end(&needle);
+    holder = kink_near(end);
+    if (!holder) {
+      if (radius_px > size_px * outline.profile().at(end).x + 1)
+        end += kShoulderBlurs * style.blur_px / size_px;
+      holder = holder_at(outline, end, HolderKind::kNeedle, kBreakSdPx);
+    }
+  }
+  holder->half_width_px = radius_px;
+  holder->needle = needle;
+  return *holder;
+}
+
+Holder HolderSurvey::out_of_view(const DropInScene& drop) {
+  return holder_at(drop.outline, std::max(drop.stretch.last_arc.minus, drop.stretch.last_arc.plus),
+                   HolderKind::kOutOfView, kBreakSdPx);
+}
+
+Holder HolderSurvey::unclear_tip(const DropInScene& drop) {
+  scan_ends(drop);
+  const double end = ends_.joint_end(nullptr);
+  if (!drop.shows(-1, end) && !drop.shows(1, end)) return out_of_view(drop);
+  return holder_at(drop.outline,
+                   end + kShoulderBlurs * drop.scene.style.blur_px / drop.outline.pose().size_px,
+                   HolderKind::kUnclearTip, kBreakSdPx);
+}
+
+Holder HolderSurvey::find_needle(const DropInScene& drop, const EdgeMap& map) {
+  auto needle = measure_sighted(drop.scene, map, search_beyond(drop, map.cell_px()));
+  if (!needle) return unclear_tip(drop);
+
+  // The blur of the corner, and any meniscus in it, would widen the needle.
+  Holder holder = needle_tip(drop, *needle, false);
+  const double skip_px = std::min(
+      2 * drop.scene.style.clearance_px() - dot(needle->base - holder.point, holder.inward),
+      0.5 * needle->length_px);
+  if (skip_px > 0) {
+    needle->base = needle->base + skip_px * needle->direction;
+    needle->length_px -= skip_px;
+  }
+  needle = measure_needle(drop.scene, *needle, {.reach_px = 2}, straight_);
+  return needle ? needle_tip(drop, *needle, false) : holder;
+}
+
+std::optional<Needle> HolderSurvey::find_scale_needle(const DropInScene& drop, const EdgeMap& map) {
+  const double half_width_px = drop.outline.half_width_px(drop.stretch.mean_last_arc());
+  const Region& bounds = drop.scene.image.bounds;
+  const NeedleSearch over{
+      .from = drop.outline.pose().apex_px,
+      .direction = -drop.outline.axis(),
+      .length_px = static_cast<double>(std::max(bounds.width(), bounds.height())),
+      .least_radius_px = static_cast<double>(map.cell_px()),
+      .most_radius_px = 1.2 * half_width_px};
+  if (auto needle = measure_sighted(drop.scene, map, over)) return needle;
+  const auto pedestal = measure_sighted(drop.scene, map, search_beyond(drop, map.cell_px()));
+  const bool cylinder = pedestal && pedestal->taper_rad < kMostPedestalTaperRad &&
+                        pedestal->length_px > 0.25 * pedestal->width_px;
+  return cylinder ? pedestal : std::nullopt;
+}
+
+std::optional<Holder> HolderSurvey::look_again(const DropInScene& drop, const Holder& known) {
+  phase_ += std::numbers::phi - 1;
+  if (phase_ >= 1) phase_ -= 1;
+  const StraightEdgeMeter::Sampling sampling{kFollowedReachPx, kFollowedPlaces, phase_};
+  std::optional<Needle> needle;
+  if (known.needle) needle = measure_needle(drop.scene, *known.needle, sampling, straight_);
+
+  std::optional<Holder> holder = known;
+  switch (known.kind) {
+    case HolderKind::kNeedle:
+      if (!needle) return std::nullopt;
+      return needle_tip(drop, *needle, known.sd_px < kBreakSdPx);
+    case HolderKind::kPlate:
+      holder = plate(drop, sampling);
+      break;
+    case HolderKind::kUnclearTip:
+      holder = unclear_tip(drop);
+      break;
+    case HolderKind::kRim:
+      holder = rim(drop, known.flank);
+      break;
+    case HolderKind::kOutOfView:
+    case HolderKind::kGiven:
+      break;
+  }
+  if (holder) holder->needle = needle;
+  return holder;
+}
+
+}  // namespace tensio

@@ -1,0 +1,88 @@
+#include "fit/outline_meter.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace tensio {
+namespace {
+
+constexpr int kProbesPerSide = 20;
+constexpr double kProbeSdPx = 0.15;
+
+// The guide's chords are about this long; they then miss even a tight neck by under 0.2 px.
+constexpr double kChordPx = 7;
+
+int node_at(double arc) {
+  return std::clamp(static_cast<int>(arc * kProfileIntervals), 0, kProfileIntervals);
+}
+
+}  // namespace
+
+void OutlineMeter::reserve_for(const Region& bounds) {
+  const std::size_t most = 3 * static_cast<std::size_t>(bounds.width() + bounds.height());
+  guide_.reserve(2 * std::size_t{ProfileNodes::kCount});
+  lines_.reserve(most);
+  edges_.reserve(most);
+  points_.reserve(most);
+}
+
+std::optional<PoseFit> OutlineMeter::locate(const Scene& scene, const DropOutline& expected,
+                                            const Stretch& stretch, double reach_px) {
+  guide_.clear();
+  for (const int side : kSides) {
+    const double span = stretch.last_arc[side] - stretch.first_arc;
+    for (int i = 0; i < kProbesPerSide; ++i) {
+      const GuidePoint point =
+          expected.at_node(side, node_at(stretch.first_arc + span * (i + 0.5) / kProbesPerSide));
+      if (scene.image.bounds.holds(scene.lens.to_pixel(point.position), scene.style.core_px))
+        guide_.push_back(point);
+    }
+  }
+  lines_.clear();
+  probe_scan_lines(scene, guide_, reach_px, lines_);
+  points_.resize(lines_.size());
+  for (std::size_t i = 0; i < lines_.size(); ++i) {
+    const Vec2 point = scene.lens.to_ideal(lines_[i].pixel_at(lines_[i].expected_px));
+    points_.set(i, static_cast<float>(point.x), static_cast<float>(point.y), 1 / kProbeSdPx,
+                std::abs(lines_[i].tag));
+  }
+  const auto fit =
+      fit_pose(points_, expected.pose(),
+               {.least_scale = 1, .shape_index_sd = 1, .axis_sd_rad = 0.1, .tolerance_sd = 2});
+  located_share_ = fit ? fit->inliers / static_cast<double>(guide_.size()) : 0;
+  return fit;
+}
+
+void OutlineMeter::refine_located(const Scene& scene) { take_edges(scene); }
+
+void OutlineMeter::scan(const Scene& scene, const DropOutline& expected, const Stretch& stretch,
+                        const KeepOut& keep_out) {
+  const int stride =
+      std::clamp(static_cast<int>(kChordPx * kProfileIntervals / expected.pose().size_px), 1, 8);
+  lines_.clear();
+  for (const int side : kSides) {
+    if (stretch.last_arc[side] <= stretch.first_arc) continue;
+    guide_.clear();
+    guide_.push_back(expected.at_arc(side, stretch.first_arc));
+    for (int node = node_at(stretch.first_arc) + stride;
+         node < stretch.last_arc[side] * kProfileIntervals && node <= kProfileIntervals;
+         node += stride) {
+      guide_.push_back(expected.at_node(side, node));
+    }
+    guide_.push_back(expected.at_arc(side, std::min(stretch.last_arc[side], 1.0)));
+    if (side < 0) std::reverse(guide_.begin(), guide_.end());
+    plan_scan_lines(scene, guide_, keep_out, lines_);
+  }
+  take_edges(scene);
+}
+
+void OutlineMeter::take_edges(const Scene& scene) {
+  fit_edges(scene, lines_, edges_);
+  points_.resize(edges_.size());
+  for (std::size_t i = 0; i < edges_.size(); ++i) {
+    const EdgePoint& edge = edges_[i];
+    points_.set(i, edge.x, edge.y, std::sqrt(edge.weight), std::abs(edge.tag));
+  }
+}
+
+}  // namespace tensio

@@ -1,0 +1,51 @@
+// Measures the edge along an expected outline and fits the profile to it. It keeps its buffers
+// between frames, so following a drop does not allocate. One thread at a time.
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "fit/pose_fit.h"
+#include "vision/edge_fitter.h"
+
+namespace tensio {
+
+class OutlineMeter {
+ public:
+  // Makes room for any outline that fits in the picture.
+  void reserve_for(const Region& bounds);
+
+  // A rough fit to a few dozen edges, each found up to `reach_px` from the expected outline.
+  std::optional<PoseFit> locate(const Scene& scene, const DropOutline& expected,
+                                const Stretch& stretch, double reach_px);
+
+  // The share of the places that `locate` looked at whose edge lies on its fit.
+  [[nodiscard]] double located_share() const { return located_share_; }
+
+  // Sub-pixel edges at the places that `locate` last found.
+  void refine_located(const Scene& scene);
+
+  // Sub-pixel edges on every row or column of an outline that is right to about a pixel.
+  void scan(const Scene& scene, const DropOutline& expected, const Stretch& stretch,
+            const KeepOut& keep_out);
+
+  // Fit the edges of the last scan, or only work out their residuals.
+  std::optional<PoseFit> fit(const DropPose& start) { return fit_pose(points_, start, {}); }
+  void compare(const DropOutline& outline) { evaluate_residuals(outline, 1, points_); }
+
+  // In order along the outline, from the end of side -1 over the apex to the end of side +1.
+  [[nodiscard]] std::span<const EdgePoint> edges() const { return edges_; }
+  [[nodiscard]] const OutlinePoints& points() const { return points_; }
+
+ private:
+  void take_edges(const Scene& scene);
+
+  std::vector<GuidePoint> guide_;
+  std::vector<ScanLine> lines_;
+  std::vector<EdgePoint> edges_;
+  OutlinePoints points_;
+  double located_share_ = 0;
+};
+
+}  // namespace tensio

@@ -1,0 +1,223 @@
+#include "fit/pose_fit.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include <ceres/tiny_solver.h>
+#include <Eigen/Cholesky>
+
+#include "common/numbers.h"
+#include "common/statistics.h"
+
+namespace tensio {
+namespace {
+
+using Vector = Eigen::Matrix<double, kUnknowns, 1>;
+using Matrix = Eigen::Matrix<double, kUnknowns, kUnknowns>;
+
+// At six standard deviations the biweight costs 1 % of precision on clean edges.
+constexpr double kCutoffInScales = 6;
+
+// For that cutoff and normal errors: the true variance over what the weighted sums suggest.
+constexpr double kBiweightVarianceFactor = 1.08;
+
+constexpr int kFewestInliers = 8;
+constexpr int kMostRescalings = 6;
+constexpr double kSettledScaleRatio = 0.7;
+constexpr std::size_t kScaleSample = 100;
+constexpr double kNoCutoff = 1e9;
+
+// The sums are single precision. Without this ridge, their rounding can make the matrix of a
+// nearly undetermined fit indefinite.
+constexpr double kRidge = 1e-7;
+
+// Moves a pose along the valley of the cost rather than across it: a round drop keeps its apex
+// radius as its shape changes, and turns about its centre.
+class PoseStep {
+ public:
+  explicit PoseStep(const DropPose& start)
+      : start_(start),
+        keeps_radius_(start.beta() < 1),
+        start_arc_(tabulated_arc(start.shape_index)),
+        pivot_depth_px_(start.size_px * std::min(1 / start_arc_, 0.5)),
+        pivot_px_(start.apex_px + pivot_depth_px_ * start.axis()) {}
+
+  [[nodiscard]] DropPose apply(const Vector& step) const {
+    DropPose pose;
+    pose.shape_index =
+        std::clamp(start_.shape_index + step[kShapeIndex], kLowestShapeIndex, kHighestShapeIndex);
+    pose.size_px = start_.size_px * std::exp(std::clamp(step[kLogSize], -3.0, 3.0));
+    if (keeps_radius_) pose.size_px *= tabulated_arc(pose.shape_index) / start_arc_;
+    pose.axis_rad = start_.axis_rad + step[kAxisAngle];
+    pose.apex_px = pivot_px_ + Vec2{step[kApexX], step[kApexY]} - pivot_depth_px_ * pose.axis();
+    return pose;
+  }
+
+  // The derivatives of the pose's own unknowns by the step.
+  [[nodiscard]] Matrix jacobian(const DropOutline& outline) const {
+    Matrix jacobian = Matrix::Identity();
+    jacobian(kApexX, kAxisAngle) = -pivot_depth_px_ * outline.across().x;
+    jacobian(kApexY, kAxisAngle) = -pivot_depth_px_ * outline.across().y;
+    if (keeps_radius_)
+      jacobian(kLogSize, kShapeIndex) = tabulated_arc_log_slope(outline.pose().shape_index);
+    return jacobian;
+  }
+
+ private:
+  DropPose start_;
+  bool keeps_radius_;
+  double start_arc_;
+  double pivot_depth_px_;
+  Vec2 pivot_px_;
+};
+
+// The cost around one step, in units of the residuals' scale and with the priors.
+struct Linearisation {
+  Vector step = Vector::Zero();
+  NormalEquations sums;
+  Matrix pose_by_step;
+  Matrix hessian;
+  Vector gradient;
+  double cost = 0;
+};
+
+class Objective {
+ public:
+  Objective(OutlinePoints& points, const DropPose& start, const PoseFitOptions& options)
+      : points_(points), pose_step_(start) {
+    prior_[kShapeIndex] = 1 / square(options.shape_index_sd);
+    prior_[kAxisAngle] = 1 / square(options.axis_sd_rad);
+    evaluate_residuals(DropOutline(start), kNoCutoff, points_);
+  }
+
+  // The spread of the residuals at the last evaluation, in standard deviations.
+  [[nodiscard]] double median_scale() const {
+    return kSdPerMedianDeviation * sampled_median<kScaleSample>(points_.size(), [&](std::size_t i) {
+             const float precision = points_.precision(i);
+             return precision > 0 ? std::optional(std::abs(points_.residual_px(i)) * precision)
+                                  : std::nullopt;
+           });
+  }
+
+  void set_scale(double scale, const Vector& step) {
+    scale_ = scale;
+    evaluate(step);
+  }
+
+  // The solver asks for each accepted point twice.
+  const Linearisation& at(const Vector& step) {
+    if (step != last_.step) evaluate(step);
+    return last_;
+  }
+
+  [[nodiscard]] DropPose pose_at(const Vector& step) const { return pose_step_.apply(step); }
+
+ private:
+  void evaluate(const Vector& step) {
+    const DropOutline outline(pose_step_.apply(step));
+    last_.step = step;
+    last_.sums = evaluate_residuals(outline, kCutoffInScales * scale_, points_);
+    last_.pose_by_step = pose_step_.jacobian(outline);
+    const Eigen::Map<const Matrix> hessian(last_.sums.hessian[0].data());
+    const Eigen::Map<const Vector> gradient(last_.sums.gradient.data());
+    const double per_variance = 1 / square(scale_);
+    last_.hessian = per_variance * (last_.pose_by_step.transpose() * hessian * last_.pose_by_step);
+    last_.hessian.diagonal() += kRidge * last_.hessian.diagonal() + prior_;
+    last_.gradient =
+        per_variance * (last_.pose_by_step.transpose() * gradient) + prior_.cwiseProduct(step);
+    last_.cost = per_variance * last_.sums.cost + prior_.dot(step.cwiseAbs2());
+  }
+
+  OutlinePoints& points_;
+  PoseStep pose_step_;
+  Vector prior_ = Vector::Zero();
+  double scale_ = 1;
+  Linearisation last_;
+};
+
+// TinySolver wants residuals and a Jacobian. Six of each, from the Cholesky factor, have the same
+// cost, gradient and Hessian as the thousands of real ones. The unknowns are whitened at the start,
+// so that one unit is one standard error in any direction.
+struct CompressedProblem {
+  using Scalar = double;
+  enum { NUM_RESIDUALS = kUnknowns + 1, NUM_PARAMETERS = kUnknowns };
+
+  Objective* objective;
+  Vector origin;
+  Matrix step_by_unit;
+
+  [[nodiscard]] Vector step_at(const double* units) const {
+    return origin + step_by_unit * Eigen::Map<const Vector>(units);
+  }
+
+  bool operator()(const double* units, double* residuals, double* jacobian) const {
+    const Linearisation& here = objective->at(step_at(units));
+    const Eigen::LLT<Matrix> factor(step_by_unit.transpose() * here.hessian * step_by_unit);
+    const bool usable = factor.info() == Eigen::Success && std::isfinite(here.cost);
+    Eigen::Map<Vector> explained(residuals);
+    explained = usable ? factor.matrixL().solve(step_by_unit.transpose() * here.gradient).eval()
+                       : Vector::Zero();
+    // The solver ignores a false return, so a failure is a cost that it cannot accept.
+    residuals[kUnknowns] =
+        usable ? std::sqrt(std::max(here.cost - explained.squaredNorm(), 0.0)) : kNoCutoff;
+    if (jacobian != nullptr) {
+      Eigen::Map<Eigen::Matrix<double, NUM_RESIDUALS, NUM_PARAMETERS>> rows(jacobian);
+      rows.setZero();
+      if (usable) rows.topRows<kUnknowns>() = factor.matrixU();
+    }
+    return usable;
+  }
+};
+
+bool minimise(Objective& objective, const PoseFitOptions& options, Vector& step) {
+  const Eigen::LLT<Matrix> factor(objective.at(step).hessian);
+  if (factor.info() != Eigen::Success) return false;
+  const CompressedProblem problem{&objective, step, factor.matrixU().solve(Matrix::Identity())};
+  ceres::TinySolver<CompressedProblem> solver;
+  solver.options.max_num_iterations = options.most_iterations;
+  solver.options.gradient_tolerance = 0.5 * options.tolerance_sd;  // it halves a unit column
+  solver.options.function_tolerance = 0.02 * square(options.tolerance_sd);
+  Vector units = Vector::Zero();
+  solver.Solve(problem, &units);
+  step = problem.step_at(units.data());
+  return step.allFinite();
+}
+
+}  // namespace
+
+std::optional<PoseFit> fit_pose(OutlinePoints& points, const DropPose& start,
+                                const PoseFitOptions& options) {
+  if (points.size() < kFewestInliers) return std::nullopt;
+  Objective objective(points, start, options);
+
+  // A poor start has large residuals and so a wide loss, which narrows as the fit closes in.
+  Vector step = Vector::Zero();
+  double scale = 0;
+  for (int round = 0; round < kMostRescalings; ++round) {
+    const double fresh = std::max(objective.median_scale(), options.least_scale);
+    if (round > 0 && fresh > kSettledScaleRatio * scale) break;
+    objective.set_scale(scale = fresh, step);
+    if (!minimise(objective, options, step) || objective.at(step).sums.inliers < kFewestInliers)
+      return std::nullopt;
+  }
+
+  const Linearisation& end = objective.at(step);
+  const Eigen::LLT<Matrix> factor(end.hessian);
+  if (factor.info() != Eigen::Success) return std::nullopt;
+  // What remains is too small to need checking against the cost, and is taken as it is.
+  const Vector rest = -factor.solve(end.gradient);
+  const bool converged = -rest.dot(end.gradient) < square(4 * options.tolerance_sd);
+
+  PoseFit fit{.pose = objective.pose_at(converged ? (step + rest).eval() : step),
+              .converged = converged,
+              .residual_px = std::sqrt(end.sums.inlier_squares_px2 / end.sums.inliers),
+              .cutoff = kCutoffInScales * scale,
+              .inliers = static_cast<int>(end.sums.inliers)};
+  const double variance = kBiweightVarianceFactor * end.sums.squares / square(scale) /
+                          std::max(end.sums.weight - kUnknowns, 1.0);
+  Eigen::Map<Matrix>(fit.covariance[0].data()) =
+      variance * end.pose_by_step * factor.solve(end.pose_by_step.transpose());
+  return fit;
+}
+
+}  // namespace tensio

@@ -1,0 +1,131 @@
+#include "rheology/onset_detector.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "common/numbers.h"
+
+namespace tensio {
+namespace {
+
+constexpr double kFinestThreshold = 3e-4;  // in ln(area); each level doubles it
+
+// A level takes up swings of this many thresholds. The ranges of neighbours overlap.
+constexpr double kLeastSwing = 1.9;
+constexpr double kMostSwing = 6;
+
+constexpr double kMostSwingRatio = 1.7;   // between one swing and the next
+constexpr double kMostPeriodRatio = 1.5;  // between one period and the next
+constexpr double kFewestFramesPerCycle = 3.6;
+
+// The share of the area's variance that a fit may leave. A short stretch has to fit closely, or the
+// wandering of a drop at rest would pass; a long one may be noisy or uneven.
+double allowed_misfit(int turns) {
+  if (turns < 5) return 0.012;
+  return turns < 9 ? 0.08 : 0.35;
+}
+
+// How often white noise may fit as well.
+constexpr double kFalseAlarm = 1e-10;
+
+constexpr double kLeastFundamentalShare = 0.6;  // a square wave has 0.81
+
+bool within(double a, double b, double ratio) { return a < ratio * b && b < ratio * a; }
+
+}  // namespace
+
+// Tells whether a turn was added.
+bool OnsetDetector::follow(Level& level, double threshold, double time_s, double log_area) {
+  const Turn now{time_s, log_area, time_s};
+  if (log_area >= level.highest.log_area) level.highest = now;
+  if (log_area <= level.lowest.log_area) level.lowest = now;
+  const bool fell = level.direction >= 0 && log_area < level.highest.log_area - threshold;
+  const bool rose = level.direction <= 0 && log_area > level.lowest.log_area + threshold;
+  if (!fell && !rose) return false;
+
+  Turn turn = fell ? level.highest : level.lowest;
+  turn.noticed_s = time_s;
+  level.direction = fell ? -1 : 1;
+  level.highest = level.lowest = now;
+
+  const auto keep_last = [&](int count) {
+    std::copy_n(level.turns.begin() + level.count - count, count, level.turns.begin());
+    level.count = count;
+  };
+  if (level.count == kMostTurns) keep_last(kMostTurns / 2);
+  level.turns[level.count++] = turn;
+  const auto back = [&](int steps) -> const Turn& { return level.turns[level.count - 1 - steps]; };
+  if (level.count >= 3 && !within(std::abs(back(0).log_area - back(1).log_area),
+                                  std::abs(back(1).log_area - back(2).log_area), kMostSwingRatio)) {
+    keep_last(2);
+  } else if (level.count >= 4 && !within(back(0).noticed_s - back(2).noticed_s,
+                                         back(1).noticed_s - back(3).noticed_s, kMostPeriodRatio)) {
+    keep_last(3);
+  }
+  return true;
+}
+
+std::optional<WaveFit> OnsetDetector::check(const Level& level, double threshold, Readings past) {
+  if (level.count < 3) return std::nullopt;
+  const Turn& last = level.turns[level.count - 1];
+  const double swing = std::abs(last.log_area - level.turns[level.count - 2].log_area) / threshold;
+  if (swing < kLeastSwing ||
+      (swing > kMostSwing && threshold < kFinestThreshold * (1 << (kLevels - 1)))) {
+    return std::nullopt;
+  }
+  // The whole run first; then its end, in case it began with something else.
+  for (int turns = level.count; turns >= 3; turns = turns > 5 ? 5 : turns > 3 ? 3 : 0) {
+    const int cycles = (turns - 1) / 2;
+    const Turn& first = level.turns[level.count - turns];
+    const double period_s =
+        (last.noticed_s - level.turns[level.count - 1 - 2 * cycles].noticed_s) / cycles;
+    const Readings stretch = between(
+        past, std::max(first.extreme_s, first.noticed_s - 0.35 * period_s), past.back().time_s);
+    const double span =
+        stretch.empty() ? 0 : (stretch.back().time_s - stretch.front().time_s) / period_s;
+    const auto frames = static_cast<double>(stretch.size());
+    // Too few readings could not be convincing however well they fitted, so spare the fit.
+    constexpr double kFewestFrames = 10;
+    if (frames < kFewestFrames || frames < kFewestFramesPerCycle * span) continue;
+
+    const auto sine = fit_waves(
+        stretch, {.frequency_hz = 1 / period_s, .most_harmonics = 1, .most_trend_degree = 1});
+    if (!sine) continue;
+    const double sine_power = 0.5 * std::norm(sine->area.fundamental());
+    if (sine_power * (1 - kLeastFundamentalShare) <
+        kLeastFundamentalShare * square(sine->area.residual_rms))
+      continue;
+    const auto fit = fit_waves(
+        stretch, {.frequency_hz = sine->frequency_hz, .most_harmonics = turns < 5 ? 3 : 5});
+    if (!fit || !within(fit->frequency_hz * period_s, 1, 1.35) || fit->frames < 0.85 * frames)
+      continue;
+    const double misfit =
+        square(fit->area.residual_rms) / (sine_power + square(fit->area.residual_rms));
+    if (misfit < allowed_misfit(turns) && std::pow(misfit, 0.5 * fit->freedom) < kFalseAlarm)
+      return fit;
+  }
+  return std::nullopt;
+}
+
+std::optional<WaveFit> OnsetDetector::add(Readings past) {
+  // The median of three takes out single spikes, at the price of one reading's delay.
+  const Reading& reading = past.back();
+  const auto [earlier, middle] = std::exchange(before_, {before_[1], reading});
+  if (seen_ < 3 && ++seen_ < 3) return std::nullopt;
+  const auto [low, high] = std::minmax(earlier.area, reading.area);
+  const double log_area = std::log(std::clamp(middle.area, low, high));
+
+  std::optional<WaveFit> found;
+  double threshold = kFinestThreshold;
+  for (Level& level : levels_) {
+    if (seen_ == 3) level.highest = level.lowest = {middle.time_s, log_area, middle.time_s};
+    if (follow(level, threshold, middle.time_s, log_area) && !found)
+      found = check(level, threshold, past);
+    threshold *= 2;
+  }
+  seen_ = 4;
+  return found;
+}
+
+}  // namespace tensio

@@ -1,0 +1,41 @@
+// The time series that rheology works on.
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+namespace tensio {
+
+// One frame, or the mean of `count` consecutive ones.
+struct Reading {
+  double time_s = 0;
+  double tension_mn_per_m = 0;
+  double area = 0;         // in any unit
+  double residual_px = 0;  // of the shape fit; 0 if unknown
+  double count = 1;
+};
+
+using Readings = std::span<const Reading>;
+
+// Those with from_s <= time <= to_s. Times have to rise.
+Readings between(Readings readings, double from_s, double to_s);
+
+// Averages runs of up to `bin_s`, leaving spikes out. It bounds the cost of a fit at any frame
+// rate.
+std::vector<Reading> thinned(Readings readings, double bin_s);
+
+// The recent past in bounded memory: once it is full, old readings are averaged in runs of about a
+// thousandth of their age, which still resolves any oscillation that they could be the start of.
+class ReadingHistory {
+ public:
+  void add(const Reading& reading);
+  void forget_before(double time_s);
+  [[nodiscard]] Readings all() const { return Readings(readings_).subspan(first_); }
+
+ private:
+  std::vector<Reading> readings_;
+  std::size_t first_ = 0;
+};
+
+}  // namespace tensio

@@ -1,0 +1,167 @@
+#include "rheology/rheometer.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "common/numbers.h"
+
+namespace tensio {
+namespace {
+
+constexpr double kFewestCycles = 1.4;
+constexpr double kRunningCycles = 4;
+
+// A block is set aside once as many cycles again, and two that may yet be cut off, have followed.
+constexpr double kBlockCycles = 8;
+constexpr double kMostPendingCycles = 2 * kBlockCycles + 2;
+
+// Beyond its ends a burst's fit still holds while the area is this near it.
+constexpr double kHoldsInSd = 3;
+constexpr double kHoldsShare = 0.03;  // of the amplitude
+
+// The time of the last reading that `fit` carries on to, going through `beyond` in order. A few
+// that it misses are passed over, and a stretch that it merely touches is not taken.
+template <typename Range>
+double extent_of(const WaveFit& fit, const Range& beyond, double from_s) {
+  const double tolerance =
+      kHoldsInSd * fit.area.residual_rms + kHoldsShare * std::abs(fit.area.fundamental());
+  const double most_tolerance = std::min(tolerance, 0.8 * std::abs(fit.area.fundamental()));
+  double extent_s = from_s;
+  double score = 0;
+  double best = 0;
+  for (const Reading& reading : beyond) {
+    if (std::abs(reading.time_s - extent_s) * fit.frequency_hz > 1.5) break;
+    const double miss = reading.area - fit.trend_at(fit.area, reading.time_s) -
+                        fit.swing_at(fit.area, reading.time_s);
+    score += reading.count * (1 - std::min(square(miss / most_tolerance) * 2, 3.0));
+    if (score > best) {
+      best = score;
+      extent_s = reading.time_s;
+    }
+  }
+  return extent_s;
+}
+
+}  // namespace
+
+void Rheometer::add(const Reading& reading) {
+  if (!std::isfinite(reading.time_s + reading.tension_mn_per_m + reading.area) || reading.area <= 0)
+    return;
+  if (reading.time_s < latest_s_) finish();
+  if (reading.time_s == latest_s_) return;
+  latest_s_ = reading.time_s;
+  history_.add(reading);
+  work_until(latest_s_);
+}
+
+void Rheometer::advance_to(double time_s) {
+  if (std::isfinite(time_s)) work_until(time_s);
+}
+
+void Rheometer::finish() {
+  // What follows one burst's end may hold another.
+  while (burst_) {
+    end_burst();
+    work_until(latest_s_);
+  }
+  *this = Rheometer(std::move(listener_));
+}
+
+void Rheometer::work_until(double time_s) {
+  while (burst_ ? burst_->watch.next_cycle_end_s() <= time_s : search()) {
+    if (burst_->watch.next_cycle_end_s() > time_s) return;
+    const CycleWatch::Verdict verdict = burst_->watch.judge_next(history_.all());
+    if (verdict == CycleWatch::Verdict::kRegular) update_burst();
+    if (verdict == CycleWatch::Verdict::kBroken) end_burst();
+  }
+}
+
+bool Rheometer::search() {
+  const Readings all = history_.all();
+  std::size_t next = all.size();
+  while (next > 0 && all[next - 1].time_s > searched_until_s_) --next;
+  for (; next < all.size(); ++next) {
+    searched_until_s_ = all[next].time_s;
+    if (const auto onset = detector_.add(all.first(next + 1))) {
+      begin_burst(*onset);
+      return true;
+    }
+  }
+  return false;
+}
+
+std::optional<WaveFit> Rheometer::fit_burst(double from_s, double to_s, bool errors) const {
+  const double frequency_hz = burst_->watch.frequency_hz();
+  const auto fit = fit_waves(between(history_.all(), from_s, to_s),
+                             {.frequency_hz = frequency_hz, .errors = errors});
+  const bool same = fit && std::abs(std::log(fit->frequency_hz / frequency_hz)) < 0.3 &&
+                    std::abs(fit->area.fundamental()) > 0;
+  return same ? fit : std::nullopt;
+}
+
+void Rheometer::begin_burst(const WaveFit& onset) {
+  burst_.emplace(Burst{.watch = CycleWatch(onset, history_.all()),
+                       .block_start_s = onset.start_s,
+                       .onset_s = onset.end_s});
+  update_burst();
+}
+
+void Rheometer::update_burst() {
+  Burst& burst = *burst_;
+  const double period_s = 1 / burst.watch.frequency_hz();
+  const double now_s = burst.watch.regular_until_s();
+
+  // The start is sought again with each of the first cycles, as the fit comes to reach further
+  // back.
+  if (burst.total.empty() && now_s - burst.onset_s < 2.5 * period_s) {
+    if (const auto fit = fit_burst(burst.block_start_s, now_s, false)) {
+      const Readings before = between(history_.all(), burst.block_start_s - kBlockCycles * period_s,
+                                      burst.block_start_s);
+      burst.block_start_s = extent_of(*fit, std::vector<Reading>(before.rbegin(), before.rend()),
+                                      burst.block_start_s);
+    }
+  }
+  if (now_s - burst.block_start_s > kMostPendingCycles * period_s) {
+    const double block_end_s = burst.block_start_s + kBlockCycles * period_s;
+    if (const auto block = fit_burst(burst.block_start_s, block_end_s, true))
+      burst.total.add(*block);
+    burst.block_start_s = block_end_s;
+    history_.forget_before(block_end_s);
+  }
+
+  const auto recent =
+      fit_burst(std::max(burst.block_start_s, now_s - kRunningCycles * period_s), now_s, true);
+  if (!recent || recent->cycles() < kFewestCycles) return;
+  BurstTotal running;
+  running.add(*recent);
+  burst.running = running.modulus();
+  burst.running->provisional = true;
+  listener_(*burst.running);
+}
+
+void Rheometer::end_burst() {
+  Burst& burst = *burst_;
+  const double period_s = 1 / burst.watch.frequency_hz();
+
+  // The last regular cycle may already hold the start of the change.
+  double end_s = std::max(burst.onset_s, burst.watch.regular_until_s() - period_s);
+  if (const auto fit = fit_burst(std::max(burst.block_start_s, end_s - kRunningCycles * period_s),
+                                 end_s, false)) {
+    end_s = extent_of(*fit, between(history_.all(), end_s, burst.watch.next_cycle_end_s()), end_s);
+  }
+  const auto block = fit_burst(burst.block_start_s, end_s, true);
+  if (block && (burst.running || block->cycles() >= kFewestCycles)) burst.total.add(*block);
+  if (!burst.total.empty()) {
+    listener_(burst.total.modulus());
+  } else if (burst.running) {
+    burst.running->provisional = false;
+    listener_(*burst.running);
+  }
+
+  history_.forget_before(end_s);
+  searched_until_s_ = kNever;
+  detector_ = {};
+  burst_.reset();
+}
+
+}  // namespace tensio

@@ -1,0 +1,63 @@
+#include "store/event_format.h"
+#include "store/field_text.h"
+
+namespace tensio {
+namespace {
+
+void append_cell(std::string_view value, std::string& text) {
+  if (value.empty()) return;
+  text += '"';
+  if (std::string_view("=+-@\t\r").find(value.front()) != std::string_view::npos) text += '\'';
+  for (const char letter : value) {
+    if (letter == '"') text += '"';
+    text += letter;
+  }
+  text += '"';
+}
+
+// Curves and nested records do not fit in a cell; JSON Lines has them.
+bool fits_in_a_cell(const Field& field) {
+  return field.cpp_type() == Field::CPPTYPE_STRING ||
+         (!field.is_repeated() && field.cpp_type() != Field::CPPTYPE_MESSAGE);
+}
+
+class Csv : public EventFormatter {
+ public:
+  void append(const v1::Event& event, std::string& text) override {
+    const google::protobuf::Message& row = *payload_of(event);
+    if (columns_.empty()) append_heading(*row.GetDescriptor(), text);
+    for (const Field* field : columns_) {
+      const int count = count_of(row, *field);
+      if (field->cpp_type() == Field::CPPTYPE_STRING) {
+        joined_.clear();
+        for (int index = 0; index < count; ++index)
+          joined_.append(index > 0 ? " | " : "").append(string_of(row, *field, index, scratch_));
+        append_cell(joined_, text);
+      } else if (count > 0 || !field->has_presence()) {
+        append_scalar(row, *field, 0, text);
+      }
+      text += ',';
+    }
+    text.back() = '\n';
+  }
+
+ private:
+  void append_heading(const google::protobuf::Descriptor& descriptor, std::string& text) {
+    for (int i = 0; i < descriptor.field_count(); ++i) {
+      if (!fits_in_a_cell(*descriptor.field(i))) continue;
+      columns_.push_back(descriptor.field(i));
+      text.append(descriptor.field(i)->name()).append(",");
+    }
+    text.back() = '\n';
+  }
+
+  std::vector<const Field*> columns_;
+  std::string joined_;
+  std::string scratch_;
+};
+
+}  // namespace
+
+std::unique_ptr<EventFormatter> csv_formatter() { return std::make_unique<Csv>(); }
+
+}  // namespace tensio

@@ -1,0 +1,61 @@
+// Protobuf's own JSON printer quotes 64-bit integers, and takes longer than measuring a frame.
+#include <fmt/core.h>
+
+#include "store/event_format.h"
+#include "store/field_text.h"
+
+namespace tensio {
+namespace {
+
+void append_string(std::string_view value, std::string& text) {
+  text += '"';
+  for (const char letter : value) {
+    if (letter == '"' || letter == '\\') text += '\\';
+    if (static_cast<unsigned char>(letter) < ' ') {
+      text += fmt::format("\\u{:04x}", static_cast<int>(letter));
+    } else {
+      text += letter;
+    }
+  }
+  text += '"';
+}
+
+class JsonLines : public EventFormatter {
+ public:
+  void append(const v1::Event& event, std::string& text) override {
+    append_json(event, text);
+    text += '\n';
+  }
+};
+
+}  // namespace
+
+void append_json(const google::protobuf::Message& message, std::string& text) {
+  const google::protobuf::Descriptor& descriptor = *message.GetDescriptor();
+  const google::protobuf::Reflection& in = *message.GetReflection();
+  std::string scratch;
+  text += '{';
+  for (int i = 0; i < descriptor.field_count(); ++i) {
+    const Field& field = *descriptor.field(i);
+    const int count = count_of(message, field);
+    if (count == 0) continue;
+    if (text.back() != '{') text += ',';
+    text.append(1, '"').append(field.name()).append(field.is_repeated() ? "\":[" : "\":");
+    for (int index = 0; index < count; ++index) {
+      if (index > 0) text += ',';
+      if (field.cpp_type() == Field::CPPTYPE_MESSAGE) {
+        append_json(field.is_repeated() ? in.GetRepeatedMessage(message, &field, index)
+                                        : in.GetMessage(message, &field),
+                    text);
+      } else if (!append_scalar(message, field, index, text)) {
+        append_string(string_of(message, field, index, scratch), text);
+      }
+    }
+    if (field.is_repeated()) text += ']';
+  }
+  text += '}';
+}
+
+std::unique_ptr<EventFormatter> json_lines_formatter() { return std::make_unique<JsonLines>(); }
+
+}  // namespace tensio

@@ -1,0 +1,155 @@
+#include <set>
+
+#include <fmt/format.h>
+
+#include "common/log.h"
+#include "store/event_format.h"
+#include "store/rounding.h"
+
+namespace tensio {
+namespace {
+
+std::string_view short_name(std::string_view message) {
+  return message.substr(0, message.find(':'));
+}
+
+void add_line(std::string& text, std::string_view label, std::string_view value) {
+  fmt::format_to(std::back_inserter(text), "  {:<15}{}\n", label, printable(value));
+}
+
+void add_cell(std::string& text, bool present, double value, int width, int decimals) {
+  if (present) {
+    fmt::format_to(std::back_inserter(text), "{:{}.{}f}", value, width, decimals);
+  } else {
+    fmt::format_to(std::back_inserter(text), "{:>{}}", "-", width);
+  }
+}
+
+// A still gets a paragraph.
+void append_still(const v1::Sample& sample, std::string& text) {
+  text += printable(sample.source()) + "\n";
+  if (sample.has_tension_mn_per_m()) {
+    add_line(
+        text, "tension",
+        fmt::format("{} mN/m (of which random {:.2g})",
+                    with_error(sample.tension_mn_per_m(), sample.tension_uncertainty_mn_per_m()),
+                    sample.tension_sd_mn_per_m()));
+  }
+  if (sample.has_area_mm2()) add_line(text, "area", fmt::format("{:.5g} mm²", sample.area_mm2()));
+  if (sample.has_volume_mm3())
+    add_line(text, "volume", fmt::format("{:.5g} mm³", sample.volume_mm3()));
+  if (sample.has_contact_angle_deg()) {
+    add_line(text, "contact angle",
+             fmt::format("{:.1f}° (left {:.1f}°, right {:.1f}°)", sample.contact_angle_deg(),
+                         sample.contact_angle_left_deg(), sample.contact_angle_right_deg()));
+    if (sample.has_height_mm()) {
+      add_line(text, "base, height",
+               fmt::format("{:.4g} mm, {:.4g} mm", sample.base_diameter_mm(), sample.height_mm()));
+    }
+  }
+  if (sample.has_bond()) {
+    std::string shape = fmt::format("{}, Bond {:.4g}", sample.geometry(), sample.bond());
+    if (sample.has_worthington())
+      shape += fmt::format(", Worthington {:.2f}", sample.worthington());
+    add_line(text, "shape", shape + fmt::format(", tilt {:.2f}°", sample.tilt_deg()));
+    add_line(text, "fit",
+             fmt::format("{:.3f} px rms on {} edge points, blur {:.2f} px", sample.residual_px(),
+                         sample.edge_points(), sample.blur_px()));
+  }
+  if (sample.has_px_per_mm())
+    add_line(text, "scale", fmt::format("{:.5g} px/mm", sample.px_per_mm()));
+  if (!sample.reason().empty()) add_line(text, "not measured", sample.reason());
+  for (const std::string& warning : sample.warnings()) add_line(text, "warning", warning);
+}
+
+std::string phase_of(const v1::Modulus& modulus) {
+  return modulus.has_phase_deg() ? with_error(modulus.phase_deg(), modulus.phase_sd_deg()) + "°"
+                                 : "undefined";
+}
+
+void append_modulus(const v1::Modulus& modulus, std::string& text) {
+  const std::string size =
+      with_error(modulus.modulus_mn_per_m(), modulus.modulus_sd_mn_per_m()) + " mN/m";
+  if (modulus.provisional()) {
+    text += fmt::format("  so far: |E| {}, phase {}, {:.4g} Hz\n", size, phase_of(modulus),
+                        modulus.frequency_hz());
+    return;
+  }
+  text += fmt::format("\nmodulus from {:.6g} to {:.6g} s ({:.1f} cycles)\n", modulus.start_s(),
+                      modulus.end_s(), modulus.cycles());
+  add_line(text, "frequency",
+           with_error(modulus.frequency_hz(), modulus.frequency_sd_hz()) + " Hz");
+  add_line(text, "|E|", size);
+  add_line(text, "phase", phase_of(modulus));
+  add_line(text, "E' storage",
+           with_error(modulus.storage_mn_per_m(), modulus.storage_sd_mn_per_m()) + " mN/m");
+  add_line(text, "E'' loss",
+           with_error(modulus.loss_mn_per_m(), modulus.loss_sd_mn_per_m()) + " mN/m");
+  add_line(text, "mean tension", fmt::format("{:.2f} mN/m", modulus.mean_tension_mn_per_m()));
+  add_line(text, "strain", fmt::format("{:.2f} %", 100 * modulus.strain_amplitude()));
+  for (const std::string& warning : modulus.warnings()) add_line(text, "warning", warning);
+}
+
+class Table : public EventFormatter {
+ public:
+  void append(const v1::Event& event, std::string& text) override {
+    if (event.has_sample() && event.sample().has_time_s()) {
+      append_row(event.sample(), text);
+    } else if (event.has_sample()) {
+      if (started_) text += '\n';
+      append_still(event.sample(), text);
+    } else if (event.has_modulus()) {
+      append_modulus(event.modulus(), text);
+      needs_heading_ |= !event.modulus().provisional();
+    } else if (event.has_end()) {
+      const v1::End& end = event.end();
+      text += fmt::format("\nend of the run, after {} frames{}{}\n", end.frames(),
+                          end.reason().empty() ? "" : ": ", printable(end.reason()));
+    }
+    started_ = true;
+  }
+
+ private:
+  void append_row(const v1::Sample& sample, std::string& text) {
+    if (needs_heading_ || sample.frame() == 0) {
+      if (started_) text += '\n';
+      if (sample.frame() == 0) text += printable(sample.source()) + "\n";
+      text +=
+          "  frame      time   tension  random   total      area    volume      Bond   angle  "
+          "residual\n"
+          "                s      mN/m    mN/m    mN/m       mm²       mm³                 °       "
+          " px\n";
+      needs_heading_ = false;
+    }
+    text += fmt::format("{:7}{:10.4f}", sample.frame(), sample.time_s());
+    if (sample.has_bond()) {
+      add_cell(text, sample.has_tension_mn_per_m(), sample.tension_mn_per_m(), 10, 3);
+      add_cell(text, sample.has_tension_mn_per_m(), sample.tension_sd_mn_per_m(), 8, 3);
+      add_cell(text, sample.has_tension_mn_per_m(), sample.tension_uncertainty_mn_per_m(), 8, 2);
+      add_cell(text, sample.has_area_mm2(), sample.area_mm2(), 10, 4);
+      add_cell(text, sample.has_volume_mm3(), sample.volume_mm3(), 10, 4);
+      text += fmt::format("{:#10.4g}", sample.bond());
+      add_cell(text, sample.has_contact_angle_deg(), sample.contact_angle_deg(), 8, 1);
+      add_cell(text, true, sample.residual_px(), 10, 3);
+    }
+    std::string details;
+    const auto note = [&](const std::string& message) {
+      text += fmt::format("  [{}]", printable(short_name(message)));
+      if (explained_.emplace(short_name(message)).second)
+        details += fmt::format("  {}\n", printable(message));
+    };
+    if (!sample.reason().empty()) note(sample.reason());
+    for (const std::string& warning : sample.warnings()) note(warning);
+    text += '\n' + details;
+  }
+
+  bool started_ = false;
+  bool needs_heading_ = true;
+  std::set<std::string> explained_;
+};
+
+}  // namespace
+
+std::unique_ptr<EventFormatter> table_formatter() { return std::make_unique<Table>(); }
+
+}  // namespace tensio

@@ -1,0 +1,290 @@
+#include "vision/edge_kernel.h"
+
+#include <algorithm>
+#include <array>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "vision/edge_kernel.cpp"
+#include <hwy/foreach_target.h>  // must precede highway.h
+
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace tensio::HWY_NAMESPACE {
+namespace {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+constexpr std::size_t kMostLanes = 16;
+using Tag = hn::CappedTag<float, kMostLanes>;
+using IntTag = hn::RebindToSigned<Tag>;
+using V = hn::Vec<Tag>;
+using Mask = hn::Mask<Tag>;
+template <typename T>
+struct alignas(64) PerLane : std::array<T, kMostLanes> {};
+
+// The normal distribution out to four standard deviations, as polynomials in u^2 with u = z / 4,
+// fitted at Chebyshev nodes. Phi - 1/2 is right to 3e-5 and the density to 8e-4. Both keep their
+// symmetry exactly, so neither error moves an edge.
+constexpr float kReach = 4;
+constexpr std::array kStepOverU = {1.5953313F, -4.233021F,  9.8729461F, -17.059698F,
+                                   20.866898F, -16.833492F, 7.9228976F, -1.631911F};
+constexpr std::array kDensity = {0.39816924F, -3.1078597F, 11.251986F, -23.216793F,
+                                 27.702157F,  -17.65153F,  4.6244833F};
+
+constexpr int kMostIterations = 8;
+
+// A Gauss-Newton step of this share of the blur leaves an error of about its square.
+constexpr float kSettledStep = 0.12F;
+
+// A pixel's own width blurs by 0.29 px; below about that the position is not determined.
+constexpr float kLeastBlurPx = 0.35F;
+
+// Each line's blur is drawn toward the scene's with this relative spread. It steadies faint or very
+// sharp edges, and a clear edge overrides it.
+constexpr float kBlurSpread = 0.25F;
+constexpr float kLeastNoiseForPrior = 0.005F;  // share of the contrast
+
+constexpr float kFaintestShare = 0.15F;  // of the scene's contrast
+
+// Noise alone passes this many times the usual misfit once in 1,000 lines. Beyond it a line holds
+// something else too (dirt, glare) and its weight falls.
+constexpr float kOrdinaryMisfit = 3;
+
+HWY_INLINE V all(float value) { return hn::Set(Tag(), value); }
+HWY_INLINE V load(const PerLane<float>& lanes) { return hn::Load(Tag(), lanes.data()); }
+HWY_INLINE V load(const PerLane<std::int32_t>& lanes) {
+  return hn::ConvertTo(Tag(), hn::Load(IntTag(), lanes.data()));
+}
+HWY_INLINE V clamp(V value, float low, float high) {
+  return hn::Min(hn::Max(value, all(low)), all(high));
+}
+
+template <std::size_t kTerms>
+HWY_INLINE V polynomial(const std::array<float, kTerms>& coefficients, V x) {
+  V sum = all(coefficients[kTerms - 1]);
+#pragma GCC unroll 8
+  for (std::size_t i = kTerms - 1; i > 0; --i) sum = hn::MulAdd(sum, x, all(coefficients[i - 1]));
+  return sum;
+}
+
+struct Batch {
+  std::array<PerLane<std::int32_t>, EdgeStyle::kMostCorePx> levels;
+  PerLane<std::int32_t> inner_sum, outer_sum;
+  PerLane<float> wing_px, expected_px, cosine, curvature_per_px;
+};
+
+template <typename Level>
+HWY_INLINE void gather(const ImageView& image, const EdgeStyle& style, const ScanLine& line,
+                       std::size_t lane, Batch& batch) {
+  const std::uint8_t* first = image.address(line.x, line.y);
+  const std::ptrdiff_t step =
+      line.step_x * image.column_stride_bytes + line.step_y * image.row_stride_bytes;
+  const int core_px = style.core_px;
+  for (int k = 0; k < core_px; k += 2) {
+    batch.levels[k][lane] = ImageView::read<Level>(first + k * step);
+    batch.levels[k + 1][lane] = ImageView::read<Level>(first + (k + 1) * step);
+  }
+  const int wing_px = line.has_wings ? style.wing_px : 0;
+  int inner = 0;
+  int outer = 0;
+  for (int k = 0; k < wing_px; ++k) {
+    inner += ImageView::read<Level>(first - (k + 1) * step);
+    outer += ImageView::read<Level>(first + (core_px + k) * step);
+  }
+  batch.inner_sum[lane] = inner;
+  batch.outer_sum[lane] = outer;
+  batch.wing_px[lane] = static_cast<float>(wing_px);
+  batch.expected_px[lane] = line.expected_px;
+  batch.cosine[lane] = line.cosine;
+  batch.curvature_per_px[lane] = line.curvature_per_px;
+}
+
+// The levels regressed on a constant, the step p, its derivative by position g, and by blur h.
+struct Regression {
+  V middle, contrast, move, widen;  // the last two in shares of the blur
+  V move_variance;                  // for unit noise and contrast
+  V misfit;
+};
+
+HWY_INLINE Regression regress(const Batch& batch, const EdgeStyle& style, V position, V blur,
+                              V prior_weight, V prior_target) {
+  const int core_px = style.core_px;
+  const V wing = load(batch.wing_px);
+  const V polarity = all(style.polarity);
+  // Levels are taken from the middle of the edge, or their squares would swamp a float.
+  const V reference = all(0.5F) * (load(batch.levels[0]) + load(batch.levels[core_px - 1]));
+  const V inner = polarity * (load(batch.inner_sum) - wing * reference);
+  const V outer = polarity * (load(batch.outer_sum) - wing * reference);
+
+  V p = all(0), g = p, h = p, pg = p, ph = p, gg = p, gh = p, hh = p, yg = p, yh = p;
+  V pp = all(0.5F) * wing;
+  V y = inner + outer;
+  V yp = all(0.5F) * (outer - inner);
+  V yy = (inner * inner + outer * outer) / hn::Max(wing, all(1));
+  const V u_per_px = all(1 / kReach) / blur;
+  const V offset = hn::Neg(polarity * reference);
+  V unclamped = hn::Neg(position * u_per_px);
+  for (int k = 0; k < core_px; ++k, unclamped += u_per_px) {
+    const V u = clamp(unclamped, -1, 1);
+    const V step = u * polynomial(kStepOverU, u * u);
+    const V density = polynomial(kDensity, u * u);
+    const V spread = density * u;
+    const V level = hn::MulAdd(load(batch.levels[k]), polarity, offset);
+    p += step, g += density, h += spread, y += level;
+    pp = hn::MulAdd(step, step, pp), pg = hn::MulAdd(step, density, pg);
+    ph = hn::MulAdd(step, spread, ph), gg = hn::MulAdd(density, density, gg);
+    gh = hn::MulAdd(density, spread, gh), hh = hn::MulAdd(spread, spread, hh);
+    yp = hn::MulAdd(level, step, yp), yg = hn::MulAdd(level, density, yg);
+    yh = hn::MulAdd(level, spread, yh), yy = hn::MulAdd(level, level, yy);
+  }
+  hh += prior_weight;
+  yh += prior_weight * prior_target;
+  yy += prior_weight * prior_target * prior_target;
+
+  // Gaussian elimination in the order constant, p, h, g: the last pivot is the position's weight.
+  const V per_pixel = all(1) / (all(static_cast<float>(core_px)) + wing + wing);
+  const V p_mean = p * per_pixel, g_mean = g * per_pixel, h_mean = h * per_pixel;
+  pp -= p * p_mean, pg -= g * p_mean, ph -= h * p_mean, yp -= y * p_mean;
+  gg -= g * g_mean, gh -= h * g_mean, yg -= y * g_mean;
+  hh -= h * h_mean, yh -= y * h_mean, yy -= y * y * per_pixel;
+  const V per_pp = all(1) / pp;
+  gg -= pg * pg * per_pp, gh -= pg * ph * per_pp, hh -= ph * ph * per_pp;
+  yg -= yp * pg * per_pp, yh -= yp * ph * per_pp, yy -= yp * yp * per_pp;
+  const V per_hh = all(1) / hh;
+  gg -= gh * gh * per_hh, yg -= yh * gh * per_hh, yy -= yh * yh * per_hh;
+  const V per_gg = all(1) / gg;
+  const V of_g = yg * per_gg;
+  const V of_h = (yh - gh * of_g) * per_hh;
+  const V contrast = (yp - pg * of_g - ph * of_h) * per_pp;
+  const V middle = y * per_pixel - contrast * p_mean - of_g * g_mean - of_h * h_mean;
+
+  const V per_contrast = all(-1) / hn::Max(contrast, all(kFaintestShare * style.contrast));
+  const V freedom = all(static_cast<float>(core_px - 4)) + hn::Min(wing + wing, all(2));
+  return {
+      reference + polarity * middle,         contrast, of_g * per_contrast,
+      of_h * per_contrast * all(1 / kReach), per_gg,   hn::Max(yy - yg * of_g, all(0)) / freedom};
+}
+
+// Blur draws a curved edge inward by curvature * blur^2 / 2. On a slanted line the edge also bends
+// away from the pixels at both ends, by an amount that the fit weighs by its influence function.
+HWY_INLINE V curvature_shift_px(const Batch& batch, const EdgeStyle& style) {
+  constexpr float kSquaredDensityArea = 0.28209479F;  // 1 / (2 sqrt(pi))
+  const V cosine = load(batch.cosine);
+  const V window = all(static_cast<float>(style.core_px)) + all(2) * load(batch.wing_px);
+  const V peak = hn::Max(all(kSquaredDensityArea / style.blur_px) * cosine * window, all(1.5F));
+  const V influence = (all(0.5F) * peak - all(1)) / (peak - all(1));
+  const V slant = all(1) / (cosine * cosine) - all(1);
+  return all(0.5F * style.blur_px * style.blur_px) * load(batch.curvature_per_px) *
+         hn::MulAdd(influence, slant, all(1)) / cosine;
+}
+
+struct BatchResult {
+  PerLane<float> position_px, weight, blur_px, contrast, bright_level, misfit;
+};
+
+HWY_INLINE void fit_batch(const Batch& batch, const EdgeStyle& style, BatchResult& result) {
+  const V cosine = load(batch.cosine);
+  const V usual_blur = all(std::max(style.blur_px, kLeastBlurPx)) / cosine;
+  const float prior_ratio =
+      std::max(style.noise / style.contrast, kLeastNoiseForPrior) / (kReach * kBlurSpread);
+  const auto core_px = static_cast<float>(style.core_px);
+
+  V position = load(batch.expected_px);
+  V blur = usual_blur;
+  Regression fit{};
+  fit.contrast = all(style.contrast);
+  Mask settled = hn::FirstN(Tag(), 0);
+  for (int iteration = 0; iteration < kMostIterations && !hn::AllTrue(Tag(), settled);
+       ++iteration) {
+    const V target = all(-kReach) * fit.contrast * (usual_blur / blur - all(1));
+    const Regression next =
+        regress(batch, style, position, blur, all(prior_ratio * prior_ratio), target);
+    // A settled lane keeps its result, so that no line depends on which others share its vector.
+    const auto update = [&](V& kept, V fresh)
+                            HWY_ATTR { kept = hn::IfThenElse(settled, kept, fresh); };
+    const V next_blur =
+        clamp(hn::MulAdd(clamp(next.widen, -0.35F, 0.5F), blur, blur), kLeastBlurPx, core_px);
+    const V change = hn::Max(hn::Abs(next.move), hn::Abs(next_blur / blur - all(1)));
+    update(position, clamp(hn::MulAdd(clamp(next.move, -1, 1), blur, position), 0, core_px - 1));
+    update(fit.move_variance, next.move_variance * blur * blur);
+    update(blur, next_blur);
+    update(fit.middle, next.middle);
+    update(fit.contrast, next.contrast);
+    update(fit.misfit, next.misfit);
+    settled = hn::Or(settled, change < all(kSettledStep));
+  }
+
+  // Both plateaus have to be inside the core for the position to mean anything.
+  const V off_centre = hn::Abs(position - all(0.5F * (core_px - 1)));
+  const Mask valid = hn::And(hn::And(settled, fit.contrast > all(kFaintestShare * style.contrast)),
+                             hn::And(hn::MulAdd(all(1.5F), blur, off_centre) < all(0.5F * core_px),
+                                     fit.move_variance > all(0)));
+  const V noise_variance =
+      hn::Max(all(style.noise * style.noise), fit.misfit * all(1 / kOrdinaryMisfit));
+  const V weight =
+      fit.contrast * fit.contrast / (noise_variance * fit.move_variance * cosine * cosine);
+  hn::Store(
+      hn::IfThenElse(valid, position + curvature_shift_px(batch, style), load(batch.expected_px)),
+      Tag(), result.position_px.data());
+  hn::Store(hn::IfThenElseZero(valid, weight), Tag(), result.weight.data());
+  hn::Store(blur * cosine, Tag(), result.blur_px.data());
+  hn::Store(fit.contrast, Tag(), result.contrast.data());
+  hn::Store(hn::MulAdd(all(0.5F), fit.contrast, fit.middle), Tag(), result.bright_level.data());
+  hn::Store(fit.misfit, Tag(), result.misfit.data());
+}
+
+template <typename Level>
+void fit_all(const ImageView& image, const EdgeStyle& style, std::span<const ScanLine> lines,
+             std::span<EdgePoint> edges) {
+  const std::size_t lanes = hn::Lanes(Tag());
+  Batch batch;
+  BatchResult result;
+  for (std::size_t first = 0; first < lines.size(); first += lanes) {
+    const std::size_t count = std::min(lanes, lines.size() - first);
+    for (std::size_t lane = 0; lane < lanes; ++lane) {
+      gather<Level>(image, style, lines[first + std::min(lane, count - 1)], lane, batch);
+    }
+    fit_batch(batch, style, result);
+    for (std::size_t lane = 0; lane < count; ++lane) {
+      const ScanLine& line = lines[first + lane];
+      const float along_px = result.position_px[lane];
+      edges[first + lane] = {
+          static_cast<float>(line.x) + along_px * static_cast<float>(line.step_x),
+          static_cast<float>(line.y) + along_px * static_cast<float>(line.step_y),
+          result.weight[lane],
+          result.blur_px[lane],
+          result.contrast[lane],
+          result.bright_level[lane],
+          result.misfit[lane],
+          line.tag};
+    }
+  }
+}
+
+}  // namespace
+
+void fit_lines(const ImageView& image, const EdgeStyle& style, std::span<const ScanLine> lines,
+               std::span<EdgePoint> edges) {
+  if (image.bytes_per_level == 1) {
+    fit_all<std::uint8_t>(image, style, lines, edges);
+  } else {
+    fit_all<std::uint16_t>(image, style, lines, edges);
+  }
+}
+
+}  // namespace tensio::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace tensio {
+
+HWY_EXPORT(fit_lines);
+
+void fit_edges_in_pixels(const ImageView& image, const EdgeStyle& style,
+                         std::span<const ScanLine> lines, std::span<EdgePoint> edges) {
+  HWY_DYNAMIC_DISPATCH(fit_lines)(image, style, lines, edges);
+}
+
+}  // namespace tensio
+#endif

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+
+namespace tensio {
+
+// What the edges of one scene look like. It is learnt from the picture, never set by the user.
+struct EdgeStyle {
+  static constexpr int kMostCorePx = 96;
+
+  float polarity = 1;  // +1 where the outside is the brighter, -1 where the inside is
+  float blur_px = 1;   // standard deviation of the Gaussian gradient, across the edge
+  float contrast = 1;  // grey levels
+  float noise = 1;     // grey levels; on a real edge it includes the misfit of the Gaussian
+  int core_px = 12;    // pixels of a scan line on which the Gaussian is fitted; even
+
+  // Further pixels at each end that only pin the two grey levels. Without them the position trades
+  // off against the levels, which costs a fifth of the precision; they need flat surroundings.
+  int wing_px = 0;
+
+  // A core that holds the whole transition even on a line at 45 degrees to the normal.
+  [[nodiscard]] int core_for_blur() const {
+    return std::clamp(2 * static_cast<int>(std::ceil(3.8F * blur_px + 1)), 10, kMostCorePx);
+  }
+
+  // How far another edge has to be for its blur not to reach this one.
+  [[nodiscard]] double clearance_px() const { return 2.5 * blur_px + 1; }
+};
+
+}  // namespace tensio

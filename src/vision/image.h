@@ -1,0 +1,93 @@
+// A borrowed grey picture: the luma plane of a video buffer, or a decoded still.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <cstring>
+#include <vector>
+
+#include "common/vec2.h"
+
+namespace tensio {
+
+// Pictures with a longer side are refused. With two bytes a pixel this is 512 MB.
+inline constexpr int kMostPixelsPerSide = 16384;
+
+// Columns left to right - 1, rows top to bottom - 1.
+struct Region {
+  int left = 0;
+  int top = 0;
+  int right = 0;
+  int bottom = 0;
+
+  [[nodiscard]] int width() const { return right - left; }
+  [[nodiscard]] int height() const { return bottom - top; }
+  [[nodiscard]] bool holds(int x, int y) const {
+    return x >= left && x < right && y >= top && y < bottom;
+  }
+  [[nodiscard]] bool holds(Vec2 point, double margin_px) const {
+    return point.x >= left + margin_px && point.x <= right - 1 - margin_px &&
+           point.y >= top + margin_px && point.y <= bottom - 1 - margin_px;
+  }
+  bool operator==(const Region&) const = default;
+};
+
+// Does not own its pixels. The strides let it read padded, interleaved and turned planes in place.
+struct ImageView {
+  const std::uint8_t* origin = nullptr;  // pixel (0, 0)
+  std::ptrdiff_t column_stride_bytes = 1;
+  std::ptrdiff_t row_stride_bytes = 0;
+  int bytes_per_level = 1;  // 1, or 2 in the machine's byte order
+  int white_level = 255;    // what a saturated pixel reads
+  Region bounds;            // nothing outside is read
+  double pixel_aspect = 1;  // height of a pixel over its width, as the file declares it
+
+  [[nodiscard]] const std::uint8_t* address(int x, int y) const {
+    return origin + x * column_stride_bytes + y * row_stride_bytes;
+  }
+
+  [[nodiscard]] int level_at(const std::uint8_t* pixel) const {
+    return bytes_per_level == 1 ? *pixel : read<std::uint16_t>(pixel);
+  }
+
+  template <typename Level>
+  static int read(const std::uint8_t* pixel) {
+    Level level;
+    std::memcpy(&level, pixel, sizeof level);
+    return level;
+  }
+};
+
+// A picture that owns its pixels, row after row.
+class GreyImage {
+ public:
+  GreyImage() = default;
+  GreyImage(int width, int height, int bytes_per_level)
+      : width_(width),
+        height_(height),
+        bytes_per_level_(bytes_per_level),
+        bytes_(static_cast<std::size_t>(width) * height * bytes_per_level) {}
+
+  [[nodiscard]] std::uint8_t* row(int y) { return bytes_.data() + y * row_bytes(); }
+
+  [[nodiscard]] ImageView view() const {
+    return {.origin = bytes_.data(),
+            .column_stride_bytes = bytes_per_level_,
+            .row_stride_bytes = row_bytes(),
+            .bytes_per_level = bytes_per_level_,
+            .white_level = bytes_per_level_ == 1 ? 255 : 65535,
+            .bounds = {0, 0, width_, height_}};
+  }
+
+ private:
+  [[nodiscard]] std::ptrdiff_t row_bytes() const {
+    return std::ptrdiff_t{width_} * bytes_per_level_;
+  }
+
+  int width_ = 0;
+  int height_ = 0;
+  int bytes_per_level_ = 1;
+  std::vector<std::uint8_t> bytes_;
+};
+
+}  // namespace tensio

@@ -1,0 +1,45 @@
+// One sub-command of the program, described without the parser's types.
+#pragma once
+
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "common/option.h"
+
+namespace tensio {
+
+enum ExitStatus {
+  kMeasured = 0,
+  kNothingMeasured = 1,  // the input was read
+  kWrongCallOrInput = 2,
+};
+
+using Words = std::vector<std::string>;
+
+struct Command {
+  struct Operands {
+    std::string name;  // empty if it takes none
+    std::string help;
+    int least = 0;
+    int most = 0;  // -1 for any number
+  };
+
+  std::string name;
+  std::string summary;
+  Operands operands;
+  Options options;
+
+  // Runs after the options have been set. It keeps alive whatever they write into.
+  std::function<ExitStatus(const Words&)> run;
+};
+
+Command analyze_command();
+Command serve_command();
+Command tracker_command();
+Command rheometer_command();
+Command subscribe_command();
+Command simulate_command();
+Command demo_command();
+
+}  // namespace tensio

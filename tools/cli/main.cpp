@@ -1,0 +1,99 @@
+#include <exception>
+#include <iostream>
+#include <list>
+
+#include <fmt/core.h>
+#include <CLI/CLI.hpp>
+
+#include "cli/command.h"
+#include "common/errors.h"
+#include "common/log.h"
+#include "common/stop_signal.h"
+
+namespace tensio {
+namespace {
+
+struct Subcommand {
+  Command command;
+  CLI::App* parser = nullptr;
+  Words operands;
+};
+
+void describe_to(CLI::App& program, Subcommand& sub) {
+  const Command& command = sub.command;
+  sub.parser = program.add_subcommand(command.name, command.summary);
+  if (!command.operands.name.empty()) {
+    sub.parser->add_option(command.operands.name, sub.operands, command.operands.help)
+        ->type_name("");
+  }
+  for (const Option& option : command.options) {
+    if (option.value_name.empty()) {
+      sub.parser->add_flag("--" + option.name, option.help);
+    } else {
+      sub.parser->add_option("--" + option.name, option.help)->type_name(option.value_name);
+    }
+  }
+}
+
+ExitStatus run(const Subcommand& sub) {
+  const Command& command = sub.command;
+  const auto count = static_cast<int>(sub.operands.size());
+  if (count < command.operands.least) {
+    throw UserError(fmt::format("{} needs {}; see 'tensio {} --help'", command.name,
+                                command.operands.name, command.name));
+  }
+  if (command.operands.most >= 0 && count > command.operands.most) {
+    throw UserError(fmt::format("{} takes one {}, and '{}' is another", command.name,
+                                command.operands.name, sub.operands.back()));
+  }
+  for (const Option& option : command.options) {
+    const CLI::Option& given = *sub.parser->get_option("--" + option.name);
+    try {
+      if (given.count() > 0) option.set(given.results().back());
+    } catch (const UserError& error) {
+      throw UserError(fmt::format("--{} {}", option.name, error.what()));
+    }
+  }
+  return command.run(sub.operands);
+}
+
+int parse_and_run(int argc, char** argv) {
+  CLI::App program("Surface tension and dilational modulus from pictures of a drop or bubble.",
+                   "tensio");
+  program.set_version_flag("--version", "tensio " TENSIO_VERSION);
+  program.require_subcommand(0, 1);
+  program.get_formatter()->column_width(32);
+  program.footer(
+      "Exit status: 0 something was measured, 1 nothing could be, 2 a wrong call or unreadable "
+      "input.");
+  std::list<Subcommand> subcommands;
+  for (const auto make : {analyze_command, serve_command, tracker_command, rheometer_command,
+                          subscribe_command, simulate_command, demo_command}) {
+    describe_to(program, subcommands.emplace_back(Subcommand{.command = make()}));
+  }
+  try {
+    program.parse(argc, argv);
+  } catch (const CLI::Success& request) {
+    return program.exit(request);
+  } catch (const CLI::ParseError& error) {
+    throw UserError(fmt::format("{}; see --help", error.what()));
+  }
+  for (const Subcommand& sub : subcommands) {
+    if (sub.parser->parsed()) return run(sub);
+  }
+  std::cerr << program.help();
+  return kWrongCallOrInput;
+}
+
+}  // namespace
+}  // namespace tensio
+
+int main(int argc, char** argv) {
+  try {
+    tensio::install_stop_handlers();
+    return tensio::parse_and_run(argc, argv);
+  } catch (const std::exception& error) {
+    tensio::log_line(error.what());
+    return tensio::kWrongCallOrInput;
+  }
+}

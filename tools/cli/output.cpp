@@ -1,0 +1,64 @@
+#include "cli/output.h"
+
+#include <algorithm>
+#include <cerrno>
+#include <cstdio>
+#include <cstring>
+
+#include <fmt/core.h>
+
+#include "common/errors.h"
+#include "common/log.h"
+
+namespace tensio {
+
+Options output_options(OutputSettings& settings) {
+  return {
+      {"format", "FORMAT", "table (default), csv or jsonl",
+       [&settings](const std::string& text) {
+         settings.format = static_cast<Format>(parse_choice(text, kFormatNames));
+       }},
+      {"topics", "LIST", "What to print, such as sample,modulus; CSV holds one topic",
+       [&settings](const std::string& text) {
+         settings.topics.clear();
+         for (const std::string_view topic : split(text, ',')) {
+           check_topic(topic);
+           settings.topics.push_back(lower_case(topic));
+         }
+       }},
+  };
+}
+
+Output::Output(const OutputSettings& settings, const std::string& main_topic)
+    : topics_(settings.topics) {
+  if (settings.format == Format::kCsv) {
+    if (topics_.size() > 1)
+      throw UserError("a CSV file holds one table, so --topics has to name one topic");
+    if (topics_.empty()) topics_ = {main_topic};
+    formatter_ = csv_formatter();
+  } else {
+    formatter_ = settings.format == Format::kTable ? table_formatter() : json_lines_formatter();
+  }
+}
+
+bool Output::prints(std::string_view topic) const {
+  return topics_.empty() || std::ranges::count(topics_, topic) > 0;
+}
+
+void Output::write(const v1::Event& event) {
+  if (prints(topic_of(event))) formatter_->append(event, text_);
+  constexpr std::size_t kFullBytes = 1 << 16;
+  if (text_.size() > kFullBytes) flush();
+}
+
+void Output::flush() {
+  if (text_.empty()) return;
+  show_status("");
+  const bool written = std::fwrite(text_.data(), 1, text_.size(), stdout) == text_.size() &&
+                       std::fflush(stdout) == 0;
+  text_.clear();
+  if (!written)
+    throw UserError(fmt::format("the results cannot be written: {}", std::strerror(errno)));
+}
+
+}  // namespace tensio

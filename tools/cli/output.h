@@ -1,0 +1,37 @@
+// Results on standard output, in the format and of the topics that the user chose.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "common/option.h"
+#include "store/event_format.h"
+
+namespace tensio {
+
+struct OutputSettings {
+  Format format = Format::kTable;
+  std::vector<std::string> topics;  // none: all, or for CSV the command's main topic
+};
+
+Options output_options(OutputSettings& settings);
+
+// One thread at a time. Errors, such as a full disk, are UserError.
+class Output {
+ public:
+  Output(const OutputSettings& settings, const std::string& main_topic);
+
+  [[nodiscard]] bool prints(std::string_view topic) const;
+
+  // Text is held back until there is a good deal of it, or until `flush`.
+  void write(const v1::Event& event);
+  void flush();
+
+ private:
+  std::vector<std::string> topics_;
+  std::unique_ptr<EventFormatter> formatter_;
+  std::string text_;
+};
+
+}  // namespace tensio
