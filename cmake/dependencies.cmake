@@ -9,6 +9,7 @@ pkg_check_modules(glib REQUIRED IMPORTED_TARGET glib-2.0)
 pkg_check_modules(gstreamer REQUIRED IMPORTED_TARGET gstreamer-1.0>=1.20 gstreamer-app-1.0 gstreamer-video-1.0)
 pkg_check_modules(stills REQUIRED IMPORTED_TARGET libpng libturbojpeg libtiff-4>=4.5 libexif stb)
 pkg_check_modules(highway REQUIRED IMPORTED_TARGET libhwy)
+pkg_check_modules(toml REQUIRED IMPORTED_TARGET tomlplusplus)
 pkg_check_modules(zeromq REQUIRED IMPORTED_TARGET libzmq)
 
 # Ceres' TinySolver is a header, so the library with its BLAS and SuiteSparse is not loaded.

@@ -4,5 +4,6 @@ target_include_directories(tensio PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_definitions(tensio PRIVATE TENSIO_VERSION="${PROJECT_VERSION}")
 target_link_libraries(tensio PRIVATE tensio_tracker tensio_rheometer tensio_store tensio_simulate)
 
-# It only parses the command line, and optimising CLI11 takes most of a minute.
+# Nothing here is hot, and optimising CLI11 alone takes most of a minute.
+target_compile_options(tensio PRIVATE -O1)
 set_source_files_properties(cli/main.cpp PROPERTIES COMPILE_OPTIONS -O0)

@@ -1,33 +1,134 @@
 #include "tracker/tracker_settings.h"
 
+#include <cmath>
+
+#include <fmt/core.h>
+
 #include "common/errors.h"
+#include "fit/densities.h"
+#include "store/calibration_file.h"
 
 namespace tensio {
+namespace {
 
-Options tracker_options(TrackerSettings& settings) {
+constexpr double kLeastDeltaRho = 0.05;
+constexpr double kDensest = 25000;
+
+double density_of(const std::string& phase, std::optional<double> celsius) {
+  const std::string name = lower_case(trimmed(phase));
+  if (name != "water" && name != "air") {
+    if (!to_number(name))
+      throw UserError(fmt::format("has to be water, air or a number in kg/m3, not '{}'", phase));
+    return parse_number(name, 0, kDensest);
+  }
+  if (!celsius) throw UserError(fmt::format("the density of {} needs --temperature-c", name));
+  if (name == "air") return air_density(*celsius);
+  if (*celsius < 0 || *celsius > 100)
+    throw UserError("the density of water is known from 0 to 100 °C; give it as a number");
+  return water_density(*celsius);
+}
+
+auto phase_into(std::optional<std::string>& target) {
+  return [&target](const std::string& text) {
+    constexpr double kAnyCelsius = 20;
+    density_of(text, kAnyCelsius);
+    target = text;
+  };
+}
+
+Region parse_region(const std::string& text) {
+  const std::vector<double> numbers = parse_numbers(text, 4);
+  if (numbers[0] < 0 || numbers[1] < 0 || numbers[2] < 16 || numbers[3] < 16) {
+    throw UserError(
+        fmt::format("needs X and Y from 0, and WIDTH and HEIGHT from 16, not '{}'", text));
+  }
+  return {static_cast<int>(numbers[0]), static_cast<int>(numbers[1]),
+          static_cast<int>(numbers[0] + numbers[2]), static_cast<int>(numbers[1] + numbers[3])};
+}
+
+std::array<Vec2, 2> parse_baseline(const std::string& text) {
+  if (const std::optional<double> row = to_number(text)) return {{{0, *row}, {1, *row}}};
+  const std::vector<double> numbers = parse_numbers(text, 4);
+  const std::array<Vec2, 2> points = {{{numbers[0], numbers[1]}, {numbers[2], numbers[3]}}};
+  if (length(points[1] - points[0]) < 1) throw UserError("needs two different points");
+  return points;
+}
+
+}  // namespace
+
+Options measure_options(TrackerSettings& settings) {
   MeasureSettings& measure = settings.measure;
   return {
-      {"delta-rho", "KG_M3", "Density difference between the two phases",
-       number_into(measure.delta_rho_kg_per_m3, 0.05, 25000)},
-      {"needle-mm", "DIAMETER", "The needle's outer diameter, which gives the scale",
-       number_into(measure.needle_mm, 0.005, 50)},
+      {"delta-rho",
+       "KG_M3",
+       "Density difference between the two phases",
+       number_into(measure.delta_rho_kg_per_m3, kLeastDeltaRho, kDensest),
+       {"drop-density", "ambient-density"}},
+      {"drop-density", "PHASE", "Instead: of the drop or bubble, as kg/m3, water or air",
+       phase_into(settings.drop_density)},
+      {"ambient-density", "PHASE", "And of what surrounds it",
+       phase_into(settings.ambient_density)},
+      {"temperature-c", "CELSIUS", "For the densities of water and air",
+       number_into(settings.temperature_c, -200, 3500)},
+      {"needle-mm",
+       "DIAMETER",
+       "The needle's outer diameter, which gives the scale",
+       number_into(measure.needle_mm, 0.005, 50),
+       {"px-per-mm"}},
       {"px-per-mm", "SCALE", "The scale itself, along the picture's rows",
        number_into(measure.px_per_mm, 0.5, 1e5)},
+      {"calibration", "FILE", "Scale and distortion, from 'tensio calibrate'",
+       text_into(settings.calibration)},
       {"geometry", "NAME", "pendant, rising, sessile or captive (default: from the picture)",
        [&measure](const std::string& text) {
          measure.geometry = static_cast<Geometry>(parse_choice(text, kGeometryNames));
        }},
+      {"roi", "X,Y,WIDTH,HEIGHT", "Look only here; in pixels from the top left",
+       [&measure](const std::string& text) { measure.region = parse_region(text); }},
+      {"baseline", "X1,Y1,X2,Y2",
+       "Two points on the baseline or tip, or its row alone (default: found)",
+       [&measure](const std::string& text) { measure.baseline_px = parse_baseline(text); }},
       {"gravity", "M_PER_S2", "Local gravity (default 9.80665)",
        number_into(measure.gravity_m_per_s2, 0.01, 1000)},
+      {"scale-sd-percent", "PERCENT",
+       "Standard uncertainty of the diameter or scale given (default 0.3)",
+       number_into(measure.scale_sd_share, 0, 50, 0.01)},
+      {"delta-rho-sd", "KG_M3", "Standard uncertainty of the density difference (default 0.5)",
+       number_into(measure.delta_rho_sd_kg_per_m3, 0, kDensest)},
       {"fps", "RATE", "Frames a second: replaces a video's timestamps, and makes a film of stills",
        number_into(settings.source.frames_per_s, 1e-6, 1e7)},
   };
 }
 
-void check(const TrackerSettings& settings) {
-  if (settings.measure.needle_mm && settings.measure.px_per_mm) {
-    throw UserError("--needle-mm and --px-per-mm both set the scale; give one");
+Options overlay_options(TrackerSettings& settings) {
+  return {
+      {"overlay", "DIR", "Save pictures with edge, fit, holder and residuals",
+       text_into(settings.overlay_folder)},
+      {"overlay-every", "FRAMES", "Of a film, save one frame in this many (default 25)",
+       integer_into(settings.overlay_every, 1, 1'000'000'000)},
+  };
+}
+
+std::unique_ptr<OverlayFolder> open_overlays(const TrackerSettings& settings) {
+  return settings.overlay_folder
+             ? std::make_unique<OverlayFolder>(*settings.overlay_folder, settings.overlay_every)
+             : nullptr;
+}
+
+MeasureSettings resolve(const TrackerSettings& settings) {
+  MeasureSettings measure = settings.measure;
+  if (settings.drop_density.has_value() != settings.ambient_density.has_value()) {
+    throw UserError("--drop-density and --ambient-density go together; give both, or --delta-rho");
   }
+  if (settings.drop_density) {
+    const double drop = density_of(*settings.drop_density, settings.temperature_c);
+    const double ambient = density_of(*settings.ambient_density, settings.temperature_c);
+    measure.delta_rho_kg_per_m3 = std::abs(drop - ambient);
+    if (*measure.delta_rho_kg_per_m3 < kLeastDeltaRho)
+      throw UserError("the two densities are equal, so gravity does not shape the drop");
+  }
+  if (settings.calibration) measure.calibration = read_calibration(*settings.calibration);
+  return measure;
 }
 
 }  // namespace tensio

@@ -1,21 +1,37 @@
 // The options of every command that measures frames.
 #pragma once
 
+#include <filesystem>
+
 #include "capture/frame_source.h"
 #include "common/option.h"
 #include "fit/measure_settings.h"
+#include "tracker/overlay.h"
 
 namespace tensio {
 
+// As the user gave them.
 struct TrackerSettings {
   MeasureSettings measure;
   SourceOptions source;
+
+  std::optional<std::string> drop_density;  // a number, or a fluid's name
+  std::optional<std::string> ambient_density;
+  std::optional<double> temperature_c;
+  std::optional<std::filesystem::path> calibration;
+
+  std::optional<std::filesystem::path> overlay_folder;
+  int overlay_every = 25;
 };
 
 // They write into `settings`, which has to outlive them.
-Options tracker_options(TrackerSettings& settings);
+Options measure_options(TrackerSettings& settings);
+Options overlay_options(TrackerSettings& settings);
 
-// Throws UserError for options that contradict each other.
-void check(const TrackerSettings& settings);
+// Null unless overlays are wanted.
+std::unique_ptr<OverlayFolder> open_overlays(const TrackerSettings& settings);
+
+// With the densities worked out and the calibration read. Throws UserError.
+MeasureSettings resolve(const TrackerSettings& settings);
 
 }  // namespace tensio

@@ -74,7 +74,9 @@ RunSummary run_tracker(FrameSource& source, const TrackerRun& run, const EventSi
     if (summary.first_reason.empty()) summary.first_reason = sample.reason();
     if (!frame->fault.empty() && summary.fault.empty())
       summary.fault = fmt::format("{}: {}", frame->source, frame->fault);
-    if (run.on_frame && frame->fault.empty()) run.on_frame(*frame, tracker, measurement);
+    if (!frame->fault.empty()) continue;
+    if (run.overlays != nullptr) run.overlays->save(*frame, tracker.last_fit(), measurement);
+    if (run.on_frame) run.on_frame(*frame, tracker, measurement);
   }
   event.mutable_end()->set_frames(summary.frames);
   event.mutable_end()->set_reason(valid_utf8(summary.fault));

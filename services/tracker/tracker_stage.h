@@ -9,6 +9,7 @@
 #include "bus/events.h"
 #include "capture/frame_source.h"
 #include "fit/drop_tracker.h"
+#include "tracker/overlay.h"
 
 namespace tensio {
 
@@ -25,6 +26,8 @@ struct TrackerRun {
   // Replays a recording at this multiple of its own pace; without it, flat out. No frame is ever
   // skipped: a slow machine falls behind instead.
   std::optional<double> speed;
+
+  OverlayFolder* overlays = nullptr;
 
   // Called after each frame, on the tracker's thread.
   std::function<void(const Frame&, const DropTracker&, const Measurement&)> on_frame;

@@ -29,7 +29,10 @@ bool has_still_name(const fs::path& path) {
 std::vector<fs::path> stills_in(const fs::path& folder) {
   std::vector<fs::path> stills;
   for (const fs::directory_entry& entry : fs::directory_iterator(folder)) {
-    if (has_still_name(entry.path()) && entry.is_regular_file()) stills.push_back(entry.path());
+    if (has_still_name(entry.path()) && !entry.path().native().ends_with(kOverlayEnding) &&
+        entry.is_regular_file()) {
+      stills.push_back(entry.path());
+    }
   }
   if (stills.empty()) {
     throw UserError(

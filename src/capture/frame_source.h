@@ -43,6 +43,9 @@ class FrameSource {
   [[nodiscard]] virtual bool is_live() const = 0;
 };
 
+// Pictures that tensio has drawn on. They are passed over in a folder of stills.
+inline constexpr std::string_view kOverlayEnding = ".overlay.png";
+
 struct Input {
   enum class Kind { kStills, kVideoFile, kCamera, kPipeline };
   Kind kind;

@@ -2,6 +2,7 @@
 // share their names, limits and error messages.
 #pragma once
 
+#include <array>
 #include <functional>
 #include <string>
 #include <vector>
@@ -15,6 +16,7 @@ struct Option {
   std::string value_name;  // empty for a switch
   std::string help;
   std::function<void(const std::string&)> set;  // throws UserError
+  std::vector<std::string> excludes;            // options that say the same thing another way
 };
 
 using Options = std::vector<Option>;
@@ -40,7 +42,10 @@ auto text_into(Target& target) {
 }
 
 inline auto switch_into(bool& target) {
-  return [&target](const std::string& text) { target = text != "false"; };
+  return [&target](const std::string& text) {
+    constexpr std::array<std::string_view, 2> kTruths = {"false", "true"};
+    target = parse_choice(text, kTruths) == 1;
+  };
 }
 
 inline void append(Options& options, const Options& more) {

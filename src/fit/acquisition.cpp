@@ -15,9 +15,10 @@ constexpr double kCoarsestCells = 90'000;
 constexpr int kSearchLevels = 3;
 
 constexpr int kStyleRounds = 4;
-constexpr int kGrowthRounds = 4;
+constexpr int kGrowthRounds = 6;
 constexpr double kGrowthArc = 0.08;
 constexpr double kLeastOutlineShare = 0.4;
+constexpr double kLeastSideShare = 0.2;  // of the other side
 
 // Wings are kept if they raise the misfit's variance by less than this, which bounds the shift
 // that uneven surroundings can cause to a third of one point's noise.
@@ -39,6 +40,7 @@ class Acquisition {
   std::variant<AcquiredDrop, Failure> run(const EdgeMap& map, const Sighting& sighting) {
     fit_.pose = sighting.pose;
     stretch_ = sighting.stretch;
+    if (is_lopsided()) return Failure::kLopsided;
     if (!learn_edges(sighting, map.cell_px()) || !grow_outline()) return Failure::kEdgeUnclear;
 
     const DropOutline outline(fit_.pose);
@@ -51,7 +53,8 @@ class Acquisition {
     AcquiredDrop found{.pose = fit_.pose, .first_arc = stretch_.first_arc};
     if (settings_.geometry) {
       found.hanging = hangs(*settings_.geometry);
-      found.holder = found.hanging ? survey_.find_needle(drop, map) : survey_.find_baseline(drop);
+      found.holder =
+          found.hanging ? survey_.find_needle(drop, map) : survey_.find_baseline(drop, map);
     } else if (!guess_holder(drop, map, found)) {
       return Failure::kNotADropShape;
     }
@@ -67,6 +70,16 @@ class Acquisition {
   }
 
  private:
+  // One side alone fits many shapes. That is all there is to go on only if the other is out of
+  // view.
+  [[nodiscard]] bool is_lopsided() const {
+    const int poor = stretch_.last_arc.minus < stretch_.last_arc.plus ? -1 : 1;
+    const double span = stretch_.last_arc[-poor] - stretch_.first_arc;
+    const DropOutline outline(fit_.pose);
+    return stretch_.last_arc[poor] - stretch_.first_arc < kLeastSideShare * span &&
+           DropInScene{scene_, outline, stretch_, 0}.shows(poor, stretch_.first_arc + 0.5 * span);
+  }
+
   // Widens the window until it holds the whole edge, whose blur is not known yet.
   bool learn_edges(const Sighting& sighting, int cell_px) {
     EdgeStyle& style = scene_.style;
@@ -109,7 +122,8 @@ class Acquisition {
       if (!fit || fit->inliers < kLeastOutlineShare * static_cast<double>(meter_.edges().size()))
         return false;
       fit_ = *fit;
-      learn_style(meter_.edges(), scene_.style);
+      meter_.learn(fit_, scene_.style);
+      scene_.style.core_px = scene_.style.core_for_blur();
 
       const DropOutline outline(fit_.pose);
       const double half_turn = outline.profile().arc_at_angle(kPi);
@@ -118,10 +132,13 @@ class Acquisition {
                 {0,
                  {std::min(before.last_arc.minus + kGrowthArc, most_arc),
                   std::min(before.last_arc.plus + kGrowthArc, most_arc)}},
-                outline_tolerance_px(fit_.residual_px));
+                0.5 * (before.first_arc + std::max(before.last_arc.minus, before.last_arc.plus)));
       stretch_ = {ends.start(), {ends.end_of(-1), ends.end_of(1)}};
       if (stretch_.first_arc < 2 * margin) stretch_.first_arc = 0;
-      if (std::abs(stretch_.mean_last_arc() - before.mean_last_arc()) < 2 * margin) break;
+      if (std::abs(stretch_.mean_last_arc() - before.mean_last_arc()) +
+              std::abs(stretch_.first_arc - before.first_arc) <
+          2 * margin)
+        break;
     }
     if (stretch_.first_arc > 0)
       stretch_.first_arc += scene_.style.clearance_px() / fit_.pose.size_px;
@@ -142,7 +159,7 @@ class Acquisition {
       found.hanging = true;
       return beta < 1;
     }
-    found.holder = survey_.find_baseline(drop);
+    found.holder = survey_.find_baseline(drop, map);
     return true;
   }
 

@@ -43,6 +43,7 @@ constexpr double kClearHolderSdPx = 2;
 
 struct Scale {
   double px_per_mm;
+  double given_sd_share = 0;
   double random_sd_share = 0;
   double share_per_edge_px = 0;  // every edge moved outward
   double share_per_aspect = 0;
@@ -51,8 +52,12 @@ struct Scale {
 std::optional<Scale> scale_of(const DropFit& drop, const MeasureSettings& settings,
                               Warnings& warnings) {
   if (!settings.needle_mm) {
-    warnings.add(Warning::kNoScale, !settings.px_per_mm);
-    return settings.px_per_mm ? std::optional(Scale{*settings.px_per_mm}) : std::nullopt;
+    if (settings.px_per_mm) return Scale{*settings.px_per_mm, settings.scale_sd_share};
+    const std::optional<Calibration>& calibration = settings.calibration;
+    if (calibration && calibration->px_per_mm)
+      return Scale{*calibration->px_per_mm, calibration->scale_sd_share};
+    warnings.add(Warning::kNoScale);
+    return std::nullopt;
   }
   const std::optional<Needle>& needle = drop.holder.needle;
   warnings.add(Warning::kNoNeedle, !needle);
@@ -60,7 +65,7 @@ std::optional<Scale> scale_of(const DropFit& drop, const MeasureSettings& settin
   // Over a short stretch, noise alone gives the sides an angle.
   const double taper_sd_rad = std::sqrt(12 * needle->width_variance_px2) / needle->length_px;
   warnings.add(Warning::kTaperedNeedle, needle->taper_rad > kMostTaperRad + 3 * taper_sd_rad);
-  return Scale{needle->width_px / *settings.needle_mm,
+  return Scale{needle->width_px / *settings.needle_mm, settings.scale_sd_share,
                std::sqrt(needle->width_variance_px2) / needle->width_px, 2 / needle->width_px,
                square(needle->direction.x)};
 }
@@ -94,9 +99,13 @@ void describe_picture(const DropFit& drop, double half_width_px, Measurement& re
   result.warnings.add(Warning::kPoorFocus,
                       blur_px > std::max(kPoorFocusPx, kPoorFocusShare * half_width_px));
   result.warnings.add(Warning::kTooFewPixels, half_width_px < kLeastHalfWidthPx);
-  result.warnings.add(
-      Warning::kOutlineDisturbed,
-      drop.fit.inliers < kLeastUndisturbedShare * static_cast<double>(drop.meter.edges().size()));
+  result.warnings.add(Warning::kNeedleInDrop, !drop.hanging && drop.stretch.first_arc > 0);
+  // A resting drop's apex may well be hidden by its needle; a hanging drop's has no such excuse.
+  const double shown_share =
+      drop.hanging ? 1 - drop.stretch.first_arc / drop.stretch.mean_last_arc() : 1;
+  result.warnings.add(Warning::kOutlineDisturbed,
+                      shown_share * drop.fit.inliers <
+                          kLeastUndisturbedShare * static_cast<double>(drop.meter.edges().size()));
 }
 
 void add_contact_angles(const DropFit& drop, Measurement& result) {
@@ -125,12 +134,9 @@ void add_size(const DropFit& drop, const std::optional<Scale>& scale, Measuremen
     result.px_per_mm = scale->px_per_mm;
     result.apex_radius_mm = apex_radius * mm_per_unit;
   }
-  if (drop.holder.kind == HolderKind::kOutOfView) {
-    result.warnings.add(Warning::kHolderOutOfView);
-    return;
-  }
-  result.warnings.add(Warning::kHolderUnclear, drop.holder.kind != HolderKind::kNeedle &&
-                                                   drop.holder.sd_px > kClearHolderSdPx);
+  result.warnings.add(Warning::kHolderOutOfView, drop.holder.kind == HolderKind::kOutOfView);
+  if (!drop.holder.is_seen()) return;
+  result.warnings.add(Warning::kHolderUnclear, drop.holder.sd_px > kClearHolderSdPx);
   if (drop.hanging) {
     // The liquid hangs from its own neck, even where the tube is wider.
     result.worthington = bond * end.volume / (2 * kPi * end.x * square(apex_radius));
@@ -154,21 +160,27 @@ void add_tension(const DropFit& drop, const MeasureSettings& settings,
                drop.scene.style.blur_px *
                    (warnings.has(Warning::kSaturated) ? kClippedEdgeSdInBlurs : kEdgeSdInBlurs));
   const double from_pattern = kHiddenPatternShare * pattern.smooth_px * sensitivity.per_pattern_px;
+  const double aspect_sd_share =
+      settings.calibration ? settings.calibration->aspect_sd_share : kUncalibratedAspectSd;
   const auto variance_with = [&](const Scale& by) {
     return square(sensitivity.random_sd) + square(2 * by.random_sd_share) + square(from_pattern) +
            square(edge_sd_px * (sensitivity.per_edge_px - 2 * by.share_per_edge_px)) +
-           square(settings.aspect_sd_share * (sensitivity.per_aspect - 2 * by.share_per_aspect));
+           square(aspect_sd_share * (sensitivity.per_aspect - 2 * by.share_per_aspect));
   };
 
   warnings.add(Warning::kNoDensity, !settings.delta_rho_kg_per_m3);
   warnings.add(Warning::kAsymmetric,
                pattern.asymmetric_px >
                    std::max(kNoticeablePatternPx, kNoticeableAsymmetryShare * half_width_px));
-  if (pattern.smooth_px > std::max(kGrossPatternPx, kGrossPatternShare * half_width_px)) {
+  if (pattern.smooth_px > std::max(kGrossPatternPx, kGrossPatternShare * half_width_px) ||
+      drop.holder.kind == HolderKind::kNotReached) {
     return warnings.add(Warning::kFarFromLaplacian);
   }
-  if (!(variance_with(Scale{}) < square(kMostShapeUncertainty)))
-    return warnings.add(Warning::kShapeUndetermined);
+  if (!(variance_with(Scale{}) < square(kMostShapeUncertainty))) {
+    const bool misfits = pattern.smooth_px > kGrossPatternPx / 2 &&
+                         from_pattern > kMostShapeUncertainty / 2 && result.neumann > kLeastNeumann;
+    return warnings.add(misfits ? Warning::kFarFromLaplacian : Warning::kShapeUndetermined);
+  }
   const double beta = drop.outline.pose().beta();
   if ((beta < 0) != drop.hanging) return warnings.add(Warning::kWrongGeometry);
   warnings.add(Warning::kNotLaplacian, pattern.smooth_px > kNoticeablePatternPx &&
@@ -186,7 +198,7 @@ void add_tension(const DropFit& drop, const MeasureSettings& settings,
   result.tension_sd_mn_per_m =
       tension * std::sqrt(square(sensitivity.random_sd) + square(2 * scale->random_sd_share));
   result.tension_uncertainty_mn_per_m =
-      tension * std::sqrt(variance_with(*scale) + square(2 * settings.scale_sd_share) +
+      tension * std::sqrt(variance_with(*scale) + square(2 * scale->given_sd_share) +
                           square(settings.delta_rho_sd_kg_per_m3 / delta_rho));
 }
 

@@ -12,6 +12,7 @@ namespace tensio {
 namespace {
 
 constexpr std::size_t kMostSeeds = 12;
+constexpr std::size_t kMostPairedSeeds = 5;
 
 // Each round looks this share of the drop's half width from the profile, and this much further
 // along it than the edges have borne out so far.
@@ -23,7 +24,9 @@ constexpr int kMostSamplesPerSide = 80;
 
 // An edgel bears the profile out within this distance. Real outlines are not exact.
 constexpr double kToleranceCells = 0.6;
-constexpr double kToleranceShare = 0.005;  // of the half width
+constexpr double kToleranceResiduals = 2;
+constexpr double kLeastToleranceShare = 0.005;  // of the half width
+constexpr double kMostToleranceShare = 0.02;
 
 // What a place with no edge costs, against 1 for a place with one.
 constexpr double kMissCost = 0.6;
@@ -35,6 +38,7 @@ constexpr double kLeastSupportShare = 0.45;
 // Drops are nearly always lit from behind, and a bright disc is more often the lamp.
 constexpr double kBrightInsideOdds = 0.55;
 constexpr double kSidewaysOdds = 0.9;
+constexpr double kDiagonalOdds = 0.8;
 constexpr double kUnexpectedWayUpOdds = 0.6;
 constexpr double kUnexpectedShapeOdds = 0.4;
 constexpr double kClearlyShapedBeta = 0.1;
@@ -69,7 +73,10 @@ class Growth {
                                  .most_iterations = 10});
       if (!fit) return std::nullopt;
       sighting.pose = fit->pose;
-      judge(kToleranceCells * map_.cell_px() + kToleranceShare * half_width_px, sighting);
+      judge(kToleranceCells * map_.cell_px() + std::clamp(kToleranceResiduals * fit->residual_px,
+                                                          kLeastToleranceShare * half_width_px,
+                                                          kMostToleranceShare * half_width_px),
+            sighting);
       if (round > 1 && sighting.stretch.mean_last_arc() < before.mean_last_arc() + 0.1 * kGrowthArc)
         break;
     }
@@ -167,11 +174,18 @@ double merit_of(const Sighting& sighting, std::optional<Geometry> expected) {
   double merit = sighting.score * std::sqrt(sighting.contrast);
   if (sighting.polarity < 0) merit *= kBrightInsideOdds;
   if (sideways) merit *= kSidewaysOdds;
+  merit *= std::lerp(1.0, kDiagonalOdds, square(std::sin(2 * sighting.pose.axis_rad)));
   if (!expected) return merit;
   if (sideways || (upright > 0) != has_apex_below(*expected)) merit *= kUnexpectedWayUpOdds;
   if ((hangs(*expected) ? 1 : -1) * sighting.pose.beta() > kClearlyShapedBeta)
     merit *= kUnexpectedShapeOdds;
   return merit;
+}
+
+bool is_whole(const Sighting& sighting) {
+  const PerSide<double>& last = sighting.stretch.last_arc;
+  return sighting.stretch.first_arc == 0 &&
+         std::min(last.minus, last.plus) > 0.8 * std::max(last.minus, last.plus);
 }
 
 // The four directions of the picture, and the arc's own axis if that is far from all of them.
@@ -191,9 +205,9 @@ std::vector<double> axes_to_try(const ConvexArc& arc) {
 std::optional<Sighting> find_drop(const EdgeMap& map, std::optional<Geometry> expected) {
   std::optional<Sighting> best;
   double most_merit = 0;
-  for (const ConvexArc& arc : find_convex_arcs(map, kMostSeeds)) {
+  const auto try_seed = [&](const ConvexArc& arc, const std::vector<double>& axes_rad) {
     Growth growth(map, arc.polarity);
-    for (const double axis_rad : axes_to_try(arc)) {
+    for (const double axis_rad : axes_rad) {
       const auto seed = seed_pose(arc, axis_rad, map.cell_px());
       // Both sides of the whole profile are the most that a seed could ever show.
       if (!seed || (best && 2 * seed->pose.size_px < 0.5 * best->score)) continue;
@@ -202,6 +216,19 @@ std::optional<Sighting> find_drop(const EdgeMap& map, std::optional<Geometry> ex
         most_merit = merit_of(*sighting, expected);
         best = sighting;
       }
+    }
+  };
+  const std::vector<ConvexArc> arcs = find_convex_arcs(map, kMostSeeds);
+  for (const ConvexArc& arc : arcs) try_seed(arc, axes_to_try(arc));
+
+  // A needle through the apex cuts the outline in two, and neither half alone says how wide it is.
+  const std::size_t paired = best && is_whole(*best) ? 0 : std::min(arcs.size(), kMostPairedSeeds);
+  for (std::size_t first = 0; first < paired; ++first) {
+    for (std::size_t second = first + 1; second < paired; ++second) {
+      if (arcs[first].polarity != arcs[second].polarity) continue;
+      ConvexArc both = arcs[first];
+      both.edgels.insert(both.edgels.end(), arcs[second].edgels.begin(), arcs[second].edgels.end());
+      try_seed(both, {0, kPi});
     }
   }
   if (best) best->pose.axis_rad = std::remainder(best->pose.axis_rad, 2 * kPi);

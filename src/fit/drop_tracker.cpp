@@ -48,7 +48,10 @@ void DropTracker::reset() {
 
 Measurement DropTracker::measure(const ImageView& image) {
   followed_ = false;
-  if (!set_scene(image)) return {.failure = Failure::kRegionOutside};
+  if (const Failure failure = set_scene(image); failure != Failure::kNone) {
+    reset();
+    return {.failure = failure};
+  }
   followed_ = lock_ && follow(*lock_);
   const Failure failure = followed_ ? Failure::kNone : acquire();
   const std::optional<DropFit> drop = last_fit();
@@ -69,7 +72,7 @@ std::optional<DropFit> DropTracker::last_fit() const {
                  lock_->hanging};
 }
 
-bool DropTracker::set_scene(const ImageView& image) {
+Failure DropTracker::set_scene(const ImageView& image) {
   Region bounds = image.bounds;
   if (const std::optional<Region>& region = settings_.region) {
     bounds = {std::max(bounds.left, region->left), std::max(bounds.top, region->top),
@@ -78,8 +81,13 @@ bool DropTracker::set_scene(const ImageView& image) {
   if (bounds != scene_.image.bounds || image.white_level != scene_.image.white_level) reset();
   scene_.image = image;
   scene_.image.bounds = bounds;
-  scene_.lens = settings_.lens.value_or(Lens{.aspect = image.pixel_aspect});
-  return !settings_.region || std::min(bounds.width(), bounds.height()) >= kFewestPixelsPerSide;
+  const std::optional<Calibration>& calibration = settings_.calibration;
+  scene_.lens = calibration ? calibration->lens : Lens{.aspect = image.pixel_aspect};
+  if (calibration && image.bounds != Region{0, 0, calibration->width_px, calibration->height_px}) {
+    return Failure::kCalibrationMismatch;
+  }
+  const bool too_small = std::min(bounds.width(), bounds.height()) < kFewestPixelsPerSide;
+  return settings_.region && too_small ? Failure::kRegionOutside : Failure::kNone;
 }
 
 double DropTracker::inlier_share() const {
@@ -99,7 +107,7 @@ bool DropTracker::fit_outline(DropPose pose, const Holder& holder, double first_
     if (fit->converged && movement_px(expected, outline_, stretch.mean_last_arc()) < kCentredPx)
       break;
   }
-  learn_style(meter_.edges(), scene_.style);
+  meter_.learn(fit_, scene_.style);
   return fit_.converged && inlier_share() > kLeastInlierShare;
 }
 

@@ -42,7 +42,7 @@ class DropTracker {
     double reach_px = 0;
   };
 
-  bool set_scene(const ImageView& image);
+  Failure set_scene(const ImageView& image);
   bool follow(Lock& lock);
   Failure acquire();
   bool fit_outline(DropPose pose, const Holder& holder, double first_arc);

@@ -10,7 +10,8 @@
 namespace tensio {
 
 enum class HolderKind {
-  kOutOfView,  // the outline runs off the picture
+  kOutOfView,   // the outline runs off the picture
+  kNotReached,  // the silhouette goes on where the profile cannot follow
   kNeedle,
   kUnclearTip,  // a hanging drop's outline breaks off, but not at two straight sides
   kPlate,       // its edge is seen beside the drop
@@ -34,8 +35,12 @@ struct Holder {
   // For a rim: the outward normal of the edge that carries on from each end of the outline.
   PerSide<std::optional<Vec2>> flank;
 
+  [[nodiscard]] bool is_seen() const {
+    return kind != HolderKind::kOutOfView && kind != HolderKind::kNotReached;
+  }
+
   [[nodiscard]] KeepOut keep_out() const {
-    return kind == HolderKind::kOutOfView ? KeepOut{} : KeepOut{point, inward, half_width_px};
+    return is_seen() ? KeepOut{point, inward, half_width_px} : KeepOut{};
   }
 
   [[nodiscard]] Stretch stretch_of(const DropOutline& outline, double first_arc) const {

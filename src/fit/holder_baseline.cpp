@@ -16,12 +16,15 @@ constexpr double kLeastPlateShare = 0.35;
 constexpr double kRoughestPlatePx = 1;
 constexpr double kPlateSdPx = 0.2;
 
+// A silhouette that turns this much further where the profile has lost it has not met its holder.
+constexpr double kOnwardTurnRad = to_radians(25);
+
 // The edge that carries on from the outline's end is measured between these many clearances from
 // it.
 constexpr double kFlankFrom = 1.2;
 constexpr double kFlankTo = 4.5;
 constexpr double kLeastFlankShare = 0.7;
-constexpr double kLeastCorner = 0.2;  // sine of the angle between outline and flank
+constexpr double kLeastCorner = 0.12;  // sine of the angle between outline and flank
 constexpr double kCornerSdPx = 0.5;
 constexpr int kFlankStepDeg = 20;
 
@@ -47,12 +50,31 @@ Holder line_through(const DropInScene& drop, const PerSide<double>& arcs, Holder
           .sd_px = sd_px};
 }
 
+bool curves_onward(const DropInScene& drop, const EdgeMap& map, int side) {
+  const GuidePoint end = drop.outline.at_arc(side, drop.stretch.last_arc[side]);
+  const double polarity = drop.scene.style.polarity;
+  const double step_px = 2.0 * map.cell_px();
+  Vec2 position = end.position;
+  Vec2 outward = end.outward;
+  for (double gone_px = 0; gone_px < drop.outline.pose().size_px; gone_px += step_px) {
+    const Edgel* next =
+        map.find(position + step_px * onward(side, outward), polarity * outward, step_px);
+    if (next == nullptr) break;
+    position = next->position;
+    outward = polarity * next->brighter;
+    if (dot(outward, onward(side, end.outward)) > std::sin(kOnwardTurnRad)) return true;
+  }
+  return false;
+}
+
 }  // namespace
 
+// Seen from above, a plate's far edge is higher than the contact line, and its near edge lower.
+// Only an edge that the outline runs into is the baseline.
 std::optional<Holder> HolderSurvey::plate(const DropInScene& drop,
                                           const StraightEdgeMeter::Sampling& sampling) {
-  const EdgeStyle& style = drop.scene.style;
   const Holder guess = line_through(drop, drop.stretch.last_arc, HolderKind::kPlate, kPlateSdPx);
+  const EdgeStyle& style = drop.scene.style;
   const double half_width_px = drop.outline.half_width_px(drop.stretch.mean_last_arc());
   const double from_px = half_width_px + style.core_px + 2 * style.clearance_px();
   const double to_px = from_px + std::max(0.6 * half_width_px, 40.0);
@@ -62,13 +84,12 @@ std::optional<Holder> HolderSurvey::plate(const DropInScene& drop,
       {guess.point + from_px * along, guess.point + to_px * along, -guess.inward},
   }};
   const auto edge = straight_.measure(drop.scene, segments, sampling);
-  if (!edge || edge->share < kLeastPlateShare || edge->rms_px > kRoughestPlatePx ||
+  if (!edge || edge->share < kLeastPlateShare ||
+      edge->rms_px > kRoughestPlatePx + 2 * drop.residual_px ||
       dot(-edge->outward, drop.outline.axis()) < std::cos(kMostLeanRad)) {
     return std::nullopt;
   }
-
-  // Seen from above, a plate's far edge is higher than the contact line; a holder's is lower. Only
-  // an edge that the outline runs into is the baseline. A scan line that meets it fails early.
+  // A scan line that meets the plate fails, so the outline seems to end a little above it.
   const auto runs_into = [&](int side) {
     const double above_px =
         edge->distance_px(drop.outline.at_arc(side, drop.stretch.last_arc[side]).position);
@@ -136,14 +157,18 @@ Holder HolderSurvey::rim(const DropInScene& drop, const PerSide<std::optional<Ve
   return holder;
 }
 
-Holder HolderSurvey::find_baseline(const DropInScene& drop) {
+Holder HolderSurvey::find_baseline(const DropInScene& drop, const EdgeMap& map) {
   const EdgeStyle& style = drop.scene.style;
   if (auto found = plate(drop, {.reach_px = style.core_px + 2 * style.clearance_px()}))
     return *found;
   if (!drop.shows(-1, drop.stretch.last_arc.minus) && !drop.shows(1, drop.stretch.last_arc.plus)) {
     return out_of_view(drop);
   }
-  return rim(drop, {find_flank(drop, -1), find_flank(drop, 1)});
+  Holder broken = rim(drop, {find_flank(drop, -1), find_flank(drop, 1)});
+  if (broken.sd_px >= kBreakSdPx && curves_onward(drop, map, -1) && curves_onward(drop, map, 1)) {
+    broken.kind = HolderKind::kNotReached;
+  }
+  return broken;
 }
 
 }  // namespace tensio

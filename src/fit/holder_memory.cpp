@@ -40,7 +40,7 @@ bool HolderMemory::add_line(const Holder& seen) {
   const double kept = 1 - weight / line_weight_;
   holder_.point = seen.point - kept * offset_px * holder_.inward;
   holder_.inward = unit(kept * holder_.inward + (1 - kept) * seen.inward);
-  return moved && seen.kind != HolderKind::kOutOfView;
+  return moved && seen.is_seen();
 }
 
 bool HolderMemory::add_needle(const Needle& seen) {

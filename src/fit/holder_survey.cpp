@@ -18,6 +18,8 @@ constexpr double kFollowedReachPx = 5;
 constexpr double kLeastKink = 0.1;
 constexpr double kKinkSdPx = 0.15;  // across the needle
 
+constexpr double kShoulderSdPx = 1.5;
+
 // Dirt or a wet film can hide the last of the neck, up to this share of the drop's half width.
 constexpr double kMostHiddenNeck = 0.3;
 
@@ -59,7 +61,7 @@ void HolderSurvey::scan_ends(const DropInScene& drop) {
   const PerSide<double>& last = drop.stretch.last_arc;
   ends_.scan(drop.scene, drop.outline,
              {std::min(last.minus, last.plus) - around, {last.minus + around, last.plus + around}},
-             outline_tolerance_px(drop.residual_px));
+             0);
 }
 
 // The tip is where the profile crosses the needle's radius, if the outline gets there. Otherwise
@@ -87,14 +89,16 @@ Holder HolderSurvey::needle_tip(const DropInScene& drop, const Needle& needle, b
   auto holder = trust_stretch ? kink_near(drop.stretch.mean_last_arc()) : std::nullopt;
   if (!holder) {
     scan_ends(drop);
-    double end = ends_.joint_end(&needle);
+    double end = ends_.needle_start(needle, drop.residual_px);
     holder = kink_near(end);
     if (!holder) {
-      if (radius_px > size_px * outline.profile().at(end).x + 1)
-        end += kShoulderBlurs * style.blur_px / size_px;
-      holder = holder_at(outline, end, HolderKind::kNeedle, kBreakSdPx);
+      const bool shoulder = radius_px > size_px * outline.profile().at(end).x + 1;
+      holder = shoulder ? holder_at(outline, end + kShoulderBlurs * style.blur_px / size_px,
+                                    HolderKind::kNeedle, kShoulderSdPx)
+                        : holder_at(outline, end, HolderKind::kNeedle, kBreakSdPx);
     }
   }
+  holder->inward = needle.direction;
   holder->half_width_px = radius_px;
   holder->needle = needle;
   return *holder;
@@ -107,7 +111,7 @@ Holder HolderSurvey::out_of_view(const DropInScene& drop) {
 
 Holder HolderSurvey::unclear_tip(const DropInScene& drop) {
   scan_ends(drop);
-  const double end = ends_.joint_end(nullptr);
+  const double end = ends_.end_of(0);
   if (!drop.shows(-1, end) && !drop.shows(1, end)) return out_of_view(drop);
   return holder_at(drop.outline,
                    end + kShoulderBlurs * drop.scene.style.blur_px / drop.outline.pose().size_px,
@@ -169,6 +173,7 @@ std::optional<Holder> HolderSurvey::look_again(const DropInScene& drop, const Ho
       holder = rim(drop, known.flank);
       break;
     case HolderKind::kOutOfView:
+    case HolderKind::kNotReached:
     case HolderKind::kGiven:
       break;
   }

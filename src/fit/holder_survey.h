@@ -31,7 +31,7 @@ class HolderSurvey {
   Holder find_needle(const DropInScene& drop, const EdgeMap& map);
 
   // For a resting drop: the plate, or the breaks in its outline.
-  Holder find_baseline(const DropInScene& drop);
+  Holder find_baseline(const DropInScene& drop, const EdgeMap& map);
 
   // A needle over or in a resting drop, or else a cylindrical pedestal under it.
   std::optional<Needle> find_scale_needle(const DropInScene& drop, const EdgeMap& map);

@@ -6,8 +6,8 @@
 
 #include "common/numbers.h"
 #include "fit/geometry.h"
+#include "vision/calibration.h"
 #include "vision/image.h"
-#include "vision/lens.h"
 
 namespace tensio {
 
@@ -15,20 +15,18 @@ struct MeasureSettings {
   std::optional<double> delta_rho_kg_per_m3;
   double gravity_m_per_s2 = kStandardGravityMPerS2;
 
-  // The scale; `needle_mm` is used if both are set.
+  // The scale: the first of these that is set, and failing both the calibration's.
   std::optional<double> needle_mm;
   std::optional<double> px_per_mm;
 
   std::optional<Geometry> geometry;
   std::optional<Region> region;
   std::optional<std::array<Vec2, 2>> baseline_px;
-  std::optional<Lens> lens;  // without it, the pixel aspect that the file declares
+  std::optional<Calibration> calibration;  // without it, the pixel aspect that the file declares
 
-  // Standard uncertainties. The defaults suit a stock needle, tabulated densities and a camera that
-  // has not been calibrated.
+  // Standard uncertainties. The defaults suit a stock needle and tabulated densities.
   double scale_sd_share = 0.003;
   double delta_rho_sd_kg_per_m3 = 0.5;
-  double aspect_sd_share = 0.001;
 };
 
 }  // namespace tensio

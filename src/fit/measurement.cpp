@@ -6,6 +6,8 @@ std::string_view describe(Failure failure) {
   switch (failure) {
     case Failure::kRegionOutside:
       return "region outside: --roi leaves under 16 x 16 pixels of this picture";
+    case Failure::kCalibrationMismatch:
+      return "wrong calibration: it was made for pictures of another size";
     case Failure::kBlank:
       return "blank picture: it shows no edge at all; check the lamp, the lens cap and the "
              "exposure";
@@ -17,6 +19,9 @@ std::string_view describe(Failure failure) {
       return "edge unclear: a drop was seen, but its edge is too faint, noisy or broken to "
              "measure; "
              "light it evenly from behind and focus";
+    case Failure::kLopsided:
+      return "lopsided: only one side of the outline has a drop's shape; something touches, hides "
+             "or pulls the other";
     case Failure::kNotADropShape:
       return "not a drop: the outline found is that of a bare needle or some other solid; form a "
              "drop, "
@@ -34,7 +39,7 @@ std::string_view describe(Failure failure) {
 std::string_view describe(Warning warning) {
   switch (warning) {
     case Warning::kNoScale:
-      return "no scale: tension, area and volume need --needle-mm or --px-per-mm";
+      return "no scale: tension, area and volume need --needle-mm, --px-per-mm or --calibration";
     case Warning::kNoDensity:
       return "no density: tension needs --delta-rho";
     case Warning::kNoNeedle:
@@ -50,9 +55,11 @@ std::string_view describe(Warning warning) {
              "unknown; "
              "bring the needle's tip or the baseline into view";
     case Warning::kHolderUnclear:
-      return "holder unclear: area, volume and angle end where the outline breaks off, which may "
-             "be "
-             "a few pixels out; check with --overlay, and give --baseline if it is wrong";
+      return "holder unclear: area, volume and angle end at a holder that is not seen sharply; "
+             "check it with --overlay, and give --baseline if it is wrong";
+    case Warning::kNeedleInDrop:
+      return "apex hidden: a needle in the drop may pull on it, which biases tension, and area and "
+             "volume are those of the fit without it; take it out to measure those";
     case Warning::kHolderMoved:
       return "holder moved: area and volume are measured to its new place from this frame on";
     case Warning::kScaleChanged:

@@ -8,31 +8,34 @@ namespace tensio {
 
 class OutlineEndFinder {
  public:
-  // Scans `stretch` of the outline. Edges within `tolerance_px` of it follow it.
+  // Scans `stretch` of the outline, which is known to be the drop's at `anchor_arc`.
   void scan(const Scene& scene, const DropOutline& outline, const Stretch& stretch,
-            double tolerance_px);
+            double anchor_arc);
 
-  // The arc up to which the profile explains the edges of one side better than chance does.
-  [[nodiscard]] double end_of(int side) const;
+  // The arc up to which one side's edge runs on smoothly along the profile. It may drift from it,
+  // as a distorted outline does, but not turn a corner. Side 0 is both together.
+  [[nodiscard]] double end_of(int side) const { return best_split(side, 1, nullptr, 0); }
 
-  // The same for both sides together; with a needle, better than its sides do.
-  [[nodiscard]] double joint_end(const Needle* needle) const;
-
-  // The arc from which it explains them, on the side where that is later.
+  // The same toward the apex, on the side that gets nearer to it.
   [[nodiscard]] double start() const;
+
+  // The arc from which the needle's sides fit better than the profile, whose residual is given.
+  [[nodiscard]] double needle_start(const Needle& needle, double residual_px) const {
+    return best_split(0, 1, &needle, residual_px);
+  }
 
   // Lets the scans of a followed drop go without allocating.
   void reserve_for(const Region& bounds) { meter_.reserve_for(bounds); }
 
  private:
-  [[nodiscard]] double best_split(int side, const Needle* needle, bool from_apex) const;
+  // `way` is +1 away from the apex and -1 toward it.
+  [[nodiscard]] double best_split(int side, int way, const Needle* needle,
+                                  double residual_px) const;
 
   OutlineMeter meter_;
   Stretch stretch_;
-  double tolerance_px_ = 1;
+  double anchor_arc_ = 0;
+  double scatter_px_ = 0;
 };
-
-// How far a real edge may lie from a fit with this residual and still be part of the drop.
-double outline_tolerance_px(double residual_px);
 
 }  // namespace tensio

@@ -3,6 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "common/numbers.h"
+#include "common/statistics.h"
+
 namespace tensio {
 namespace {
 
@@ -11,6 +14,11 @@ constexpr double kProbeSdPx = 0.15;
 
 // The guide's chords are about this long; they then miss even a tight neck by under 0.2 px.
 constexpr double kChordPx = 7;
+
+// Residuals up to this many times the variance that noise predicts are not put down to roughness.
+constexpr double kNoiseAllowance = 1.5;
+
+constexpr double kRoughScale = 1.5;
 
 int node_at(double arc) {
   return std::clamp(static_cast<int>(arc * kProfileIntervals), 0, kProfileIntervals);
@@ -76,12 +84,36 @@ void OutlineMeter::scan(const Scene& scene, const DropOutline& expected, const S
   take_edges(scene);
 }
 
+// An outline that misfits smoothly does so most at its ends, which say most about tension. Judged
+// as noise they would be shed one by one, so a rough outline gets a wider loss.
+std::optional<PoseFit> OutlineMeter::fit(const DropPose& start) {
+  PoseFitOptions options;
+  options.least_scale += kRoughScale * rough_share_;
+  return fit_pose(points_, start, options);
+}
+
+float OutlineMeter::noise_px2() const {
+  return sampled_median<32>(edges_.size(), [&](std::size_t i) {
+    return edges_[i].weight > 0 ? std::optional(1 / edges_[i].weight) : std::nullopt;
+  });
+}
+
+void OutlineMeter::learn(const PoseFit& fit, EdgeStyle& style) const {
+  learn_style(edges_, style);
+  style.roughness_px = static_cast<float>(
+      std::sqrt(std::max(square(fit.residual_px) - kNoiseAllowance * noise_px2(), 0.0)));
+}
+
 void OutlineMeter::take_edges(const Scene& scene) {
   fit_edges(scene, lines_, edges_);
   points_.resize(edges_.size());
+  // Where the outline's own errors outweigh noise, a clear edge is no better than a dull one.
+  const float roughness_px2 = scene.style.roughness_px * scene.style.roughness_px;
+  rough_share_ = roughness_px2 > 0 ? roughness_px2 / (roughness_px2 + noise_px2()) : 0;
   for (std::size_t i = 0; i < edges_.size(); ++i) {
     const EdgePoint& edge = edges_[i];
-    points_.set(i, edge.x, edge.y, std::sqrt(edge.weight), std::abs(edge.tag));
+    points_.set(i, edge.x, edge.y, std::sqrt(edge.weight / (1 + edge.weight * roughness_px2)),
+                std::abs(edge.tag));
   }
 }
 

@@ -31,8 +31,11 @@ class OutlineMeter {
             const KeepOut& keep_out);
 
   // Fit the edges of the last scan, or only work out their residuals.
-  std::optional<PoseFit> fit(const DropPose& start) { return fit_pose(points_, start, {}); }
+  std::optional<PoseFit> fit(const DropPose& start);
   void compare(const DropOutline& outline) { evaluate_residuals(outline, 1, points_); }
+
+  // Updates the style from the last scan and its fit.
+  void learn(const PoseFit& fit, EdgeStyle& style) const;
 
   // In order along the outline, from the end of side -1 over the apex to the end of side +1.
   [[nodiscard]] std::span<const EdgePoint> edges() const { return edges_; }
@@ -40,12 +43,14 @@ class OutlineMeter {
 
  private:
   void take_edges(const Scene& scene);
+  [[nodiscard]] float noise_px2() const;
 
   std::vector<GuidePoint> guide_;
   std::vector<ScanLine> lines_;
   std::vector<EdgePoint> edges_;
   OutlinePoints points_;
   double located_share_ = 0;
+  double rough_share_ = 0;  // of the edge points' variance
 };
 
 }  // namespace tensio

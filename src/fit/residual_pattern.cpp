@@ -29,6 +29,41 @@ struct Block {
   }
 };
 
+// Least squares on polynomials made orthogonal, so that each degree can be judged alone.
+class Parabola {
+ public:
+  void add(double s, double r) {
+    double power = 1;
+    for (std::size_t k = 0; k < powers_.size(); ++k, power *= s) {
+      powers_[k] += power;
+      if (k < products_.size()) products_[k] += power * r;
+    }
+    squares_ += r * r;
+  }
+
+  // From the terms that stand clear of the noise.
+  [[nodiscard]] double clear_slope_at_zero() const {
+    const double count = powers_[0];
+    if (count < 3 * kFewestPerBlock) return 0;
+    const double ss = powers_[2] - square(powers_[1]) / count;
+    const double sq = powers_[3] - powers_[1] * powers_[2] / count;
+    const double qq = powers_[4] - square(powers_[2]) / count - square(sq) / ss;
+    const double sr = products_[1] - powers_[1] * products_[0] / count;
+    const double qr = products_[2] - powers_[2] * products_[0] / count - sq * sr / ss;
+    const double linear = square(sr) / ss;
+    const double bent = square(qr) / qq;
+    const double clear = square(kClearSlopeInSd) *
+                         (squares_ - square(products_[0]) / count - linear - bent) / (count - 3);
+    if (bent > clear) return (sr - sq * qr / qq) / ss;
+    return linear > clear ? sr / ss : 0;
+  }
+
+ private:
+  std::array<double, 5> powers_{};
+  std::array<double, 3> products_{};
+  double squares_ = 0;
+};
+
 double root_of_mean(double sum, int count) {
   return std::sqrt(std::max(sum, 0.0) / std::max(count, 1));
 }
@@ -80,7 +115,7 @@ double contact_angle_excess_rad(const DropFit& drop, int side) {
   const double last = drop.stretch.last_arc[side];
   const double first = last - kContactShare * (last - drop.stretch.first_arc);
   const OutlinePoints& points = drop.meter.points();
-  double count = 0, s = 0, r = 0, ss = 0, sr = 0, rr = 0;
+  Parabola parabola;
   for (std::size_t i = 0; i < points.size(); ++i) {
     const float tag = drop.meter.edges()[i].tag;
     const double residual_px = points.residual_px(i);
@@ -88,15 +123,9 @@ double contact_angle_excess_rad(const DropFit& drop, int side) {
         std::abs(residual_px) * points.precision(i) > kContactCutoffs * drop.fit.cutoff) {
       continue;
     }
-    const double along_px = (arc_of_tag(tag) - last) * drop.outline.pose().size_px;
-    count += 1, s += along_px, r += residual_px;
-    ss += square(along_px), sr += along_px * residual_px, rr += square(residual_px);
+    parabola.add((arc_of_tag(tag) - last) * drop.outline.pose().size_px, residual_px);
   }
-  if (count < 2 * kFewestPerBlock) return 0;
-  ss -= s * s / count, sr -= s * r / count, rr -= r * r / count;
-  const double slope = sr / ss;
-  const double variance = (rr - slope * sr) / ((count - 2) * ss);
-  return square(slope) > square(kClearSlopeInSd) * variance ? -std::atan(slope) : 0;
+  return -std::atan(parabola.clear_slope_at_zero());
 }
 
 }  // namespace tensio

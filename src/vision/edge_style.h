@@ -13,15 +13,21 @@ struct EdgeStyle {
   float blur_px = 1;   // standard deviation of the Gaussian gradient, across the edge
   float contrast = 1;  // grey levels
   float noise = 1;     // grey levels; on a real edge it includes the misfit of the Gaussian
-  int core_px = 12;    // pixels of a scan line on which the Gaussian is fitted; even
+  // How far edge points stray from the fitted outline beyond what their noise explains (rms).
+  float roughness_px = 0;
+
+  int core_px = 12;  // pixels of a scan line on which the Gaussian is fitted; even
 
   // Further pixels at each end that only pin the two grey levels. Without them the position trades
   // off against the levels, which costs a fifth of the precision; they need flat surroundings.
   int wing_px = 0;
 
-  // A core that holds the whole transition even on a line at 45 degrees to the normal.
+  // A core that holds the whole transition even on a line at 45 degrees to the normal, and
+  // wherever a rough edge puts it.
   [[nodiscard]] int core_for_blur() const {
-    return std::clamp(2 * static_cast<int>(std::ceil(3.8F * blur_px + 1)), 10, kMostCorePx);
+    return std::clamp(2 * static_cast<int>(std::ceil(3.8F * blur_px + 1 +
+                                                     3 * std::max(roughness_px - 0.3F, 0.0F))),
+                      10, kMostCorePx);
   }
 
   // How far another edge has to be for its blur not to reach this one.

@@ -9,16 +9,16 @@
 
 namespace tensio {
 
-RunSummary analyse(const Input& input, const TrackerSettings& settings, const EventSink& sink,
-                   const std::function<void()>& on_pause) {
+RunSummary analyse(const Input& input, const SourceOptions& options, TrackerRun run,
+                   const EventSink& sink, const std::function<void()>& on_pause) {
   std::unique_ptr<FrameSource> source;
   try {
-    source = open_source(input, settings.source);
+    source = open_source(input, options);
   } catch (const UserError& error) {
     return {.fault = error.what()};
   }
   Progress progress;
-  TrackerRun run{.settings = settings.measure};
+
   run.on_frame = [&](const Frame& frame, const DropTracker&, const Measurement&) {
     if (!progress.due()) return;
     on_pause();

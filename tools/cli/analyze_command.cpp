@@ -54,11 +54,14 @@ class ModulusNotes {
 };
 
 ExitStatus analyze(const Settings& settings, const Words& words) {
-  check(settings.tracker);
+  TrackerRun run{.settings = resolve(settings.tracker)};
+  const std::vector<Input> inputs = group_inputs(words);
+  const auto overlays = open_overlays(settings.tracker);
+  run.overlays = overlays.get();
   Output output(settings.output, "sample");
   bool measured = false;
   bool faulty = false;
-  for (const Input& input : group_inputs(words)) {
+  for (const Input& input : inputs) {
     if (stop_requested()) break;
     ModulusNotes notes(input, output.prints("modulus"));
     const auto print = [&](const v1::Event& event) {
@@ -68,7 +71,8 @@ ExitStatus analyze(const Settings& settings, const Words& words) {
           event.modulus().provisional() && settings.output.format != Format::kJsonLines;
       if (!event.has_end() && !running) output.write(event);
     };
-    const RunSummary summary = analyse(input, settings.tracker, print, [&] { output.flush(); });
+    const RunSummary summary =
+        analyse(input, settings.tracker.source, run, print, [&] { output.flush(); });
     output.flush();
     const ExitStatus status = report(input, summary);
     if (status == kMeasured) notes.conclude();
@@ -84,7 +88,8 @@ ExitStatus analyze(const Settings& settings, const Words& words) {
 
 Command analyze_command() {
   const auto settings = std::make_shared<Settings>();
-  Options options = tracker_options(settings->tracker);
+  Options options = measure_options(settings->tracker);
+  append(options, overlay_options(settings->tracker));
   append(options, output_options(settings->output));
   return {"analyze",
           "Measure pictures or videos, as fast as they can be read",

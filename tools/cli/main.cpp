@@ -6,6 +6,7 @@
 #include <CLI/CLI.hpp>
 
 #include "cli/command.h"
+#include "cli/option_layers.h"
 #include "common/errors.h"
 #include "common/log.h"
 #include "common/stop_signal.h"
@@ -17,6 +18,7 @@ struct Subcommand {
   Command command;
   CLI::App* parser = nullptr;
   Words operands;
+  std::string settings_file;
 };
 
 void describe_to(CLI::App& program, Subcommand& sub) {
@@ -33,9 +35,15 @@ void describe_to(CLI::App& program, Subcommand& sub) {
       sub.parser->add_option("--" + option.name, option.help)->type_name(option.value_name);
     }
   }
+  if (!command.options.empty()) {
+    sub.parser
+        ->add_option("--settings", sub.settings_file,
+                     "A TOML file of these options; those typed here win")
+        ->type_name("FILE");
+  }
 }
 
-ExitStatus run(const Subcommand& sub) {
+ExitStatus run(const Subcommand& sub, const std::list<Subcommand>& all) {
   const Command& command = sub.command;
   const auto count = static_cast<int>(sub.operands.size());
   if (count < command.operands.least) {
@@ -46,14 +54,16 @@ ExitStatus run(const Subcommand& sub) {
     throw UserError(fmt::format("{} takes one {}, and '{}' is another", command.name,
                                 command.operands.name, sub.operands.back()));
   }
+  std::vector<Setting> typed;
   for (const Option& option : command.options) {
     const CLI::Option& given = *sub.parser->get_option("--" + option.name);
-    try {
-      if (given.count() > 0) option.set(given.results().back());
-    } catch (const UserError& error) {
-      throw UserError(fmt::format("--{} {}", option.name, error.what()));
-    }
+    if (given.count() > 0)
+      typed.push_back(
+          {option.name, option.value_name.empty() ? "true" : given.results().back(), ""});
   }
+  Options elsewhere;
+  for (const Subcommand& other : all) append(elsewhere, other.command.options);
+  set_options(command.options, typed, sub.settings_file, elsewhere);
   return command.run(sub.operands);
 }
 
@@ -79,7 +89,7 @@ int parse_and_run(int argc, char** argv) {
     throw UserError(fmt::format("{}; see --help", error.what()));
   }
   for (const Subcommand& sub : subcommands) {
-    if (sub.parser->parsed()) return run(sub);
+    if (sub.parser->parsed()) return run(sub, subcommands);
   }
   std::cerr << program.help();
   return kWrongCallOrInput;

@@ -51,7 +51,7 @@ class InnerRheometer {
 };
 
 ExitStatus serve(const ServeSettings& settings, const Words& words, bool with_rheometer) {
-  check(settings.tracker);
+  const MeasureSettings measure = resolve(settings.tracker);
   const Input input = group_inputs(words).front();
   Publisher publisher(settings.endpoint);
   const auto source = open_source(input, settings.tracker.source);
@@ -65,7 +65,7 @@ ExitStatus serve(const ServeSettings& settings, const Words& words, bool with_rh
   const std::string run_id = new_run_id();
   std::optional<InnerRheometer> rheometer;
   if (with_rheometer) rheometer.emplace(publisher);
-  const TrackerRun run{.settings = settings.tracker.measure,
+  const TrackerRun run{.settings = measure,
                        .speed = settings.speed > 0 ? std::optional(settings.speed) : std::nullopt};
   return report(input, run_tracker(*source, run, [&](const v1::Event& event) {
                   if (!rheometer || !event.has_end()) publisher.publish(event, run_id);
@@ -75,7 +75,7 @@ ExitStatus serve(const ServeSettings& settings, const Words& words, bool with_rh
 
 Command frame_service(const std::string& name, const std::string& summary, bool with_rheometer) {
   const auto settings = std::make_shared<ServeSettings>();
-  Options options = tracker_options(settings->tracker);
+  Options options = measure_options(settings->tracker);
   append(options,
          {{"publish", "ENDPOINT",
            fmt::format("Where to publish (default {})", kDefaultTrackerEndpoint),

@@ -13,6 +13,7 @@
 #include "common/errors.h"
 #include "common/log.h"
 #include "common/stop_signal.h"
+#include "common/text_file.h"
 #include "simulate/virtual_film.h"
 #include "store/rounding.h"
 
@@ -93,8 +94,7 @@ ExitStatus simulate(const Settings& settings, const fs::path& path) {
   if (ending != ".mkv" && ending != ".mp4" && ending != ".png") {
     throw UserError(fmt::format("{}: the name has to end in .mkv, .mp4 or .png", path.string()));
   }
-  if (fs::exists(path))
-    throw UserError(fmt::format("{}: the file exists, and is not overwritten", path.string()));
+  refuse_to_overwrite(path);
   VirtualFilm film(settings.film);
   const VirtualCamera& camera = film.camera();
   if (ending == ".png") {
@@ -150,8 +150,9 @@ ExitStatus demo() {
   const Input input = group_inputs({video.string()}).front();
   v1::Modulus got;
   const RunSummary summary = analyse(
-      input,
-      {.measure = {.delta_rho_kg_per_m3 = truth.delta_rho_kg_per_m3, .needle_mm = truth.holder_mm}},
+      input, {},
+      {.settings = {.delta_rho_kg_per_m3 = truth.delta_rho_kg_per_m3,
+                    .needle_mm = truth.holder_mm}},
       [&](const v1::Event& event) {
         if (event.has_modulus()) got = event.modulus();
       },

@@ -1,0 +1,41 @@
+// A picture of how a frame was measured: edge, fit and holder drawn on it, the result above, and
+// the residuals along the outline below.
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <optional>
+#include <set>
+#include <vector>
+
+#include "capture/frame_source.h"
+#include "fit/drop_fit.h"
+#include "fit/measurement.h"
+
+namespace tensio {
+
+struct ColourImage {
+  int width = 0;
+  int height = 0;
+  std::vector<std::uint8_t> rgb;
+};
+
+ColourImage draw_overlay(const ImageView& image, const std::optional<DropFit>& drop,
+                         const Measurement& result);
+
+// Saves overlays as SOURCE.overlay.png, or SOURCE.FRAME.overlay.png for a video. Errors are
+// UserError.
+class OverlayFolder {
+ public:
+  // Every unrelated still is saved, and every `every`th frame of a film.
+  OverlayFolder(std::filesystem::path folder, int every);
+
+  void save(const Frame& frame, const std::optional<DropFit>& drop, const Measurement& result);
+
+ private:
+  std::filesystem::path folder_;
+  int every_;
+  std::set<std::string> names_;
+};
+
+}  // namespace tensio

@@ -1,0 +1,139 @@
+#include "common/text_file.h"
+
+#include <algorithm>
+#include <cerrno>
+#include <cstdio>
+#include <cstring>
+#include <utility>
+
+#include <fmt/core.h>
+#include <glib.h>
+
+#include "common/errors.h"
+
+namespace tensio {
+namespace {
+
+constexpr std::size_t kChunkBytes = 1 << 16;
+
+std::optional<std::string> to_utf8(std::string_view bytes, const char* encoding) {
+  gsize size = 0;
+  g_autofree gchar* text = g_convert(bytes.data(), static_cast<gssize>(bytes.size()), "UTF-8",
+                                     encoding, nullptr, &size, nullptr);
+  return text != nullptr ? std::optional(std::string(text, size)) : std::nullopt;
+}
+
+// By the byte-order mark, or else by the zeros that ASCII has in UTF-16. Null for 8-bit text.
+const char* wide_encoding_of(std::string_view start) {
+  if (start.starts_with("\xff\xfe")) return "UTF-16LE";
+  if (start.starts_with("\xfe\xff")) return "UTF-16BE";
+  if (start.size() < 4 || (start[0] == 0) == (start[1] == 0) || (start[2] == 0) != (start[0] == 0))
+    return nullptr;
+  return start[0] == 0 ? "UTF-16BE" : "UTF-16LE";
+}
+
+}  // namespace
+
+struct LineReader::File {
+  std::unique_ptr<std::FILE, int (*)(std::FILE*)> stream{nullptr, std::fclose};
+  const char* wide_encoding = nullptr;
+  bool started = false;
+};
+
+LineReader::LineReader(const std::filesystem::path& path)
+    : file_(std::make_unique<File>()), name_(path.string()) {
+  file_->stream.reset(std::fopen(path == "-" ? "/dev/stdin" : path.c_str(), "rb"));
+  if (!file_->stream)
+    throw UserError(
+        fmt::format("{}: {}", name_, errno == ENOENT ? "no such file" : std::strerror(errno)));
+}
+
+LineReader::~LineReader() = default;
+
+bool LineReader::refill() {
+  std::FILE* stream = file_->stream.get();
+  std::string chunk(kChunkBytes + 2, '\0');
+  std::size_t size = std::fread(chunk.data(), 1, kChunkBytes, stream);
+  if (std::ferror(stream) != 0) throw UserError(fmt::format("{}: {}", name_, std::strerror(errno)));
+  if (size == 0) return false;
+  if (!file_->started) file_->wide_encoding = wide_encoding_of({chunk.data(), size});
+  if (const char* encoding = file_->wide_encoding) {
+    // A character of two units must not be cut between them.
+    const std::size_t high_byte = std::string_view(encoding).ends_with("LE") ? 1 : 2;
+    if (size >= 2 && (chunk[size - high_byte] & 0xfc) == 0xd8)
+      size += std::fread(&chunk[size], 1, 2, stream);
+    const auto text = to_utf8({chunk.data(), size - size % 2}, encoding);
+    if (!text) throw UserError(fmt::format("{}: not a text file", name_));
+    chunk = *text;
+  } else {
+    chunk.resize(size);
+  }
+  if (chunk.find('\0') != std::string::npos)
+    throw UserError(fmt::format("{}: not a text file", name_));
+  constexpr std::string_view kMark = "\xef\xbb\xbf";
+  if (!std::exchange(file_->started, true) && chunk.starts_with(kMark))
+    chunk.erase(0, kMark.size());
+  buffer_.erase(0, std::exchange(start_, 0)).append(chunk);
+  return true;
+}
+
+std::optional<std::string_view> LineReader::next() {
+  const auto ends_line = [](char letter) { return letter == '\n' || letter == '\r'; };
+  std::size_t length = 0;
+  for (;;) {
+    if (start_ < buffer_.size() && std::exchange(after_return_, false) && buffer_[start_] == '\n')
+      ++start_;
+    const auto first = buffer_.begin() + static_cast<std::ptrdiff_t>(start_);
+    length =
+        std::find_if(first + static_cast<std::ptrdiff_t>(length), buffer_.end(), ends_line) - first;
+    if (length > kLongestLineBytes)
+      throw UserError(fmt::format("{}: line {} is over the limit of 1 MB", name_, number_ + 1));
+    if (start_ + length < buffer_.size()) break;
+    if (!refill()) {
+      if (length == 0) return std::nullopt;
+      buffer_ += '\n';
+    }
+  }
+  const std::string_view line = std::string_view(buffer_).substr(start_, length);
+  after_return_ = buffer_[start_ + length] == '\r';
+  start_ += length + 1;
+  ++number_;
+  if (g_utf8_validate_len(line.data(), line.size(), nullptr) != 0) return line;
+  // Five bytes have no meaning in Windows-1252; every byte has one in Latin-1.
+  auto text = to_utf8(line, "WINDOWS-1252");
+  if (!text) text = to_utf8(line, "ISO-8859-1");
+  return converted_ = text.value_or("");
+}
+
+std::string read_text_file(const std::filesystem::path& path, std::size_t most_bytes) {
+  LineReader reader(path);
+  std::string text;
+  while (const auto line = reader.next()) {
+    text.append(*line).push_back('\n');
+    if (text.size() > most_bytes)
+      throw UserError(
+          fmt::format("{}: the file is over the limit of {} kB", path.string(), most_bytes >> 10));
+  }
+  return text;
+}
+
+void refuse_to_overwrite(const std::filesystem::path& path) {
+  std::error_code ignored;
+  if (std::filesystem::exists(std::filesystem::symlink_status(path, ignored))) {
+    throw UserError(fmt::format("{}: the file exists, and is not overwritten", path.string()));
+  }
+}
+
+void write_new_file(const std::filesystem::path& path, std::string_view text) {
+  refuse_to_overwrite(path);
+  std::FILE* file = std::fopen(path.c_str(), "wbx");
+  const bool written =
+      file != nullptr && std::fwrite(text.data(), 1, text.size(), file) == text.size();
+  if (file == nullptr || std::fclose(file) != 0 || !written) {
+    const int error = errno;
+    if (file != nullptr) std::remove(path.c_str());
+    throw UserError(fmt::format("{}: cannot be written: {}", path.string(), std::strerror(error)));
+  }
+}
+
+}  // namespace tensio

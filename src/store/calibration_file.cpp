@@ -1,0 +1,93 @@
+#include "store/calibration_file.h"
+
+#include <algorithm>
+
+#include <fmt/core.h>
+
+#include "common/errors.h"
+#include "store/settings_file.h"
+#include "vision/image.h"
+
+namespace tensio {
+namespace {
+
+constexpr int kVersion = 1;
+constexpr std::string_view kFormat = "tensio-calibration";
+
+// Past this share at the picture's corners, the lens map is no longer sure to be one to one.
+constexpr double kMostRadial = 0.2;
+
+// The file states the radial term as the share by which it moves a corner, which people can read.
+double corner_px2(const Calibration& calibration) {
+  const Vec2 half{0.5 * calibration.width_px, 0.5 * calibration.height_px};
+  return dot(half, half);
+}
+
+}  // namespace
+
+Calibration read_calibration(const std::filesystem::path& path) {
+  Calibration calibration;
+  Lens& lens = calibration.lens;
+  double radial = 0;
+  const auto keys = [](std::string name, auto set) {
+    return Option{.name = std::move(name), .set = set};
+  };
+  const Options required = {
+      keys("format",
+           [](const std::string& text) {
+             parse_choice(text, {&kFormat, 1});
+           }),
+      keys("width-px", integer_into(calibration.width_px, 1, kMostPixelsPerSide)),
+      keys("height-px", integer_into(calibration.height_px, 1, kMostPixelsPerSide)),
+      keys("aspect", number_into(lens.aspect, 0.2, 5)),
+      keys("aspect-sd", number_into(calibration.aspect_sd_share, 0, 0.1)),
+      keys("skew", number_into(lens.skew, -0.2, 0.2)),
+      keys("radial", number_into(radial, -kMostRadial, kMostRadial)),
+      keys("centre-x-px", number_into(lens.centre_px.x, -kMostPixelsPerSide, kMostPixelsPerSide)),
+      keys("centre-y-px", number_into(lens.centre_px.y, -kMostPixelsPerSide, kMostPixelsPerSide)),
+  };
+  const Options optional = {
+      keys("made-from", text_into(calibration.made_from)),
+      keys("px-per-mm", number_into(calibration.px_per_mm, 0.5, 1e5)),
+      keys("scale-sd", number_into(calibration.scale_sd_share, 0, 0.5)),
+  };
+  const std::vector<Setting> settings = read_settings_file(path, kVersion);
+  for (const Option& key : required) {
+    if (std::ranges::count(settings, key.name, &Setting::name) > 0) continue;
+    throw UserError(
+        fmt::format("{}: not a whole calibration, as '{}' is missing; 'tensio calibrate' makes one",
+                    path.string(), key.name));
+  }
+  for (const Setting& setting : settings) {
+    if (!set_option(setting, required) && !set_option(setting, optional)) {
+      throw UserError(fmt::format("{}: a calibration has no '{}'", setting.place, setting.name));
+    }
+  }
+  lens.radial_per_px2 = radial / corner_px2(calibration);
+  return calibration;
+}
+
+std::string calibration_text(const Calibration& calibration) {
+  const Lens& lens = calibration.lens;
+  std::string made_from = calibration.made_from;
+  std::erase_if(made_from, [](char letter) {
+    return letter == '"' || letter == '\\' || (letter >= 0 && letter < ' ');
+  });
+  std::string text = fmt::format(
+      "format = \"{}\"\nversion = {}\nmade_from = \"{}\"\n\n"
+      "# It holds for this picture size, at the zoom and focus that it was made with.\n"
+      "width_px = {}\nheight_px = {}\n\n"
+      "aspect = {}  # a pixel's height over its width\naspect_sd = {:.3g}\nskew = {}\n"
+      "radial = {}  # the share by which the corners are moved outward\ncentre_x_px = "
+      "{}\ncentre_y_px = {}\n",
+      kFormat, kVersion, made_from, calibration.width_px, calibration.height_px, lens.aspect,
+      calibration.aspect_sd_share, lens.skew, lens.radial_per_px2 * corner_px2(calibration),
+      lens.centre_px.x, lens.centre_px.y);
+  if (calibration.px_per_mm) {
+    text += fmt::format("\npx_per_mm = {}\nscale_sd = {:.3g}  # as a share\n",
+                        *calibration.px_per_mm, calibration.scale_sd_share);
+  }
+  return text;
+}
+
+}  // namespace tensio

@@ -1,0 +1,25 @@
+// TOML files of `key = value` lines: settings and calibrations. Errors are UserError, and name the
+// file and line.
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+#include "common/option.h"
+
+namespace tensio {
+
+struct Setting {
+  std::string name;   // as on the command line: needle_mm becomes needle-mm
+  std::string value;  // as on the command line: a list gets commas
+  std::string place;  // "file:line", for errors
+};
+
+// Takes out `version`, and refuses one above `newest_version`. A file without one is version 1.
+std::vector<Setting> read_settings_file(const std::filesystem::path& path, int newest_version);
+
+// Sets the option of that name. False if there is none.
+bool set_option(const Setting& setting, const Options& options);
+
+}  // namespace tensio

@@ -1,0 +1,55 @@
+#include "cli/option_layers.h"
+
+#include <algorithm>
+
+#include <fmt/core.h>
+
+#include "common/errors.h"
+
+namespace tensio {
+namespace {
+
+constexpr int kSettingsVersion = 1;
+
+bool clash(const Options& options, const std::string& a, const std::string& b) {
+  return std::ranges::any_of(options, [&](const Option& option) {
+    return (option.name == a && std::ranges::count(option.excludes, b) > 0) ||
+           (option.name == b && std::ranges::count(option.excludes, a) > 0);
+  });
+}
+
+void refuse_clashes(const Options& options, const std::vector<Setting>& layer) {
+  for (const Setting& first : layer) {
+    for (const Setting& second : layer) {
+      if (!clash(options, first.name, second.name)) continue;
+      throw UserError(fmt::format("{}{}--{} and --{} say the same thing in two ways; give one",
+                                  first.place, first.place.empty() ? "" : ": ", first.name,
+                                  second.name));
+    }
+  }
+}
+
+}  // namespace
+
+void set_options(const Options& options, const std::vector<Setting>& typed,
+                 const std::filesystem::path& file, const Options& elsewhere) {
+  std::vector<Setting> stored =
+      file.empty() ? std::vector<Setting>{} : read_settings_file(file, kSettingsVersion);
+  refuse_clashes(options, stored);
+  refuse_clashes(options, typed);
+  for (Setting& setting : stored) {
+    const auto known = std::ranges::find(elsewhere, setting.name, &Option::name);
+    if (known == elsewhere.end()) {
+      throw UserError(fmt::format("{}: there is no setting '{}'; the names are those of --help",
+                                  setting.place, setting.name));
+    }
+    if (known->value_name == "FILE" || known->value_name == "DIR")
+      setting.value = file.parent_path() / setting.value;
+    const bool displaced = std::ranges::any_of(
+        typed, [&](const Setting& other) { return clash(options, setting.name, other.name); });
+    if (!displaced) set_option(setting, options);
+  }
+  for (const Setting& setting : typed) set_option(setting, options);
+}
+
+}  // namespace tensio
