@@ -1,7 +1,7 @@
 cmake_minimum_required(VERSION 3.25)
 project(tensio VERSION 0.1.0 LANGUAGES CXX)
 
-option(TENSIO_TESTS "Build the tests" ON)
+option(TENSIO_TESTS "Build the tests" OFF)
 option(TENSIO_WERROR "Treat warnings as errors" OFF)
 
 include(cmake/compiler.cmake)

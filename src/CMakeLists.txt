@@ -1,4 +1,4 @@
-tensio_library(common PUBLIC fmt::fmt Threads::Threads PRIVATE PkgConfig::glib)
+tensio_library(common PUBLIC fmt::fmt Threads::Threads PRIVATE PkgConfig::glib tiny_solver)
 
 # These four know nothing of GStreamer, ZeroMQ or Protobuf.
 tensio_library(shape PUBLIC tensio_common)

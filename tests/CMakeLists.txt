@@ -1,0 +1,21 @@
+find_package(GTest REQUIRED)
+include(GoogleTest)
+
+# Each folder is compiled as one unit, which saves parsing GoogleTest for every file. So helpers
+# need names that are unique within their folder.
+file(GLOB sources CONFIGURE_DEPENDS */*.cpp)
+foreach(source ${sources})
+  cmake_path(GET source PARENT_PATH folder)
+  cmake_path(GET folder FILENAME group)
+  set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+endforeach()
+
+add_executable(tensio_tests ${sources})
+set_target_properties(tensio_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+target_compile_options(tensio_tests PRIVATE -O0)
+target_include_directories(tensio_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+target_compile_definitions(tensio_tests PRIVATE TENSIO_PROGRAM="$<TARGET_FILE:tensio>")
+target_link_libraries(tensio_tests PRIVATE tensio_tracker tensio_rheometer tensio_store tensio_simulate
+                      PkgConfig::highway PkgConfig::zeromq GTest::gmock_main)
+add_dependencies(tensio_tests tensio)
+gtest_discover_tests(tensio_tests DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 300)

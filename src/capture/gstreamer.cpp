@@ -79,7 +79,7 @@ Pipeline::Pipeline(const std::string& description) : pipeline_(nullptr, stop_and
   if (made != nullptr) pipeline_.reset(GST_ELEMENT(gst_object_ref_sink(made)));
   if (error == nullptr) return;
   g_auto(GStrv) missing = gst_parse_context_get_missing_elements(context);
-  if (missing == nullptr)
+  if (missing == nullptr || has_element(missing[0]))
     throw UserError(fmt::format("the pipeline is not valid: {}", error->message));
   const std::string_view package = package_for(missing[0]);
   throw UserError(fmt::format("GStreamer has no element '{}'{}{}", missing[0],

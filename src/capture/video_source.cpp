@@ -61,6 +61,7 @@ class VideoSource : public FrameSource {
     GstElement* decoder = pipeline_.element("tensio_decoder");
     g_signal_connect(decoder, "autoplug-continue", G_CALLBACK(is_worth_decoding), this);
     g_signal_connect(decoder, "unknown-type", G_CALLBACK(note_unknown_type), this);
+    g_signal_connect(decoder, "element-added", G_CALLBACK(make_exact), this);
     g_signal_connect(decoder, "pad-added", G_CALLBACK(link_video), this);
     g_signal_connect(decoder, "no-more-pads", G_CALLBACK(note_all_streams_known), this);
     g_autoptr(GstPad) pad = gst_element_get_static_pad(GST_ELEMENT(sink_), "sink");
@@ -167,6 +168,13 @@ class VideoSource : public FrameSource {
                                 VideoSource* self) {
     const std::scoped_lock lock(self->mutex_);
     if (!package_for(type_of(caps)).empty()) self->unknown_type_ = type_of(caps);
+  }
+
+  // The JPEG decoder's default transform is a fast one that is coarse on the best pictures.
+  static void make_exact(GstElement* /*decoder*/, GstElement* added, VideoSource* /*self*/) {
+    if (g_object_class_find_property(G_OBJECT_GET_CLASS(added), "idct-method") != nullptr) {
+      gst_util_set_object_arg(G_OBJECT(added), "idct-method", "islow");
+    }
   }
 
   static void note_all_streams_known(GstElement* /*decoder*/, VideoSource* self) {

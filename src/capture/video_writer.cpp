@@ -15,13 +15,14 @@ namespace {
 constexpr guint64 kMostQueuedFrames = 4;
 constexpr double kLongestFlushS = 120;
 
-std::string description_of(const std::filesystem::path& path) {
+std::string description_of(const std::filesystem::path& path, int bytes_per_level) {
   const std::string ending = lower_case(path.extension().string());
   if (ending != ".mkv" && ending != ".mp4")
     throw UserError(fmt::format("{}: a video's name has to end in .mkv or .mp4", path.string()));
   // Matroska counts in milliseconds unless told otherwise, which is too coarse for a fast camera.
   return fmt::format(
-      "appsrc name=source format=time ! {} ! filesink name=sink",
+      "appsrc name=source format=time ! {}{} ! filesink name=sink",
+      ending == ".mkv" && bytes_per_level > 1 ? "avenc_ffv1 ! " : "",
       ending == ".mkv" ? "matroskamux timecodescale=1000"
                        : "videoconvert dither=none ! video/x-raw,format=I420 ! x264enc pass=quant "
                          "quantizer=14 speed-preset=veryfast ! mp4mux");
@@ -29,8 +30,11 @@ std::string description_of(const std::filesystem::path& path) {
 
 }  // namespace
 
-VideoWriter::VideoWriter(const std::filesystem::path& path, double nominal_frames_per_s)
-    : name_(path.string()), frames_per_s_(nominal_frames_per_s), pipeline_(description_of(path)) {
+VideoWriter::VideoWriter(const std::filesystem::path& path, double nominal_frames_per_s,
+                         int bytes_per_level)
+    : name_(path.string()),
+      frames_per_s_(nominal_frames_per_s),
+      pipeline_(description_of(path, bytes_per_level)) {
   g_object_set(pipeline_.element("sink"), "location", path.c_str(), nullptr);
   gst_element_set_state(pipeline_.get(), GST_STATE_PLAYING);
   check();
@@ -61,15 +65,7 @@ void VideoWriter::write(const ImageView& image, double time_s) {
   while (gst_app_src_get_current_level_buffers(source) >= kMostQueuedFrames) check(1e-3);
 
   auto* bytes = static_cast<std::uint8_t*>(g_malloc0(info.size));
-  for (int y = 0; y < bounds.height(); ++y) {
-    std::uint8_t* row = bytes + std::ptrdiff_t{y} * info.stride[0];
-    const int run = image.column_stride_bytes == image.bytes_per_level ? bounds.width() : 1;
-    for (int x = 0; x < bounds.width(); x += run) {
-      std::memcpy(row + std::ptrdiff_t{x} * image.bytes_per_level,
-                  image.address(bounds.left + x, bounds.top + y),
-                  static_cast<std::size_t>(run) * image.bytes_per_level);
-    }
-  }
+  image.copy_to(bytes, info.stride[0]);
   GstBuffer* buffer = gst_buffer_new_wrapped(bytes, info.size);
   GST_BUFFER_PTS(buffer) = std::llround(time_s * GST_SECOND);
   GST_BUFFER_DURATION(buffer) = std::llround(GST_SECOND / frames_per_s_);

@@ -1,4 +1,5 @@
-// Writes grey frames to a video: uncompressed Matroska for .mkv, H.264 for .mp4.
+// Writes grey frames to a video: lossless Matroska for .mkv (uncompressed at 8 bits, FFV1 at 16),
+// and H.264 for .mp4.
 #pragma once
 
 #include <filesystem>
@@ -12,9 +13,10 @@ namespace tensio {
 // Errors are UserError. One thread at a time.
 class VideoWriter {
  public:
-  VideoWriter(const std::filesystem::path& path, double nominal_frames_per_s);
+  VideoWriter(const std::filesystem::path& path, double nominal_frames_per_s,
+              int bytes_per_level = 1);
 
-  // Every frame has the size and depth of the first. Waits while the encoder is behind.
+  // Every frame has that depth, and the size of the first. Waits while the encoder is behind.
   void write(const ImageView& image, double time_s);
 
   // Without it the file has no index or length.

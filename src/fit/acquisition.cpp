@@ -9,13 +9,12 @@
 namespace tensio {
 namespace {
 
-// The search starts on a picture shrunk to about this many cells, and looks closer for a small
-// drop until it has about sixteen times as many.
-constexpr double kCoarsestCells = 90'000;
+// The search starts on the coarsest map, and looks twice as close each time for a small drop.
 constexpr int kSearchLevels = 3;
 
 constexpr int kStyleRounds = 4;
 constexpr int kGrowthRounds = 6;
+constexpr int kMostTipRounds = 4;
 constexpr double kGrowthArc = 0.08;
 constexpr double kLeastOutlineShare = 0.4;
 constexpr double kLeastSideShare = 0.2;  // of the other side
@@ -30,6 +29,9 @@ constexpr double kLeastCapillaryLengthInBlurs = 5;
 
 // Less deformed than this, a drop's shape does not say whether it hangs or rests.
 constexpr double kClearlyRestingBeta = 0.05;
+
+constexpr double kOverhangRad = to_radians(100);
+constexpr double kShortestBareNeedle = 0.3;  // in widths; less may be a drop's mirror image
 
 class Acquisition {
  public:
@@ -64,7 +66,8 @@ class Acquisition {
         !use_given_baseline(outline, *settings_.baseline_px, found.holder)) {
       return Failure::kBaselineMissesDrop;
     }
-    choose_wings(outline, found.holder);
+    if (found.holder.kind == HolderKind::kNeedle) settle_tip(found);
+    choose_wings(DropOutline(found.pose), found.holder);
     found.style = scene_.style;
     return found;
   }
@@ -83,11 +86,7 @@ class Acquisition {
   // Widens the window until it holds the whole edge, whose blur is not known yet.
   bool learn_edges(const Sighting& sighting, int cell_px) {
     EdgeStyle& style = scene_.style;
-    constexpr float kFirstNoiseShare = 0.03F;
-    style = {.polarity = sighting.polarity,
-             .blur_px = std::max(1.2F, 0.5F * static_cast<float>(cell_px)),
-             .contrast = sighting.contrast,
-             .noise = kFirstNoiseShare * sighting.contrast};
+    style = first_style(sighting.polarity, sighting.contrast, cell_px);
     for (int round = 0; round < kStyleRounds; ++round) {
       style.core_px = style.core_for_blur();
       const auto located =
@@ -153,14 +152,36 @@ class Acquisition {
     const double beta = fit_.pose.beta();
     found.hanging = beta < (on_needle ? kClearlyRestingBeta : -kClearlyRestingBeta);
     if (found.hanging) return true;
-    const double overhang_px =
-        drop.outline.half_width_px(stretch_.mean_last_arc()) - found.holder.half_width_px;
-    if (on_needle && overhang_px < 1) {
+    const bool overhangs =
+        drop.outline.profile().at(stretch_.mean_last_arc()).angle_rad > kOverhangRad;
+    if (on_needle && !overhangs &&
+        found.holder.needle->length_px > kShortestBareNeedle * found.holder.needle->width_px) {
       found.hanging = true;
       return beta < 1;
     }
     found.holder = survey_.find_baseline(drop, map);
     return true;
+  }
+
+  // The fit that found the tip may have bent to take in some of the needle. Without that part it
+  // crosses the needle's radius elsewhere.
+  void settle_tip(AcquiredDrop& found) {
+    for (int round = 0; round < kMostTipRounds; ++round) {
+      const DropOutline before(found.pose);
+      meter_.scan(scene_, before, found.holder.stretch_of(before, found.first_arc),
+                  found.holder.keep_out());
+      const auto fit = meter_.fit(found.pose);
+      if (!fit) return;
+      found.pose = fit->pose;
+      meter_.learn(*fit, scene_.style);
+      const DropOutline after(found.pose);
+      const Holder tip = survey_.needle_tip(
+          {scene_, after, found.holder.stretch_of(after, found.first_arc), fit->residual_px},
+          *found.holder.needle, found.holder.sd_px < 1);
+      const double moved_px = std::abs(dot(tip.point - found.holder.point, tip.inward));
+      found.holder = tip;
+      if (moved_px < tip.sd_px || tip.kind != HolderKind::kNeedle) return;
+    }
   }
 
   bool use_given_baseline(const DropOutline& outline, const std::array<Vec2, 2>& points_px,
@@ -217,8 +238,7 @@ class Acquisition {
 std::variant<AcquiredDrop, Failure> acquire_drop(const ImageView& image, const Lens& lens,
                                                  const MeasureSettings& settings,
                                                  OutlineMeter& meter, HolderSurvey& survey) {
-  const double pixels = static_cast<double>(image.bounds.width()) * image.bounds.height();
-  int cell_px = static_cast<int>(std::ceil(std::sqrt(pixels / kCoarsestCells)));
+  int cell_px = coarsest_cell_px(image.bounds);
   Failure failure = Failure::kBlank;
   for (int level = 0; level < kSearchLevels && cell_px > 0; ++level, cell_px /= 2) {
     const EdgeMap map(image, lens, cell_px);

@@ -4,21 +4,16 @@
 #include <cmath>
 
 #include "common/statistics.h"
+#include "fit/edge_uncertainty.h"
 #include "fit/residual_pattern.h"
 #include "fit/sensitivity.h"
 
 namespace tensio {
 namespace {
 
-// Diffraction, sharpening and a camera's gamma put the true edge this far from the fitted one
-// (standard uncertainty, in blurs). Clipping makes it worse.
-constexpr double kEdgeSdInBlurs = 0.12;
-constexpr double kClippedEdgeSdInBlurs = 0.6;
-constexpr double kLeastEdgeSdPx = 0.1;
-
-// The fit hides whatever part of a smooth error mimics tension. It is taken to be this share of
-// the part that stays in the residuals.
-constexpr double kHiddenPatternShare = 0.7;
+// The fit hides whatever part of a smooth error mimics tension. This many times the part that stays
+// in the residuals puts a wrong pixel aspect, the worst case, within two uncertainties.
+constexpr double kHiddenPatternShare = 1.25;
 
 // Past this relative uncertainty from the shape alone, a tension would only mislead.
 constexpr double kMostShapeUncertainty = 0.2;
@@ -27,19 +22,19 @@ constexpr double kMostShapeUncertainty = 0.2;
 constexpr double kLeastWorthington = 0.3;
 constexpr double kLeastNeumann = 0.3;
 
-constexpr double kNoticeablePatternPx = 0.08;
-constexpr double kNoticeablePatternUncertainty = 0.01;
+constexpr double kNoticeablePatternPx = 0.06;
+constexpr double kNoticeablePatternUncertainty = 0.012;
 constexpr double kNoticeableAsymmetryShare = 0.001;  // of the half width
 constexpr double kGrossPatternShare = 0.004;         // of the half width
 constexpr double kGrossPatternPx = 0.4;
 
 constexpr double kLeastUndisturbedShare = 0.8;
-constexpr double kSaturatedShare = 0.985;  // of white
 constexpr double kPoorFocusPx = 2.5;
 constexpr double kPoorFocusShare = 0.012;  // of the half width
 constexpr double kLeastHalfWidthPx = 50;
 constexpr double kMostTaperRad = to_radians(1);
 constexpr double kClearHolderSdPx = 2;
+constexpr double kExtrapolationShare = 0.12;
 
 struct Scale {
   double px_per_mm;
@@ -53,9 +48,8 @@ std::optional<Scale> scale_of(const DropFit& drop, const MeasureSettings& settin
                               Warnings& warnings) {
   if (!settings.needle_mm) {
     if (settings.px_per_mm) return Scale{*settings.px_per_mm, settings.scale_sd_share};
-    const std::optional<Calibration>& calibration = settings.calibration;
-    if (calibration && calibration->px_per_mm)
-      return Scale{*calibration->px_per_mm, calibration->scale_sd_share};
+    if (drop.calibration.px_per_mm)
+      return Scale{*drop.calibration.px_per_mm, drop.calibration.scale_sd_share};
     warnings.add(Warning::kNoScale);
     return std::nullopt;
   }
@@ -70,16 +64,21 @@ std::optional<Scale> scale_of(const DropFit& drop, const MeasureSettings& settin
                square(needle->direction.x)};
 }
 
-bool is_saturated(const DropFit& drop) {
-  const std::span<const EdgePoint> edges = drop.meter.edges();
-  constexpr std::size_t kSample = 32;
-  std::size_t clipped = 0;
-  for (std::size_t n = 0; n < kSample; ++n) {
-    const EdgePoint& edge = edges[(2 * n + 1) * edges.size() / (2 * kSample)];
-    if (edge.weight > 0 && edge.bright_level >= kSaturatedShare * drop.scene.image.white_level)
-      ++clipped;
+// A polynomial is trusted a little way beyond what it was fitted to.
+bool leaves(const DropFit& drop, const Region& covered) {
+  const double allowance_px = kExtrapolationShare * std::max(covered.width(), covered.height());
+  for (const int side : kSides) {
+    for (const double share : {0.0, 0.5, 1.0}) {
+      const Vec2 pixel = drop.scene.lens.to_pixel(
+          drop.outline
+              .at_node(side,
+                       static_cast<int>(share * drop.stretch.last_arc[side] * kProfileIntervals))
+              .position);
+      if (drop.scene.image.bounds.holds(pixel, 0) && !covered.holds(pixel, -allowance_px))
+        return true;
+    }
   }
-  return clipped > kSample / 5;
+  return false;
 }
 
 void describe_picture(const DropFit& drop, double half_width_px, Measurement& result) {
@@ -95,7 +94,7 @@ void describe_picture(const DropFit& drop, double half_width_px, Measurement& re
   result.blur_px = blur_px;
   result.edge_points = drop.fit.inliers;
   result.bond = std::abs(pose.beta());
-  result.warnings.add(Warning::kSaturated, is_saturated(drop));
+  result.warnings.add(Warning::kSaturated, is_saturated(drop.meter.edges(), drop.scene.image));
   result.warnings.add(Warning::kPoorFocus,
                       blur_px > std::max(kPoorFocusPx, kPoorFocusShare * half_width_px));
   result.warnings.add(Warning::kTooFewPixels, half_width_px < kLeastHalfWidthPx);
@@ -156,12 +155,27 @@ void add_tension(const DropFit& drop, const MeasureSettings& settings,
   const Sensitivity sensitivity = tension_sensitivity(drop);
   const ResidualPattern pattern = residual_pattern(drop);
   const double edge_sd_px =
-      std::max(kLeastEdgeSdPx,
-               drop.scene.style.blur_px *
-                   (warnings.has(Warning::kSaturated) ? kClippedEdgeSdInBlurs : kEdgeSdInBlurs));
+      edge_position_sd_px(drop.scene.style.blur_px, warnings.has(Warning::kSaturated));
   const double from_pattern = kHiddenPatternShare * pattern.smooth_px * sensitivity.per_pattern_px;
+  // Radial distortion magnifies the drop and the needle differently, and stretches a drop that is
+  // off centre.
+  const Calibration& calibration = drop.calibration;
+  const bool outside = leaves(drop, calibration.covered);
+  const auto radial_sd_at = [&](Vec2 place) {
+    const Vec2 offset = place - calibration.lens.centre_px;
+    return (calibration.radial_sd_share + (outside ? kUncalibratedRadialSd : 0)) *
+           dot(offset, offset) / calibration.corner_px2();
+  };
+  const double at_drop =
+      radial_sd_at(drop.outline.from_local({0, 0.3 * drop.outline.pose().size_px}));
+  const double at_needle =
+      settings.needle_mm && scale
+          ? radial_sd_at(drop.holder.needle->base +
+                         0.5 * drop.holder.needle->length_px * drop.holder.needle->direction)
+          : 0;
   const double aspect_sd_share =
-      settings.calibration ? settings.calibration->aspect_sd_share : kUncalibratedAspectSd;
+      std::hypot(calibration.aspect_sd_share + (outside ? kUncalibratedAspectSd : 0), 2 * at_drop);
+  warnings.add(Warning::kOutsideCalibration, outside);
   const auto variance_with = [&](const Scale& by) {
     return square(sensitivity.random_sd) + square(2 * by.random_sd_share) + square(from_pattern) +
            square(edge_sd_px * (sensitivity.per_edge_px - 2 * by.share_per_edge_px)) +
@@ -183,8 +197,9 @@ void add_tension(const DropFit& drop, const MeasureSettings& settings,
   }
   const double beta = drop.outline.pose().beta();
   if ((beta < 0) != drop.hanging) return warnings.add(Warning::kWrongGeometry);
-  warnings.add(Warning::kNotLaplacian, pattern.smooth_px > kNoticeablePatternPx &&
-                                           from_pattern > kNoticeablePatternUncertainty);
+  warnings.add(Warning::kNotLaplacian,
+               pattern.ends_left_out || (pattern.smooth_px > kNoticeablePatternPx &&
+                                         from_pattern > kNoticeablePatternUncertainty));
   warnings.add(Warning::kTooRound, result.worthington ? *result.worthington < kLeastWorthington
                                                       : result.neumann < kLeastNeumann);
   if (!scale || !settings.delta_rho_kg_per_m3) return;
@@ -199,6 +214,7 @@ void add_tension(const DropFit& drop, const MeasureSettings& settings,
       tension * std::sqrt(square(sensitivity.random_sd) + square(2 * scale->random_sd_share));
   result.tension_uncertainty_mn_per_m =
       tension * std::sqrt(variance_with(*scale) + square(2 * scale->given_sd_share) +
+                          square(2 * (2 * at_drop - at_needle)) +
                           square(settings.delta_rho_sd_kg_per_m3 / delta_rho));
 }
 

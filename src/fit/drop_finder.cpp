@@ -38,7 +38,7 @@ constexpr double kLeastSupportShare = 0.45;
 // Drops are nearly always lit from behind, and a bright disc is more often the lamp.
 constexpr double kBrightInsideOdds = 0.55;
 constexpr double kSidewaysOdds = 0.9;
-constexpr double kDiagonalOdds = 0.8;
+
 constexpr double kUnexpectedWayUpOdds = 0.6;
 constexpr double kUnexpectedShapeOdds = 0.4;
 constexpr double kClearlyShapedBeta = 0.1;
@@ -174,7 +174,6 @@ double merit_of(const Sighting& sighting, std::optional<Geometry> expected) {
   double merit = sighting.score * std::sqrt(sighting.contrast);
   if (sighting.polarity < 0) merit *= kBrightInsideOdds;
   if (sideways) merit *= kSidewaysOdds;
-  merit *= std::lerp(1.0, kDiagonalOdds, square(std::sin(2 * sighting.pose.axis_rad)));
   if (!expected) return merit;
   if (sideways || (upright > 0) != has_apex_below(*expected)) merit *= kUnexpectedWayUpOdds;
   if ((hangs(*expected) ? 1 : -1) * sighting.pose.beta() > kClearlyShapedBeta)

@@ -3,6 +3,7 @@
 #include "fit/holder.h"
 #include "fit/outline_meter.h"
 #include "fit/pose_fit.h"
+#include "vision/calibration.h"
 
 namespace tensio {
 
@@ -10,6 +11,7 @@ namespace tensio {
 // lasts until that measures again.
 struct DropFit {
   const Scene& scene;
+  const Calibration& calibration;
   const DropOutline& outline;
   const PoseFit& fit;
   const OutlineMeter& meter;

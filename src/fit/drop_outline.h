@@ -87,6 +87,11 @@ class DropOutline {
   ProfileNodes nodes_;
 };
 
+// The way in which an edge with this outward normal leads on from the apex, on one side.
+inline Vec2 onward(int side, Vec2 outward) {
+  return -static_cast<double>(side) * perpendicular(outward);
+}
+
 inline double arc_of_tag(float tag) { return std::abs(tag) / kProfileIntervals; }
 inline int side_of_tag(float tag) { return tag < 0 ? -1 : 1; }
 

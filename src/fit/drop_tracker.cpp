@@ -8,8 +8,6 @@
 namespace tensio {
 namespace {
 
-constexpr int kFewestPixelsPerSide = 16;
-
 // The edge is sought within a few times the last frame's movement, then within a share of the drop.
 constexpr double kLeastReachPx = 6;
 constexpr double kReachPerMovement = 2.5;
@@ -67,23 +65,24 @@ Measurement DropTracker::measure(const ImageView& image) {
 std::optional<DropFit> DropTracker::last_fit() const {
   if (!lock_) return std::nullopt;
   const Holder& holder = memory_.holder();
-  return DropFit{scene_,        outline_, fit_,
-                 meter_,        holder,   holder.stretch_of(outline_, lock_->first_arc),
+  return DropFit{scene_,
+                 calibration_,
+                 outline_,
+                 fit_,
+                 meter_,
+                 holder,
+                 holder.stretch_of(outline_, lock_->first_arc),
                  lock_->hanging};
 }
 
 Failure DropTracker::set_scene(const ImageView& image) {
-  Region bounds = image.bounds;
-  if (const std::optional<Region>& region = settings_.region) {
-    bounds = {std::max(bounds.left, region->left), std::max(bounds.top, region->top),
-              std::min(bounds.right, region->right), std::min(bounds.bottom, region->bottom)};
-  }
+  const Region bounds = overlap(image.bounds, settings_.region.value_or(image.bounds));
   if (bounds != scene_.image.bounds || image.white_level != scene_.image.white_level) reset();
   scene_.image = image;
   scene_.image.bounds = bounds;
-  const std::optional<Calibration>& calibration = settings_.calibration;
-  scene_.lens = calibration ? calibration->lens : Lens{.aspect = image.pixel_aspect};
-  if (calibration && image.bounds != Region{0, 0, calibration->width_px, calibration->height_px}) {
+  if (!settings_.calibration) calibration_ = uncalibrated(image);
+  scene_.lens = calibration_.lens;
+  if (image.bounds != Region{0, 0, calibration_.width_px, calibration_.height_px}) {
     return Failure::kCalibrationMismatch;
   }
   const bool too_small = std::min(bounds.width(), bounds.height()) < kFewestPixelsPerSide;
@@ -153,9 +152,11 @@ Failure DropTracker::acquire() {
   scene_.style = found.style;
   meter_.reserve_for(scene_.image.bounds);
   survey_.reserve_for(scene_.image.bounds);
-  if (!fit_outline(found.pose, found.holder, found.first_arc)) return Failure::kEdgeUnclear;
+  HolderMemory memory = memory_;
+  change_ = memory.add(found.holder);
+  if (!fit_outline(found.pose, memory.holder(), found.first_arc)) return Failure::kEdgeUnclear;
 
-  change_ = memory_.add(found.holder);
+  memory_ = memory;
   lock_ = Lock{found.first_arc,  found.hanging,        inlier_share(),
                fit_.residual_px, scene_.style.blur_px, 2 * kLeastReachPx};
   return Failure::kNone;

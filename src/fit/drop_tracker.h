@@ -18,7 +18,8 @@ namespace tensio {
 
 class DropTracker {
  public:
-  explicit DropTracker(const MeasureSettings& settings) : settings_(settings) {}
+  explicit DropTracker(const MeasureSettings& settings)
+      : settings_(settings), calibration_(settings.calibration.value_or(Calibration{})) {}
 
   Measurement measure(const ImageView& image);
 
@@ -49,6 +50,7 @@ class DropTracker {
   [[nodiscard]] double inlier_share() const;
 
   MeasureSettings settings_;
+  Calibration calibration_;
   Scene scene_;
   OutlineMeter meter_;
   HolderSurvey survey_;

@@ -16,9 +16,6 @@ constexpr double kLeastPlateShare = 0.35;
 constexpr double kRoughestPlatePx = 1;
 constexpr double kPlateSdPx = 0.2;
 
-// A silhouette that turns this much further where the profile has lost it has not met its holder.
-constexpr double kOnwardTurnRad = to_radians(25);
-
 // The edge that carries on from the outline's end is measured between these many clearances from
 // it.
 constexpr double kFlankFrom = 1.2;
@@ -26,10 +23,8 @@ constexpr double kFlankTo = 4.5;
 constexpr double kLeastFlankShare = 0.7;
 constexpr double kLeastCorner = 0.12;  // sine of the angle between outline and flank
 constexpr double kCornerSdPx = 0.5;
+constexpr double kMirrorMatchRad = to_radians(15);
 constexpr int kFlankStepDeg = 20;
-
-// The way in which an edge with this outward normal leads on from the apex, on one side.
-Vec2 onward(int side, Vec2 outward) { return -static_cast<double>(side) * perpendicular(outward); }
 
 // The line through two contact points, or the level one through the deeper if they disagree.
 Holder line_through(const DropInScene& drop, const PerSide<double>& arcs, HolderKind kind,
@@ -48,23 +43,6 @@ Holder line_through(const DropInScene& drop, const PerSide<double>& arcs, Holder
           .point = outline.from_local({0, depth_px}),
           .inward = outline.axis(),
           .sd_px = sd_px};
-}
-
-bool curves_onward(const DropInScene& drop, const EdgeMap& map, int side) {
-  const GuidePoint end = drop.outline.at_arc(side, drop.stretch.last_arc[side]);
-  const double polarity = drop.scene.style.polarity;
-  const double step_px = 2.0 * map.cell_px();
-  Vec2 position = end.position;
-  Vec2 outward = end.outward;
-  for (double gone_px = 0; gone_px < drop.outline.pose().size_px; gone_px += step_px) {
-    const Edgel* next =
-        map.find(position + step_px * onward(side, outward), polarity * outward, step_px);
-    if (next == nullptr) break;
-    position = next->position;
-    outward = polarity * next->brighter;
-    if (dot(outward, onward(side, end.outward)) > std::sin(kOnwardTurnRad)) return true;
-  }
-  return false;
 }
 
 }  // namespace
@@ -110,11 +88,22 @@ std::optional<StraightEdge> HolderSurvey::measure_flank(const DropInScene& drop,
   const Vec2 way = onward(side, outward);
   const EdgeSegment segment{end.position + kFlankFrom * clearance_px * way,
                             end.position + kFlankTo * clearance_px * way, outward};
-  const auto edge = straight_.measure(drop.scene, {&segment, 1}, {.reach_px = clearance_px});
+  auto edge = straight_.measure(drop.scene, {&segment, 1}, {.reach_px = clearance_px});
   const bool corner = edge && edge->share > kLeastFlankShare &&
                       dot(edge->outward, outward) > std::cos(kPi / 6) &&
                       std::abs(cross(edge->outward, end.outward)) > kLeastCorner;
-  return corner ? edge : std::nullopt;
+  if (!corner) return std::nullopt;
+
+  // A mirror image bends as the drop does, so a straight line through it passes outside the corner.
+  const Vec2 mirrored =
+      end.outward - 2 * dot(end.outward, drop.outline.axis()) * drop.outline.axis();
+  if (dot(edge->outward, mirrored) > std::cos(kMirrorMatchRad)) {
+    const double reach2 =
+        square(0.5 * (kFlankFrom + kFlankTo)) - square(kFlankTo - kFlankFrom) / 12;
+    edge->centre =
+        edge->centre - 0.5 * end.curvature_per_px * reach2 * square(clearance_px) * edge->outward;
+  }
+  return edge;
 }
 
 // Anything from a level shelf to a sharp undercut may carry on from the outline.
@@ -165,7 +154,7 @@ Holder HolderSurvey::find_baseline(const DropInScene& drop, const EdgeMap& map) 
     return out_of_view(drop);
   }
   Holder broken = rim(drop, {find_flank(drop, -1), find_flank(drop, 1)});
-  if (broken.sd_px >= kBreakSdPx && curves_onward(drop, map, -1) && curves_onward(drop, map, 1)) {
+  if (broken.sd_px >= kBreakSdPx && curves_onward(drop, map)) {
     broken.kind = HolderKind::kNotReached;
   }
   return broken;

@@ -13,6 +13,9 @@ constexpr double kLeastMovePx = 2;
 constexpr double kMoveInSd = 4;
 constexpr double kLeastTurnRad = to_radians(6);
 
+constexpr double kSharpSdPx = 1;
+constexpr double kVagueSdPx = 2;
+
 // A rough needle's width differs this much from one set of places to another.
 constexpr double kLeastRescaleShare = 0.01;
 constexpr double kLeastRescalePx = 0.6;
@@ -20,7 +23,10 @@ constexpr double kLeastRescalePx = 0.6;
 }  // namespace
 
 HolderMemory::Change HolderMemory::add(const Holder& seen) {
-  const Change change{add_line(seen), seen.needle && add_needle(*seen.needle)};
+  // Where the outline merely ends says nothing about the holder, so what is known of that is kept.
+  const Change change{seen.is_seen() && add_line(seen), seen.needle && add_needle(*seen.needle)};
+  holder_.point = seen.is_seen() ? point_ : seen.point;
+  holder_.inward = seen.is_seen() ? inward_ : seen.inward;
   holder_.kind = seen.kind;
   holder_.sd_px = seen.sd_px;
   holder_.half_width_px = seen.half_width_px;
@@ -29,18 +35,24 @@ HolderMemory::Change HolderMemory::add(const Holder& seen) {
 }
 
 bool HolderMemory::add_line(const Holder& seen) {
-  const double offset_px = dot(seen.point - holder_.point, holder_.inward);
-  const bool known = line_weight_ > 0;
+  const double offset_px = dot(seen.point - point_, inward_);
+  // A vague reading neither moves nor blurs a holder that has been seen sharply, unless it is far
+  // off.
+  const bool vaguer = best_sd_px_ < kSharpSdPx && seen.sd_px > kVagueSdPx;
+  const double doubt_px =
+      vaguer && seen.needle && seen.kind == HolderKind::kNeedle ? seen.needle->width_px : 0;
   const bool moved =
-      known && (std::abs(offset_px) >
-                    std::max(kLeastMovePx, kMoveInSd * std::max(seen.sd_px, holder_.sd_px)) ||
-                dot(seen.inward, holder_.inward) < std::cos(kLeastTurnRad));
-  const double weight = 1 / square(seen.sd_px);
+      line_weight_ > 0 &&
+      (std::abs(offset_px) >
+           std::max({kLeastMovePx, doubt_px, kMoveInSd * std::max(seen.sd_px, best_sd_px_)}) ||
+       dot(seen.inward, inward_) < std::cos(kLeastTurnRad));
+  const double weight = vaguer && !moved ? 0 : 1 / square(seen.sd_px);
   line_weight_ = moved ? weight : line_weight_ + weight;
+  best_sd_px_ = moved ? seen.sd_px : std::min(best_sd_px_, seen.sd_px);
   const double kept = 1 - weight / line_weight_;
-  holder_.point = seen.point - kept * offset_px * holder_.inward;
-  holder_.inward = unit(kept * holder_.inward + (1 - kept) * seen.inward);
-  return moved && seen.is_seen();
+  point_ = seen.point - kept * offset_px * inward_;
+  inward_ = unit(kept * inward_ + (1 - kept) * seen.inward);
+  return moved;
 }
 
 bool HolderMemory::add_needle(const Needle& seen) {

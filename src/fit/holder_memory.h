@@ -27,7 +27,10 @@ class HolderMemory {
   bool add_needle(const Needle& seen);
 
   Holder holder_;
+  Vec2 point_;
+  Vec2 inward_;
   double line_weight_ = 0;
+  double best_sd_px_ = std::numeric_limits<double>::infinity();
   double needle_points_ = 0;
 };
 

@@ -23,6 +23,11 @@ constexpr double kShoulderSdPx = 1.5;
 // Dirt or a wet film can hide the last of the neck, up to this share of the drop's half width.
 constexpr double kMostHiddenNeck = 0.3;
 
+// A silhouette that turns this much further where the profile has lost it has not met its holder.
+// Nor has one that ends this many times as wide as the needle.
+constexpr double kOnwardTurnRad = to_radians(25);
+constexpr double kWidestJoin = 1.15;
+
 constexpr double kMostPedestalTaperRad = to_radians(2);
 
 Holder holder_at(const DropOutline& outline, double arc, HolderKind kind, double sd_px) {
@@ -46,7 +51,31 @@ NeedleSearch search_beyond(const DropInScene& drop, double cell_px) {
           .most_radius_px = std::max(3 * size_px * end.x, 1.5 * half_width_px)};
 }
 
+bool side_curves_onward(const DropInScene& drop, const EdgeMap& map, int side) {
+  const GuidePoint end = drop.outline.at_arc(side, drop.stretch.last_arc[side]);
+  const double polarity = drop.scene.style.polarity;
+  const double step_px = 2.0 * map.cell_px();
+  Vec2 position = end.position;
+  Vec2 outward = end.outward;
+  for (double gone_px = 0; gone_px < drop.outline.pose().size_px; gone_px += step_px) {
+    const Edgel* next =
+        map.find(position + step_px * onward(side, outward), polarity * outward, step_px);
+    if (next == nullptr) break;
+    position = next->position;
+    outward = polarity * next->brighter;
+    // A cap turns as it meets its needle, too, but never overhangs.
+    const bool overhangs = dot(outward, drop.outline.axis()) > std::sin(0.5 * kOnwardTurnRad);
+    if (overhangs && dot(outward, onward(side, end.outward)) > std::sin(kOnwardTurnRad))
+      return true;
+  }
+  return false;
+}
+
 }  // namespace
+
+bool HolderSurvey::curves_onward(const DropInScene& drop, const EdgeMap& map) {
+  return side_curves_onward(drop, map, -1) && side_curves_onward(drop, map, 1);
+}
 
 std::optional<Needle> HolderSurvey::measure_sighted(const Scene& scene, const EdgeMap& map,
                                                     const NeedleSearch& search) {
@@ -96,6 +125,8 @@ Holder HolderSurvey::needle_tip(const DropInScene& drop, const Needle& needle, b
       holder = shoulder ? holder_at(outline, end + kShoulderBlurs * style.blur_px / size_px,
                                     HolderKind::kNeedle, kShoulderSdPx)
                         : holder_at(outline, end, HolderKind::kNeedle, kBreakSdPx);
+      if (size_px * outline.profile().at(end).x > kWidestJoin * radius_px + 1)
+        holder->kind = HolderKind::kNotReached;
     }
   }
   holder->inward = needle.direction;
@@ -119,6 +150,9 @@ Holder HolderSurvey::unclear_tip(const DropInScene& drop) {
 }
 
 Holder HolderSurvey::find_needle(const DropInScene& drop, const EdgeMap& map) {
+  if (curves_onward(drop, map))
+    return holder_at(drop.outline, drop.stretch.mean_last_arc(), HolderKind::kNotReached,
+                     kBreakSdPx);
   auto needle = measure_sighted(drop.scene, map, search_beyond(drop, map.cell_px()));
   if (!needle) return unclear_tip(drop);
 
@@ -163,6 +197,8 @@ std::optional<Holder> HolderSurvey::look_again(const DropInScene& drop, const Ho
     case HolderKind::kNeedle:
       if (!needle) return std::nullopt;
       return needle_tip(drop, *needle, known.sd_px < kBreakSdPx);
+    case HolderKind::kNotReached:  // the whole picture is searched until the outline fits again
+      return std::nullopt;
     case HolderKind::kPlate:
       holder = plate(drop, sampling);
       break;
@@ -173,7 +209,7 @@ std::optional<Holder> HolderSurvey::look_again(const DropInScene& drop, const Ho
       holder = rim(drop, known.flank);
       break;
     case HolderKind::kOutOfView:
-    case HolderKind::kNotReached:
+
     case HolderKind::kGiven:
       break;
   }

@@ -30,6 +30,9 @@ class HolderSurvey {
   // For a hanging drop: the needle and its tip.
   Holder find_needle(const DropInScene& drop, const EdgeMap& map);
 
+  // The tip of a needle that is known. `trust_stretch` spares looking for the outline's end.
+  Holder needle_tip(const DropInScene& drop, const Needle& needle, bool trust_stretch);
+
   // For a resting drop: the plate, or the breaks in its outline.
   Holder find_baseline(const DropInScene& drop, const EdgeMap& map);
 
@@ -46,11 +49,12 @@ class HolderSurvey {
   // Blur bends the outline away this many standard deviations before a corner.
   static constexpr double kShoulderBlurs = 1.5;
 
+  static bool curves_onward(const DropInScene& drop, const EdgeMap& map);
   static Holder out_of_view(const DropInScene& drop);
   std::optional<Needle> measure_sighted(const Scene& scene, const EdgeMap& map,
                                         const NeedleSearch& search);
   void scan_ends(const DropInScene& drop);
-  Holder needle_tip(const DropInScene& drop, const Needle& needle, bool trust_stretch);
+
   Holder unclear_tip(const DropInScene& drop);
   std::optional<Holder> plate(const DropInScene& drop, const StraightEdgeMeter::Sampling& sampling);
   Holder rim(const DropInScene& drop, const PerSide<std::optional<Vec2>>& flank);

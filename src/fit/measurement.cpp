@@ -65,6 +65,9 @@ std::string_view describe(Warning warning) {
     case Warning::kScaleChanged:
       return "scale changed: the needle's width in pixels jumped, and is averaged anew from this "
              "frame on";
+    case Warning::kOutsideCalibration:
+      return "outside calibration: the drop reaches beyond the part of the picture that was "
+             "calibrated; calibrate where it is";
     case Warning::kShapeUndetermined:
       return "shape undetermined: gravity deforms this outline too little to give a tension; use a "
              "larger drop";
@@ -81,9 +84,8 @@ std::string_view describe(Warning warning) {
              "allows "
              "for it; look for a skin or motion, or calibrate the camera's distortion";
     case Warning::kFarFromLaplacian:
-      return "far from Young-Laplace: the outline is not that of a liquid at rest (a skin, motion, "
-             "a "
-             "needle that pulls on it), so no tension is given";
+      return "far from Young-Laplace: the outline is not that of a free liquid at rest, so no "
+             "tension is given; look for a skin, motion, distortion or a needle that pulls on it";
     case Warning::kAsymmetric:
       return "asymmetric: the two sides differ; check for draughts, a leaning or dirty holder, and "
              "uneven light";

@@ -32,6 +32,7 @@ enum class Warning {
   kNeedleInDrop,
   kHolderMoved,
   kScaleChanged,
+  kOutsideCalibration,
   kShapeUndetermined,
   kWrongGeometry,
   kTooRound,

@@ -27,9 +27,16 @@ constexpr double kSettledScaleRatio = 0.7;
 constexpr std::size_t kScaleSample = 100;
 constexpr double kNoCutoff = 1e9;
 
-// The sums are single precision. Without this ridge, their rounding can make the matrix of a
-// nearly undetermined fit indefinite.
-constexpr double kRidge = 1e-7;
+// The sums are single precision, and their rounding can make the matrix of a nearly undetermined
+// fit (a sphere's axis) indefinite. The least of these ridges that cures it is added.
+constexpr std::array kRidges = {1e-7, 2e-6, 1e-4};
+
+// A fit whose next step would take no more than this share off the cost has nothing left to find.
+// A sphere ends so: its axis and shape enter as a product, which Gauss-Newton never settles.
+constexpr double kNegligibleGain = 0.05;
+
+// Of axis and shape index. A longer step, however little it gains, runs along a curved valley.
+constexpr double kLinearStep = 0.02;
 
 // Moves a pose along the valley of the cost rather than across it: a round drop keeps its apex
 // radius as its shape changes, and turns about its centre.
@@ -77,6 +84,7 @@ struct Linearisation {
   NormalEquations sums;
   Matrix pose_by_step;
   Matrix hessian;
+  Eigen::LLT<Matrix> factor;
   Vector gradient;
   double cost = 0;
 };
@@ -121,8 +129,13 @@ class Objective {
     const Eigen::Map<const Matrix> hessian(last_.sums.hessian[0].data());
     const Eigen::Map<const Vector> gradient(last_.sums.gradient.data());
     const double per_variance = 1 / square(scale_);
-    last_.hessian = per_variance * (last_.pose_by_step.transpose() * hessian * last_.pose_by_step);
-    last_.hessian.diagonal() += kRidge * last_.hessian.diagonal() + prior_;
+    for (const double ridge : kRidges) {
+      Matrix raised = per_variance * hessian;
+      raised.diagonal() *= 1 + ridge;
+      last_.hessian = last_.pose_by_step.transpose() * raised * last_.pose_by_step;
+      last_.hessian.diagonal() += prior_;
+      if (last_.factor.compute(last_.hessian).info() == Eigen::Success) break;
+    }
     last_.gradient =
         per_variance * (last_.pose_by_step.transpose() * gradient) + prior_.cwiseProduct(step);
     last_.cost = per_variance * last_.sums.cost + prior_.dot(step.cwiseAbs2());
@@ -170,7 +183,7 @@ struct CompressedProblem {
 };
 
 bool minimise(Objective& objective, const PoseFitOptions& options, Vector& step) {
-  const Eigen::LLT<Matrix> factor(objective.at(step).hessian);
+  const Eigen::LLT<Matrix>& factor = objective.at(step).factor;
   if (factor.info() != Eigen::Success) return false;
   const CompressedProblem problem{&objective, step, factor.matrixU().solve(Matrix::Identity())};
   ceres::TinySolver<CompressedProblem> solver;
@@ -202,14 +215,16 @@ std::optional<PoseFit> fit_pose(OutlinePoints& points, const DropPose& start,
   }
 
   const Linearisation& end = objective.at(step);
-  const Eigen::LLT<Matrix> factor(end.hessian);
+  const Eigen::LLT<Matrix>& factor = end.factor;
   if (factor.info() != Eigen::Success) return std::nullopt;
   // What remains is too small to need checking against the cost, and is taken as it is.
   const Vector rest = -factor.solve(end.gradient);
-  const bool converged = -rest.dot(end.gradient) < square(4 * options.tolerance_sd);
+  const double gain = -rest.dot(end.gradient);
+  const bool close = gain < square(4 * options.tolerance_sd);
+  const bool flat = std::abs(rest[kAxisAngle]) + std::abs(rest[kShapeIndex]) > kLinearStep;
 
-  PoseFit fit{.pose = objective.pose_at(converged ? (step + rest).eval() : step),
-              .converged = converged,
+  PoseFit fit{.pose = objective.pose_at(close && !flat ? (step + rest).eval() : step),
+              .converged = close || gain < kNegligibleGain * end.cost,
               .residual_px = std::sqrt(end.sums.inlier_squares_px2 / end.sums.inliers),
               .cutoff = kCutoffInScales * scale,
               .inliers = static_cast<int>(end.sums.inliers)};

@@ -18,6 +18,7 @@ constexpr double kContactCutoffs = 3;  // a side that departs from the profile i
 constexpr double kClearSlopeInSd = 4;
 
 struct Block {
+  float looked_at = 0;
   float count = 0;
   float sum = 0;
   float squares = 0;
@@ -78,12 +79,13 @@ ResidualPattern residual_pattern(const DropFit& drop) {
       (kProfileIntervals * (drop.stretch.mean_last_arc() - drop.stretch.first_arc)));
   const std::span<const EdgePoint> edges = drop.meter.edges();
   for (std::size_t i = 0; i < edges.size(); ++i) {
-    if (!drop.is_inlier(i)) continue;
     const float tag = edges[i].tag;
     const int index = std::clamp(static_cast<int>((std::abs(tag) - first_node) * blocks_per_node),
                                  0, kBlocksPerSide - 1);
     const float residual_px = drop.meter.points().residual_px(i);
     Block& block = blocks[side_of_tag(tag)][index];
+    block.looked_at += 1;
+    if (!drop.is_inlier(i)) continue;
     block.count += 1;
     block.sum += residual_px;
     block.squares += residual_px * residual_px;
@@ -108,7 +110,9 @@ ResidualPattern residual_pattern(const DropFit& drop) {
       ++pairs;
     }
   }
-  return {root_of_mean(smooth, used), root_of_mean(asymmetric, pairs)};
+  const auto left_out = [](const Block& block) { return 2 * block.count < block.looked_at; };
+  return {root_of_mean(smooth, used), root_of_mean(asymmetric, pairs),
+          left_out(blocks.minus.back()) && left_out(blocks.plus.back())};
 }
 
 double contact_angle_excess_rad(const DropFit& drop, int side) {

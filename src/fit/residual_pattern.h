@@ -6,8 +6,9 @@
 namespace tensio {
 
 struct ResidualPattern {
-  double smooth_px = 0;      // rms, less what noise alone would give
-  double asymmetric_px = 0;  // the part of it that differs between the sides
+  double smooth_px = 0;        // rms, less what noise alone would give
+  double asymmetric_px = 0;    // the part of it that differs between the sides
+  bool ends_left_out = false;  // on both sides, as by a skin that wrinkles at the neck
 };
 
 ResidualPattern residual_pattern(const DropFit& drop);

@@ -22,14 +22,28 @@ constexpr double kFewestFramesPerCycle = 3.6;
 // The share of the area's variance that a fit may leave. A short stretch has to fit closely, or the
 // wandering of a drop at rest would pass; a long one may be noisy or uneven.
 double allowed_misfit(int turns) {
-  if (turns < 5) return 0.012;
+  if (turns < 5) return 0.03;
   return turns < 9 ? 0.08 : 0.35;
 }
 
-// How often white noise may fit as well.
+// How often noise may fit as well.
 constexpr double kFalseAlarm = 1e-10;
 
 constexpr double kLeastFundamentalShare = 0.6;  // a square wave has 0.81
+
+constexpr double kSpikeInUsualBends = 4;
+constexpr double kBendMemory = 0.05;  // the share of the newest in the usual one
+
+// Smooth residuals are few in effect, which is what tells a wandering drop from a noisy sine. Each
+// swing is still worth a couple. Leaving a reading out buys a better fit, and is charged for.
+double independent_residuals(const WaveFit& fit, int turns) {
+  constexpr double kTooFewToShowMemory = 40;
+  const double memory =
+      std::clamp(fit.area.residual_memory + 2.0 * fit.harmonics / (fit.freedom + 1), 0.0, 1.0);
+  const double freedom = fit.freedom - 3 * fit.spikes;
+  return std::min(freedom,
+                  std::max((freedom - kTooFewToShowMemory) * square(1 - memory), 2.0 * turns + 1));
+}
 
 bool within(double a, double b, double ratio) { return a < ratio * b && b < ratio * a; }
 
@@ -102,19 +116,25 @@ std::optional<WaveFit> OnsetDetector::check(const Level& level, double threshold
       continue;
     const double misfit =
         square(fit->area.residual_rms) / (sine_power + square(fit->area.residual_rms));
-    if (misfit < allowed_misfit(turns) && std::pow(misfit, 0.5 * fit->freedom) < kFalseAlarm)
+    if (misfit < allowed_misfit(turns) &&
+        std::pow(misfit, 0.5 * independent_residuals(*fit, turns)) < kFalseAlarm)
       return fit;
   }
   return std::nullopt;
 }
 
 std::optional<WaveFit> OnsetDetector::add(Readings past) {
-  // The median of three takes out single spikes, at the price of one reading's delay.
+  // Single spikes are taken out, at the price of one reading's delay. A plain median of three would
+  // also flatten a sine of four readings a cycle.
   const Reading& reading = past.back();
   const auto [earlier, middle] = std::exchange(before_, {before_[1], reading});
   if (seen_ < 3 && ++seen_ < 3) return std::nullopt;
+  const double between_neighbours = 0.5 * (earlier.area + reading.area);
+  const double bend = std::abs(middle.area - between_neighbours);
+  const bool spike = seen_ > 3 && bend > kSpikeInUsualBends * usual_bend_;
+  usual_bend_ = seen_ > 3 ? std::lerp(usual_bend_, bend, kBendMemory) : bend;
   const auto [low, high] = std::minmax(earlier.area, reading.area);
-  const double log_area = std::log(std::clamp(middle.area, low, high));
+  const double log_area = std::log(spike ? std::clamp(middle.area, low, high) : middle.area);
 
   std::optional<WaveFit> found;
   double threshold = kFinestThreshold;

@@ -40,6 +40,7 @@ class OnsetDetector {
   std::array<Level, kLevels> levels_{};
   std::array<Reading, 2> before_{};
   int seen_ = 0;
+  double usual_bend_ = 0;
 };
 
 }  // namespace tensio

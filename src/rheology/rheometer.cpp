@@ -9,6 +9,7 @@ namespace tensio {
 namespace {
 
 constexpr double kFewestCycles = 1.4;
+constexpr double kFirstEstimateCycles = 1.6;
 constexpr double kRunningCycles = 4;
 
 // A block is set aside once as many cycles again, and two that may yet be cut off, have followed.
@@ -52,6 +53,12 @@ void Rheometer::add(const Reading& reading) {
   latest_s_ = reading.time_s;
   history_.add(reading);
   work_until(latest_s_);
+
+  // A burst is noticed before there is quite enough of it, and a whole cycle is too long to wait.
+  if (burst_ && !burst_->running && latest_s_ > burst_->first_estimate_s) {
+    burst_->first_estimate_s = INFINITY;
+    estimate(latest_s_);
+  }
 }
 
 void Rheometer::advance_to(double time_s) {
@@ -129,8 +136,16 @@ void Rheometer::update_burst() {
     history_.forget_before(block_end_s);
   }
 
+  if (now_s == burst.onset_s)
+    burst.first_estimate_s = burst.block_start_s + kFirstEstimateCycles * period_s;
+  estimate(now_s);
+}
+
+void Rheometer::estimate(double now_s) {
+  Burst& burst = *burst_;
   const auto recent =
-      fit_burst(std::max(burst.block_start_s, now_s - kRunningCycles * period_s), now_s, true);
+      fit_burst(std::max(burst.block_start_s, now_s - kRunningCycles / burst.watch.frequency_hz()),
+                now_s, true);
   if (!recent || recent->cycles() < kFewestCycles) return;
   BurstTotal running;
   running.add(*recent);
@@ -150,7 +165,7 @@ void Rheometer::end_burst() {
     end_s = extent_of(*fit, between(history_.all(), end_s, burst.watch.next_cycle_end_s()), end_s);
   }
   const auto block = fit_burst(burst.block_start_s, end_s, true);
-  if (block && (burst.running || block->cycles() >= kFewestCycles)) burst.total.add(*block);
+  if (block && block->cycles() >= kFewestCycles) burst.total.add(*block);
   if (!burst.total.empty()) {
     listener_(burst.total.modulus());
   } else if (burst.running) {

@@ -41,6 +41,7 @@ class Rheometer {
     BurstTotal total;
     double block_start_s;  // of what is not in the total yet
     double onset_s;        // when it was noticed
+    double first_estimate_s = 0;
     std::optional<Modulus> running;
   };
 
@@ -48,6 +49,7 @@ class Rheometer {
   bool search();
   void begin_burst(const WaveFit& onset);
   void update_burst();
+  void estimate(double now_s);
   void end_burst();
   [[nodiscard]] std::optional<WaveFit> fit_burst(double from_s, double to_s, bool errors) const;
 

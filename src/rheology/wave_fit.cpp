@@ -149,6 +149,7 @@ class Problem {
 
   void store() const {
     const double kept = trust_.squaredNorm();
+    fit_.spikes = static_cast<int>((trust_.array() < 1).count());
     fit_.frames = count_.dot(trust_.cwiseAbs2());
     for (const auto& [series, wave] : {std::pair{kArea, &fit_.area},
                                        {kTension, &fit_.tension},
@@ -156,8 +157,11 @@ class Problem {
       for (int term = 0; term < trend_terms_; ++term)
         wave->trend[term] = coefficients_[series][term];
       for (int k = 0; k < fit_.harmonics; ++k) wave->harmonics[k] = phasor(series, k);
-      wave->residual_rms = root_weight_.cwiseProduct(residuals_[series]).norm() /
-                           std::sqrt(std::max(kept - unknowns(), 1.0));
+      const Column residuals = root_weight_.cwiseProduct(residuals_[series]);
+      const double squares = residuals.squaredNorm();
+      wave->residual_rms = std::sqrt(squares / std::max(kept - unknowns(), 1.0));
+      wave->residual_memory =
+          squares > 0 ? residuals.head(rows_ - 1).dot(residuals.tail(rows_ - 1)) / squares : 0;
     }
   }
 

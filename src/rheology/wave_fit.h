@@ -24,6 +24,7 @@ struct Wave {
   std::array<double, kMostTrendDegree + 1> trend{};  // Legendre coefficients; the first is the mean
   std::array<Phasor, kMostHarmonics> harmonics{};
   double residual_rms = 0;
+  double residual_memory = 0;  // correlation from one residual to the next
 
   [[nodiscard]] double mean() const { return trend[0]; }
   [[nodiscard]] Phasor fundamental() const { return harmonics[0]; }
@@ -48,7 +49,8 @@ struct WaveFit {
   double end_s = 0;
   double frequency_hz = 0;
   int harmonics = 0;
-  int freedom = 0;    // readings less unknowns
+  int freedom = 0;  // readings less unknowns
+  int spikes = 0;
   double frames = 0;  // that the readings stand for, without those left out as spikes
   Wave area;
   Wave tension;

@@ -17,12 +17,6 @@ constexpr std::string_view kFormat = "tensio-calibration";
 // Past this share at the picture's corners, the lens map is no longer sure to be one to one.
 constexpr double kMostRadial = 0.2;
 
-// The file states the radial term as the share by which it moves a corner, which people can read.
-double corner_px2(const Calibration& calibration) {
-  const Vec2 half{0.5 * calibration.width_px, 0.5 * calibration.height_px};
-  return dot(half, half);
-}
-
 }  // namespace
 
 Calibration read_calibration(const std::filesystem::path& path) {
@@ -40,9 +34,16 @@ Calibration read_calibration(const std::filesystem::path& path) {
       keys("width-px", integer_into(calibration.width_px, 1, kMostPixelsPerSide)),
       keys("height-px", integer_into(calibration.height_px, 1, kMostPixelsPerSide)),
       keys("aspect", number_into(lens.aspect, 0.2, 5)),
+      keys("covered-px",
+           [&](const std::string& text) {
+             const std::vector<double> box = parse_numbers(text, 4);
+             calibration.covered = {static_cast<int>(box[0]), static_cast<int>(box[1]),
+                                    static_cast<int>(box[2]), static_cast<int>(box[3])};
+           }),
       keys("aspect-sd", number_into(calibration.aspect_sd_share, 0, 0.1)),
       keys("skew", number_into(lens.skew, -0.2, 0.2)),
       keys("radial", number_into(radial, -kMostRadial, kMostRadial)),
+      keys("radial-sd", number_into(calibration.radial_sd_share, 0, kMostRadial)),
       keys("centre-x-px", number_into(lens.centre_px.x, -kMostPixelsPerSide, kMostPixelsPerSide)),
       keys("centre-y-px", number_into(lens.centre_px.y, -kMostPixelsPerSide, kMostPixelsPerSide)),
   };
@@ -63,7 +64,7 @@ Calibration read_calibration(const std::filesystem::path& path) {
       throw UserError(fmt::format("{}: a calibration has no '{}'", setting.place, setting.name));
     }
   }
-  lens.radial_per_px2 = radial / corner_px2(calibration);
+  lens.radial_per_px2 = radial / calibration.corner_px2();
   return calibration;
 }
 
@@ -73,16 +74,21 @@ std::string calibration_text(const Calibration& calibration) {
   std::erase_if(made_from, [](char letter) {
     return letter == '"' || letter == '\\' || (letter >= 0 && letter < ' ');
   });
-  std::string text = fmt::format(
-      "format = \"{}\"\nversion = {}\nmade_from = \"{}\"\n\n"
-      "# It holds for this picture size, at the zoom and focus that it was made with.\n"
-      "width_px = {}\nheight_px = {}\n\n"
-      "aspect = {}  # a pixel's height over its width\naspect_sd = {:.3g}\nskew = {}\n"
-      "radial = {}  # the share by which the corners are moved outward\ncentre_x_px = "
-      "{}\ncentre_y_px = {}\n",
-      kFormat, kVersion, made_from, calibration.width_px, calibration.height_px, lens.aspect,
-      calibration.aspect_sd_share, lens.skew, lens.radial_per_px2 * corner_px2(calibration),
-      lens.centre_px.x, lens.centre_px.y);
+  std::string text = fmt::format("format = \"{}\"\nversion = {}\nmade_from = \"{}\"\n\n", kFormat,
+                                 kVersion, made_from);
+  text += "# It holds for this picture size, at the zoom and focus that it was made with.\n";
+  text +=
+      fmt::format("width_px = {}\nheight_px = {}\n\n", calibration.width_px, calibration.height_px);
+  text += fmt::format("aspect = {}  # a pixel's height over its width\n", lens.aspect);
+  text += fmt::format("aspect_sd = {:.3g}\nskew = {}\n", calibration.aspect_sd_share, lens.skew);
+  text += fmt::format("radial = {}  # the share by which the corners are moved outward\n",
+                      lens.radial_per_px2 * calibration.corner_px2());
+  text += fmt::format("radial_sd = {:.3g}\n", calibration.radial_sd_share);
+  text += fmt::format("centre_x_px = {}\ncentre_y_px = {}\n", lens.centre_px.x, lens.centre_px.y);
+  const Region& box = calibration.covered;
+  text += fmt::format(
+      "covered_px = [{}, {}, {}, {}]  # left, top, right, bottom of what was measured\n", box.left,
+      box.top, box.right, box.bottom);
   if (calibration.px_per_mm) {
     text += fmt::format("\npx_per_mm = {}\nscale_sd = {:.3g}  # as a share\n",
                         *calibration.px_per_mm, calibration.scale_sd_share);

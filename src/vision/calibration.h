@@ -3,12 +3,14 @@
 #include <optional>
 #include <string>
 
+#include "vision/image.h"
 #include "vision/lens.h"
 
 namespace tensio {
 
-// Square pixels and a lens square to the scene are trusted this far.
+// What an uncalibrated camera with an ordinary macro lens is trusted to.
 inline constexpr double kUncalibratedAspectSd = 0.001;
+inline constexpr double kUncalibratedRadialSd = 0.01;
 
 // What is known of one camera at one zoom. Uncertainties are standard, as shares.
 struct Calibration {
@@ -19,8 +21,27 @@ struct Calibration {
   Lens lens;
   double aspect_sd_share = kUncalibratedAspectSd;
 
+  double radial_sd_share = kUncalibratedRadialSd;  // at the corners
+  Region covered;  // where the distortion was measured; elsewhere it is a guess
+
   std::optional<double> px_per_mm;  // in ideal coordinates
   double scale_sd_share = 0;
+
+  // The radial term times this is the share by which it moves a corner.
+  [[nodiscard]] double corner_px2() const {
+    return 0.25 * (1.0 * width_px * width_px + 1.0 * height_px * height_px);
+  }
 };
+
+// All that a picture itself says of its camera.
+inline Calibration uncalibrated(const ImageView& image) {
+  const int width_px = image.bounds.width();
+  const int height_px = image.bounds.height();
+  return {.width_px = width_px,
+          .height_px = height_px,
+          .lens = {.centre_px = {0.5 * (width_px - 1), 0.5 * (height_px - 1)},
+                   .aspect = image.pixel_aspect},
+          .covered = image.bounds};
+}
 
 }  // namespace tensio

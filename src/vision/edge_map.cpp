@@ -68,6 +68,19 @@ float weakest_edge(const cv::Mat1f& magnitude) {
 
 }  // namespace
 
+int coarsest_cell_px(const Region& bounds) {
+  constexpr double kCells = 90'000;
+  return static_cast<int>(std::ceil(std::sqrt(1.0 * bounds.width() * bounds.height() / kCells)));
+}
+
+EdgeStyle first_style(float polarity, float contrast, int cell_px) {
+  constexpr float kNoiseShare = 0.03F;
+  return {.polarity = polarity,
+          .blur_px = std::max(1.2F, 0.5F * static_cast<float>(cell_px)),
+          .contrast = contrast,
+          .noise = kNoiseShare * contrast};
+}
+
 EdgeMap::EdgeMap(const ImageView& image, const Lens& lens, int cell_px)
     : lens_(lens),
       bounds_(image.bounds),

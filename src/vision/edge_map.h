@@ -4,6 +4,7 @@
 
 #include <vector>
 
+#include "vision/edge_style.h"
 #include "vision/image.h"
 #include "vision/lens.h"
 
@@ -16,6 +17,12 @@ struct Edgel {
   int column;      // its cell
   int row;
 };
+
+// The cell size that shrinks a picture to about 300 x 300.
+int coarsest_cell_px(const Region& bounds);
+
+// A guess at the style of an edge that has only been seen on a map.
+EdgeStyle first_style(float polarity, float contrast, int cell_px);
 
 class EdgeMap {
  public:

@@ -1,6 +1,7 @@
 // A borrowed grey picture: the luma plane of a video buffer, or a decoded still.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
@@ -12,6 +13,7 @@ namespace tensio {
 
 // Pictures with a longer side are refused. With two bytes a pixel this is 512 MB.
 inline constexpr int kMostPixelsPerSide = 16384;
+inline constexpr int kFewestPixelsPerSide = 16;
 
 // Columns left to right - 1, rows top to bottom - 1.
 struct Region {
@@ -32,6 +34,11 @@ struct Region {
   bool operator==(const Region&) const = default;
 };
 
+inline Region overlap(const Region& a, const Region& b) {
+  return {std::max(a.left, b.left), std::max(a.top, b.top), std::min(a.right, b.right),
+          std::min(a.bottom, b.bottom)};
+}
+
 // Does not own its pixels. The strides let it read padded, interleaved and turned planes in place.
 struct ImageView {
   const std::uint8_t* origin = nullptr;  // pixel (0, 0)
@@ -48,6 +55,17 @@ struct ImageView {
 
   [[nodiscard]] int level_at(const std::uint8_t* pixel) const {
     return bytes_per_level == 1 ? *pixel : read<std::uint16_t>(pixel);
+  }
+
+  // What is within the bounds, row after row.
+  void copy_to(std::uint8_t* target, std::ptrdiff_t target_row_bytes) const {
+    const int run = column_stride_bytes == bytes_per_level ? bounds.width() : 1;
+    for (int y = bounds.top; y < bounds.bottom; ++y, target += target_row_bytes) {
+      for (int x = 0; x < bounds.width(); x += run) {
+        std::memcpy(target + x * bytes_per_level, address(bounds.left + x, y),
+                    static_cast<std::size_t>(run) * bytes_per_level);
+      }
+    }
   }
 
   template <typename Level>
@@ -67,6 +85,11 @@ class GreyImage {
         height_(height),
         bytes_per_level_(bytes_per_level),
         bytes_(static_cast<std::size_t>(width) * height * bytes_per_level) {}
+
+  explicit GreyImage(const ImageView& image)
+      : GreyImage(image.bounds.width(), image.bounds.height(), image.bytes_per_level) {
+    image.copy_to(bytes_.data(), row_bytes());
+  }
 
   [[nodiscard]] std::uint8_t* row(int y) { return bytes_.data() + y * row_bytes(); }
 

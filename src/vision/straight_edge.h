@@ -40,6 +40,9 @@ class StraightEdgeMeter {
   std::optional<StraightEdge> measure(const Scene& scene, std::span<const EdgeSegment> segments,
                                       const Sampling& sampling);
 
+  // Those of the last measurement.
+  [[nodiscard]] std::span<const EdgePoint> edges() const { return edges_; }
+
  private:
   std::vector<GuidePoint> guide_;
   std::vector<ScanLine> lines_;

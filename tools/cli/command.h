@@ -39,6 +39,7 @@ Command serve_command();
 Command tracker_command();
 Command rheometer_command();
 Command subscribe_command();
+Command calibrate_command();
 Command simulate_command();
 Command demo_command();
 

@@ -78,7 +78,7 @@ int parse_and_run(int argc, char** argv) {
       "input.");
   std::list<Subcommand> subcommands;
   for (const auto make : {analyze_command, serve_command, tracker_command, rheometer_command,
-                          subscribe_command, simulate_command, demo_command}) {
+                          subscribe_command, calibrate_command, simulate_command, demo_command}) {
     describe_to(program, subcommands.emplace_back(Subcommand{.command = make()}));
   }
   try {

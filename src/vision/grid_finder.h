@@ -1,0 +1,19 @@
+// Finds a calibration target: a square grid of dots, of lines, or a chessboard. It may run off the
+// picture, and its size need not be known.
+#pragma once
+
+#include <vector>
+
+#include "vision/image.h"
+
+namespace tensio {
+
+struct GridPoint {
+  Vec2 pixel;    // the centre of a dot or cell
+  Vec2 lattice;  // its place in the target, in pitches, up to a turn and a shift
+};
+
+// Empty if there is no such grid.
+std::vector<GridPoint> find_grid(const ImageView& image);
+
+}  // namespace tensio

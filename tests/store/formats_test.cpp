@@ -1,0 +1,100 @@
+#include <gmock/gmock.h>
+#include <google/protobuf/util/message_differencer.h>
+
+#include "common/errors.h"
+#include "store/calibration_file.h"
+#include "store/event_format.h"
+#include "store/rounding.h"
+#include "support/process.h"
+
+namespace tensio::test {
+namespace {
+
+using testing::HasSubstr;
+using testing::ThrowsMessage;
+
+v1::Event awkward_sample() {
+  v1::Event event;
+  event.mutable_sample()->set_frame(0);
+  event.mutable_sample()->set_tension_mn_per_m(0.1 + 0.2);
+  event.mutable_sample()->set_source("=cmd|\"a\",\\\n\xc3\xa9");
+  event.mutable_sample()->add_warnings("one");
+  event.mutable_sample()->add_warnings("two");
+  return event;
+}
+
+TEST(JsonLines, ReadsBackExactlyThroughProtobufsParser) {
+  Outcome printed;
+  json_lines_formatter()->append(awkward_sample(), printed.out);
+  EXPECT_THAT(printed.out, testing::StartsWith(
+                               R"({"sample":{"frame":0,"tension_mn_per_m":0.30000000000000004,)"));
+  EXPECT_TRUE(
+      google::protobuf::util::MessageDifferencer::Equals(printed.events().at(0), awkward_sample()));
+}
+
+TEST(Csv, LeavesWhatIsAbsentEmptyAndKeepsTextFromBeingAFormula) {
+  std::string text;
+  csv_formatter()->append(awkward_sample(), text);
+  EXPECT_THAT(text, testing::StartsWith("frame,time_s,tension_mn_per_m,"));
+  EXPECT_THAT(text, HasSubstr("\n0,,0.30000000000000004,,"));
+  EXPECT_THAT(text, HasSubstr(",\"'=cmd|\"\"a\"\",\\\n\xc3\xa9\",\"one | two\","));
+}
+
+TEST(Rounding, ShowsTwoDigitsOfTheError) {
+  EXPECT_EQ(with_error(72.4137, 0.123), "72.41 ± 0.12");
+  EXPECT_EQ(with_error(1234.5, 56), "1234 ± 56");
+}
+
+// Files like this one are in users' hands: it has to open in every later version.
+constexpr std::string_view kCalibrationVersion1 = R"(format = "tensio-calibration"
+version = 1
+made_from = "grid, then needle"
+width_px = 800
+height_px = 600
+aspect = 1.004
+aspect_sd = 0.0002
+skew = -0.001
+radial = 0.05
+radial_sd = 0.003
+centre_x_px = 410.5
+centre_y_px = 290
+covered_px = [10, 20, 700, 500]
+px_per_mm = 150.25
+scale_sd = 0.004
+)";
+
+TEST(CalibrationFile, Version1OpensWholeAndSurvivesRewriting) {
+  const Scratch scratch;
+  const Calibration first =
+      read_calibration(scratch.write("a.toml", std::string(kCalibrationVersion1)));
+  for (const Calibration& got :
+       {first, read_calibration(scratch.write("b.toml", calibration_text(first)))}) {
+    EXPECT_EQ(got.made_from, "grid, then needle");
+    EXPECT_EQ(got.covered, (Region{10, 20, 700, 500}));
+    EXPECT_THAT(
+        (std::vector{1.0 * got.width_px, 1.0 * got.height_px, got.lens.aspect, got.aspect_sd_share,
+                     got.lens.skew, got.lens.radial_per_px2 * 500 * 500, got.radial_sd_share,
+                     got.lens.centre_px.x, got.lens.centre_px.y, *got.px_per_mm,
+                     got.scale_sd_share}),
+        testing::Pointwise(testing::DoubleEq(), {800.0, 600.0, 1.004, 0.0002, -0.001, 0.05, 0.003,
+                                                 410.5, 290.0, 150.25, 0.004}));
+  }
+}
+
+TEST(CalibrationFile, RefusesANewerVersionAndAnIncompleteFile) {
+  const Scratch scratch;
+  const auto reading = [&](const std::string& from, const std::string& to) {
+    std::string text(kCalibrationVersion1);
+    text.replace(text.find(from), from.size(), to);
+    return [&scratch, text] { read_calibration(scratch.write("c.toml", text)); };
+  };
+  EXPECT_THAT(reading("version = 1", "version = 2"),
+              ThrowsMessage<UserError>(HasSubstr("versions up to 1")));
+  EXPECT_THAT(reading("skew = -0.001", ""),
+              ThrowsMessage<UserError>(HasSubstr("'skew' is missing")));
+  EXPECT_THAT(reading("aspect = 1.004", "aspect = -1"),
+              ThrowsMessage<UserError>(HasSubstr("c.toml:6: aspect")));
+}
+
+}  // namespace
+}  // namespace tensio::test
