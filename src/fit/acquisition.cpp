@@ -31,7 +31,18 @@ constexpr double kLeastCapillaryLengthInBlurs = 5;
 constexpr double kClearlyRestingBeta = 0.05;
 
 constexpr double kOverhangRad = to_radians(100);
-constexpr double kShortestBareNeedle = 0.3;  // in widths; less may be a drop's mirror image
+constexpr double kShortestCappedNeedle = 0.3;  // in widths; less may be a drop's mirror image
+
+// A cap that is flatter than this is the needle's own rounded end.
+constexpr double kBareNeedleBeta = 1;
+
+// A round outline fits at any angle, so with no plate to confirm it, a steep lean is an accident.
+bool leans_without_cause(const DropPose& pose) {
+  constexpr double kRoundBeta = 0.3;
+  constexpr double kSteepLeanRad = to_radians(20);
+  return std::abs(pose.beta()) < kRoundBeta && std::abs(pose.beta()) > kClearlyRestingBeta &&
+         std::abs(std::remainder(pose.axis_rad, kPi / 2)) > kSteepLeanRad;
+}
 
 class Acquisition {
  public:
@@ -57,9 +68,10 @@ class Acquisition {
       found.hanging = hangs(*settings_.geometry);
       found.holder =
           found.hanging ? survey_.find_needle(drop, map) : survey_.find_baseline(drop, map);
-    } else if (!guess_holder(drop, map, found)) {
-      return Failure::kNotADropShape;
+    } else {
+      guess_holder(drop, map, found);
     }
+    if (!found.hanging && found.holder.kind == HolderKind::kRim && leans_without_cause(fit_.pose)) return Failure::kLopsided;
     if (settings_.needle_mm && !found.hanging)
       found.holder.needle = survey_.find_scale_needle(drop, map);
     if (settings_.baseline_px &&
@@ -67,6 +79,7 @@ class Acquisition {
       return Failure::kBaselineMissesDrop;
     }
     if (found.holder.kind == HolderKind::kNeedle) settle_tip(found);
+    if (!settings_.geometry && found.hanging && found.pose.beta() > kBareNeedleBeta) return Failure::kNotADropShape;
     choose_wings(DropOutline(found.pose), found.holder);
     found.style = scene_.style;
     return found;
@@ -145,22 +158,14 @@ class Acquisition {
   }
 
   // Without being told: a stretched drop hangs, a flattened one rests, and a round one goes by its
-  // holder. A flat end that never overhangs its cylinder is taken for the bare needle.
-  bool guess_holder(const DropInScene& drop, const EdgeMap& map, AcquiredDrop& found) {
+  // holder. So does a cap that never overhangs its needle.
+  void guess_holder(const DropInScene& drop, const EdgeMap& map, AcquiredDrop& found) {
     found.holder = survey_.find_needle(drop, map);
     const bool on_needle = found.holder.kind == HolderKind::kNeedle;
-    const double beta = fit_.pose.beta();
-    found.hanging = beta < (on_needle ? kClearlyRestingBeta : -kClearlyRestingBeta);
-    if (found.hanging) return true;
-    const bool overhangs =
-        drop.outline.profile().at(stretch_.mean_last_arc()).angle_rad > kOverhangRad;
-    if (on_needle && !overhangs &&
-        found.holder.needle->length_px > kShortestBareNeedle * found.holder.needle->width_px) {
-      found.hanging = true;
-      return beta < 1;
-    }
-    found.holder = survey_.find_baseline(drop, map);
-    return true;
+    const bool caps_needle = on_needle && drop.outline.profile().at(stretch_.mean_last_arc()).angle_rad < kOverhangRad &&
+                             found.holder.needle->length_px > kShortestCappedNeedle * found.holder.needle->width_px;
+    found.hanging = caps_needle || fit_.pose.beta() < (on_needle ? kClearlyRestingBeta : -kClearlyRestingBeta);
+    if (!found.hanging) found.holder = survey_.find_baseline(drop, map);
   }
 
   // The fit that found the tip may have bent to take in some of the needle. Without that part it

@@ -17,13 +17,14 @@ constexpr double kMostSwing = 6;
 
 constexpr double kMostSwingRatio = 1.7;   // between one swing and the next
 constexpr double kMostPeriodRatio = 1.5;  // between one period and the next
+constexpr double kMostFrequencyRatio = 1.35;  // between a fit and the turns that led to it
 constexpr double kFewestFramesPerCycle = 3.6;
 
 // The share of the area's variance that a fit may leave. A short stretch has to fit closely, or the
 // wandering of a drop at rest would pass; a long one may be noisy or uneven.
 double allowed_misfit(int turns) {
-  if (turns < 5) return 0.03;
-  return turns < 9 ? 0.08 : 0.35;
+  if (turns < 5) return 0.004;
+  return turns < 9 ? 0.04 : 0.35;
 }
 
 // How often noise may fit as well.
@@ -105,14 +106,15 @@ std::optional<WaveFit> OnsetDetector::check(const Level& level, double threshold
 
     const auto sine = fit_waves(
         stretch, {.frequency_hz = 1 / period_s, .most_harmonics = 1, .most_trend_degree = 1});
-    if (!sine) continue;
+    const auto is_near = [&](const WaveFit& wave) { return within(wave.frequency_hz * period_s, 1, kMostFrequencyRatio); };
+    if (!sine || !is_near(*sine)) continue;
     const double sine_power = 0.5 * std::norm(sine->area.fundamental());
     if (sine_power * (1 - kLeastFundamentalShare) <
         kLeastFundamentalShare * square(sine->area.residual_rms))
       continue;
     const auto fit = fit_waves(
         stretch, {.frequency_hz = sine->frequency_hz, .most_harmonics = turns < 5 ? 3 : 5});
-    if (!fit || !within(fit->frequency_hz * period_s, 1, 1.35) || fit->frames < 0.85 * frames)
+    if (!fit || !is_near(*fit) || fit->frames < 0.85 * frames)
       continue;
     const double misfit =
         square(fit->area.residual_rms) / (sine_power + square(fit->area.residual_rms));
