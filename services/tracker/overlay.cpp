@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 #include <fmt/core.h>
 #include <opencv2/imgproc.hpp>
@@ -9,6 +10,7 @@
 #include "capture/still_file.h"
 #include "common/errors.h"
 #include "common/statistics.h"
+#include "common/text.h"
 
 namespace tensio {
 namespace {
@@ -248,8 +250,23 @@ ColourImage draw_overlay(const ImageView& image, const std::optional<DropFit>& d
   return overlay;
 }
 
-OverlayFolder::OverlayFolder(std::filesystem::path folder, int every)
+OverlayFolder::OverlayFolder(std::filesystem::path folder, int every,
+                             const std::vector<Input>& inputs)
     : folder_(std::move(folder)), every_(every) {
+  std::set<std::string> taken;
+  for (const Input& input : inputs) {
+    for (const std::filesystem::path& path :
+         input.stills.empty() ? std::vector<std::filesystem::path>{input.name} : input.stills) {
+      constexpr std::size_t kLongestStem = 200;
+      const std::string stem = input.kind == Input::Kind::kPipeline
+                                   ? "pipeline"
+                                   : path.stem().string().substr(0, kLongestStem);
+      std::string name = stem;
+      for (int copy = 2; !taken.insert(name).second; ++copy)
+        name = fmt::format("{}-{}", stem, copy);
+      stems_.try_emplace(valid_utf8(path.string()), name);
+    }
+  }
   std::error_code error;
   std::filesystem::create_directories(folder_, error);
   if (error)
@@ -258,14 +275,10 @@ OverlayFolder::OverlayFolder(std::filesystem::path folder, int every)
 }
 
 void OverlayFolder::save(const Frame& frame, const std::optional<DropFit>& drop,
-                         const Measurement& result) {
+                         const Measurement& result) const {
   if (!frame.new_scene && frame.index % every_ != 0) return;
-  constexpr std::size_t kLongestStem = 200;
-  const std::string stem =
-      std::filesystem::path(frame.source).stem().string().substr(0, kLongestStem) +
-      (frame.new_scene ? "" : fmt::format(".{:06}", frame.index));
-  std::string name = stem;
-  for (int copy = 2; !names_.insert(name).second; ++copy) name = fmt::format("{}-{}", stem, copy);
+  const std::string name = stems_.at(std::string(frame.source)) +
+                           (frame.new_scene ? "" : fmt::format(".{:06}", frame.index));
   const ColourImage overlay = draw_overlay(frame.image, drop, result);
   write_png(folder_ / (name + std::string(kOverlayEnding)), overlay.rgb.data(), overlay.width,
             overlay.height, 3);

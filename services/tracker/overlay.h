@@ -5,7 +5,8 @@
 #include <cstdint>
 #include <filesystem>
 #include <optional>
-#include <set>
+
+#include <map>
 #include <vector>
 
 #include "capture/frame_source.h"
@@ -25,17 +26,19 @@ ColourImage draw_overlay(const ImageView& image, const std::optional<DropFit>& d
 
 // Saves overlays as SOURCE.overlay.png, or SOURCE.FRAME.overlay.png for a video. Errors are
 // UserError.
+// Any thread may save.
 class OverlayFolder {
  public:
   // Every unrelated still is saved, and every `every`th frame of a film.
-  OverlayFolder(std::filesystem::path folder, int every);
+  OverlayFolder(std::filesystem::path folder, int every, const std::vector<Input>& inputs);
 
-  void save(const Frame& frame, const std::optional<DropFit>& drop, const Measurement& result);
+  void save(const Frame& frame, const std::optional<DropFit>& drop,
+            const Measurement& result) const;
 
  private:
   std::filesystem::path folder_;
   int every_;
-  std::set<std::string> names_;
+  std::map<std::string, std::string> stems_;  // by source; those that would clash are numbered
 };
 
 }  // namespace tensio

@@ -109,10 +109,11 @@ Options overlay_options(TrackerSettings& settings) {
   };
 }
 
-std::unique_ptr<OverlayFolder> open_overlays(const TrackerSettings& settings) {
-  return settings.overlay_folder
-             ? std::make_unique<OverlayFolder>(*settings.overlay_folder, settings.overlay_every)
-             : nullptr;
+std::unique_ptr<OverlayFolder> open_overlays(const TrackerSettings& settings,
+                                             const std::vector<Input>& inputs) {
+  return settings.overlay_folder ? std::make_unique<OverlayFolder>(*settings.overlay_folder,
+                                                                   settings.overlay_every, inputs)
+                                 : nullptr;
 }
 
 MeasureSettings resolve(const TrackerSettings& settings) {

@@ -29,7 +29,8 @@ Options measure_options(TrackerSettings& settings);
 Options overlay_options(TrackerSettings& settings);
 
 // Null unless overlays are wanted.
-std::unique_ptr<OverlayFolder> open_overlays(const TrackerSettings& settings);
+std::unique_ptr<OverlayFolder> open_overlays(const TrackerSettings& settings,
+                                             const std::vector<Input>& inputs);
 
 // With the densities worked out and the calibration read. Throws UserError.
 MeasureSettings resolve(const TrackerSettings& settings);

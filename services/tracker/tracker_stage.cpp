@@ -70,6 +70,7 @@ RunSummary run_tracker(FrameSource& source, const TrackerRun& run, const EventSi
     fill_sample(*frame, measurement, sample);
     sink(event);
 
+    summary.lost += frame->lost_before;
     if (sample.reason().empty()) ++summary.measured;
     if (summary.first_reason.empty()) summary.first_reason = sample.reason();
     if (!frame->fault.empty() && summary.fault.empty())

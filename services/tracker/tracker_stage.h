@@ -16,6 +16,7 @@ namespace tensio {
 struct RunSummary {
   std::uint64_t frames = 0;
   std::uint64_t measured = 0;
+  std::uint64_t lost = 0;    // by a live source, and not among `frames`
   std::string first_reason;  // of the first frame that failed
   std::string fault;         // the first thing in the input that could not be read
 };

@@ -22,9 +22,11 @@ struct Frame {
   ImageView image;
   std::uint64_t index = 0;
   std::optional<double> time_s;
-  std::string_view source;  // UTF-8
-  bool new_scene = false;   // it has nothing to do with the frame before
-  std::string_view fault;   // why there is no picture, if there is none
+  std::optional<double> arrival_unix_s;  // of a live frame
+  std::uint64_t lost_before = 0;         // since the last frame given; `index` counts them
+  std::string_view source;               // UTF-8
+  bool new_scene = false;                // it has nothing to do with the frame before
+  std::string_view fault;                // why there is no picture, if there is none
 };
 
 // Used by one thread.
@@ -57,6 +59,8 @@ struct SourceOptions {
   // Replaces the source's timestamps. It also makes a film of stills, which are otherwise
   // unrelated.
   std::optional<double> frames_per_s;
+
+  int threads = 1;  // that may decode stills ahead
 };
 
 // Says what each word of a command line is. Stills that follow each other become one input. Throws

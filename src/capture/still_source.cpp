@@ -1,5 +1,8 @@
 #include "capture/still_source.h"
 
+#include <deque>
+#include <future>
+
 #include <fmt/core.h>
 
 #include "capture/still_file.h"
@@ -13,7 +16,9 @@ namespace {
 class StillSource : public FrameSource {
  public:
   StillSource(std::vector<std::filesystem::path> paths, const SourceOptions& options)
-      : paths_(std::move(paths)), frames_per_s_(options.frames_per_s) {}
+      : paths_(std::move(paths)),
+        frames_per_s_(options.frames_per_s),
+        most_ahead_(options.threads) {}
 
   std::optional<Frame> next() override {
     Frame frame{.index = frames_};
@@ -37,21 +42,38 @@ class StillSource : public FrameSource {
   [[nodiscard]] bool is_live() const override { return false; }
 
  private:
+  struct Opened {
+    std::unique_ptr<StillFile> file;
+    std::optional<Still> first_page;
+  };
+
   bool read_page(Frame& frame) {
     page_ = file_ ? file_->next_page() : std::nullopt;
     if (page_) return true;
     if (opened_ == paths_.size()) return false;
-    const std::filesystem::path& path = paths_[opened_++];
-    name_ = valid_utf8(path.string());
+    // Decoding a still takes ten times as long as measuring it, so that is what the cores share.
+    while (ahead_.size() <= most_ahead_ && opened_ + ahead_.size() < paths_.size()) {
+      ahead_.push_back(std::async(std::launch::async, [&path = paths_[opened_ + ahead_.size()]] {
+        Opened opened{open_still_file(path)};
+        opened.first_page = opened.file->next_page();
+        return opened;
+      }));
+    }
+    name_ = valid_utf8(paths_[opened_++].string());
     frame.new_scene = !frames_per_s_;
-    file_ = open_still_file(path);
-    page_ = file_->next_page();
+    std::future<Opened> next = std::move(ahead_.front());
+    ahead_.pop_front();
+    Opened opened = next.get();
+    file_ = std::move(opened.file);
+    page_ = std::move(opened.first_page);
     if (!page_) throw UserError("the file holds no picture");
     return true;
   }
 
   std::vector<std::filesystem::path> paths_;
   std::optional<double> frames_per_s_;
+  std::size_t most_ahead_;
+  std::deque<std::future<Opened>> ahead_;
   std::size_t opened_ = 0;
   std::uint64_t frames_ = 0;
   std::unique_ptr<StillFile> file_;

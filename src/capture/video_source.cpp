@@ -4,6 +4,7 @@
 #include <array>
 #include <atomic>
 #include <mutex>
+#include <utility>
 
 #include <fmt/core.h>
 #include <gst/app/gstappsink.h>
@@ -12,6 +13,7 @@
 #include "capture/gstreamer.h"
 #include "capture/luma_plane.h"
 #include "capture/orientation.h"
+#include "capture/sample_queue.h"
 #include "common/errors.h"
 #include "common/stop_signal.h"
 #include "common/text.h"
@@ -19,7 +21,7 @@
 namespace tensio {
 namespace {
 
-constexpr GstClockTime kPollTime = 50 * GST_MSECOND;
+constexpr std::chrono::milliseconds kPollTime{50};
 
 // GStreamer's names for the EXIF orientations 1 to 8.
 constexpr std::array<std::string_view, 8> kOrientations = {
@@ -40,7 +42,7 @@ std::string source_description(const Input& input) {
 std::string description_of(const Input& input) {
   return source_description(input) +
          " ! decodebin name=tensio_decoder videoconvert name=tensio_converter dither=none"
-         " ! appsink name=tensio_sink sync=false max-buffers=4 enable-last-sample=false";
+         " ! appsink name=tensio_sink sync=false enable-last-sample=false";
 }
 
 class VideoSource : public FrameSource {
@@ -49,6 +51,7 @@ class VideoSource : public FrameSource {
       : name_(valid_utf8(input.name)),
         frames_per_s_(options.frames_per_s),
         is_file_(input.kind == Input::Kind::kVideoFile),
+        is_camera_(input.kind == Input::Kind::kCamera),
         truncated_(is_file_ && is_truncated_video(input.name)),
         pipeline_(description_of(input)),
         sink_(GST_APP_SINK(pipeline_.element("tensio_sink"))) {
@@ -58,6 +61,8 @@ class VideoSource : public FrameSource {
     }
     g_autoptr(GstCaps) caps = gst_caps_from_string(LumaPlane::caps().c_str());
     gst_app_sink_set_caps(sink_, caps);
+    GstAppSinkCallbacks callbacks{.eos = note_end, .new_sample = take_sample};
+    gst_app_sink_set_callbacks(sink_, &callbacks, this, nullptr);
     GstElement* decoder = pipeline_.element("tensio_decoder");
     g_signal_connect(decoder, "autoplug-continue", G_CALLBACK(is_worth_decoding), this);
     g_signal_connect(decoder, "unknown-type", G_CALLBACK(note_unknown_type), this);
@@ -75,16 +80,19 @@ class VideoSource : public FrameSource {
       fail(pipeline_.take_error().value_or("it does not start"));
   }
 
+  ~VideoSource() override { queue_.close(); }
+
   std::optional<Frame> next() override {
     while (!stop_requested()) {
-      g_autoptr(GstSample) sample = gst_app_sink_try_pull_sample(sink_, error_ ? 0 : kPollTime);
-      if (sample != nullptr) return frame_of(sample);
+      const bool ended = queue_.closed();
+      if (const auto queued = queue_.pop(error_ ? std::chrono::milliseconds(0) : kPollTime))
+        return frame_of(*queued);
       // Frames that were decoded before an error are measured before it is reported.
       if (error_) fail(*error_);
       error_ = pipeline_.take_error();
       if (error_) continue;
       if (all_streams_known_ && !linked_) fail("it holds no video");
-      if (gst_app_sink_is_eos(sink_) == 0) continue;
+      if (!ended) continue;
       if (truncated_ || frames_ == 0) fail("it holds no frame");
       break;
     }
@@ -101,19 +109,15 @@ class VideoSource : public FrameSource {
     return std::min(static_cast<double>(*last_time_ns_) / static_cast<double>(duration), 1.0);
   }
 
-  [[nodiscard]] bool is_live() const override {
-    g_autoptr(GstQuery) query = gst_query_new_latency();
-    gboolean live = FALSE;
-    g_autoptr(GstPad) pad = gst_element_get_static_pad(GST_ELEMENT(sink_), "sink");
-    if (!is_file_ && gst_pad_peer_query(pad, query) != 0)
-      gst_query_parse_latency(query, &live, nullptr, nullptr);
-    return live != 0;
-  }
+  [[nodiscard]] bool is_live() const override { return live_; }
 
  private:
-  Frame frame_of(GstSample* sample) {
+  Frame frame_of(const QueuedSample& queued) {
+    GstSample* sample = queued.sample.get();
     GstBuffer* buffer = gst_sample_get_buffer(sample);
-    Frame frame{.index = frames_++, .source = name_};
+    Frame frame{.index = queued.index, .lost_before = queued.index - frames_, .source = name_};
+    frames_ = queued.index + 1;
+    if (live_) frame.arrival_unix_s = queued.arrival_unix_s;
     const guint64 time_ns = gst_segment_to_stream_time(gst_sample_get_segment(sample),
                                                        GST_FORMAT_TIME, GST_BUFFER_PTS(buffer));
     if (GST_CLOCK_TIME_IS_VALID(time_ns)) {
@@ -152,6 +156,31 @@ class VideoSource : public FrameSource {
   }
 
   // These run on GStreamer's threads.
+
+  static GstFlowReturn take_sample(GstAppSink* sink, gpointer pointer) {
+    auto& self = *static_cast<VideoSource*>(pointer);
+    GstSample* sample = gst_app_sink_pull_sample(sink);
+    if (sample == nullptr) return GST_FLOW_FLUSHING;
+    if (!std::exchange(self.streaming_, true) && !self.is_file_) {
+      g_autoptr(GstQuery) query = gst_query_new_latency();
+      g_autoptr(GstPad) pad = gst_element_get_static_pad(GST_ELEMENT(sink), "sink");
+      gboolean live = FALSE;
+      if (gst_pad_peer_query(pad, query) != 0)
+        gst_query_parse_latency(query, &live, nullptr, nullptr);
+      self.live_ = live != 0 || self.is_camera_;
+    }
+    // V4L2 numbers the frames that the sensor took, so a gap is a loss in the driver.
+    const guint64 number =
+        self.is_camera_ ? GST_BUFFER_OFFSET(gst_sample_get_buffer(sample)) : GST_BUFFER_OFFSET_NONE;
+    const guint64 before = std::exchange(self.last_number_, number);
+    self.queue_.push(sample, self.live_,
+                     number != GST_BUFFER_OFFSET_NONE && number > before ? number - before - 1 : 0);
+    return GST_FLOW_OK;
+  }
+
+  static void note_end(GstAppSink* /*sink*/, gpointer self) {
+    static_cast<VideoSource*>(self)->queue_.close();
+  }
 
   static std::string_view type_of(const GstCaps* caps) {
     return gst_caps_get_size(caps) > 0 ? gst_structure_get_name(gst_caps_get_structure(caps, 0))
@@ -211,11 +240,17 @@ class VideoSource : public FrameSource {
   std::string name_;
   std::optional<double> frames_per_s_;
   bool is_file_;
+  bool is_camera_;
   bool truncated_;
   std::uint64_t frames_ = 0;
   std::optional<guint64> last_time_ns_;
   std::optional<std::string> error_;
 
+  bool streaming_ = false;  // these two belong to the streaming thread
+  guint64 last_number_ = GST_BUFFER_OFFSET_NONE;
+
+  SampleQueue queue_;
+  std::atomic<bool> live_ = false;
   std::mutex mutex_;
   std::string unknown_type_;
   std::atomic<bool> linked_ = false;

@@ -22,7 +22,6 @@ constexpr double kLeastSideShare = 0.2;  // of the other side
 // Wings are kept if they raise the misfit's variance by less than this, which bounds the shift
 // that uneven surroundings can cause to a third of one point's noise.
 constexpr double kMostWingMisfit = 1.2;
-constexpr int kFewestWingPx = 3;
 
 // A solid's rounded corner fits as the rim of a puddle whose capillary length is a few blurs.
 constexpr double kLeastCapillaryLengthInBlurs = 5;
@@ -71,7 +70,8 @@ class Acquisition {
     } else {
       guess_holder(drop, map, found);
     }
-    if (!found.hanging && found.holder.kind == HolderKind::kRim && leans_without_cause(fit_.pose)) return Failure::kLopsided;
+    if (!found.hanging && found.holder.kind == HolderKind::kRim && leans_without_cause(fit_.pose))
+      return Failure::kLopsided;
     if (settings_.needle_mm && !found.hanging)
       found.holder.needle = survey_.find_scale_needle(drop, map);
     if (settings_.baseline_px &&
@@ -79,7 +79,8 @@ class Acquisition {
       return Failure::kBaselineMissesDrop;
     }
     if (found.holder.kind == HolderKind::kNeedle) settle_tip(found);
-    if (!settings_.geometry && found.hanging && found.pose.beta() > kBareNeedleBeta) return Failure::kNotADropShape;
+    if (!settings_.geometry && found.hanging && found.pose.beta() > kBareNeedleBeta)
+      return Failure::kNotADropShape;
     choose_wings(DropOutline(found.pose), found.holder);
     found.style = scene_.style;
     return found;
@@ -162,9 +163,11 @@ class Acquisition {
   void guess_holder(const DropInScene& drop, const EdgeMap& map, AcquiredDrop& found) {
     found.holder = survey_.find_needle(drop, map);
     const bool on_needle = found.holder.kind == HolderKind::kNeedle;
-    const bool caps_needle = on_needle && drop.outline.profile().at(stretch_.mean_last_arc()).angle_rad < kOverhangRad &&
-                             found.holder.needle->length_px > kShortestCappedNeedle * found.holder.needle->width_px;
-    found.hanging = caps_needle || fit_.pose.beta() < (on_needle ? kClearlyRestingBeta : -kClearlyRestingBeta);
+    const bool caps_needle =
+        on_needle && drop.outline.profile().at(stretch_.mean_last_arc()).angle_rad < kOverhangRad &&
+        found.holder.needle->length_px > kShortestCappedNeedle * found.holder.needle->width_px;
+    found.hanging =
+        caps_needle || fit_.pose.beta() < (on_needle ? kClearlyRestingBeta : -kClearlyRestingBeta);
     if (!found.hanging) found.holder = survey_.find_baseline(drop, map);
   }
 
@@ -214,8 +217,9 @@ class Acquisition {
     const ProfilePoint end = outline.profile().at(stretch.mean_last_arc());
     const double room_px = std::min({0.25 * outline.half_width_px(stretch.mean_last_arc()),
                                      0.5 * size_px * end.z, size_px * end.x});
-    const int wing_px = std::min(style.core_px, static_cast<int>(room_px) - style.core_px / 2);
-    if (wing_px < kFewestWingPx) return;
+    const int most_px = std::min(style.core_px + 2, static_cast<int>(room_px) - style.core_px / 2);
+    const int wing_px = most_px - most_px % EdgeStyle::kWingStepPx;
+    if (wing_px <= 0) return;
 
     const auto misfit_with = [&](int wings) {
       style.wing_px = wings;

@@ -20,7 +20,8 @@ std::string_view describe(Failure failure) {
              "measure; "
              "light it evenly from behind and focus";
     case Failure::kLopsided:
-      return "lopsided: the two sides of the outline do not make one drop; something touches, hides "
+      return "lopsided: the two sides of the outline do not make one drop; something touches, "
+             "hides "
              "or pulls the other";
     case Failure::kNotADropShape:
       return "not a drop: the outline found is that of a bare needle or some other solid; form a "

@@ -9,11 +9,11 @@
 namespace tensio {
 namespace {
 
-constexpr int kProbesPerSide = 20;
+constexpr int kProbesPerSide = 16;
 constexpr double kProbeSdPx = 0.15;
 
-// The guide's chords are about this long; they then miss even a tight neck by under 0.2 px.
-constexpr double kChordPx = 7;
+// The guide's chords are about this long; they then miss even a tight neck by under 0.4 px.
+constexpr double kChordPx = 10;
 
 // Residuals up to this many times the variance that noise predicts are not put down to roughness.
 constexpr double kNoiseAllowance = 1.5;

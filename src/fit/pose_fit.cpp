@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include <ceres/tiny_solver.h>
 #include <Eigen/Cholesky>
@@ -22,10 +23,12 @@ constexpr double kCutoffInScales = 6;
 constexpr double kBiweightVarianceFactor = 1.08;
 
 constexpr int kFewestInliers = 8;
-constexpr int kMostRescalings = 6;
-constexpr double kSettledScaleRatio = 0.7;
-constexpr std::size_t kScaleSample = 100;
-constexpr double kNoCutoff = 1e9;
+constexpr int kMostRescalings = 8;
+constexpr double kSettledScaleRatio = 0.65;
+constexpr double kStalledScaleRatio = 0.85;
+constexpr double kNarrowLossShare = 0.45;
+constexpr std::size_t kScaleSample = 48;
+constexpr double kHugeResidual = 1e9;
 
 // The sums are single precision, and their rounding can make the matrix of a nearly undetermined
 // fit (a sphere's axis) indefinite. The least of these ridges that cures it is added.
@@ -95,7 +98,7 @@ class Objective {
       : points_(points), pose_step_(start) {
     prior_[kShapeIndex] = 1 / square(options.shape_index_sd);
     prior_[kAxisAngle] = 1 / square(options.axis_sd_rad);
-    evaluate_residuals(DropOutline(start), kNoCutoff, points_);
+    set_scale(std::max(options.least_scale, 1.0), Vector::Zero());
   }
 
   // The spread of the residuals at the last evaluation, in standard deviations.
@@ -106,6 +109,8 @@ class Objective {
                                   : std::nullopt;
            });
   }
+
+  [[nodiscard]] double scale() const { return scale_; }
 
   void set_scale(double scale, const Vector& step) {
     scale_ = scale;
@@ -172,7 +177,7 @@ struct CompressedProblem {
                        : Vector::Zero();
     // The solver ignores a false return, so a failure is a cost that it cannot accept.
     residuals[kUnknowns] =
-        usable ? std::sqrt(std::max(here.cost - explained.squaredNorm(), 0.0)) : kNoCutoff;
+        usable ? std::sqrt(std::max(here.cost - explained.squaredNorm(), 0.0)) : kHugeResidual;
     if (jacobian != nullptr) {
       Eigen::Map<Eigen::Matrix<double, NUM_RESIDUALS, NUM_PARAMETERS>> rows(jacobian);
       rows.setZero();
@@ -203,16 +208,33 @@ std::optional<PoseFit> fit_pose(OutlinePoints& points, const DropPose& start,
   if (points.size() < kFewestInliers) return std::nullopt;
   Objective objective(points, start, options);
 
-  // A poor start has large residuals and so a wide loss, which narrows as the fit closes in.
   Vector step = Vector::Zero();
-  double scale = 0;
-  for (int round = 0; round < kMostRescalings; ++round) {
-    const double fresh = std::max(objective.median_scale(), options.least_scale);
-    if (round > 0 && fresh > kSettledScaleRatio * scale) break;
-    objective.set_scale(scale = fresh, step);
-    if (!minimise(objective, options, step) || objective.at(step).sums.inliers < kFewestInliers)
-      return std::nullopt;
+  const auto solve = [&] {
+    return minimise(objective, options, step) && objective.at(step).sums.inliers >= kFewestInliers;
+  };
+  const auto suits = [&](double wanted) {
+    return wanted > kSettledScaleRatio * objective.scale() &&
+           wanted * kSettledScaleRatio < objective.scale();
+  };
+  // A poor start has large residuals, which outliers hide among. A narrow loss, narrowed again as
+  // the fit closes in, sheds them. A followed drop starts with the right scale and needs none of
+  // it.
+  double wanted = std::max(objective.median_scale(), options.least_scale);
+  bool solved = false;
+  for (int round = 0; round < kMostRescalings && !suits(wanted); ++round) {
+    objective.set_scale(std::max(kNarrowLossShare * wanted, options.least_scale), step);
+    if (!solve()) return std::nullopt;
+    solved = true;
+    const double before =
+        std::exchange(wanted, std::max(objective.median_scale(), options.least_scale));
+    if (wanted > kStalledScaleRatio * before) break;
   }
+  if (!suits(wanted)) {
+    objective.set_scale(wanted, step);
+    solved = false;
+  }
+  if (!solved && !solve()) return std::nullopt;
+  const double scale = objective.scale();
 
   const Linearisation& end = objective.at(step);
   const Eigen::LLT<Matrix>& factor = end.factor;

@@ -29,9 +29,31 @@ constexpr float kLeastStretch = 0.25F;
 
 HWY_INLINE V all(double value) { return hn::Set(Tag(), static_cast<float>(value)); }
 HWY_INLINE double sum(V lanes) { return hn::GetLane(hn::SumOfLanes(Tag(), lanes)); }
-HWY_INLINE V pick(const ProfileNodes::Channel& channel, V node) {
-  return hn::GatherIndex(Tag(), channel.data(), hn::ConvertTo(IntTag(), node));
-}
+
+// Reads each lane's node from a channel. Neighbouring points lie within a few nodes, and then one
+// load and a shuffle do the work of a gather at a quarter of its cost.
+class Picker {
+ public:
+  HWY_INLINE explicit Picker(V node) : nodes_(hn::ConvertTo(IntTag(), node)) {
+    const auto lowest = hn::MinOfLanes(IntTag(), nodes_);
+    const auto last_lane = hn::Set(IntTag(), static_cast<std::int32_t>(hn::Lanes(Tag()) - 1));
+    first_ = hn::GetLane(lowest);
+    close_ = hn::AllFalse(IntTag(), nodes_ - lowest > last_lane);
+    lanes_ = hn::Min(nodes_ - lowest, last_lane);
+  }
+
+  HWY_INLINE V operator()(const ProfileNodes::Channel& channel) const {
+    if (!close_) return hn::GatherIndex(Tag(), channel.data(), nodes_);
+    return hn::TableLookupLanes(hn::LoadU(Tag(), channel.data() + first_),
+                                hn::IndicesFromVec(Tag(), lanes_));
+  }
+
+ private:
+  hn::Vec<IntTag> nodes_, lanes_;
+  std::int32_t first_;
+  bool close_;
+};
+
 HWY_INLINE V whole_node(V node) {
   return hn::Min(hn::Max(hn::Round(node), all(0)), all(kProfileIntervals));
 }
@@ -39,15 +61,22 @@ HWY_INLINE V whole_node(V node) {
 // A point against the parabola that osculates the profile at a node (the paper's "parabolic
 // approximation"), in the units of the profile.
 struct Foot {
-  V cos, sin, curvature;
+  V cos, sin, curvature, shift, shift_step;
   V arc;       // from the node to the foot
   V distance;  // outward
 };
 
 HWY_INLINE Foot foot_at(const ProfileNodes& nodes, V node, V x, V z) {
-  Foot foot{pick(nodes.cos, node), pick(nodes.sin, node), pick(nodes.curvature, node), x, x};
-  const V dx = x - pick(nodes.x, node);
-  const V dz = z - pick(nodes.z, node);
+  const Picker pick(node);
+  Foot foot{pick(nodes.cos),
+            pick(nodes.sin),
+            pick(nodes.curvature),
+            pick(nodes.shift),
+            pick(nodes.shift_step),
+            x,
+            x};
+  const V dx = x - pick(nodes.x);
+  const V dz = z - pick(nodes.z);
   const V along = hn::MulAdd(dx, foot.cos, dz * foot.sin);  // the paper's eq. 10
   const V out = hn::NegMulAdd(dz, foot.cos, dx * foot.sin);
   foot.arc = along / hn::Max(hn::MulAdd(foot.curvature, out, all(1)), all(kLeastStretch));
@@ -120,8 +149,7 @@ NormalEquations accumulate(const DropOutline& outline, double cutoff, OutlinePoi
     const V turn = foot.curvature * foot.arc;
     const V normal_x = hn::MulAdd(turn, foot.cos, foot.sin) * hn::CopySign(all(1), signed_x);
     const V normal_z = turn * foot.sin - foot.cos;
-    const V shift = hn::MulAdd(pick(nodes.shift_step, node), foot.arc * all(kProfileIntervals),
-                               pick(nodes.shift, node));
+    const V shift = hn::MulAdd(foot.shift_step, foot.arc * all(kProfileIntervals), foot.shift);
     const V slope[kUnknowns] = {
         hn::Neg(hn::MulAdd(normal_x, across_x, normal_z * across_y)),
         hn::NegMulAdd(normal_x, across_y, normal_z * across_x),

@@ -78,17 +78,30 @@ ResidualPattern residual_pattern(const DropFit& drop) {
       kBlocksPerSide /
       (kProfileIntervals * (drop.stretch.mean_last_arc() - drop.stretch.first_arc)));
   const std::span<const EdgePoint> edges = drop.meter.edges();
-  for (std::size_t i = 0; i < edges.size(); ++i) {
-    const float tag = edges[i].tag;
-    const int index = std::clamp(static_cast<int>((std::abs(tag) - first_node) * blocks_per_node),
-                                 0, kBlocksPerSide - 1);
-    const float residual_px = drop.meter.points().residual_px(i);
-    Block& block = blocks[side_of_tag(tag)][index];
-    block.looked_at += 1;
-    if (!drop.is_inlier(i)) continue;
-    block.count += 1;
-    block.sum += residual_px;
-    block.squares += residual_px * residual_px;
+  // Blocks are runs of edges, so each is summed in registers and stored once.
+  for (std::size_t i = 0; i < edges.size();) {
+    const auto place_of = [&](float tag) {
+      return std::clamp(static_cast<int>((std::abs(tag) - first_node) * blocks_per_node), 0,
+                        kBlocksPerSide - 1);
+    };
+    const int side = side_of_tag(edges[i].tag);
+    const int place = place_of(edges[i].tag);
+    const auto in_block = [&](const EdgePoint& edge) {
+      return side_of_tag(edge.tag) == side && place_of(edge.tag) == place;
+    };
+    const std::size_t end = std::partition_point(edges.begin() + static_cast<std::ptrdiff_t>(i + 1),
+                                                 edges.end(), in_block) -
+                            edges.begin();
+    Block block = blocks[side][place];
+    block.looked_at += static_cast<float>(end - i);
+    for (; i < end; ++i) {
+      if (!drop.is_inlier(i)) continue;
+      const float residual_px = drop.meter.points().residual_px(i);
+      block.count += 1;
+      block.sum += residual_px;
+      block.squares += residual_px * residual_px;
+    }
+    blocks[side][place] = block;
   }
 
   double smooth = 0;

@@ -15,8 +15,8 @@ constexpr double kFinestThreshold = 3e-4;  // in ln(area); each level doubles it
 constexpr double kLeastSwing = 1.9;
 constexpr double kMostSwing = 6;
 
-constexpr double kMostSwingRatio = 1.7;   // between one swing and the next
-constexpr double kMostPeriodRatio = 1.5;  // between one period and the next
+constexpr double kMostSwingRatio = 1.7;       // between one swing and the next
+constexpr double kMostPeriodRatio = 1.5;      // between one period and the next
 constexpr double kMostFrequencyRatio = 1.35;  // between a fit and the turns that led to it
 constexpr double kFewestFramesPerCycle = 3.6;
 
@@ -106,7 +106,9 @@ std::optional<WaveFit> OnsetDetector::check(const Level& level, double threshold
 
     const auto sine = fit_waves(
         stretch, {.frequency_hz = 1 / period_s, .most_harmonics = 1, .most_trend_degree = 1});
-    const auto is_near = [&](const WaveFit& wave) { return within(wave.frequency_hz * period_s, 1, kMostFrequencyRatio); };
+    const auto is_near = [&](const WaveFit& wave) {
+      return within(wave.frequency_hz * period_s, 1, kMostFrequencyRatio);
+    };
     if (!sine || !is_near(*sine)) continue;
     const double sine_power = 0.5 * std::norm(sine->area.fundamental());
     if (sine_power * (1 - kLeastFundamentalShare) <
@@ -114,8 +116,7 @@ std::optional<WaveFit> OnsetDetector::check(const Level& level, double threshold
       continue;
     const auto fit = fit_waves(
         stretch, {.frequency_hz = sine->frequency_hz, .most_harmonics = turns < 5 ? 3 : 5});
-    if (!fit || !is_near(*fit) || fit->frames < 0.85 * frames)
-      continue;
+    if (!fit || !is_near(*fit) || fit->frames < 0.85 * frames) continue;
     const double misfit =
         square(fit->area.residual_rms) / (sine_power + square(fit->area.residual_rms));
     if (misfit < allowed_misfit(turns) &&

@@ -183,7 +183,7 @@ void Profile::fill(ProfileNodes& nodes) const {
     const Channel& low = lower_->nodes.*channel;
     const Channel& high = upper_->nodes.*channel;
     // Adding the small terms first keeps the rounding to that of one addition.
-    for (int k = 0; k < ProfileNodes::kCount; ++k) {
+    for (std::size_t k = 0; k < low.size(); ++k) {
       (nodes.*channel)[k] =
           low[k] + (weight[1] * (high[k] - low[k]) + weight[0] * (lower_->*slope)[k] +
                     weight[2] * (upper_->*slope)[k]);
@@ -200,7 +200,7 @@ void Profile::fill(ProfileNodes& nodes) const {
        {&ProfileNodes::curvature, &ProfileNodes::shift, &ProfileNodes::shift_step}) {
     const Channel& low = lower_->nodes.*channel;
     const Channel& high = upper_->nodes.*channel;
-    for (int k = 0; k < ProfileNodes::kCount; ++k) {
+    for (std::size_t k = 0; k < low.size(); ++k) {
       (nodes.*channel)[k] = low[k] + share * (high[k] - low[k]);
     }
   }

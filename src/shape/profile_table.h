@@ -35,7 +35,8 @@ double tabulated_arc_log_slope(double shape_index);
 // One profile at the table's nodes, laid out for vector instructions.
 struct ProfileNodes {
   static constexpr int kCount = kProfileIntervals + 1;
-  using Channel = std::array<float, kCount>;
+  static constexpr int kPadding = 15;  // so that a whole vector can be loaded from any node
+  using Channel = std::array<float, kCount + kPadding>;
 
   Channel x, z, cos, sin, curvature;
   Channel shift;       // outward movement per unit of shape index

@@ -19,7 +19,7 @@ void fit_edges(const Scene& scene, std::span<const ScanLine> lines, std::vector<
 }
 
 void learn_style(std::span<const EdgePoint> edges, EdgeStyle& style) {
-  constexpr std::size_t kSample = 64;
+  constexpr std::size_t kSample = 40;
   const auto typical = [&](float EdgePoint::*member) {
     return sampled_median<kSample>(edges.size(), [&](std::size_t i) {
       return edges[i].weight > 0 ? std::optional(edges[i].*member) : std::nullopt;

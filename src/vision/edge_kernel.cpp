@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
+#include <limits>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "vision/edge_kernel.cpp"
@@ -31,6 +33,8 @@ constexpr std::array kStepOverU = {1.5953313F, -4.233021F,  9.8729461F, -17.0596
                                    20.866898F, -16.833492F, 7.9228976F, -1.631911F};
 constexpr std::array kDensity = {0.39816924F, -3.1078597F, 11.251986F, -23.216793F,
                                  27.702157F,  -17.65153F,  4.6244833F};
+
+constexpr std::size_t kFetchAheadLines = 32;
 
 constexpr int kMostIterations = 8;
 
@@ -75,29 +79,88 @@ struct Batch {
 };
 
 template <typename Level>
-HWY_INLINE void gather(const ImageView& image, const EdgeStyle& style, const ScanLine& line,
-                       std::size_t lane, Batch& batch) {
+HWY_INLINE void gather_one(const ImageView& image, const EdgeStyle& style, const ScanLine& line,
+                           std::size_t lane, Batch& batch) {
   const std::uint8_t* first = image.address(line.x, line.y);
-  const std::ptrdiff_t step =
-      line.step_x * image.column_stride_bytes + line.step_y * image.row_stride_bytes;
+  const std::ptrdiff_t step = image.step_bytes(line.step_x, line.step_y);
   const int core_px = style.core_px;
-  for (int k = 0; k < core_px; k += 2) {
-    batch.levels[k][lane] = ImageView::read<Level>(first + k * step);
-    batch.levels[k + 1][lane] = ImageView::read<Level>(first + (k + 1) * step);
+  const std::uint8_t* pixel = first;
+  for (int k = 0; k < core_px; k += 2, pixel += 2 * step) {
+    batch.levels[k][lane] = ImageView::read<Level>(pixel);
+    batch.levels[k + 1][lane] = ImageView::read<Level>(pixel + step);
   }
-  const int wing_px = line.has_wings ? style.wing_px : 0;
   int inner = 0;
   int outer = 0;
-  for (int k = 0; k < wing_px; ++k) {
-    inner += ImageView::read<Level>(first - (k + 1) * step);
-    outer += ImageView::read<Level>(first + (core_px + k) * step);
+  for (int k = line.has_wings ? style.wing_px : 0; k > 0; k -= 2, pixel += 2 * step) {
+    first -= 2 * step;
+    inner += ImageView::read<Level>(first) + ImageView::read<Level>(first + step);
+    outer += ImageView::read<Level>(pixel) + ImageView::read<Level>(pixel + step);
   }
   batch.inner_sum[lane] = inner;
   batch.outer_sum[lane] = outer;
-  batch.wing_px[lane] = static_cast<float>(wing_px);
-  batch.expected_px[lane] = line.expected_px;
-  batch.cosine[lane] = line.cosine;
-  batch.curvature_per_px[lane] = line.curvature_per_px;
+}
+
+// For lines that all run the same way through adjacent bytes, and all have wings or none: each
+// 32-bit word that is gathered holds several levels. Most lines are such.
+template <typename Level>
+HWY_INLINE void gather_words(const std::uint8_t* base, const PerLane<std::int32_t>& offsets,
+                             bool forward, int core_px, int wing_px, Batch& batch) {
+  using Words = hn::Vec<IntTag>;
+  constexpr int kSize = sizeof(Level);
+  constexpr int kPerWord = 4 / kSize;
+  const Words starts = hn::Load(IntTag(), offsets.data());
+  const Words mask = hn::Set(IntTag(), std::numeric_limits<Level>::max());
+  // The word that holds levels k to k + kPerWord - 1 of each line.
+  const auto word_at = [&](int k) HWY_ATTR {
+    const int bytes = kSize * (forward ? k : -(k + kPerWord - 1));
+    return hn::GatherOffset(IntTag(), reinterpret_cast<const std::int32_t*>(base + bytes), starts);
+  };
+  for (int next = 0; next < core_px; next += kPerWord) {
+    const int k = std::min(next, core_px - kPerWord);
+    Words word = word_at(k);
+    for (int part = 0; part < kPerWord; ++part, word = hn::ShiftRight<8 * kSize>(word)) {
+      hn::Store(word & mask, IntTag(),
+                batch.levels[k + (forward ? part : kPerWord - 1 - part)].data());
+    }
+  }
+  const auto sum_from = [&](int first) HWY_ATTR {
+    Words sum = hn::Zero(IntTag());
+    for (int k = first; k < first + wing_px; k += kPerWord) {
+      Words word = word_at(k);
+      for (int part = 0; part < kPerWord; ++part, word = hn::ShiftRight<8 * kSize>(word))
+        sum += word & mask;
+    }
+    return sum;
+  };
+  hn::Store(sum_from(-wing_px), IntTag(), batch.inner_sum.data());
+  hn::Store(sum_from(core_px), IntTag(), batch.outer_sum.data());
+}
+
+// Lanes past the last line repeat it.
+template <typename Level>
+HWY_INLINE void gather(const ImageView& image, const EdgeStyle& style,
+                       std::span<const ScanLine> lines, Batch& batch) {
+  const std::size_t lanes = hn::Lanes(Tag());
+  const ScanLine& head = lines.front();
+  const std::uint8_t* base = image.address(head.x, head.y);
+  const std::ptrdiff_t step = image.step_bytes(head.step_x, head.step_y);
+  bool alike = std::endian::native == std::endian::little && std::abs(step) == sizeof(Level);
+  PerLane<std::int32_t> offsets;
+  for (std::size_t lane = 0; lane < lanes; ++lane) {
+    const ScanLine& line = lines[std::min(lane, lines.size() - 1)];
+    alike &= line.step_x == head.step_x && line.step_y == head.step_y &&
+             line.has_wings == head.has_wings;
+    offsets[lane] = static_cast<std::int32_t>(image.address(line.x, line.y) - base);
+    batch.wing_px[lane] = static_cast<float>(line.has_wings ? style.wing_px : 0);
+    batch.expected_px[lane] = line.expected_px;
+    batch.cosine[lane] = line.cosine;
+    batch.curvature_per_px[lane] = line.curvature_per_px;
+  }
+  if (alike)
+    return gather_words<Level>(base, offsets, step > 0, style.core_px,
+                               head.has_wings ? style.wing_px : 0, batch);
+  for (std::size_t lane = 0; lane < lanes; ++lane)
+    gather_one<Level>(image, style, lines[std::min(lane, lines.size() - 1)], lane, batch);
 }
 
 // The levels regressed on a constant, the step p, its derivative by position g, and by blur h.
@@ -234,17 +297,36 @@ HWY_INLINE void fit_batch(const Batch& batch, const EdgeStyle& style, BatchResul
   hn::Store(fit.misfit, Tag(), result.misfit.data());
 }
 
+// A new frame is not in cache, and no hardware prefetcher can follow an outline. Lines that cross
+// rows share their cache lines with their neighbours, so only some of those ask.
+HWY_INLINE void fetch(const ImageView& image, const EdgeStyle& style,
+                      std::span<const ScanLine> lines, std::size_t index) {
+  constexpr std::size_t kNeighboursThatShare = 8;
+  const ScanLine& line = lines[index];
+  const std::ptrdiff_t step = image.step_bytes(line.step_x, line.step_y);
+  const int wing_px = line.has_wings ? style.wing_px : 0;
+  const int count = style.core_px + 2 * wing_px;
+  const std::uint8_t* first = image.address(line.x, line.y) - wing_px * step;
+  if (std::abs(step) <= 2) {
+    __builtin_prefetch(first);
+    __builtin_prefetch(first + (count - 1) * step);
+  } else if (index % kNeighboursThatShare == 0) {
+    for (int k = 0; k < count; ++k) __builtin_prefetch(first + k * step);
+  }
+}
+
 template <typename Level>
 void fit_all(const ImageView& image, const EdgeStyle& style, std::span<const ScanLine> lines,
              std::span<EdgePoint> edges) {
   const std::size_t lanes = hn::Lanes(Tag());
   Batch batch;
   BatchResult result;
+  std::size_t fetched = 0;
   for (std::size_t first = 0; first < lines.size(); first += lanes) {
     const std::size_t count = std::min(lanes, lines.size() - first);
-    for (std::size_t lane = 0; lane < lanes; ++lane) {
-      gather<Level>(image, style, lines[first + std::min(lane, count - 1)], lane, batch);
-    }
+    for (; fetched < std::min(first + kFetchAheadLines, lines.size()); ++fetched)
+      fetch(image, style, lines, fetched);
+    gather<Level>(image, style, lines.subspan(first, count), batch);
     fit_batch(batch, style, result);
     for (std::size_t lane = 0; lane < count; ++lane) {
       const ScanLine& line = lines[first + lane];

@@ -8,6 +8,7 @@ namespace tensio {
 // What the edges of one scene look like. It is learnt from the picture, never set by the user.
 struct EdgeStyle {
   static constexpr int kMostCorePx = 96;
+  static constexpr int kWingStepPx = 4;  // the pixels of one 32-bit word
 
   float polarity = 1;  // +1 where the outside is the brighter, -1 where the inside is
   float blur_px = 1;   // standard deviation of the Gaussian gradient, across the edge
@@ -20,7 +21,7 @@ struct EdgeStyle {
 
   // Further pixels at each end that only pin the two grey levels. Without them the position trades
   // off against the levels, which costs a fifth of the precision; they need flat surroundings.
-  int wing_px = 0;
+  int wing_px = 0;  // a multiple of kWingStepPx
 
   // A core that holds the whole transition even on a line at 45 degrees to the normal, and
   // wherever a rough edge puts it.

@@ -50,7 +50,11 @@ struct ImageView {
   double pixel_aspect = 1;  // height of a pixel over its width, as the file declares it
 
   [[nodiscard]] const std::uint8_t* address(int x, int y) const {
-    return origin + x * column_stride_bytes + y * row_stride_bytes;
+    return origin + step_bytes(x, y);
+  }
+
+  [[nodiscard]] std::ptrdiff_t step_bytes(int columns, int rows) const {
+    return columns * column_stride_bytes + rows * row_stride_bytes;
   }
 
   [[nodiscard]] int level_at(const std::uint8_t* pixel) const {

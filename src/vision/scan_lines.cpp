@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <optional>
 #include <utility>
 
 namespace tensio {
@@ -36,17 +37,18 @@ struct Direction {
   [[nodiscard]] double along(Vec2 point) const { return along_row ? point.x : point.y; }
   [[nodiscard]] double across(Vec2 point) const { return along_row ? point.y : point.x; }
 
-  [[nodiscard]] ScanLine line_from(int first, int across) const {
-    const auto step = static_cast<std::int8_t>(sign);
-    return along_row ? ScanLine{.x = first, .y = across, .step_x = step, .cosine = cosine}
-                     : ScanLine{.x = across, .y = first, .step_y = step, .cosine = cosine};
+  void start(ScanLine& line, int first, int across) const {
+    line.x = along_row ? first : across;
+    line.y = along_row ? across : first;
+    line.step_x = static_cast<std::int8_t>(along_row ? sign : 0);
+    line.step_y = static_cast<std::int8_t>(along_row ? 0 : sign);
+    line.cosine = cosine;
   }
 
-  [[nodiscard]] ScanLine line_around(double edge, int across, int core_px) const {
+  void centre(ScanLine& line, double edge, int across, int core_px) const {
     const int first = floor_of(edge) + (sign > 0 ? 1 - core_px / 2 : core_px / 2);
-    ScanLine line = line_from(first, across);
+    start(line, first, across);
     line.expected_px = static_cast<float>(sign * (edge - first));
-    return line;
   }
 };
 
@@ -56,7 +58,8 @@ bool fits_in(const Region& bounds, const ScanLine& line, int first, int last) {
 }
 
 bool stays_out(const Scene& scene, const KeepOut& keep_out, const ScanLine& line, double along_px) {
-  return !keep_out.touches(scene.lens.to_ideal(line.pixel_at(along_px)),
+  const Vec2 pixel = line.pixel_at(along_px);
+  return !keep_out.touches(scene.lens.is_ideal() ? pixel : scene.lens.to_ideal(pixel),
                            scene.style.clearance_px());
 }
 
@@ -106,6 +109,53 @@ float strongest_step(std::span<const int> sums, int box_px, float centre, float 
   return static_cast<float>(best) - 0.5F + std::clamp(offset, -1.0F, 1.0F);
 }
 
+// A long run of pixels across the place where an edge may be. Making one starts to fetch them.
+class Probe {
+ public:
+  Probe(const ImageView& image, Vec2 pixel, const Direction& direction, double reach_px, int box_px)
+      : direction_(direction),
+        across_(floor_of(direction.across(pixel) + 0.5)),
+        centre_(floor_of(direction.along(pixel) + 0.5)),
+        half_(static_cast<int>(
+            std::min(reach_px / direction.cosine + box_px + 2, 0.5 * kMostProbePx))) {
+    const Region& bounds = image.bounds;
+    const int low = std::max(centre_ - half_, direction.along_row ? bounds.left : bounds.top);
+    const int high =
+        std::min(centre_ + half_, (direction.along_row ? bounds.right : bounds.bottom) - 1);
+    first_ = direction.sign > 0 ? low : high;
+    count_ = high - low + 1;
+    ScanLine path;
+    direction.start(path, first_, across_);
+    pixels_ = image.address(path.x, path.y);
+    step_ = image.step_bytes(path.step_x, path.step_y);
+    const int per_cache_line = std::abs(step_) <= 2 ? 32 : 1;
+    for (int k = 0; k < count_ + per_cache_line - 1; k += per_cache_line)
+      __builtin_prefetch(pixels_ + std::min(k, count_ - 1) * step_);
+  }
+
+  bool centre_on_edge(const Scene& scene, int box_px, ScanLine& line) const {
+    const int polarity = scene.style.polarity > 0 ? 1 : -1;
+    std::array<int, kMostProbePx + 2> sums;
+    int sum = sums[0] = 0;
+    for (int k = 0; k < count_; ++k)
+      sums[k + 1] = sum += polarity * scene.image.level_at(pixels_ + k * step_);
+    const float found = strongest_step(
+        std::span(sums.data(), count_ + 1), box_px, static_cast<float>(std::abs(centre_ - first_)),
+        static_cast<float>(half_), kFaintestProbeResponse * scene.style.contrast);
+    direction_.centre(line, first_ + direction_.sign * static_cast<double>(found), across_,
+                      scene.style.core_px);
+    return found >= 0;
+  }
+
+ private:
+  Direction direction_;
+  int across_, centre_, half_;
+  int first_ = 0;
+  int count_ = 0;
+  const std::uint8_t* pixels_ = nullptr;
+  std::ptrdiff_t step_ = 0;
+};
+
 }  // namespace
 
 void plan_scan_lines(const Scene& scene, std::span<const GuidePoint> guide, const KeepOut& keep_out,
@@ -119,67 +169,58 @@ void plan_scan_lines(const Scene& scene, std::span<const GuidePoint> guide, cons
     const double span_px = std::abs(to.x - start.x) + std::abs(to.y - start.y);
     if (!(span_px < 4 * kMostPixelsPerSide) || !scene.image.bounds.holds(start, -span_px)) continue;
     const bool in_the_clear = scene.image.bounds.holds(start, longest_px + span_px) &&
-                              !keep_out.touches(guide[i].position, 2 * (longest_px + span_px) +
+                              !keep_out.touches(guide[i].position, (scene.lens.is_ideal() ? 1 : 2) *
+                                                                           (longest_px + span_px) +
                                                                        scene.style.clearance_px());
 
     const Direction direction(
         pixel_normal_of(scene.lens, 0.5 * (guide[i - 1].outward + guide[i].outward)));
     const double begin = direction.across(start);
     const double end = direction.across(to);
-    const double share_per_px = 1 / (end - begin);
-    const int last = floor_of(std::max(begin, end));
-    const int count = last - floor_of(std::min(begin, end));
-    for (int n = 0; n < count; ++n) {
-      const int across = end > begin ? last - count + 1 + n : last - n;
-      const double share = (across - begin) * share_per_px;
-      const double edge = direction.along(start) + share * direction.along(to - start);
-      ScanLine line = direction.line_around(edge, across, scene.style.core_px);
+    const int way = end > begin ? 1 : -1;
+    const int count = std::abs(floor_of(end) - floor_of(begin));
+    int across = floor_of(begin) + (way > 0 ? 1 : 0);
+    const double share_step = way / (end - begin);
+    const double edge_step = share_step * direction.along(to - start);
+    const double tag_step = share_step * (guide[i].tag - guide[i - 1].tag);
+    double edge = direction.along(start) + way * (across - begin) * edge_step;
+    double tag = guide[i - 1].tag + way * (across - begin) * tag_step;
+    for (int n = 0; n < count; ++n, across += way, edge += edge_step, tag += tag_step) {
+      // Built in place: copying a line just written field by field stalls the processor.
+      ScanLine& line = lines.emplace_back();
+      direction.centre(line, edge, across, scene.style.core_px);
       line.curvature_per_px = guide[i].curvature_per_px;
-      line.tag = guide[i - 1].tag + static_cast<float>(share) * (guide[i].tag - guide[i - 1].tag);
+      line.tag = static_cast<float>(tag);
       line.has_wings = scene.style.wing_px > 0;
-      if (in_the_clear || trim(scene, keep_out, line)) lines.push_back(line);
+      if (!in_the_clear && !trim(scene, keep_out, line)) lines.pop_back();
     }
   }
 }
 
 void probe_scan_lines(const Scene& scene, std::span<const GuidePoint> guide, double reach_px,
                       std::vector<ScanLine>& lines) {
-  const ImageView& image = scene.image;
   const int box_px = std::clamp(static_cast<int>(2 * scene.style.blur_px + 0.5F), 2, 32);
-  const int polarity = scene.style.polarity > 0 ? 1 : -1;
-  std::array<int, kMostProbePx + 2> sums;
-  for (const GuidePoint& point : guide) {
-    const Vec2 pixel = pixel_of(scene.lens, point.position);
-    if (!image.bounds.holds(pixel, 0)) continue;
-    const Direction direction(pixel_normal_of(scene.lens, point.outward));
-    const int across = floor_of(direction.across(pixel) + 0.5);
-    const int centre = floor_of(direction.along(pixel) + 0.5);
-    const int half =
-        static_cast<int>(std::min(reach_px / direction.cosine + box_px + 2, 0.5 * kMostProbePx));
-    const int low =
-        std::max(centre - half, direction.along_row ? image.bounds.left : image.bounds.top);
-    const int high = std::min(centre + half,
-                              (direction.along_row ? image.bounds.right : image.bounds.bottom) - 1);
-    const int first = direction.sign > 0 ? low : high;
-
-    const ScanLine path = direction.line_from(first, across);
-    const std::uint8_t* level = image.address(path.x, path.y);
-    const std::ptrdiff_t step =
-        path.step_x * image.column_stride_bytes + path.step_y * image.row_stride_bytes;
-    const int count = high - low + 1;
-    sums[0] = 0;
-    for (int k = 0; k < count; ++k)
-      sums[k + 1] = sums[k] + polarity * image.level_at(level + k * step);
-
-    const float found = strongest_step(
-        std::span(sums.data(), count + 1), box_px, static_cast<float>(std::abs(centre - first)),
-        static_cast<float>(half), kFaintestProbeResponse * scene.style.contrast);
-    if (found < 0) continue;
-    ScanLine line = direction.line_around(first + direction.sign * static_cast<double>(found),
-                                          across, scene.style.core_px);
-    line.curvature_per_px = point.curvature_per_px;
-    line.tag = point.tag;
-    if (trim(scene, KeepOut{}, line)) lines.push_back(line);
+  // All the pixels are asked for first, so that the waits for memory overlap.
+  constexpr std::size_t kProbesAtOnce = 8;
+  for (std::size_t first = 0; first < guide.size(); first += kProbesAtOnce) {
+    const std::span<const GuidePoint> points =
+        guide.subspan(first, std::min(kProbesAtOnce, guide.size() - first));
+    std::array<std::optional<Probe>, kProbesAtOnce> probes;
+    for (std::size_t i = 0; i < points.size(); ++i) {
+      const Vec2 pixel = pixel_of(scene.lens, points[i].position);
+      if (!scene.image.bounds.holds(pixel, 0)) continue;
+      probes[i].emplace(scene.image, pixel,
+                        Direction(pixel_normal_of(scene.lens, points[i].outward)), reach_px,
+                        box_px);
+    }
+    for (std::size_t i = 0; i < points.size(); ++i) {
+      ScanLine& line = lines.emplace_back();
+      line.curvature_per_px = points[i].curvature_per_px;
+      line.tag = points[i].tag;
+      if (!probes[i] || !probes[i]->centre_on_edge(scene, box_px, line) ||
+          !trim(scene, KeepOut{}, line))
+        lines.pop_back();
+    }
   }
 }
 

@@ -159,6 +159,20 @@ TEST_F(Analyze, AFilmAtRestSaysWhyThereIsNoModulus) {
   EXPECT_TRUE(is_refusal(tensio({"simulate", scratch_ / "rest.mp4"}), 2, "not overwritten"));
 }
 
+TEST_F(Analyze, ResultsDoNotDependOnTheNumberOfJobs) {
+  Arguments command = {"analyze", "--delta-rho", "997", "--needle-mm", "1.27", "--format", "jsonl"};
+  for (const std::string seconds : {"3", "0.2", "1.5"}) {
+    command.push_back(scratch_ / (seconds + ".mkv"));
+    make(kTensio + Arguments{"simulate", command.back(), "--seconds", seconds, "--frequency-hz",
+                             "2", "--width", "256", "--height", "256"});
+    command.insert(command.end(), {still_, still_, still_});
+  }
+  const Outcome alone = tensio(command + Arguments{"--jobs", "1"});
+  EXPECT_EQ(alone.samples().size(), 60 + 4 + 30 + 9);
+  for (const char* jobs : {"2", "7"})
+    EXPECT_EQ(tensio(command + Arguments{"--jobs", jobs}).out, alone.out);
+}
+
 TEST(Demo, ShowsTheMeasuredModulusBesideTheTrueOne) {
   const Outcome outcome = tensio({"demo"});
   EXPECT_EQ(outcome.status, 0);

@@ -77,7 +77,7 @@ TEST(EdgeFitter, GivesBlurAndSharpnessOfEitherPolarity) {
 }
 
 TEST(EdgeFitter, WeightIsOneOverTheVarianceThatNoiseCauses) {
-  for (const int wing_px : {0, 10}) {
+  for (const int wing_px : {0, 12}) {
     const DiscScan scan(70, {.noise = 5}, wing_px);
     EXPECT_NEAR(scan.mean([](const EdgePoint& edge) {
       return edge.weight * square(length(edge.position() - kDiscCentre) - 70);
@@ -108,7 +108,7 @@ double plain_edge_position(const ImageView& image, const ScanLine& line, int cor
 }
 
 TEST(EdgeFitter, EveryInstructionSetAgreesWithAPlainFit) {
-  for (const int wing_px : {0, 7}) {
+  for (const int wing_px : {0, 8}) {
     DiscScan scan(70, {}, wing_px);
     for (ScanLine& line : scan.lines) line.curvature_per_px = 0;
     scan.lines.resize(scan.lines.size() - 3);  // so that the last vector is part full

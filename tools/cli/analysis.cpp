@@ -1,34 +1,138 @@
 #include "cli/analysis.h"
 
+#include <atomic>
+#include <thread>
+
 #include <fmt/core.h>
 
 #include "cli/progress.h"
 #include "common/errors.h"
 #include "common/log.h"
+#include "common/stop_signal.h"
 #include "rheometer/rheometer_stage.h"
+#include "store/event_spool.h"
 
 namespace tensio {
 
-RunSummary analyse(const Input& input, const SourceOptions& options, TrackerRun run,
-                   const EventSink& sink, const std::function<void()>& on_pause) {
-  std::unique_ptr<FrameSource> source;
-  try {
-    source = open_source(input, options);
-  } catch (const UserError& error) {
-    return {.fault = error.what()};
-  }
-  Progress progress;
+namespace {
 
-  run.on_frame = [&](const Frame& frame, const DropTracker&, const Measurement&) {
-    if (!progress.due()) return;
-    on_pause();
-    progress.show(frame.index + 1, source->progress());
-  };
-  RheometerStage rheometer(sink);
-  return run_tracker(*source, run, [&](const v1::Event& event) {
-    if (event.has_sample()) sink(event);
-    rheometer.handle(event);
-  });
+constexpr std::chrono::milliseconds kPause{100};
+
+struct Job {
+  EventSpool spool;
+  std::atomic<std::uint64_t> frames = 0;
+  std::atomic<double> share = -1;  // negative while the length is not known
+
+  // Valid once the spool is closed.
+  RunSummary summary;
+  std::exception_ptr error;
+};
+
+class Workers {
+ public:
+  explicit Workers(const Analysis& analysis) : analysis_(analysis), jobs_(analysis.inputs.size()) {
+    const int count = std::min(analysis.jobs, static_cast<int>(jobs_.size()));
+    source_ = analysis.source;
+    source_.threads = std::max(analysis.jobs / count, 1);
+    for (int i = 0; i < count; ++i) threads_.emplace_back([this] { work(); });
+  }
+  Workers(const Workers&) = delete;
+  Workers& operator=(const Workers&) = delete;
+
+  // If the results could not be written, there is no point in measuring on.
+  ~Workers() {
+    if (std::uncaught_exceptions() > 0) request_stop();
+    for (Job& job : jobs_) job.spool.close();
+    started_ = jobs_.size();
+    note_written(jobs_.size());
+  }
+
+  Job& job(std::size_t index) { return jobs_[index]; }
+
+  void note_written(std::size_t count) {
+    written_ = count;
+    written_.notify_all();
+  }
+
+  void show(const Progress& progress) const {
+    std::uint64_t frames = 0;
+    double shares = 0;
+    for (const Job& job : jobs_) {
+      frames += job.frames;
+      shares += std::max(job.share.load(), 0.0);
+    }
+    progress.show(frames, shares / static_cast<double>(jobs_.size()));
+  }
+
+ private:
+  void work() {
+    // Each input that is ahead of the writer holds some memory and a temporary file.
+    const std::size_t most_ahead = 4 * static_cast<std::size_t>(analysis_.jobs);
+    for (std::size_t index = started_++; index < jobs_.size(); index = started_++) {
+      for (std::size_t written = written_; index > written + most_ahead; written = written_)
+        written_.wait(written);
+      Job& job = jobs_[index];
+      try {
+        if (!stop_requested()) measure(analysis_.inputs[index], job);
+        job.spool.flush();
+      } catch (...) {
+        job.error = std::current_exception();
+      }
+      job.share = 1;
+      job.spool.close();
+    }
+  }
+
+  void measure(const Input& input, Job& job) const {
+    std::unique_ptr<FrameSource> source;
+    try {
+      source = open_source(input, source_);
+    } catch (const UserError& error) {
+      job.summary.fault = error.what();
+      return;
+    }
+    Progress clock;
+    TrackerRun run{.settings = analysis_.settings, .overlays = analysis_.overlays};
+    run.on_frame = [&](const Frame& frame, const DropTracker&, const Measurement&) {
+      job.frames.store(frame.index + 1, std::memory_order_relaxed);
+      if (!clock.due()) return;
+      job.share = source->progress().value_or(-1);
+      job.spool.flush();
+    };
+    RheometerStage rheometer([&](const v1::Event& event) { job.spool.write(event); });
+    job.summary = run_tracker(*source, run, [&](const v1::Event& event) {
+      if (event.has_sample()) job.spool.write(event);
+      rheometer.handle(event);
+    });
+  }
+
+  const Analysis& analysis_;
+  SourceOptions source_;
+  std::vector<Job> jobs_;
+  std::atomic<std::size_t> started_ = 0;
+  std::atomic<std::size_t> written_ = 0;
+  std::vector<std::jthread> threads_;
+};
+
+}  // namespace
+
+void run_analysis(const Analysis& analysis) {
+  Workers workers(analysis);
+  Progress progress;
+  for (std::size_t index = 0; index < analysis.inputs.size(); ++index) {
+    Job& job = workers.job(index);
+    while (job.spool.read(analysis.on_event, kPause)) {
+      if (!progress.due()) continue;
+      analysis.on_pause();
+      workers.show(progress);
+    }
+    analysis.on_pause();
+    if (job.error) std::rethrow_exception(job.error);
+    workers.note_written(index + 1);
+    if (job.summary.frames > 0 || !stop_requested())
+      analysis.on_done(analysis.inputs[index], job.summary);
+  }
+  show_status("");
 }
 
 ExitStatus report(const Input& input, const RunSummary& summary) {
@@ -38,6 +142,8 @@ ExitStatus report(const Input& input, const RunSummary& summary) {
   }
   const std::string name =
       input.stills.size() > 1 && input.stills.front() == input.name ? "the pictures" : input.name;
+  if (summary.lost > 0)
+    log_line(fmt::format("{}: {} frames came too fast and were lost", name, summary.lost));
   if (summary.measured == 0) {
     log_line(
         fmt::format("{}: {}", name,

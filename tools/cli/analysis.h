@@ -1,4 +1,6 @@
-// Tracker and rheometer run flat out on one input, as `analyze` and `demo` do.
+// Tracker and rheometer run flat out, as `analyze` and `demo` do. Each input is measured on one
+// thread, several inputs at once, and their events are handed on in the order of the inputs. So the
+// results depend on neither the number of threads nor their timing.
 #pragma once
 
 #include "cli/command.h"
@@ -7,10 +9,21 @@
 
 namespace tensio {
 
-// Sends samples, moduli and an End to `sink`. `on_pause` runs about ten times a second, just before
-// the progress bar is drawn. A source that cannot be opened is a fault of the summary.
-RunSummary analyse(const Input& input, const SourceOptions& options, TrackerRun run,
-                   const EventSink& sink, const std::function<void()>& on_pause);
+struct Analysis {
+  std::vector<Input> inputs;
+  SourceOptions source;
+  MeasureSettings settings;
+  OverlayFolder* overlays = nullptr;
+  int jobs = 1;
+
+  // All are called on the caller's thread.
+  EventSink on_event;              // samples, moduli and an End for each input
+  std::function<void()> on_pause;  // about ten times a second, before the progress bar is drawn
+  std::function<void(const Input&, const RunSummary&)> on_done;
+};
+
+// A source that cannot be opened is a fault of its summary.
+void run_analysis(const Analysis& analysis);
 
 // Says on standard error what went wrong with a run, if anything did.
 ExitStatus report(const Input& input, const RunSummary& summary);

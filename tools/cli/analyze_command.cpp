@@ -1,3 +1,5 @@
+#include <sched.h>
+
 #include <memory>
 
 #include <fmt/core.h>
@@ -11,16 +13,23 @@
 namespace tensio {
 namespace {
 
+// Fewer than the machine has, under taskset or a batch system.
+int usable_cores() {
+  cpu_set_t cores;
+  return sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : 1;
+}
+
 struct Settings {
   TrackerSettings tracker;
   OutputSettings output;
+  int jobs = usable_cores();
 };
 
 // What a run says of the modulus beside its results: that there is none, or one that is not
 // printed.
 class ModulusNotes {
  public:
-  ModulusNotes(const Input& input, bool printed) : input_(input), printed_(printed) {}
+  explicit ModulusNotes(bool printed) : printed_(printed) {}
 
   void see(const v1::Event& event) {
     if (event.has_sample() && event.sample().has_tension_mn_per_m() &&
@@ -31,22 +40,21 @@ class ModulusNotes {
       const v1::Modulus& modulus = event.modulus();
       if (printed_) return;
       log_line(fmt::format("{}: modulus {} mN/m at {:.4g} Hz; --topics modulus prints it in full",
-                           input_.name,
+                           modulus.source(),
                            with_error(modulus.modulus_mn_per_m(), modulus.modulus_sd_mn_per_m()),
                            modulus.frequency_hz()));
     }
   }
 
-  void conclude() const {
+  void conclude(const Input& input) const {
     constexpr int kFewestForAFilm = 10;
     if (found_ || timed_ + untimed_ < kFewestForAFilm) return;
-    log_line(fmt::format("{}: no modulus: {}", input_.name,
+    log_line(fmt::format("{}: no modulus: {}", input.name,
                          untimed_ > timed_ ? "the frames have no times; give --fps"
                                            : "the area does not oscillate"));
   }
 
  private:
-  const Input& input_;
   bool printed_;
   bool found_ = false;
   std::uint64_t timed_ = 0;
@@ -54,31 +62,32 @@ class ModulusNotes {
 };
 
 ExitStatus analyze(const Settings& settings, const Words& words) {
-  TrackerRun run{.settings = resolve(settings.tracker)};
-  const std::vector<Input> inputs = group_inputs(words);
-  const auto overlays = open_overlays(settings.tracker);
-  run.overlays = overlays.get();
+  Analysis analysis{.source = settings.tracker.source,
+                    .settings = resolve(settings.tracker),
+                    .jobs = settings.jobs};
   Output output(settings.output, "sample");
+  analysis.inputs = group_inputs(words);
+  const auto overlays = open_overlays(settings.tracker, analysis.inputs);
+  analysis.overlays = overlays.get();
+  ModulusNotes notes(output.prints("modulus"));
   bool measured = false;
   bool faulty = false;
-  for (const Input& input : inputs) {
-    if (stop_requested()) break;
-    ModulusNotes notes(input, output.prints("modulus"));
-    const auto print = [&](const v1::Event& event) {
-      notes.see(event);
-      // Running estimates would only clutter a table, or pass for results in a spreadsheet.
-      const bool running =
-          event.modulus().provisional() && settings.output.format != Format::kJsonLines;
-      if (!event.has_end() && !running) output.write(event);
-    };
-    const RunSummary summary =
-        analyse(input, settings.tracker.source, run, print, [&] { output.flush(); });
-    output.flush();
+  analysis.on_event = [&](const v1::Event& event) {
+    notes.see(event);
+    // Running estimates would only clutter a table, or pass for results in a spreadsheet.
+    const bool running =
+        event.modulus().provisional() && settings.output.format != Format::kJsonLines;
+    if (!event.has_end() && !running) output.write(event);
+  };
+  analysis.on_pause = [&] { output.flush(); };
+  analysis.on_done = [&](const Input& input, const RunSummary& summary) {
     const ExitStatus status = report(input, summary);
-    if (status == kMeasured) notes.conclude();
+    if (status == kMeasured) notes.conclude(input);
+    notes = ModulusNotes(output.prints("modulus"));
     measured |= status == kMeasured;
     faulty |= status == kWrongCallOrInput;
-  }
+  };
+  run_analysis(analysis);
   if (stop_requested()) log_line("stopped; the results so far are written");
   if (faulty) return kWrongCallOrInput;
   return measured ? kMeasured : kNothingMeasured;
@@ -91,6 +100,8 @@ Command analyze_command() {
   Options options = measure_options(settings->tracker);
   append(options, overlay_options(settings->tracker));
   append(options, output_options(settings->output));
+  options.push_back({"jobs", "COUNT", "Files to work on at once (default: one for each core)",
+                     integer_into(settings->jobs, 1, 256)});
   return {"analyze",
           "Measure pictures or videos, as fast as they can be read",
           {"INPUT", "Pictures, folders of pictures, videos, /dev/videoN or a GStreamer pipeline", 1,

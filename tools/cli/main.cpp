@@ -1,3 +1,5 @@
+#include <malloc.h>
+
 #include <exception>
 #include <iostream>
 #include <list>
@@ -100,6 +102,10 @@ int parse_and_run(int argc, char** argv) {
 
 int main(int argc, char** argv) {
   try {
+    // Frames are allocated and freed thousands of times a second. Handing their memory back to the
+    // system each time costs more in page faults than measuring them does.
+    mallopt(M_MMAP_THRESHOLD, 32 << 20);
+    mallopt(M_TRIM_THRESHOLD, 64 << 20);
     tensio::install_stop_handlers();
     return tensio::parse_and_run(argc, argv);
   } catch (const std::exception& error) {

@@ -6,8 +6,6 @@
 
 namespace tensio {
 
-Progress::~Progress() { show_status(""); }
-
 bool Progress::due() {
   const Clock::time_point now = Clock::now();
   if (now - shown_ < std::chrono::milliseconds(100)) return false;

@@ -9,11 +9,6 @@ namespace tensio {
 
 class Progress {
  public:
-  Progress() = default;
-  Progress(const Progress&) = delete;
-  Progress& operator=(const Progress&) = delete;
-  ~Progress();
-
   // True about ten times a second.
   bool due();
 

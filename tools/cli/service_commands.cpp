@@ -54,7 +54,10 @@ ExitStatus serve(const ServeSettings& settings, const Words& words, bool with_rh
   const MeasureSettings measure = resolve(settings.tracker);
   const Input input = group_inputs(words).front();
   Publisher publisher(settings.endpoint);
-  const auto source = open_source(input, settings.tracker.source);
+  // A file is opened first, so that its faults show at once; a camera last, or its frames would
+  // age.
+  const bool is_file = input.kind == Input::Kind::kStills || input.kind == Input::Kind::kVideoFile;
+  auto source = is_file ? open_source(input, settings.tracker.source) : nullptr;
   log_line(fmt::format("publishing on {}", publisher.endpoint()));
   if (settings.subscribers > 0) {
     publisher.wait_for_subscribers(settings.subscribers);
@@ -62,6 +65,7 @@ ExitStatus serve(const ServeSettings& settings, const Words& words, bool with_rh
     std::this_thread::sleep_for(kJoiningTime);
   }
 
+  if (!source) source = open_source(input, settings.tracker.source);
   const std::string run_id = new_run_id();
   std::optional<InnerRheometer> rheometer;
   if (with_rheometer) rheometer.emplace(publisher);

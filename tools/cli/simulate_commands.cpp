@@ -87,6 +87,7 @@ void write_film(VirtualFilm& film, const Settings& settings, const fs::path& pat
     if (progress.due()) progress.show(frame + 1, (frame + 1) / frames);
   }
   writer.finish();
+  show_status("");
 }
 
 ExitStatus simulate(const Settings& settings, const fs::path& path) {
@@ -147,24 +148,30 @@ ExitStatus demo() {
   write_film(film, settings, video);
 
   log_line("measuring the video, given only the density and the needle's diameter");
-  const Input input = group_inputs({video.string()}).front();
   v1::Modulus got;
-  const RunSummary summary = analyse(
-      input, {},
-      {.settings = {.delta_rho_kg_per_m3 = truth.delta_rho_kg_per_m3,
-                    .needle_mm = truth.holder_mm}},
-      [&](const v1::Event& event) {
-        if (event.has_modulus()) got = event.modulus();
-      },
-      [] {});
-  if (const ExitStatus status = report(input, summary); status != kMeasured) return status;
+  std::uint64_t frames = 0;
+  ExitStatus status = kNothingMeasured;
+  run_analysis(
+      {.inputs = group_inputs({video.string()}),
+       .settings = {.delta_rho_kg_per_m3 = truth.delta_rho_kg_per_m3, .needle_mm = truth.holder_mm},
+       .on_event =
+           [&](const v1::Event& event) {
+             if (event.has_modulus()) got = event.modulus();
+           },
+       .on_pause = [] {},
+       .on_done =
+           [&](const Input& input, const RunSummary& summary) {
+             frames = summary.measured;
+             status = report(input, summary);
+           }});
+  if (status != kMeasured) return status;
   if (!got.has_phase_deg()) return kNothingMeasured;
 
   const auto row = [](std::string_view name, double value, const std::string& measured) {
     fmt::print("{:<20}{:>9.3f}   {}\n", name, value, measured);
   };
   const double phase_rad = to_radians(truth.phase_deg);
-  fmt::print("\n{:<20}{:>9}   measured in {} frames\n", "", "true", summary.measured);
+  fmt::print("\n{:<20}{:>9}   measured in {} frames\n", "", "true", frames);
   row("tension, mN/m", truth.tension_mn_per_m, fmt::format("{:.3f}", got.mean_tension_mn_per_m()));
   row("frequency, Hz", truth.frequency_hz, with_error(got.frequency_hz(), got.frequency_sd_hz()));
   row("modulus |E|, mN/m", truth.modulus_mn_per_m,

@@ -1,0 +1,45 @@
+// Hands decoded frames from GStreamer's thread to the one that measures, in bounded memory. A file
+// waits for room. A live source never waits: its oldest frame is lost, and counted.
+#pragma once
+
+#include <chrono>
+#include <condition_variable>
+#include <cstdint>
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <vector>
+
+#include <gst/gst.h>
+
+namespace tensio {
+
+struct QueuedSample {
+  std::unique_ptr<GstSample, void (*)(GstSample*)> sample{nullptr, gst_sample_unref};
+  std::uint64_t index = 0;  // counts lost frames too
+  double arrival_unix_s = 0;
+};
+
+// One thread pushes and one pops.
+class SampleQueue {
+ public:
+  // Takes the reference. `missed` frames were lost before they got here.
+  void push(GstSample* sample, bool live, std::uint64_t missed);
+
+  // Nothing more will come, or nothing more will be taken. Either way nobody waits any longer.
+  void close();
+  [[nodiscard]] bool closed() const;
+
+  std::optional<QueuedSample> pop(std::chrono::milliseconds timeout);
+
+ private:
+  mutable std::mutex mutex_;
+  std::condition_variable changed_;
+  std::vector<QueuedSample> ring_;
+  std::size_t first_ = 0;
+  std::size_t count_ = 0;
+  std::uint64_t next_index_ = 0;
+  bool closed_ = false;
+};
+
+}  // namespace tensio

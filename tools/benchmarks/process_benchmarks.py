@@ -1,0 +1,99 @@
+#!/usr/bin/python3
+"""Benchmarks of the whole program: start-up, H.264, a live camera and memory."""
+from __future__ import annotations
+
+import argparse
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+
+WATER = ["--delta-rho", "997", "--needle-mm", "1.27"]
+CYCLE_FRAMES = 200
+
+
+def run(*words: object) -> None:
+    subprocess.run([str(word) for word in words], check=True, stdout=subprocess.DEVNULL,
+                   stderr=subprocess.DEVNULL)
+
+
+def wall_s(*words: object) -> float:
+    start = time.perf_counter()
+    run(*words)
+    return time.perf_counter() - start
+
+
+def launch(pipeline: str) -> list[str]:
+    return ["gst-launch-1.0", "-q", *pipeline.split()]
+
+
+def looped_cycle(program: Path, folder: Path, width: int, height: int, fps: int) -> str:
+    """The start of a pipeline that plays one filmed cycle, a file for each frame, for ever."""
+    video = folder / f"cycle{width}.mkv"
+    if not video.exists():
+        run(program, "simulate", video, "--width", width, "--height", height, "--frequency-hz", 1,
+            "--fps", CYCLE_FRAMES, "--seconds", 1)
+        run(*launch(f"filesrc location={video} ! matroskademux ! "
+                    f"multifilesink location={folder}/{width}-%d.raw"))
+    return (f"multifilesrc location={folder}/{width}-%d.raw loop=true num-buffers=FRAMES ! "
+            f"rawvideoparse format=gray8 width={width} height={height} framerate={fps}/1")
+
+
+def still(program: Path, folder: Path) -> None:
+    picture = folder / "still.png"
+    run(program, "simulate", picture, "--width", 1280, "--height", 1024)
+    times = sorted(wall_s(program, "analyze", picture, *WATER) for _ in range(21))
+    idle = min(wall_s(program, "--version") for _ in range(21))
+    print(f"one 1280x1024 still, whole process: {1e3 * times[10]:.0f} ms "
+          f"(start-up alone {1e3 * idle:.0f} ms)")
+
+
+def h264(program: Path, folder: Path) -> None:
+    source = looped_cycle(program, folder, 1280, 1024, 100).replace("FRAMES", "1500")
+    for quantizer in (18, 23):
+        video = folder / f"q{quantizer}.mp4"
+        run(*launch(f"{source} ! videoconvert ! video/x-raw,format=I420 ! x264enc pass=quant "
+                    f"quantizer={quantizer} speed-preset=veryfast ! mp4mux ! "
+                    f"filesink location={video}"))
+        pairs = [(wall_s(*launch(f"filesrc location={video} ! decodebin ! fakesink")),
+                  wall_s(program, "analyze", video, *WATER, "--format", "csv")) for _ in range(5)]
+        decode, analyze = (min(times) for times in zip(*pairs))
+        print(f"H.264, 1280x1024, {video.stat().st_size * 8 / 15e6:.0f} Mbit/s at 100 frames/s: "
+              f"decoding {decode:.2f} s, analyze {analyze:.2f} s, ratio {analyze / decode:.2f}")
+
+
+def live(program: Path, folder: Path) -> None:
+    source = looped_cycle(program, folder, 640, 512, 2000).replace("FRAMES", "120000")
+    command = [str(program), "serve", f"{source} ! clocksync sync-to-first=true", *WATER,
+               "--publish", "tcp://127.0.0.1:*"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as server:
+        assert server.stderr is not None
+        endpoint = server.stderr.readline().split("publishing on ")[1].strip()
+        subprocess.run([program.with_name("latency_probe"), endpoint], check=True)
+
+
+def memory(program: Path, folder: Path) -> None:
+    source = looped_cycle(program, folder, 640, 512, 2000).replace("FRAMES", "1020000")
+    command = [str(program), "analyze", source, *WATER, "--format", "csv"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
+        assert process.stdout is not None
+        for row, _ in enumerate(process.stdout):
+            if row in (100_000, 1_000_000):
+                status = Path(f"/proc/{process.pid}/status").read_text()
+                kilobytes = int(status.split("VmRSS:")[1].split()[0])
+                print(f"memory after {row:,} frames of 640x512: {kilobytes / 1024:.1f} MB")
+
+
+def main() -> None:
+    benchmarks = {each.__name__: each for each in (still, h264, live, memory)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("program", type=Path)
+    parser.add_argument("names", nargs="*", help=", ".join(benchmarks))
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        for name in arguments.names or benchmarks:
+            benchmarks[name](arguments.program.resolve(), Path(folder))
+
+
+if __name__ == "__main__":
+    main()
