@@ -17,7 +17,6 @@ constexpr int kGrowthRounds = 6;
 constexpr int kMostTipRounds = 4;
 constexpr double kGrowthArc = 0.08;
 constexpr double kLeastOutlineShare = 0.4;
-constexpr double kLeastSideShare = 0.2;  // of the other side
 
 // Wings are kept if they raise the misfit's variance by less than this, which bounds the shift
 // that uneven surroundings can cause to a third of one point's noise.
@@ -52,7 +51,7 @@ class Acquisition {
   std::variant<AcquiredDrop, Failure> run(const EdgeMap& map, const Sighting& sighting) {
     fit_.pose = sighting.pose;
     stretch_ = sighting.stretch;
-    if (is_lopsided()) return Failure::kLopsided;
+
     if (!learn_edges(sighting, map.cell_px()) || !grow_outline()) return Failure::kEdgeUnclear;
 
     const DropOutline outline(fit_.pose);
@@ -87,16 +86,6 @@ class Acquisition {
   }
 
  private:
-  // One side alone fits many shapes. That is all there is to go on only if the other is out of
-  // view.
-  [[nodiscard]] bool is_lopsided() const {
-    const int poor = stretch_.last_arc.minus < stretch_.last_arc.plus ? -1 : 1;
-    const double span = stretch_.last_arc[-poor] - stretch_.first_arc;
-    const DropOutline outline(fit_.pose);
-    return stretch_.last_arc[poor] - stretch_.first_arc < kLeastSideShare * span &&
-           DropInScene{scene_, outline, stretch_, 0}.shows(poor, stretch_.first_arc + 0.5 * span);
-  }
-
   // Widens the window until it holds the whole edge, whose blur is not known yet.
   bool learn_edges(const Sighting& sighting, int cell_px) {
     EdgeStyle& style = scene_.style;

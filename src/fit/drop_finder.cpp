@@ -30,6 +30,7 @@ constexpr double kMostToleranceShare = 0.02;
 
 // What a place with no edge costs, against 1 for a place with one.
 constexpr double kMissCost = 0.6;
+constexpr double kLackCost = 0.4;
 
 constexpr double kLeastSupportCells = 20;
 constexpr double kLeastHalfWidthCells = 5;
@@ -153,8 +154,16 @@ class Growth {
     if (hidden > stride_)
       sighting.stretch.first_arc = static_cast<double>(hidden) / kProfileIntervals;
     sighting.contrast = median(std::move(contrasts));
-    sighting.score =
-        (kept.minus.score + kept.plus.score) * stride_ * sighting.pose.size_px / kProfileIntervals;
+    // One side alone fits many shapes, so what the other should show and does not counts against
+    // it.
+    const double last_node = kProfileIntervals * std::max(sighting.stretch.last_arc.minus,
+                                                          sighting.stretch.last_arc.plus);
+    const auto due = std::count_if(samples_.begin(), samples_.end(), [&](const Sample& s) {
+      return s.visible && s.node <= last_node;
+    });
+    const double lacking = static_cast<double>(due) - kept.minus.visible - kept.plus.visible;
+    sighting.score = (kept.minus.score + kept.plus.score - kLackCost * lacking) * stride_ *
+                     sighting.pose.size_px / kProfileIntervals;
     share_ = (kept.minus.hits + kept.plus.hits) /
              std::max<double>(kept.minus.visible + kept.plus.visible, 1);
   }

@@ -37,6 +37,21 @@ double movement_px(const DropOutline& from, const DropOutline& to, double last_a
   return most_px;
 }
 
+// One side alone fits many shapes. That is all there is to go on only if the other is out of view.
+bool is_lopsided(const OutlineMeter& meter) {
+  constexpr double kLeastSideShare = 0.2;
+  PerSide<double> looked_at;
+  PerSide<double> found;
+  for (const EdgePoint& edge : meter.edges()) {
+    looked_at[side_of_tag(edge.tag)] += 1;
+    found[side_of_tag(edge.tag)] += edge.weight > 0 ? 1 : 0;
+  }
+  return std::ranges::any_of(kSides, [&](int side) {
+    return looked_at[side] > 0.5 * looked_at[-side] &&
+           found[side] < kLeastSideShare * looked_at[side];
+  });
+}
+
 }  // namespace
 
 void DropTracker::reset() {
@@ -155,6 +170,7 @@ Failure DropTracker::acquire() {
   HolderMemory memory = memory_;
   change_ = memory.add(found.holder);
   if (!fit_outline(found.pose, memory.holder(), found.first_arc)) return Failure::kEdgeUnclear;
+  if (is_lopsided(meter_)) return Failure::kLopsided;
 
   memory_ = memory;
   lock_ = Lock{found.first_arc,  found.hanging,        inlier_share(),

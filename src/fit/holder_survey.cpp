@@ -26,6 +26,7 @@ constexpr double kMostHiddenNeck = 0.3;
 // A silhouette that turns this much further where the profile has lost it has not met its holder.
 // Nor has one that ends this many times as wide as the needle.
 constexpr double kOnwardTurnRad = to_radians(25);
+constexpr int kOnwardSteps = 4;  // a corner of the holder turns for fewer
 constexpr double kWidestJoin = 1.15;
 
 constexpr double kMostPedestalTaperRad = to_radians(2);
@@ -57,6 +58,7 @@ bool side_curves_onward(const DropInScene& drop, const EdgeMap& map, int side) {
   const double step_px = 2.0 * map.cell_px();
   Vec2 position = end.position;
   Vec2 outward = end.outward;
+  int turned = 0;
   for (double gone_px = 0; gone_px < drop.outline.pose().size_px; gone_px += step_px) {
     const Edgel* next =
         map.find(position + step_px * onward(side, outward), polarity * outward, step_px);
@@ -65,8 +67,10 @@ bool side_curves_onward(const DropInScene& drop, const EdgeMap& map, int side) {
     outward = polarity * next->brighter;
     // A cap turns as it meets its needle, too, but never overhangs.
     const bool overhangs = dot(outward, drop.outline.axis()) > std::sin(0.5 * kOnwardTurnRad);
-    if (overhangs && dot(outward, onward(side, end.outward)) > std::sin(kOnwardTurnRad))
-      return true;
+    turned = overhangs && dot(outward, onward(side, end.outward)) > std::sin(kOnwardTurnRad)
+                 ? turned + 1
+                 : 0;
+    if (turned == kOnwardSteps) return true;
   }
   return false;
 }

@@ -125,6 +125,14 @@ TEST(Honesty, ADropThatLeansIsAsymmetric) {
   EXPECT_THAT(remarks(shot.measure()), Contains("asymmetric"));
 }
 
+TEST(Honesty, OneSideAloneGivesNoWrongTensionWhenTheOtherIsHidden) {
+  Shot shot;
+  shot.stage.silhouettes.push_back(box({shot.outline_px(0).x + 10, -9}, {700, 600}));
+  const Measurement result = shot.measure();
+  EXPECT_TRUE(!result.tension_mn_per_m || covers_its_error(result, shot.drop));
+  EXPECT_THAT(remarks(result), testing::Not(testing::IsEmpty()));
+}
+
 TEST(Honesty, AWobblingDropIsWarnedOfAndAWrinkledOneRefused) {
   const auto rippled = [](double size_px) {
     Shot shot;

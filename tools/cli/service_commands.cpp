@@ -1,4 +1,7 @@
 // The long-running stages: `serve`, and its two halves `tracker` and `rheometer`.
+#include <sys/resource.h>
+#include <unistd.h>
+
 #include <memory>
 #include <thread>
 
@@ -29,7 +32,13 @@ class InnerRheometer {
   explicit InnerRheometer(Publisher& outlet)
       : feed_("inproc://samples"),
         samples_({feed_.endpoint()}, {"sample", "end"}),
-        thread_([this, &outlet] { run_rheometer(samples_, outlet, Until::kEndOfRun); }) {
+        thread_([this, &outlet] {
+          // A fit takes milliseconds, and must give way to a frame. Linux sets this for each
+          // thread.
+          constexpr int kLowPriority = 15;
+          setpriority(PRIO_PROCESS, gettid(), kLowPriority);
+          run_rheometer(samples_, outlet, Until::kEndOfRun);
+        }) {
     feed_.wait_for_subscribers(1);
   }
   InnerRheometer(const InnerRheometer&) = delete;
