@@ -14,6 +14,17 @@ std::string LumaPlane::caps() {
          "RGB,BGR,RGBx,BGRx,xRGB,xBGR,RGBA,BGRA,ARGB,ABGR,GBR}";
 }
 
+bool LumaPlane::has_standard_layout(GstSample* sample) {
+  GstBuffer* buffer = gst_sample_get_buffer(sample);
+  GstVideoInfo info;
+  if (gst_buffer_get_video_meta(buffer) != nullptr ||
+      gst_video_info_from_caps(&info, gst_sample_get_caps(sample)) == 0)
+    return true;
+  // A few spare bytes at the end are not padding of the rows.
+  const std::size_t size = gst_buffer_get_size(buffer);
+  return size >= info.size && size < info.size + info.height;
+}
+
 void LumaPlane::release() {
   if (mapped_) gst_video_frame_unmap(&frame_);
   mapped_ = false;

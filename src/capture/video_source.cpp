@@ -10,6 +10,7 @@
 #include <gst/app/gstappsink.h>
 
 #include "capture/container_length.h"
+#include "capture/ffmpeg_reader.h"
 #include "capture/gstreamer.h"
 #include "capture/luma_plane.h"
 #include "capture/orientation.h"
@@ -28,6 +29,19 @@ constexpr std::array<std::string_view, 8> kOrientations = {
     "rotate-0",        "flip-rotate-0", "rotate-180",     "flip-rotate-180",
     "flip-rotate-270", "rotate-90",     "flip-rotate-90", "rotate-270"};
 
+// Thrown before the first frame of a file that is for FfmpegReader.
+struct UnusualPixels {};
+
+// Their decoders give out only formats that GStreamer has.
+bool is_ordinary_stream(const GstStructure& stream) {
+  const std::string_view type = gst_structure_get_name(&stream);
+  guint depth = 8;
+  gst_structure_get_uint(&stream, "bit-depth-luma", &depth);
+  if (type == "video/x-h264" || type == "video/x-h265") return depth == 8;
+  return gst_structure_has_field(&stream, "width") == 0 || type == "image/jpeg" ||
+         type == "video/mpeg";
+}
+
 std::string source_description(const Input& input) {
   if (input.kind == Input::Kind::kVideoFile) return "filesrc name=tensio_source";
   if (input.kind == Input::Kind::kCamera) return "v4l2src name=tensio_source";
@@ -39,23 +53,30 @@ std::string source_description(const Input& input) {
 }
 
 // The converter passes every format of LumaPlane through untouched.
-std::string description_of(const Input& input) {
-  return source_description(input) +
+std::string description_of(const Input& input, bool piped) {
+  return (piped ? "fdsrc name=tensio_source blocksize=65536" : source_description(input)) +
          " ! decodebin name=tensio_decoder videoconvert name=tensio_converter dither=none"
          " ! appsink name=tensio_sink sync=false enable-last-sample=false";
 }
 
 class VideoSource : public FrameSource {
  public:
-  VideoSource(const Input& input, const SourceOptions& options)
+  VideoSource(const Input& input, const SourceOptions& options, bool through_ffmpeg)
       : name_(valid_utf8(input.name)),
+        path_(input.kind == Input::Kind::kVideoFile && !through_ffmpeg &&
+                      std::filesystem::is_regular_file(input.name)
+                  ? input.name
+                  : ""),
         frames_per_s_(options.frames_per_s),
         is_file_(input.kind == Input::Kind::kVideoFile),
         is_camera_(input.kind == Input::Kind::kCamera),
         truncated_(is_file_ && is_truncated_video(input.name)),
-        pipeline_(description_of(input)),
+        ffmpeg_(through_ffmpeg ? std::make_unique<FfmpegReader>(input.name) : nullptr),
+        pipeline_(description_of(input, through_ffmpeg)),
         sink_(GST_APP_SINK(pipeline_.element("tensio_sink"))) {
-    if (input.kind != Input::Kind::kPipeline) {
+    if (ffmpeg_) {
+      g_object_set(pipeline_.element("tensio_source"), "fd", ffmpeg_->descriptor(), nullptr);
+    } else if (input.kind != Input::Kind::kPipeline) {
       g_object_set(pipeline_.element("tensio_source"), is_file_ ? "location" : "device",
                    input.name.c_str(), nullptr);
     }
@@ -84,6 +105,7 @@ class VideoSource : public FrameSource {
 
   std::optional<Frame> next() override {
     while (!stop_requested()) {
+      if (unusual_) throw UnusualPixels();
       const bool ended = queue_.closed();
       if (const auto queued = queue_.pop(error_ ? std::chrono::milliseconds(0) : kPollTime))
         return frame_of(*queued);
@@ -94,6 +116,8 @@ class VideoSource : public FrameSource {
       if (all_streams_known_ && !linked_) fail("it holds no video");
       if (!ended) continue;
       if (truncated_ || frames_ == 0) fail("it holds no frame");
+      if (ffmpeg_ && !ffmpeg_->succeeded())
+        fail("the file is damaged, and was read up to the damage");
       break;
     }
     return std::nullopt;
@@ -115,6 +139,8 @@ class VideoSource : public FrameSource {
   Frame frame_of(const QueuedSample& queued) {
     GstSample* sample = queued.sample.get();
     GstBuffer* buffer = gst_sample_get_buffer(sample);
+    if (frames_ == 0 && !path_.empty() && !LumaPlane::has_standard_layout(sample))
+      throw UnusualPixels();
     Frame frame{.index = queued.index, .lost_before = queued.index - frames_, .source = name_};
     frames_ = queued.index + 1;
     if (live_) frame.arrival_unix_s = queued.arrival_unix_s;
@@ -122,7 +148,8 @@ class VideoSource : public FrameSource {
                                                        GST_FORMAT_TIME, GST_BUFFER_PTS(buffer));
     if (GST_CLOCK_TIME_IS_VALID(time_ns)) {
       last_time_ns_ = time_ns;
-      frame.time_s = static_cast<double>(time_ns) / GST_SECOND;
+      frame.time_s =
+          static_cast<double>(time_ns) / (GST_SECOND * (ffmpeg_ ? FfmpegReader::kTimeStretch : 1));
     }
     if (frames_per_s_) frame.time_s = static_cast<double>(frame.index) / *frames_per_s_;
     if (GST_BUFFER_FLAG_IS_SET(buffer, GST_BUFFER_FLAG_CORRUPTED)) {
@@ -141,6 +168,10 @@ class VideoSource : public FrameSource {
   [[noreturn]] void fail(const std::string& error) {
     const std::scoped_lock lock(mutex_);
     const std::string_view package = package_for(unknown_type_);
+    const bool unnamed_codec = error.find("no known streams") != std::string::npos ||
+                               unknown_type_.find("unknown") != std::string::npos ||
+                               unknown_type_.find("fourcc") != std::string::npos;
+    if (unusual_ || (unnamed_codec && !path_.empty() && !truncated_)) throw UnusualPixels();
     if (!linked_ && !package.empty()) {
       throw UserError(fmt::format("{}: no decoder for {}; install the package {}", name_,
                                   unknown_type_, package));
@@ -188,9 +219,16 @@ class VideoSource : public FrameSource {
   }
 
   static gboolean is_worth_decoding(GstElement* /*decoder*/, GstPad* /*pad*/, GstCaps* caps,
-                                    VideoSource* /*self*/) {
-    return static_cast<gboolean>(!type_of(caps).starts_with("audio/") &&
-                                 type_of(caps) != "video/x-raw");
+                                    VideoSource* self) {
+    if (type_of(caps).empty() || type_of(caps).starts_with("audio/")) return FALSE;
+    const GstStructure& stream = *gst_caps_get_structure(caps, 0);
+    const bool raw = type_of(caps) == "video/x-raw";
+    if (!self->path_.empty() &&
+        (raw ? g_strcmp0(gst_structure_get_string(&stream, "format"), "RGB8P") == 0
+             : !is_ordinary_stream(stream) && !has_ordinary_pixels(self->path_))) {
+      self->unusual_ = true;
+    }
+    return static_cast<gboolean>(!raw && !self->unusual_);
   }
 
   static void note_unknown_type(GstElement* /*decoder*/, GstPad* /*pad*/, GstCaps* caps,
@@ -213,7 +251,7 @@ class VideoSource : public FrameSource {
   static void link_video(GstElement* /*decoder*/, GstPad* pad, VideoSource* self) {
     g_autoptr(GstPad) converter =
         gst_element_get_static_pad(self->pipeline_.element("tensio_converter"), "sink");
-    if (gst_pad_link(pad, converter) == GST_PAD_LINK_OK) self->linked_ = true;
+    if (!self->unusual_ && gst_pad_link(pad, converter) == GST_PAD_LINK_OK) self->linked_ = true;
   }
 
   static GstPadProbeReturn watch_sink(GstPad* /*pad*/, GstPadProbeInfo* info, gpointer self) {
@@ -238,6 +276,7 @@ class VideoSource : public FrameSource {
   }
 
   std::string name_;
+  std::string path_;  // of a file that could be read again through ffmpeg
   std::optional<double> frames_per_s_;
   bool is_file_;
   bool is_camera_;
@@ -253,9 +292,12 @@ class VideoSource : public FrameSource {
   std::atomic<bool> live_ = false;
   std::mutex mutex_;
   std::string unknown_type_;
+  std::atomic<bool> unusual_ = false;
   std::atomic<bool> linked_ = false;
   std::atomic<bool> all_streams_known_ = false;
   std::atomic<int> orientation_ = 1;
+
+  std::unique_ptr<FfmpegReader> ffmpeg_;
 
   // Last, so that its threads stop before anything that they use goes.
   Pipeline pipeline_;
@@ -263,10 +305,39 @@ class VideoSource : public FrameSource {
   LumaPlane luma_;
 };
 
+// Starts again through ffmpeg if GStreamer cannot carry the file's pixels.
+class ReopeningSource : public FrameSource {
+ public:
+  ReopeningSource(Input input, const SourceOptions& options)
+      : input_(std::move(input)), options_(options) {
+    try {
+      source_ = std::make_unique<VideoSource>(input_, options_, false);
+    } catch (const UnusualPixels&) {
+      source_ = std::make_unique<VideoSource>(input_, options_, true);
+    }
+  }
+
+  std::optional<Frame> next() override {
+    try {
+      return source_->next();
+    } catch (const UnusualPixels&) {
+      source_ = std::make_unique<VideoSource>(input_, options_, true);
+      return source_->next();
+    }
+  }
+  [[nodiscard]] std::optional<double> progress() const override { return source_->progress(); }
+  [[nodiscard]] bool is_live() const override { return source_->is_live(); }
+
+ private:
+  Input input_;
+  SourceOptions options_;
+  std::unique_ptr<VideoSource> source_;
+};
+
 }  // namespace
 
 std::unique_ptr<FrameSource> open_video(const Input& input, const SourceOptions& options) {
-  return std::make_unique<VideoSource>(input, options);
+  return std::make_unique<ReopeningSource>(input, options);
 }
 
 }  // namespace tensio

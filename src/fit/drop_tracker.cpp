@@ -152,7 +152,7 @@ bool DropTracker::follow(Lock& lock) {
   const auto seen = survey_.look_again(
       {scene_, outline_, holder.stretch_of(outline_, lock.first_arc), fit_.residual_px}, holder);
   if (!seen) return false;
-  change_ = memory_.add(*seen);
+  change_ = memory_.add(*seen, outline_.half_width_px(stretch.mean_last_arc()));
   lock.reach_px = std::max(
       kLeastReachPx + kReachPerMovement * movement_px(before, outline_, stretch.mean_last_arc()),
       0.9 * lock.reach_px);
@@ -168,7 +168,9 @@ Failure DropTracker::acquire() {
   meter_.reserve_for(scene_.image.bounds);
   survey_.reserve_for(scene_.image.bounds);
   HolderMemory memory = memory_;
-  change_ = memory.add(found.holder);
+  const DropOutline outline(found.pose);
+  change_ = memory.add(found.holder,
+                       outline.half_width_px(found.holder.stretch_of(outline, 0).mean_last_arc()));
   if (!fit_outline(found.pose, memory.holder(), found.first_arc)) return Failure::kEdgeUnclear;
   if (is_lopsided(meter_)) return Failure::kLopsided;
 

@@ -15,6 +15,7 @@ constexpr double kLeastTurnRad = to_radians(6);
 
 constexpr double kSharpSdPx = 1;
 constexpr double kVagueSdPx = 2;
+constexpr double kDoubtShare = 0.3;  // of the drop's half width
 
 // A rough needle's width differs this much from one set of places to another.
 constexpr double kLeastRescaleShare = 0.01;
@@ -22,9 +23,10 @@ constexpr double kLeastRescalePx = 0.6;
 
 }  // namespace
 
-HolderMemory::Change HolderMemory::add(const Holder& seen) {
+HolderMemory::Change HolderMemory::add(const Holder& seen, double drop_half_width_px) {
   // Where the outline merely ends says nothing about the holder, so what is known of that is kept.
-  const Change change{seen.is_seen() && add_line(seen), seen.needle && add_needle(*seen.needle)};
+  const Change change{seen.is_seen() && add_line(seen, drop_half_width_px),
+                      seen.needle && add_needle(*seen.needle)};
   holder_.point = seen.is_seen() ? point_ : seen.point;
   holder_.inward = seen.is_seen() ? inward_ : seen.inward;
   holder_.kind = seen.kind;
@@ -34,13 +36,18 @@ HolderMemory::Change HolderMemory::add(const Holder& seen) {
   return change;
 }
 
-bool HolderMemory::add_line(const Holder& seen) {
+bool HolderMemory::add_line(const Holder& seen, double drop_half_width_px) {
   const double offset_px = dot(seen.point - point_, inward_);
   // A vague reading neither moves nor blurs a holder that has been seen sharply, unless it is far
   // off.
-  const bool vaguer = best_sd_px_ < kSharpSdPx && seen.sd_px > kVagueSdPx;
+  // So too a plate's edge beyond a mirror's baseline.
+  const bool vaguer = best_sd_px_ < kSharpSdPx &&
+                      (seen.sd_px > kVagueSdPx ||
+                       (seen.kind == HolderKind::kPlate && best_kind_ == HolderKind::kRim));
   const double doubt_px =
-      vaguer && seen.needle && seen.kind == HolderKind::kNeedle ? seen.needle->width_px : 0;
+      vaguer ? std::max(kDoubtShare * drop_half_width_px,
+                        seen.kind == HolderKind::kNeedle ? 2 * seen.half_width_px : 0)
+             : 0;
   const bool moved =
       line_weight_ > 0 &&
       (std::abs(offset_px) >
@@ -48,7 +55,10 @@ bool HolderMemory::add_line(const Holder& seen) {
        dot(seen.inward, inward_) < std::cos(kLeastTurnRad));
   const double weight = vaguer && !moved ? 0 : 1 / square(seen.sd_px);
   line_weight_ = moved ? weight : line_weight_ + weight;
-  best_sd_px_ = moved ? seen.sd_px : std::min(best_sd_px_, seen.sd_px);
+  if (moved || (!vaguer && seen.sd_px < best_sd_px_)) {
+    best_sd_px_ = seen.sd_px;
+    best_kind_ = seen.kind;
+  }
   const double kept = 1 - weight / line_weight_;
   point_ = seen.point - kept * offset_px * inward_;
   inward_ = unit(kept * inward_ + (1 - kept) * seen.inward);

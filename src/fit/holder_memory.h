@@ -16,14 +16,14 @@ class HolderMemory {
     bool rescaled = false;
   };
 
-  Change add(const Holder& seen);
+  Change add(const Holder& seen, double drop_half_width_px);
   void forget() { *this = {}; }
 
   // Valid after the first `add`. Its needle is the last one seen, with the average width.
   [[nodiscard]] const Holder& holder() const { return holder_; }
 
  private:
-  bool add_line(const Holder& seen);
+  bool add_line(const Holder& seen, double drop_half_width_px);
   bool add_needle(const Needle& seen);
 
   Holder holder_;
@@ -31,6 +31,7 @@ class HolderMemory {
   Vec2 inward_;
   double line_weight_ = 0;
   double best_sd_px_ = std::numeric_limits<double>::infinity();
+  HolderKind best_kind_ = HolderKind::kOutOfView;
   double needle_points_ = 0;
 };
 

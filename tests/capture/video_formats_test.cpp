@@ -87,6 +87,23 @@ TEST_F(Videos, SixteenBitsShowAnEdgeThatEightWouldLose) {
   expect_six_frames_of_water(analyze(film(shot_, "deep.mkv")), 0.1);
 }
 
+TEST_F(Videos, PixelFormatsThatGStreamerLacksGoThroughFfmpeg) {
+  const std::string raw = film(shot_, "raw.mkv");
+  for (const Arguments& form : std::vector<Arguments>{{"ffv1", "gray12le", "a.mkv"},
+                                                      {"ffv1", "yuv420p16le", "b.avi"},
+                                                      {"rawvideo", "gray", "unpadded.avi"},
+                                                      {"rawvideo", "pal8", "palette.avi"},
+                                                      {"rawvideo", "gray16be", "c.mov"},
+                                                      {"rawvideo", "gray", "d.mov"}}) {
+    SCOPED_TRACE(form[2]);
+    make({"ffmpeg", "-i", raw, "-c:v", form[0], "-pix_fmt", form[1], scratch_ / form[2]});
+    expect_six_frames_of_water(analyze(scratch_ / form[2]), 0.1);
+  }
+  EXPECT_TRUE(is_refusal(
+      run(Arguments{"env", "PATH=/nowhere"} + kTensio + Arguments{"analyze", scratch_ / "a.mkv"}),
+      2, "install the package ffmpeg"));
+}
+
 TEST_F(Videos, TimesAreTheTimestampsUnlessFpsIsGiven) {
   const std::vector<double> times_s = {0, 0.04, 0.1, 0.1005, 0.7, 3};
   const std::string video = film(shot_, "uneven.mkv", times_s);
