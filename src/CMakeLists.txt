@@ -8,5 +8,5 @@ tensio_library(rheology PUBLIC tensio_common PRIVATE tiny_solver)
 
 tensio_library(capture PUBLIC tensio_vision PRIVATE PkgConfig::gstreamer PkgConfig::stills)
 tensio_library(bus PUBLIC tensio_common tensio_proto PRIVATE PkgConfig::zeromq)
-tensio_library(store PUBLIC tensio_bus tensio_vision PRIVATE PkgConfig::toml)
+tensio_library(store PUBLIC tensio_bus tensio_rheology tensio_vision PRIVATE PkgConfig::toml PkgConfig::glib)
 tensio_library(simulate PUBLIC tensio_shape tensio_vision PRIVATE opencv)

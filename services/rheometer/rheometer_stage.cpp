@@ -1,11 +1,53 @@
 #include "rheometer/rheometer_stage.h"
 
 #include "common/stop_signal.h"
+#include "rheometer/result_events.h"
 
 namespace tensio {
 
-RheometerStage::RheometerStage(EventSink sink)
-    : sink_(std::move(sink)), rheometer_([this](const Modulus& modulus) { publish(modulus); }) {}
+Options rheometer_options(RheometerSettings& settings) {
+  return {{"viscosity", "MPA_S", "Difference between the two phases' viscosities, to warn of drag",
+           number_into(settings.facts.viscosity_mpa_s, 0, 1e9)}};
+}
+
+Option delta_rho_option(RheometerSettings& settings) {
+  return {"delta-rho", "KG_M3", "Density difference, to warn of inertia (default: as in air)",
+          number_into(settings.facts.delta_rho_kg_per_m3, 0.05, 25000)};
+}
+
+RheometerStage::RheometerStage(const RheometerSettings& settings, EventSink sink)
+    : sink_(std::move(sink)), rheometer_(listeners(settings.running_estimates), settings.facts) {}
+
+template <typename Result, typename Message>
+void RheometerStage::publish(const Result& result, Message* (v1::Event::*payload)()) {
+  v1::Event event;
+  Message& message = *(event.*payload)();
+  fill(result, message);
+  message.set_source(source_);
+  sink_(event);
+}
+
+Rheometer::Listeners RheometerStage::listeners(bool running_estimates) {
+  Rheometer::Listeners listeners;
+  if (running_estimates)
+    listeners.on_running_estimate = [this](const Modulus& modulus) {
+      publish(modulus, &v1::Event::mutable_modulus);
+    };
+  listeners.on_cycle = [this](const Modulus& cycle) { publish(cycle, &v1::Event::mutable_cycle); };
+  listeners.on_step = [this](const StepResponse& step) { publish(step, &v1::Event::mutable_step); };
+  listeners.on_burst = [this](const Modulus& modulus) {
+    constexpr std::size_t kMostBurstsInASweep = 500;
+    if (bursts_.size() == kMostBurstsInASweep) bursts_.erase(bursts_.begin());
+    bursts_.push_back(modulus);
+    publish(modulus, &v1::Event::mutable_modulus);
+  };
+  return listeners;
+}
+
+void RheometerStage::add(const Reading& reading, std::string_view source) {
+  if (source_.empty()) source_ = source;
+  rheometer_.add(reading);
+}
 
 void RheometerStage::handle(const v1::Event& event) {
   if (event.has_end()) {
@@ -14,10 +56,10 @@ void RheometerStage::handle(const v1::Event& event) {
   }
   if (!event.has_sample() || !event.sample().has_time_s()) return;
   const v1::Sample& sample = event.sample();
-  if (source_.empty()) source_ = sample.source();
+  if (sample.has_base_diameter_mm()) rheometer_.facts().holder_mm = sample.base_diameter_mm();
   if (sample.has_tension_mn_per_m() && sample.has_area_mm2()) {
-    rheometer_.add(
-        {sample.time_s(), sample.tension_mn_per_m(), sample.area_mm2(), sample.residual_px()});
+    add({sample.time_s(), sample.tension_mn_per_m(), sample.area_mm2(), sample.residual_px()},
+        sample.source());
   } else {
     rheometer_.advance_to(sample.time_s());
   }
@@ -25,36 +67,18 @@ void RheometerStage::handle(const v1::Event& event) {
 
 void RheometerStage::finish() {
   rheometer_.finish();
+  for (const RelaxationFit& fit : fit_relaxation_models(bursts_))
+    publish(fit, &v1::Event::mutable_relaxation);
+  for (const LinearRange& range : linear_ranges(bursts_))
+    publish(range, &v1::Event::mutable_linear_range);
+  bursts_.clear();
   source_.clear();
 }
 
-void RheometerStage::publish(const Modulus& modulus) {
-  v1::Event event;
-  v1::Modulus& out = *event.mutable_modulus();
-  out.set_provisional(modulus.provisional);
-  out.set_start_s(modulus.start_s);
-  out.set_end_s(modulus.end_s);
-  out.set_cycles(modulus.cycles);
-  out.set_frequency_hz(modulus.frequency_hz);
-  out.set_frequency_sd_hz(modulus.frequency_sd_hz);
-  out.set_modulus_mn_per_m(modulus.modulus_mn_per_m);
-  out.set_modulus_sd_mn_per_m(modulus.modulus_sd_mn_per_m);
-  if (modulus.phase_deg) out.set_phase_deg(*modulus.phase_deg);
-  if (modulus.phase_sd_deg) out.set_phase_sd_deg(*modulus.phase_sd_deg);
-  out.set_storage_mn_per_m(modulus.storage_mn_per_m);
-  out.set_storage_sd_mn_per_m(modulus.storage_sd_mn_per_m);
-  out.set_loss_mn_per_m(modulus.loss_mn_per_m);
-  out.set_loss_sd_mn_per_m(modulus.loss_sd_mn_per_m);
-  out.set_mean_tension_mn_per_m(modulus.mean_tension_mn_per_m);
-  out.set_strain_amplitude(modulus.strain_amplitude);
-  out.set_source(source_);
-  for (const std::string& warning : modulus.warnings) out.add_warnings(warning);
-  sink_(event);
-}
-
-void run_rheometer(Subscriber& samples, Publisher& moduli, Until until) {
+void run_rheometer(Subscriber& samples, Publisher& moduli, const RheometerSettings& settings,
+                   Until until) {
   std::string run_id;
-  RheometerStage stage([&](const v1::Event& event) { moduli.publish(event, run_id); });
+  RheometerStage stage(settings, [&](const v1::Event& event) { moduli.publish(event, run_id); });
   v1::Event event;
   while (until == Until::kEndOfRun || !stop_requested()) {
     if (!samples.receive(event, std::chrono::milliseconds(50))) continue;

@@ -7,29 +7,48 @@
 #include "bus/events.h"
 #include "bus/publisher.h"
 #include "bus/subscriber.h"
+#include "common/option.h"
 #include "rheology/rheometer.h"
 
 namespace tensio {
 
+struct RheometerSettings {
+  DropFacts facts{.area_in_mm2 = true};
+  bool running_estimates = true;
+};
+
+// They write into `settings`, which has to outlive them.
+Options rheometer_options(RheometerSettings& settings);
+
+// For a command that has no tracker to take the density from.
+Option delta_rho_option(RheometerSettings& settings);
+
 // One thread at a time.
 class RheometerStage {
  public:
-  explicit RheometerStage(EventSink sink);
+  RheometerStage(const RheometerSettings& settings, EventSink sink);
   RheometerStage(const RheometerStage&) = delete;
   RheometerStage& operator=(const RheometerStage&) = delete;
 
   // Takes samples. An End closes any burst under way and is then passed on.
   void handle(const v1::Event& event);
 
-  // Closes any burst under way.
+  // For readings that do not come as samples.
+  void add(const Reading& reading, std::string_view source);
+
+  // Closes any burst under way, and sends what the run's bursts say together.
   void finish();
 
  private:
-  void publish(const Modulus& modulus);
+  Rheometer::Listeners listeners(bool running_estimates);
+
+  template <typename Result, typename Message>
+  void publish(const Result& result, Message* (v1::Event::*payload)());
 
   EventSink sink_;
   Rheometer rheometer_;
   std::string source_;
+  std::vector<Modulus> bursts_;
 };
 
 enum class Until {
@@ -39,6 +58,7 @@ enum class Until {
 };
 
 // Runs the stage between two sockets.
-void run_rheometer(Subscriber& samples, Publisher& moduli, Until until);
+void run_rheometer(Subscriber& samples, Publisher& moduli, const RheometerSettings& settings,
+                   Until until);
 
 }  // namespace tensio

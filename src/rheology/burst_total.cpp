@@ -1,17 +1,27 @@
 #include "rheology/burst_total.h"
 
+#include <algorithm>
 #include <cmath>
 
+#include <fmt/core.h>
+
 #include "common/numbers.h"
+#include "rheology/artefacts.h"
 
 namespace tensio {
 namespace {
 
 // Noise alone reaches this many standard errors in one burst of 500.
-constexpr double kClearResponseInSd = 3.5;
+constexpr double kClearInSd = 3.5;
 
 constexpr double kFewCycles = 2.9;
 constexpr double kFewFramesPerCycle = 8;
+constexpr double kPoorDriveThd = 0.05;
+constexpr double kNonLinearThd = 0.03;
+constexpr double kAgeingShare = 0.05;
+constexpr double kUnsteadyShare = 0.1;
+constexpr double kResidualSwingShare = 0.2;  // of the mean residual
+constexpr double kLeastResidualSwingPx = 0.015;
 
 // Student's t over the normal quantile at 97.5 %, by the Cornish-Fisher series: right to 1 % from
 // three degrees of freedom.
@@ -37,10 +47,32 @@ void BurstTotal::add(const WaveFit& block) {
   variance_squares_per_freedom_ +=
       square(square(weight) * (covariance.real + covariance.imaginary)) / block.error_freedom;
   mean_tension_ += weight * block.tension.mean();
-  strain_ += weight * std::abs(block.area.fundamental()) / block.area.mean();
+  mean_area_ += weight * block.area.mean();
+  strain_variance_ += square(weight) * block.strain_variance;
+
+  const Phasor to_peak = std::polar(1.0, -std::arg(block.area.fundamental()));
+  Phasor turn = weight;
+  cycle_.harmonics = std::min(cycle_.harmonics, block.harmonics);
+  for (int k = 0; k < kMostHarmonics; ++k) {
+    turn *= to_peak;
+    cycle_.strain[k] += turn * block.area.harmonics[k] / block.area.mean();
+    cycle_.tension_mn_per_m[k] += turn * block.tension.harmonics[k];
+  }
+  mean_residual_px_ += weight * block.residual_px.mean();
+  residual_swing_px_ += weight * to_peak * block.residual_px.fundamental();
+  residual_scatter_px_ += weight * block.residual_px.residual_rms;
 }
 
-Modulus BurstTotal::modulus() const {
+void BurstTotal::add_cycle(const Modulus& cycle) {
+  const double modulus_mn_per_m = cycle.modulus_mn_per_m;
+  cycle_variances_ += square(cycle.modulus_sd_mn_per_m);
+  cycle_sum_ += modulus_mn_per_m;
+  cycle_moment_ += cycles_ * modulus_mn_per_m;
+  cycle_squares_ += square(modulus_mn_per_m);
+  cycles_ += 1;
+}
+
+Modulus BurstTotal::linear_modulus() const {
   // Welch and Satterthwaite's degrees of freedom for a sum of variances.
   const double variance = covariance_.real + covariance_.imaginary;
   const double freedom = variance > 0 ? square(variance) / variance_squares_per_freedom_ : 1;
@@ -49,6 +81,7 @@ Modulus BurstTotal::modulus() const {
   };
   const Phasor modulus = modulus_ / weight_;
   const Phasor direction = std::polar(1.0, std::arg(modulus));
+  const double strain = cycle_.strain[0].real() / weight_;
   Modulus result{.start_s = start_s_,
                  .end_s = end_s_,
                  .cycles = (end_s_ - start_s_) * frequency_hz_ / weight_,
@@ -61,32 +94,100 @@ Modulus BurstTotal::modulus() const {
                  .loss_mn_per_m = modulus.imag(),
                  .loss_sd_mn_per_m = sd(covariance_.imaginary),
                  .mean_tension_mn_per_m = mean_tension_ / weight_,
-                 .strain_amplitude = strain_ / weight_};
-
-  if (result.modulus_mn_per_m > kClearResponseInSd * result.modulus_sd_mn_per_m + 1e-9) {
+                 // A mean has half the variance of a sine's coefficient.
+                 .mean_tension_sd_mn_per_m = 0.5 * strain * sd(variance),
+                 .strain_amplitude = strain,
+                 .strain_amplitude_sd = sd(strain_variance_)};
+  constexpr double kRoundingMnPerM = 1e-9;
+  if (result.modulus_mn_per_m > kClearInSd * result.modulus_sd_mn_per_m + kRoundingMnPerM) {
     result.phase_deg = to_degrees(std::arg(modulus));
     result.phase_sd_deg =
         to_degrees(sd(covariance_.along(direction * Phasor(0, 1))) / result.modulus_mn_per_m);
-    if (*result.phase_deg < -kClearResponseInSd * *result.phase_sd_deg - 1e-6) {
-      result.warnings.emplace_back(
-          "negative phase: tension lags area, which no film at rest does; suspect distortion, "
-          "inertia or "
-          "a delay between the two series");
-    }
-  } else {
-    result.warnings.emplace_back(
-        "response under the noise: the modulus cannot be told from zero and has no phase; use more "
-        "cycles or a larger amplitude");
-  }
-  if (result.cycles < kFewCycles) {
-    result.warnings.emplace_back(
-        "few cycles: under three, so drift and start-up are hard to tell from response");
-  }
-  if (weight_ < kFewFramesPerCycle * result.cycles) {
-    result.warnings.emplace_back(
-        "few frames a cycle: under eight, so harmonics may fold onto the result; film faster");
   }
   return result;
+}
+
+Modulus BurstTotal::modulus(const DropFacts& facts) const {
+  Modulus result = linear_modulus();
+  AverageCycle cycle{.harmonics = cycle_.harmonics};
+  for (int k = 0; k < cycle.harmonics; ++k) {
+    cycle.strain[k] = cycle_.strain[k] / weight_;
+    cycle.tension_mn_per_m[k] = cycle_.tension_mn_per_m[k] / weight_;
+  }
+  describe_loop(cycle, result);
+  warn_of_the_data(result);
+  if (result.phase_deg) warn_of_the_film(cycle, result);
+  if (facts.area_in_mm2) warn_of_flow(facts, mean_area_ / weight_, result);
+  return result;
+}
+
+void BurstTotal::warn_of_the_data(Modulus& result) const {
+  std::vector<std::string>& warnings = result.warnings;
+  constexpr double kRoundingDeg = 1e-6;
+  if (!result.phase_deg) {
+    warnings.emplace_back(
+        "response under the noise: the modulus cannot be told from zero and has no phase; use more "
+        "cycles or a larger amplitude");
+  } else if (*result.phase_deg < -kClearInSd * *result.phase_sd_deg - kRoundingDeg) {
+    warnings.emplace_back(
+        "negative phase: tension lags area, which no film at rest does; suspect distortion, "
+        "inertia or a delay between the two series");
+  } else if (*result.phase_deg > 90 + kClearInSd * *result.phase_sd_deg) {
+    warnings.emplace_back(
+        "negative storage: tension falls as area grows, which no film at rest does; suspect "
+        "distortion, inertia or a column of surface pressure");
+  }
+  if (result.cycles < kFewCycles)
+    warnings.emplace_back(
+        "few cycles: under three, so drift and start-up are hard to tell from response");
+  if (weight_ < kFewFramesPerCycle * result.cycles) {
+    warnings.emplace_back(
+        "few frames a cycle: under eight, so harmonics may fold onto the result; film faster");
+  }
+  if (result.area_thd > kPoorDriveThd) {
+    warnings.push_back(
+        fmt::format("poor drive: the area's own distortion is {:.0f} %, which puts harmonics in "
+                    "the tension of a linear film too",
+                    100 * *result.area_thd));
+  }
+  const double swing_px = std::abs(residual_swing_px_) / weight_;
+  if (swing_px > std::max({kLeastResidualSwingPx, kResidualSwingShare * mean_residual_px_ / weight_,
+                           kClearInSd * residual_scatter_px_ / weight_ * std::sqrt(2 / weight_)})) {
+    warnings.emplace_back(
+        "residuals follow the cycle: the drop departs from Young-Laplace as it swings, so part of "
+        "the modulus may be a skin, flow or distortion");
+  }
+}
+
+void BurstTotal::warn_of_the_film(const AverageCycle& cycle, Modulus& result) const {
+  if (excess_distortion(cycle, result.modulus_sd_mn_per_m * result.strain_amplitude) >
+      kNonLinearThd) {
+    result.warnings.emplace_back(
+        "non-linear: tension has harmonics that the area does not explain, so the modulus depends "
+        "on amplitude");
+  }
+  constexpr double kFewestCyclesForATrend = 4;
+  if (cycles_ < kFewestCyclesForATrend) return;
+  const double spread = cycles_ * (square(cycles_) - 1) / 12;
+  const double slope = (cycle_moment_ - 0.5 * (cycles_ - 1) * cycle_sum_) / spread;
+  const double scatter =
+      std::max(cycle_squares_ - square(cycle_sum_) / cycles_ - square(slope) * spread, 0.0) /
+      (cycles_ - 2);
+  const double change = slope * cycles_ / result.modulus_mn_per_m;
+  if (std::abs(change) > kAgeingShare && std::abs(slope) > kClearInSd *
+                                                               small_sample_factor(cycles_ - 2) *
+                                                               std::sqrt(scatter / spread)) {
+    result.warnings.push_back(
+        fmt::format("ageing: the modulus changes by {:+.0f} % during the burst, and this is its "
+                    "mean; see --topics cycle",
+                    100 * change));
+  } else if (scatter > std::max(square(kUnsteadyShare * result.modulus_mn_per_m),
+                                square(kClearInSd) * cycle_variances_ / cycles_)) {
+    result.warnings.push_back(
+        fmt::format("unsteady: the modulus varies by {:.0f} % from cycle to cycle, and this is its "
+                    "mean; see --topics cycle",
+                    100 * std::sqrt(scatter) / result.modulus_mn_per_m));
+  }
 }
 
 }  // namespace tensio

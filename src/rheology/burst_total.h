@@ -2,8 +2,7 @@
 // trend and frequency, so a burst of any length may age and wander.
 #pragma once
 
-#include "rheology/modulus.h"
-#include "rheology/wave_fit.h"
+#include "rheology/lissajous.h"
 
 namespace tensio {
 
@@ -12,10 +11,19 @@ class BurstTotal {
   // `block` was fitted with errors.
   void add(const WaveFit& block);
 
+  // The moduli of its single cycles, in order, show whether the film ages.
+  void add_cycle(const Modulus& cycle);
+
   [[nodiscard]] bool empty() const { return weight_ == 0; }
-  [[nodiscard]] Modulus modulus() const;
+
+  // The linear part alone, with no warnings.
+  [[nodiscard]] Modulus linear_modulus() const;
+  [[nodiscard]] Modulus modulus(const DropFacts& facts) const;
 
  private:
+  void warn_of_the_data(Modulus& result) const;
+  void warn_of_the_film(const AverageCycle& cycle, Modulus& result) const;
+
   // Sums weighted by each block's frames; variances by their squares.
   double weight_ = 0;
   double start_s_ = 0;
@@ -26,7 +34,19 @@ class BurstTotal {
   Covariance2 covariance_;
   double variance_squares_per_freedom_ = 0;
   double mean_tension_ = 0;
-  double strain_ = 0;
+  double mean_area_ = 0;
+  double strain_variance_ = 0;
+  AverageCycle cycle_{.harmonics = kMostHarmonics};
+  double mean_residual_px_ = 0;
+  Phasor residual_swing_px_;
+  double residual_scatter_px_ = 0;
+
+  // Of the cycles' moduli: their count and sum, the sum times their number, and of their squares.
+  double cycles_ = 0;
+  double cycle_sum_ = 0;
+  double cycle_moment_ = 0;
+  double cycle_squares_ = 0;
+  double cycle_variances_ = 0;
 };
 
 }  // namespace tensio

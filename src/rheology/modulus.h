@@ -1,4 +1,4 @@
-// The dilational modulus of one burst of oscillation. docs/rheology.md defines each quantity.
+// What rheology gives. docs/rheology.md defines each quantity.
 #pragma once
 
 #include <optional>
@@ -7,6 +7,7 @@
 
 namespace tensio {
 
+// Of one burst of oscillation, or of one cycle.
 struct Modulus {
   bool provisional = false;  // a running estimate from the last few cycles
   double start_s = 0;
@@ -26,9 +27,31 @@ struct Modulus {
   double loss_sd_mn_per_m = 0;
 
   double mean_tension_mn_per_m = 0;
+  double mean_tension_sd_mn_per_m = 0;
   double strain_amplitude = 0;
+  double strain_amplitude_sd = 0;
 
+  // From the second on, as shares of the fundamental. Empty with too few frames a cycle.
+  std::vector<double> area_harmonics;
+  std::vector<double> tension_harmonics;
+  std::optional<double> area_thd;
+  std::optional<double> tension_thd;
+  std::optional<double> stiffening_extension;
+  std::optional<double> stiffening_compression;
+  std::optional<double> energy_lost_mj_per_m2;
+  std::vector<double> loop_strain;
+  std::vector<double> loop_tension_mn_per_m;
+
+  std::optional<double> capillary_number;
   std::vector<std::string> warnings;
+};
+
+// What is known of the experiment. It only serves to warn of artefacts.
+struct DropFacts {
+  bool area_in_mm2 = false;
+  std::optional<double> viscosity_mpa_s;  // the difference between the two phases
+  std::optional<double> holder_mm;
+  std::optional<double> delta_rho_kg_per_m3;
 };
 
 }  // namespace tensio

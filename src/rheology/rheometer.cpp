@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "common/numbers.h"
+#include "rheology/cycle_moduli.h"
 
 namespace tensio {
 namespace {
@@ -59,6 +60,10 @@ void Rheometer::add(const Reading& reading) {
     burst_->first_estimate_s = INFINITY;
     estimate(latest_s_);
   }
+  // Looking for steps reads the whole history, so the longer that is, the less often.
+  constexpr std::size_t kFewestBetweenLooks = 64;
+  if (!burst_ && ++readings_since_steps_ > kFewestBetweenLooks + history_.all().size() / 8)
+    report_steps(latest_s_, false);
 }
 
 void Rheometer::advance_to(double time_s) {
@@ -71,7 +76,8 @@ void Rheometer::finish() {
     end_burst();
     work_until(latest_s_);
   }
-  *this = Rheometer(std::move(listener_));
+  report_steps(latest_s_, true);
+  *this = Rheometer(std::move(listeners_), facts_);
 }
 
 void Rheometer::work_until(double time_s) {
@@ -130,8 +136,7 @@ void Rheometer::update_burst() {
   }
   if (now_s - burst.block_start_s > kMostPendingCycles * period_s) {
     const double block_end_s = burst.block_start_s + kBlockCycles * period_s;
-    if (const auto block = fit_burst(burst.block_start_s, block_end_s, true))
-      burst.total.add(*block);
+    if (const auto block = fit_burst(burst.block_start_s, block_end_s, true)) set_aside(*block);
     burst.block_start_s = block_end_s;
     history_.forget_before(block_end_s);
   }
@@ -142,6 +147,7 @@ void Rheometer::update_burst() {
 }
 
 void Rheometer::estimate(double now_s) {
+  if (!listeners_.on_running_estimate) return;
   Burst& burst = *burst_;
   const auto recent =
       fit_burst(std::max(burst.block_start_s, now_s - kRunningCycles / burst.watch.frequency_hz()),
@@ -149,9 +155,28 @@ void Rheometer::estimate(double now_s) {
   if (!recent || recent->cycles() < kFewestCycles) return;
   BurstTotal running;
   running.add(*recent);
-  burst.running = running.modulus();
+  burst.running = running.modulus(facts_);
   burst.running->provisional = true;
-  listener_(*burst.running);
+  listeners_.on_running_estimate(*burst.running);
+}
+
+void Rheometer::set_aside(const WaveFit& block) {
+  if (burst_->total.empty()) report_steps(block.start_s, true);
+  burst_->total.add(block);
+  for (const Modulus& cycle : cycle_moduli(block, history_.all())) {
+    burst_->total.add_cycle(cycle);
+    if (listeners_.on_cycle) listeners_.on_cycle(cycle);
+  }
+}
+
+void Rheometer::report_steps(double until_s, bool complete) {
+  readings_since_steps_ = 0;
+  if (!listeners_.on_step) return;
+  for (const StepResponse& step :
+       find_steps(between(history_.all(), kNever, until_s), last_step_s_, complete)) {
+    last_step_s_ = step.end_s;
+    listeners_.on_step(step);
+  }
 }
 
 void Rheometer::end_burst() {
@@ -165,12 +190,11 @@ void Rheometer::end_burst() {
     end_s = extent_of(*fit, between(history_.all(), end_s, burst.watch.next_cycle_end_s()), end_s);
   }
   const auto block = fit_burst(burst.block_start_s, end_s, true);
-  if (block && block->cycles() >= kFewestCycles) burst.total.add(*block);
-  if (!burst.total.empty()) {
-    listener_(burst.total.modulus());
-  } else if (burst.running) {
+  if (block && block->cycles() >= kFewestCycles) set_aside(*block);
+  if (!burst.total.empty()) burst.running = burst.total.modulus(facts_);
+  if (burst.running && listeners_.on_burst) {
     burst.running->provisional = false;
-    listener_(*burst.running);
+    listeners_.on_burst(*burst.running);
   }
 
   history_.forget_before(end_s);

@@ -1,8 +1,9 @@
 // Turns a stream of tension and area into moduli. It finds each burst of oscillation and its
 // frequency by itself, gives a provisional estimate every cycle, and a final one when the burst
-// ends. Neither memory nor the cost of an update grows with the length of the run.
+// ends. Between bursts it looks for steps. Neither memory nor the cost of an update grows with the
+// length of the run.
 //
-//   Rheometer rheometer([](const Modulus& modulus) { print(modulus); });
+//   Rheometer rheometer({.on_burst = [](const Modulus& modulus) { print(modulus); }});
 //   for (const Reading& reading : readings) rheometer.add(reading);
 //   rheometer.finish();
 //
@@ -16,14 +17,22 @@
 #include "rheology/burst_total.h"
 #include "rheology/cycle_watch.h"
 #include "rheology/onset_detector.h"
+#include "rheology/step_response.h"
 
 namespace tensio {
 
 class Rheometer {
  public:
-  using Listener = std::function<void(const Modulus&)>;
+  // Any may be empty. Without the first, no running estimates are worked out.
+  struct Listeners {
+    std::function<void(const Modulus&)> on_running_estimate, on_burst, on_cycle;
+    std::function<void(const StepResponse&)> on_step;
+  };
 
-  explicit Rheometer(Listener listener) : listener_(std::move(listener)) {}
+  explicit Rheometer(Listeners listeners, const DropFacts& facts = {})
+      : listeners_(std::move(listeners)), facts_(facts) {}
+
+  DropFacts& facts() { return facts_; }
 
   // A reading that is not finite, has no area or repeats the last time is ignored. One from before
   // the last ends the run and starts another.
@@ -50,17 +59,22 @@ class Rheometer {
   void begin_burst(const WaveFit& onset);
   void update_burst();
   void estimate(double now_s);
+  void set_aside(const WaveFit& block);
   void end_burst();
+  void report_steps(double until_s, bool complete);
   [[nodiscard]] std::optional<WaveFit> fit_burst(double from_s, double to_s, bool errors) const;
 
   static constexpr double kNever = -std::numeric_limits<double>::infinity();
 
-  Listener listener_;
+  Listeners listeners_;
+  DropFacts facts_;
   ReadingHistory history_;
   OnsetDetector detector_;
   std::optional<Burst> burst_;
   double searched_until_s_ = kNever;
   double latest_s_ = kNever;
+  double last_step_s_ = kNever;
+  std::size_t readings_since_steps_ = 0;
 };
 
 }  // namespace tensio

@@ -193,6 +193,8 @@ class Problem {
       fit_.frequency_variance_hz2 = area_power / exposure / omega_weight_ / square(2 * kPi);
 
     const Gram inverse = factor_.solve(Gram::Identity(unknowns(), unknowns()));
+    fit_.strain_variance =
+        area_power / exposure * inverse(trend_terms_, trend_terms_) / square(fit_.area.mean());
     const Phasor gain = fit_.area.mean() / fit_.area.fundamental();
     const Eigen::Matrix2d turn{{gain.real(), -gain.imag()}, {gain.imag(), gain.real()}};
     const Eigen::Matrix2d covariance = power / exposure * turn *

@@ -59,6 +59,7 @@ struct WaveFit {
   // Only with `WaveFitOptions::errors`. They come from the noise near the frequency itself, so they
   // hold for correlated noise too.
   double frequency_variance_hz2 = 0;
+  double strain_variance = 0;
   Covariance2 modulus_covariance;
   double error_freedom = 0;
 

@@ -19,6 +19,8 @@ class EventFormatter {
 
   // Appends whole lines, with any heading that they need first.
   virtual void append(const v1::Event& event, std::string& text) = 0;
+
+  virtual void end_run(std::string& /*text*/) {}
 };
 
 // The Event with its proto field names, and 64-bit integers as numbers.
@@ -29,7 +31,7 @@ std::unique_ptr<EventFormatter> json_lines_formatter();
 std::unique_ptr<EventFormatter> csv_formatter();
 
 // For people: rounded, with units and each warning spelt out once.
-std::unique_ptr<EventFormatter> table_formatter();
+std::unique_ptr<EventFormatter> table_formatter(bool with_cycles);
 
 void append_json(const google::protobuf::Message& message, std::string& text);
 

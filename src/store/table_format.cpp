@@ -4,18 +4,11 @@
 
 #include "common/log.h"
 #include "store/event_format.h"
+#include "store/rheology_text.h"
 #include "store/rounding.h"
 
 namespace tensio {
 namespace {
-
-std::string_view short_name(std::string_view message) {
-  return message.substr(0, message.find(':'));
-}
-
-void add_line(std::string& text, std::string_view label, std::string_view value) {
-  fmt::format_to(std::back_inserter(text), "  {:<15}{}\n", label, printable(value));
-}
 
 void add_cell(std::string& text, bool present, double value, int width, int decimals) {
   if (present) {
@@ -62,46 +55,22 @@ void append_still(const v1::Sample& sample, std::string& text) {
   for (const std::string& warning : sample.warnings()) add_line(text, "warning", warning);
 }
 
-std::string phase_of(const v1::Modulus& modulus) {
-  return modulus.has_phase_deg() ? with_error(modulus.phase_deg(), modulus.phase_sd_deg()) + "°"
-                                 : "undefined";
-}
-
-void append_modulus(const v1::Modulus& modulus, std::string& text) {
-  const std::string size =
-      with_error(modulus.modulus_mn_per_m(), modulus.modulus_sd_mn_per_m()) + " mN/m";
-  if (modulus.provisional()) {
-    text += fmt::format("  so far: |E| {}, phase {}, {:.4g} Hz\n", size, phase_of(modulus),
-                        modulus.frequency_hz());
-    return;
-  }
-  text += fmt::format("\nmodulus from {:.6g} to {:.6g} s ({:.1f} cycles)\n", modulus.start_s(),
-                      modulus.end_s(), modulus.cycles());
-  add_line(text, "frequency",
-           with_error(modulus.frequency_hz(), modulus.frequency_sd_hz()) + " Hz");
-  add_line(text, "|E|", size);
-  add_line(text, "phase", phase_of(modulus));
-  add_line(text, "E' storage",
-           with_error(modulus.storage_mn_per_m(), modulus.storage_sd_mn_per_m()) + " mN/m");
-  add_line(text, "E'' loss",
-           with_error(modulus.loss_mn_per_m(), modulus.loss_sd_mn_per_m()) + " mN/m");
-  add_line(text, "mean tension", fmt::format("{:.2f} mN/m", modulus.mean_tension_mn_per_m()));
-  add_line(text, "strain", fmt::format("{:.2f} %", 100 * modulus.strain_amplitude()));
-  for (const std::string& warning : modulus.warnings()) add_line(text, "warning", warning);
-}
-
 class Table : public EventFormatter {
  public:
+  explicit Table(bool with_cycles) : rheology_(with_cycles) {}
+
+  void end_run(std::string& text) override { rheology_.append_burst_table(text); }
+
   void append(const v1::Event& event, std::string& text) override {
     if (event.has_sample() && event.sample().has_time_s()) {
       append_row(event.sample(), text);
     } else if (event.has_sample()) {
       if (started_) text += '\n';
       append_still(event.sample(), text);
-    } else if (event.has_modulus()) {
-      append_modulus(event.modulus(), text);
-      needs_heading_ |= !event.modulus().provisional();
-    } else if (event.has_end()) {
+    } else if (!event.has_end()) {
+      needs_heading_ |= rheology_.append(event, text);
+    } else {
+      end_run(text);
       const v1::End& end = event.end();
       text += fmt::format("\nend of the run, after {} frames{}{}\n", end.frames(),
                           end.reason().empty() ? "" : ": ", printable(end.reason()));
@@ -143,6 +112,7 @@ class Table : public EventFormatter {
     text += '\n' + details;
   }
 
+  RheologyText rheology_;
   bool started_ = false;
   bool needs_heading_ = true;
   std::set<std::string> explained_;
@@ -150,6 +120,8 @@ class Table : public EventFormatter {
 
 }  // namespace
 
-std::unique_ptr<EventFormatter> table_formatter() { return std::make_unique<Table>(); }
+std::unique_ptr<EventFormatter> table_formatter(bool with_cycles) {
+  return std::make_unique<Table>(with_cycles);
+}
 
 }  // namespace tensio

@@ -89,10 +89,10 @@ TEST(Rheometer, FirstEstimateComesByTheSecondCycleAtAnyStartingPhase) {
     series.swing({.cycles = 5});
     std::optional<double> first_s;
     double now_s = 0;
-    Rheometer rheometer([&](const Modulus& modulus) {
+    Rheometer rheometer({.on_running_estimate = [&](const Modulus& modulus) {
       if (!first_s) first_s = now_s;
       EXPECT_NEAR(modulus.storage_mn_per_m, 40, 0.5);
-    });
+    }});
     for (const Reading& reading : series.readings) {
       if ((now_s = reading.time_s) >= 10 * start) rheometer.add(reading);
     }
@@ -102,7 +102,7 @@ TEST(Rheometer, FirstEstimateComesByTheSecondCycleAtAnyStartingPhase) {
 
 TEST(Rheometer, EndsABurstWhenTheDropIsLost) {
   int finals = 0;
-  Rheometer rheometer([&](const Modulus& modulus) { finals += modulus.provisional ? 0 : 1; });
+  Rheometer rheometer({.on_burst = [&](const Modulus&) { ++finals; }});
   Series series;
   for (const Reading& reading : series.swing({}).readings) rheometer.add(reading);
   EXPECT_EQ(finals, 0);

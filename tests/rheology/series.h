@@ -57,13 +57,15 @@ struct Series {
     });
   }
 
-  [[nodiscard]] std::vector<Modulus> moduli() const {
-    std::vector<Modulus> finals;
-    Rheometer rheometer([&](const Modulus& modulus) {
-      if (!modulus.provisional) finals.push_back(modulus);
-    });
+  void play(const Rheometer::Listeners& listeners, const DropFacts& facts = {}) const {
+    Rheometer rheometer(listeners, facts);
     for (const Reading& reading : readings) rheometer.add(reading);
     rheometer.finish();
+  }
+
+  [[nodiscard]] std::vector<Modulus> moduli(const DropFacts& facts = {}) const {
+    std::vector<Modulus> finals;
+    play({.on_burst = [&](const Modulus& modulus) { finals.push_back(modulus); }}, facts);
     return finals;
   }
 };

@@ -62,7 +62,8 @@ TEST_F(Service, TrackerAndRheometerRunAloneAndStartInAnyOrder) {
   const std::string samples = "ipc://" + scratch_ / "samples";
   const std::string moduli = "ipc://" + scratch_ / "moduli";
   Process listener(kTensio + Arguments{"subscribe", samples, moduli} + kJsonLines);
-  Process rheometer(kTensio + Arguments{"rheometer", samples, "--publish", moduli, "--once"});
+  Process rheometer(kTensio + Arguments{"rheometer", samples, "--publish", moduli, "--delta-rho",
+                                        "997", "--once"});
   rheometer.await_err("publishing on ");
   EXPECT_EQ(tensio(Arguments{"tracker", "--publish", samples, "--wait-for", "2"} + input_).status,
             0);

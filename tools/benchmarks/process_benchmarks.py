@@ -1,8 +1,10 @@
 #!/usr/bin/python3
-"""Benchmarks of the whole program: start-up, H.264, a live camera and memory."""
+"""Benchmarks of the whole program: start-up, H.264, a live camera, memory and tables."""
 from __future__ import annotations
 
 import argparse
+import math
+import random
 import subprocess
 import tempfile
 import time
@@ -84,8 +86,20 @@ def memory(program: Path, folder: Path) -> None:
                 print(f"memory after {row:,} frames of 640x512: {kilobytes / 1024:.1f} MB")
 
 
+def table(program: Path, folder: Path) -> None:
+    for rows in (1_000_000, 10_000_000):
+        path = folder / "table.csv"
+        with path.open("w") as file:
+            file.write("time_s,tension_mn_per_m,area_mm2\n")
+            for row in range(rows):
+                turn = row * math.tau / 50.3
+                tension = 50 + 2 * math.sin(turn + 0.3) + 0.04 * random.random()
+                file.write(f"{row / 10:.1f},{tension:.3f},{30 + 1.5 * math.sin(turn):.4f}\n")
+        print(f"modulus of {rows:,} rows: {wall_s(program, 'modulus', path):.1f} s")
+
+
 def main() -> None:
-    benchmarks = {each.__name__: each for each in (still, h264, live, memory)}
+    benchmarks = {each.__name__: each for each in (still, h264, live, memory, table)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("program", type=Path)
     parser.add_argument("names", nargs="*", help=", ".join(benchmarks))

@@ -9,7 +9,7 @@
 #include "common/errors.h"
 #include "common/log.h"
 #include "common/stop_signal.h"
-#include "rheometer/rheometer_stage.h"
+
 #include "store/event_spool.h"
 
 namespace tensio {
@@ -99,7 +99,8 @@ class Workers {
       job.share = source->progress().value_or(-1);
       job.spool.flush();
     };
-    RheometerStage rheometer([&](const v1::Event& event) { job.spool.write(event); });
+    RheometerStage rheometer(analysis_.rheometer,
+                             [&](const v1::Event& event) { job.spool.write(event); });
     job.summary = run_tracker(*source, run, [&](const v1::Event& event) {
       if (event.has_sample()) job.spool.write(event);
       rheometer.handle(event);

@@ -4,6 +4,7 @@
 #pragma once
 
 #include "cli/command.h"
+#include "rheometer/rheometer_stage.h"
 #include "tracker/tracker_settings.h"
 #include "tracker/tracker_stage.h"
 
@@ -13,6 +14,7 @@ struct Analysis {
   std::vector<Input> inputs;
   SourceOptions source;
   MeasureSettings settings;
+  RheometerSettings rheometer;
   OverlayFolder* overlays = nullptr;
   int jobs = 1;
 

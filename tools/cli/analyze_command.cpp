@@ -21,6 +21,7 @@ int usable_cores() {
 
 struct Settings {
   TrackerSettings tracker;
+  RheometerSettings rheometer;
   OutputSettings output;
   int jobs = usable_cores();
 };
@@ -64,7 +65,11 @@ class ModulusNotes {
 ExitStatus analyze(const Settings& settings, const Words& words) {
   Analysis analysis{.source = settings.tracker.source,
                     .settings = resolve(settings.tracker),
+                    .rheometer = settings.rheometer,
                     .jobs = settings.jobs};
+  analysis.rheometer.facts.delta_rho_kg_per_m3 = analysis.settings.delta_rho_kg_per_m3;
+  // Running estimates would only clutter a table, or pass for results in a spreadsheet.
+  analysis.rheometer.running_estimates = settings.output.format == Format::kJsonLines;
   Output output(settings.output, "sample");
   analysis.inputs = group_inputs(words);
   const auto overlays = open_overlays(settings.tracker, analysis.inputs);
@@ -74,13 +79,11 @@ ExitStatus analyze(const Settings& settings, const Words& words) {
   bool faulty = false;
   analysis.on_event = [&](const v1::Event& event) {
     notes.see(event);
-    // Running estimates would only clutter a table, or pass for results in a spreadsheet.
-    const bool running =
-        event.modulus().provisional() && settings.output.format != Format::kJsonLines;
-    if (!event.has_end() && !running) output.write(event);
+    if (!event.has_end()) output.write(event);
   };
   analysis.on_pause = [&] { output.flush(); };
   analysis.on_done = [&](const Input& input, const RunSummary& summary) {
+    output.end_run();
     const ExitStatus status = report(input, summary);
     if (status == kMeasured) notes.conclude(input);
     notes = ModulusNotes(output.prints("modulus"));
@@ -98,6 +101,7 @@ ExitStatus analyze(const Settings& settings, const Words& words) {
 Command analyze_command() {
   const auto settings = std::make_shared<Settings>();
   Options options = measure_options(settings->tracker);
+  append(options, rheometer_options(settings->rheometer));
   append(options, overlay_options(settings->tracker));
   append(options, output_options(settings->output));
   options.push_back({"jobs", "COUNT", "Files to work on at once (default: one for each core)",

@@ -35,6 +35,7 @@ struct Command {
 };
 
 Command analyze_command();
+Command modulus_command();
 Command serve_command();
 Command tracker_command();
 Command rheometer_command();

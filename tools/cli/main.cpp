@@ -79,8 +79,9 @@ int parse_and_run(int argc, char** argv) {
       "Exit status: 0 something was measured, 1 nothing could be, 2 a wrong call or unreadable "
       "input.");
   std::list<Subcommand> subcommands;
-  for (const auto make : {analyze_command, serve_command, tracker_command, rheometer_command,
-                          subscribe_command, calibrate_command, simulate_command, demo_command}) {
+  for (const auto make :
+       {analyze_command, modulus_command, serve_command, tracker_command, rheometer_command,
+        subscribe_command, calibrate_command, simulate_command, demo_command}) {
     describe_to(program, subcommands.emplace_back(Subcommand{.command = make()}));
   }
   try {

@@ -18,7 +18,8 @@ Options output_options(OutputSettings& settings) {
        [&settings](const std::string& text) {
          settings.format = static_cast<Format>(parse_choice(text, kFormatNames));
        }},
-      {"topics", "LIST", "What to print, such as sample,modulus; CSV holds one topic",
+      {"topics", "LIST",
+       "Any of sample, modulus, cycle, step, relaxation, linear_range; CSV holds one",
        [&settings](const std::string& text) {
          settings.topics.clear();
          for (const std::string_view topic : split(text, ',')) {
@@ -37,7 +38,9 @@ Output::Output(const OutputSettings& settings, const std::string& main_topic)
     if (topics_.empty()) topics_ = {main_topic};
     formatter_ = csv_formatter();
   } else {
-    formatter_ = settings.format == Format::kTable ? table_formatter() : json_lines_formatter();
+    formatter_ = settings.format == Format::kTable
+                     ? table_formatter(std::ranges::count(topics_, "cycle") > 0)
+                     : json_lines_formatter();
   }
 }
 
@@ -49,6 +52,11 @@ void Output::write(const v1::Event& event) {
   if (prints(topic_of(event))) formatter_->append(event, text_);
   constexpr std::size_t kFullBytes = 1 << 16;
   if (text_.size() > kFullBytes) flush();
+}
+
+void Output::end_run() {
+  formatter_->end_run(text_);
+  flush();
 }
 
 void Output::flush() {

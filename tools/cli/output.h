@@ -28,6 +28,9 @@ class Output {
   void write(const v1::Event& event);
   void flush();
 
+  // Flushes, after whatever sums up a run in this format.
+  void end_run();
+
  private:
   std::vector<std::string> topics_;
   std::unique_ptr<EventFormatter> formatter_;

@@ -20,6 +20,7 @@ constexpr std::chrono::milliseconds kJoiningTime{300};
 
 struct ServeSettings {
   TrackerSettings tracker;
+  RheometerSettings rheometer;
   std::string endpoint = kDefaultTrackerEndpoint;
   double speed = 1;
   int subscribers = 0;
@@ -29,15 +30,15 @@ struct ServeSettings {
 // out before the End does.
 class InnerRheometer {
  public:
-  explicit InnerRheometer(Publisher& outlet)
+  InnerRheometer(Publisher& outlet, const RheometerSettings& settings)
       : feed_("inproc://samples"),
         samples_({feed_.endpoint()}, {"sample", "end"}),
-        thread_([this, &outlet] {
+        thread_([this, &outlet, settings] {
           // A fit takes milliseconds, and must give way to a frame. Linux sets this for each
           // thread.
           constexpr int kLowPriority = 15;
           setpriority(PRIO_PROCESS, gettid(), kLowPriority);
-          run_rheometer(samples_, outlet, Until::kEndOfRun);
+          run_rheometer(samples_, outlet, settings, Until::kEndOfRun);
         }) {
     feed_.wait_for_subscribers(1);
   }
@@ -77,7 +78,9 @@ ExitStatus serve(const ServeSettings& settings, const Words& words, bool with_rh
   if (!source) source = open_source(input, settings.tracker.source);
   const std::string run_id = new_run_id();
   std::optional<InnerRheometer> rheometer;
-  if (with_rheometer) rheometer.emplace(publisher);
+  RheometerSettings rheology = settings.rheometer;
+  rheology.facts.delta_rho_kg_per_m3 = measure.delta_rho_kg_per_m3;
+  if (with_rheometer) rheometer.emplace(publisher, rheology);
   const TrackerRun run{.settings = measure,
                        .speed = settings.speed > 0 ? std::optional(settings.speed) : std::nullopt};
   return report(input, run_tracker(*source, run, [&](const v1::Event& event) {
@@ -89,6 +92,7 @@ ExitStatus serve(const ServeSettings& settings, const Words& words, bool with_rh
 Command frame_service(const std::string& name, const std::string& summary, bool with_rheometer) {
   const auto settings = std::make_shared<ServeSettings>();
   Options options = measure_options(settings->tracker);
+  if (with_rheometer) append(options, rheometer_options(settings->rheometer));
   append(options,
          {{"publish", "ENDPOINT",
            fmt::format("Where to publish (default {})", kDefaultTrackerEndpoint),
@@ -106,17 +110,19 @@ Command frame_service(const std::string& name, const std::string& summary, bool 
           }};
 }
 
-struct RheometerSettings {
+struct AloneSettings {
+  RheometerSettings rheometer;
   std::string endpoint = kDefaultRheometerEndpoint;
   bool once = false;
 };
 
-ExitStatus serve_moduli(const RheometerSettings& settings, const Words& words) {
+ExitStatus serve_moduli(const AloneSettings& settings, const Words& words) {
   const std::string tracker = words.empty() ? kDefaultTrackerEndpoint : words.front();
   Publisher publisher(settings.endpoint);
   Subscriber samples({tracker}, {"sample", "end"});
   log_line(fmt::format("publishing on {} the moduli of {}", publisher.endpoint(), tracker));
-  run_rheometer(samples, publisher, settings.once ? Until::kEndOfRunOrStop : Until::kStop);
+  run_rheometer(samples, publisher, settings.rheometer,
+                settings.once ? Until::kEndOfRunOrStop : Until::kStop);
   return kMeasured;
 }
 
@@ -131,7 +137,7 @@ Command tracker_command() {
 }
 
 Command rheometer_command() {
-  const auto settings = std::make_shared<RheometerSettings>();
+  const auto settings = std::make_shared<AloneSettings>();
   return {"rheometer",
           "The second half of serve: subscribe to a tracker and publish moduli",
           {"ENDPOINT", fmt::format("The tracker's (default {})", kDefaultTrackerEndpoint), 0, 1},
@@ -139,7 +145,9 @@ Command rheometer_command() {
             fmt::format("Where to publish (default {})", kDefaultRheometerEndpoint),
             text_into(settings->endpoint)},
            {"once", "", "Exit at the end of a run instead of waiting for the next",
-            switch_into(settings->once)}},
+            switch_into(settings->once)},
+           rheometer_options(settings->rheometer).front(),
+           delta_rho_option(settings->rheometer)},
           [settings](const Words& words) { return serve_moduli(*settings, words); }};
 }
 

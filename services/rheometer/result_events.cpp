@@ -1,0 +1,103 @@
+#include "rheometer/result_events.h"
+
+#include <cmath>
+
+#include "common/numbers.h"
+
+namespace tensio {
+namespace {
+
+// What is absent or not finite stays out of the message.
+template <typename Message>
+auto setter_of(Message& out) {
+  return [&out](void (Message::*set)(double), std::optional<double> value) {
+    if (value && std::isfinite(*value)) (out.*set)(*value);
+  };
+}
+
+template <typename Field, typename Values>
+void add_all(Field* field, const Values& values) {
+  field->Add(values.begin(), values.end());
+}
+
+}  // namespace
+
+void fill(const Modulus& modulus, v1::Modulus& out) {
+  using M = v1::Modulus;
+  const auto set = setter_of(out);
+  const double omega = 2 * kPi * modulus.frequency_hz;
+  out.set_provisional(modulus.provisional);
+  set(&M::set_start_s, modulus.start_s);
+  set(&M::set_end_s, modulus.end_s);
+  set(&M::set_cycles, modulus.cycles);
+  set(&M::set_frequency_hz, modulus.frequency_hz);
+  set(&M::set_frequency_sd_hz, modulus.frequency_sd_hz);
+  set(&M::set_modulus_mn_per_m, modulus.modulus_mn_per_m);
+  set(&M::set_modulus_sd_mn_per_m, modulus.modulus_sd_mn_per_m);
+  set(&M::set_phase_deg, modulus.phase_deg);
+  set(&M::set_phase_sd_deg, modulus.phase_sd_deg);
+  set(&M::set_storage_mn_per_m, modulus.storage_mn_per_m);
+  set(&M::set_storage_sd_mn_per_m, modulus.storage_sd_mn_per_m);
+  set(&M::set_loss_mn_per_m, modulus.loss_mn_per_m);
+  set(&M::set_loss_sd_mn_per_m, modulus.loss_sd_mn_per_m);
+  set(&M::set_mean_tension_mn_per_m, modulus.mean_tension_mn_per_m);
+  set(&M::set_mean_tension_sd_mn_per_m, modulus.mean_tension_sd_mn_per_m);
+  set(&M::set_strain_amplitude, modulus.strain_amplitude);
+  set(&M::set_strain_amplitude_sd, modulus.strain_amplitude_sd);
+  set(&M::set_area_thd, modulus.area_thd);
+  set(&M::set_tension_thd, modulus.tension_thd);
+  set(&M::set_stiffening_extension, modulus.stiffening_extension);
+  set(&M::set_stiffening_compression, modulus.stiffening_compression);
+  set(&M::set_energy_lost_mj_per_m2, modulus.energy_lost_mj_per_m2);
+  set(&M::set_capillary_number, modulus.capillary_number);
+  set(&M::set_viscosity_mn_s_per_m, modulus.loss_mn_per_m / omega);
+  set(&M::set_viscosity_sd_mn_s_per_m, modulus.loss_sd_mn_per_m / omega);
+  add_all(out.mutable_area_harmonics(), modulus.area_harmonics);
+  add_all(out.mutable_tension_harmonics(), modulus.tension_harmonics);
+  add_all(out.mutable_loop_strain(), modulus.loop_strain);
+  add_all(out.mutable_loop_tension_mn_per_m(), modulus.loop_tension_mn_per_m);
+  add_all(out.mutable_warnings(), modulus.warnings);
+}
+
+void fill(const StepResponse& step, v1::Step& out) {
+  const auto set = setter_of(out);
+  set(&v1::Step::set_start_s, step.start_s);
+  set(&v1::Step::set_end_s, step.end_s);
+  set(&v1::Step::set_strain, step.strain);
+  set(&v1::Step::set_initial_modulus_mn_per_m, step.initial_modulus_mn_per_m);
+  set(&v1::Step::set_final_modulus_mn_per_m, step.final_modulus_mn_per_m);
+  if (step.relaxation_time_s) {
+    set(&v1::Step::set_relaxation_time_s, step.relaxation_time_s->value);
+    set(&v1::Step::set_relaxation_time_sd_s, step.relaxation_time_s->sd);
+  }
+  add_all(out.mutable_warnings(), step.warnings);
+}
+
+void fill(const RelaxationFit& fit, v1::Relaxation& out) {
+  using R = v1::Relaxation;
+  const auto set = setter_of(out);
+  out.set_model(std::string(fit.model));
+  out.set_bursts(fit.bursts);
+  set(&R::set_limit_mn_per_m, fit.limit_mn_per_m.value);
+  set(&R::set_limit_sd_mn_per_m, fit.limit_mn_per_m.sd);
+  set(&R::set_time_s, fit.time_s.value);
+  set(&R::set_time_sd_s, fit.time_s.sd);
+  if (fit.equilibrium_mn_per_m) {
+    set(&R::set_equilibrium_mn_per_m, fit.equilibrium_mn_per_m->value);
+    set(&R::set_equilibrium_sd_mn_per_m, fit.equilibrium_mn_per_m->sd);
+  }
+  set(&R::set_reduced_chi_square, fit.reduced_chi_square);
+  set(&R::set_rms_misfit, fit.rms_misfit);
+  add_all(out.mutable_warnings(), fit.warnings);
+}
+
+void fill(const LinearRange& range, v1::LinearRange& out) {
+  const auto set = setter_of(out);
+  out.set_bursts(range.bursts);
+  set(&v1::LinearRange::set_frequency_hz, range.frequency_hz);
+  set(&v1::LinearRange::set_modulus_mn_per_m, range.modulus_mn_per_m);
+  set(&v1::LinearRange::set_linear_to_strain, range.linear_to_strain);
+  set(&v1::LinearRange::set_non_linear_from_strain, range.non_linear_from_strain);
+}
+
+}  // namespace tensio

@@ -1,0 +1,181 @@
+#include "rheology/sweep.h"
+
+#include <algorithm>
+#include <cmath>
+#include <complex>
+
+#include <fmt/core.h>
+
+#include "common/least_squares.h"
+#include "common/numbers.h"
+#include "common/statistics.h"
+
+namespace tensio {
+namespace {
+
+using Complex = std::complex<double>;
+using Group = std::vector<const Modulus*>;
+
+constexpr double kSameRatio = 1.04;  // of two frequencies or amplitudes
+constexpr std::size_t kFewestSteps = 3;
+constexpr double kLeastFrequencyRatio = 2.5;  // less is an uneven pump, not a sweep
+
+// No burst weighs as if it were surer than this share, or one alone would set the fit.
+constexpr double kLeastRelativeSd = 1e-4;
+
+constexpr double kPoorMisfit = 0.02;
+constexpr double kPoorChiSquare = 4;
+constexpr double kMostReach = 5;  // how far outside the sweep a relaxation may lie, as a ratio
+constexpr double kLinearShare = 0.05;
+
+Complex complex_of(const Modulus& burst) { return {burst.storage_mn_per_m, burst.loss_mn_per_m}; }
+
+std::vector<Group> by_frequency(std::span<const Modulus> bursts) {
+  Group clear;
+  for (const Modulus& burst : bursts) {
+    if (burst.phase_deg) clear.push_back(&burst);
+  }
+  std::ranges::stable_sort(clear, {}, &Modulus::frequency_hz);
+  std::vector<Group> groups;
+  for (const Modulus* burst : clear) {
+    if (groups.empty() || burst->frequency_hz > kSameRatio * groups.back().front()->frequency_hz)
+      groups.emplace_back();
+    groups.back().push_back(burst);
+  }
+  return groups;
+}
+
+// Parameters: the limit, the logarithm of the time, and for the solid its equilibrium modulus.
+struct Model {
+  std::string_view name;
+  bool has_equilibrium;
+  Complex (*relaxed_share)(double omega_time);
+};
+
+Complex lucassen(double omega_time) {
+  const double zeta = 1 / std::sqrt(omega_time);
+  return 1.0 / Complex(1 + zeta, -zeta);
+}
+Complex maxwell(double omega_time) { return Complex(0, omega_time) / Complex(1, omega_time); }
+
+constexpr std::array<Model, 3> kModels = {{{"lucassen", false, lucassen},
+                                           {"maxwell", false, maxwell},
+                                           {"standard_solid", true, maxwell}}};
+
+Complex predicted(const Model& model, const std::vector<double>& values, double frequency_hz) {
+  const double equilibrium = model.has_equilibrium ? values[2] : 0;
+  return equilibrium + (values[0] - equilibrium) *
+                           model.relaxed_share(2 * kPi * frequency_hz * std::exp(values[1]));
+}
+
+std::optional<RelaxationFit> fit_model(const Model& model, const Group& sweep) {
+  const auto residuals = [&](const std::vector<double>& values, std::vector<double>& out) {
+    for (const Modulus* burst : sweep) {
+      const Complex miss = predicted(model, values, burst->frequency_hz) - complex_of(*burst);
+      const double least = kLeastRelativeSd * burst->modulus_mn_per_m;
+      out.insert(out.end(), {miss.real() / std::max(burst->storage_sd_mn_per_m, least),
+                             miss.imag() / std::max(burst->loss_sd_mn_per_m, least)});
+    }
+  };
+  const double size = sweep.back()->modulus_mn_per_m;
+  std::optional<LeastSquaresFit> best;
+  for (const Modulus* start : {sweep.front(), sweep[sweep.size() / 2], sweep.back()}) {
+    std::vector<FitParameter> parameters = {{size, 1e-4 * size},
+                                            {-std::log(2 * kPi * start->frequency_hz), 1e-4}};
+    if (model.has_equilibrium) parameters.push_back({0, 1e-4 * size});
+    const auto fit = least_squares(parameters, residuals);
+    if (fit && (!best || fit->squares() < best->squares())) best = fit;
+  }
+  // A relaxation this far from the sweep is not seen in it at all.
+  constexpr double kMostLogTime = 30;
+  if (!best || std::abs(best->values[1]) > kMostLogTime) return std::nullopt;
+
+  RelaxationFit fit{.model = model.name, .bursts = static_cast<int>(sweep.size())};
+  fit.reduced_chi_square =
+      best->squares() / static_cast<double>(best->residuals.size() - best->values.size());
+  const auto sd = [&](int i) {
+    return std::sqrt(best->variances[i] * std::max(fit.reduced_chi_square, 1.0));
+  };
+  const double time_s = std::exp(best->values[1]);
+  fit.limit_mn_per_m = {best->values[0], sd(0)};
+  fit.time_s = {time_s, time_s * sd(1)};
+  if (model.has_equilibrium) fit.equilibrium_mn_per_m = {best->values[2], sd(2)};
+  for (const Modulus* burst : sweep)
+    fit.rms_misfit +=
+        std::norm(predicted(model, best->values, burst->frequency_hz) / complex_of(*burst) - 1.0);
+  fit.rms_misfit = std::sqrt(fit.rms_misfit / fit.bursts);
+
+  if (fit.rms_misfit > kPoorMisfit && fit.reduced_chi_square > kPoorChiSquare) {
+    fit.warnings.push_back(fmt::format(
+        "poor fit: the model misses by {:.0f} %, so its parameters do not describe this film",
+        100 * fit.rms_misfit));
+  }
+  const double relaxation_hz = 1 / (2 * kPi * time_s);
+  if (relaxation_hz * kMostReach < sweep.front()->frequency_hz ||
+      relaxation_hz > kMostReach * sweep.back()->frequency_hz) {
+    fit.warnings.push_back(fmt::format(
+        "outside the sweep: the relaxation lies at {:.2g} Hz, far from what was measured",
+        relaxation_hz));
+  }
+  return fit;
+}
+
+}  // namespace
+
+std::vector<RelaxationFit> fit_relaxation_models(std::span<const Modulus> bursts) {
+  // Of an amplitude sweep in the same run, only the bursts at the usual amplitude belong.
+  std::vector<double> amplitudes;
+  const std::vector<Group> groups = by_frequency(bursts);
+  amplitudes.reserve(groups.size());
+  for (const Group& group : groups) amplitudes.push_back(group.front()->strain_amplitude);
+  const double usual = median(amplitudes);
+  Group sweep;
+  for (const Group& group : groups) {
+    const auto oddness = [&](const Modulus* burst) {
+      return std::abs(std::log(burst->strain_amplitude / usual));
+    };
+    const double least = oddness(std::ranges::min(group, {}, oddness));
+    std::ranges::copy_if(group, std::back_inserter(sweep), [&](const Modulus* burst) {
+      return oddness(burst) < least + std::log(kSameRatio);
+    });
+  }
+  std::vector<RelaxationFit> fits;
+  if (groups.size() < kFewestSteps ||
+      sweep.back()->frequency_hz < kLeastFrequencyRatio * sweep.front()->frequency_hz)
+    return fits;
+  for (const Model& model : kModels) {
+    if (auto fit = fit_model(model, sweep)) fits.push_back(std::move(*fit));
+  }
+  std::ranges::stable_sort(fits, {}, &RelaxationFit::reduced_chi_square);
+  return fits;
+}
+
+std::vector<LinearRange> linear_ranges(std::span<const Modulus> bursts) {
+  constexpr double kLeastAmplitudeRatio = 1.5;
+  std::vector<LinearRange> ranges;
+  for (Group& group : by_frequency(bursts)) {
+    std::ranges::stable_sort(group, {}, &Modulus::strain_amplitude);
+    const Modulus& smallest = *group.front();
+    std::size_t steps = 1;
+    for (std::size_t i = 1; i < group.size(); ++i)
+      steps += group[i]->strain_amplitude > kSameRatio * group[i - 1]->strain_amplitude ? 1 : 0;
+    if (steps < kFewestSteps ||
+        group.back()->strain_amplitude < kLeastAmplitudeRatio * smallest.strain_amplitude)
+      continue;
+    LinearRange range{static_cast<int>(group.size()), smallest.frequency_hz,
+                      smallest.modulus_mn_per_m};
+    for (const Modulus* burst : group) {
+      const double noise = 2 * std::hypot(burst->modulus_sd_mn_per_m, smallest.modulus_sd_mn_per_m);
+      if (std::abs(complex_of(*burst) - complex_of(smallest)) >
+          std::max(kLinearShare * smallest.modulus_mn_per_m, noise)) {
+        range.non_linear_from_strain = burst->strain_amplitude;
+        break;
+      }
+      range.linear_to_strain = burst->strain_amplitude;
+    }
+    ranges.push_back(range);
+  }
+  return ranges;
+}
+
+}  // namespace tensio
