@@ -15,7 +15,7 @@ constexpr int kSearchLevels = 3;
 constexpr int kStyleRounds = 4;
 constexpr int kGrowthRounds = 6;
 constexpr int kMostTipRounds = 4;
-constexpr double kGrowthArc = 0.08;
+constexpr double kGrowthArc = 0.2;  // far enough to see past dirt
 constexpr double kLeastOutlineShare = 0.4;
 
 // Wings are kept if they raise the misfit's variance by less than this, which bounds the shift
@@ -124,7 +124,7 @@ class Acquisition {
       if (!fit || fit->inliers < kLeastOutlineShare * static_cast<double>(meter_.edges().size()))
         return false;
       fit_ = *fit;
-      meter_.learn(fit_, scene_.style);
+      meter_.learn(scene_.style);
       scene_.style.core_px = scene_.style.core_for_blur();
 
       const DropOutline outline(fit_.pose);
@@ -170,7 +170,7 @@ class Acquisition {
       const auto fit = meter_.fit(found.pose);
       if (!fit) return;
       found.pose = fit->pose;
-      meter_.learn(*fit, scene_.style);
+      meter_.learn(scene_.style);
       const DropOutline after(found.pose);
       const Holder tip = survey_.needle_tip(
           {scene_, after, found.holder.stretch_of(after, found.first_arc), fit->residual_px},

@@ -211,7 +211,8 @@ void add_tension(const DropFit& drop, const MeasureSettings& settings,
       1e-3 * delta_rho * settings.gravity_m_per_s2 * square(radius_mm) / std::abs(beta);
   result.tension_mn_per_m = tension;
   result.tension_sd_mn_per_m =
-      tension * std::sqrt(square(sensitivity.random_sd) + square(2 * scale->random_sd_share));
+      tension * std::sqrt(square(pattern.random_share * sensitivity.random_sd) +
+                          square(2 * scale->random_sd_share));
   result.tension_uncertainty_mn_per_m =
       tension * std::sqrt(variance_with(*scale) + square(2 * scale->given_sd_share) +
                           square(2 * (2 * at_drop - at_needle)) +

@@ -121,7 +121,9 @@ bool DropTracker::fit_outline(DropPose pose, const Holder& holder, double first_
     if (fit->converged && movement_px(expected, outline_, stretch.mean_last_arc()) < kCentredPx)
       break;
   }
-  meter_.learn(fit_, scene_.style);
+  // Not the roughness: it sets the weights, and weights that change would move a distorted drop's
+  // tension.
+  learn_style(meter_.edges(), scene_.style);
   return fit_.converged && inlier_share() > kLeastInlierShare;
 }
 
@@ -146,6 +148,7 @@ bool DropTracker::follow(Lock& lock) {
   const float blur_ratio = scene_.style.blur_px / lock.blur_px;
   if (inlier_share() < kLeastKeptShare * lock.inlier_share ||
       fit_.residual_px > kMostResidualGrowth * lock.residual_px + kResidualAllowancePx ||
+      scene_.style.roughness_px > kMostResidualGrowth * fit_.residual_px + kResidualAllowancePx ||
       std::max(blur_ratio, 1 / blur_ratio) > kMostBlurRatio) {
     return false;
   }

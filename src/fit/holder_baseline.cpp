@@ -23,6 +23,7 @@ constexpr double kFlankTo = 4.5;
 constexpr double kLeastFlankShare = 0.7;
 constexpr double kLeastCorner = 0.12;  // sine of the angle between outline and flank
 constexpr double kCornerSdPx = 0.5;
+constexpr double kFlankSdPx = 0.28;
 constexpr double kMirrorMatchRad = to_radians(15);
 constexpr int kFlankStepDeg = 20;
 
@@ -139,7 +140,11 @@ Holder HolderSurvey::rim(const DropInScene& drop, const PerSide<std::optional<Ve
     const bool sharp =
         edge && std::abs(corner - broken) * size_px < 0.5 * style.core_px + style.clearance_px();
     arcs[side] = sharp ? corner : broken;
-    if (!sharp) sd_px = kBreakSdPx;
+    // The shallower the corner, the less well it is placed.
+    sd_px = std::max(
+        sd_px, sharp ? kFlankSdPx /
+                           std::abs(cross(edge->outward, drop.outline.at_arc(side, corner).outward))
+                     : kBreakSdPx);
   }
   Holder holder = line_through(drop, arcs, HolderKind::kRim, sd_px);
   holder.flank = flank;

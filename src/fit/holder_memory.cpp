@@ -52,7 +52,7 @@ bool HolderMemory::add_line(const Holder& seen, double drop_half_width_px) {
       line_weight_ > 0 &&
       (std::abs(offset_px) >
            std::max({kLeastMovePx, doubt_px, kMoveInSd * std::max(seen.sd_px, best_sd_px_)}) ||
-       dot(seen.inward, inward_) < std::cos(kLeastTurnRad));
+       (!vaguer && dot(seen.inward, inward_) < std::cos(kLeastTurnRad)));
   const double weight = vaguer && !moved ? 0 : 1 / square(seen.sd_px);
   line_weight_ = moved ? weight : line_weight_ + weight;
   if (moved || (!vaguer && seen.sd_px < best_sd_px_)) {

@@ -29,6 +29,8 @@ constexpr double kOnwardTurnRad = to_radians(25);
 constexpr int kOnwardSteps = 4;  // a corner of the holder turns for fewer
 constexpr double kWidestJoin = 1.15;
 
+constexpr std::array kSecondLookArcs = {0.06, 0.12};
+
 constexpr double kMostPedestalTaperRad = to_radians(2);
 
 Holder holder_at(const DropOutline& outline, double arc, HolderKind kind, double sd_px) {
@@ -158,7 +160,19 @@ Holder HolderSurvey::find_needle(const DropInScene& drop, const EdgeMap& map) {
     return holder_at(drop.outline, drop.stretch.mean_last_arc(), HolderKind::kNotReached,
                      kBreakSdPx);
   auto needle = measure_sighted(drop.scene, map, search_beyond(drop, map.cell_px()));
-  if (!needle) return unclear_tip(drop);
+  if (!needle) {
+    // A wide neck is nearly straight, and the profile may have followed the needle instead.
+    for (const double back : kSecondLookArcs) {
+      const double arc = drop.stretch.mean_last_arc() - back;
+      const DropInScene shorter{
+          drop.scene, drop.outline, {drop.stretch.first_arc, {arc, arc}}, drop.residual_px};
+      if (std::abs(std::cos(drop.outline.profile().at(arc).angle_rad)) > kLeastKink) continue;
+      needle = measure_sighted(drop.scene, map, search_beyond(shorter, map.cell_px()));
+      if (needle && needle->taper_rad < kMostPedestalTaperRad / 4)
+        return needle_tip(shorter, *needle, false);
+    }
+    return unclear_tip(drop);
+  }
 
   // The blur of the corner, and any meniscus in it, would widen the needle.
   Holder holder = needle_tip(drop, *needle, false);

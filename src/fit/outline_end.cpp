@@ -42,7 +42,8 @@ class Drift {
     // After dirt the edge comes back to the profile, so the offset does too.
     const bool near = std::abs(miss_px) < 3 * tolerance_px_;
     if (near) offset_px_ += std::clamp(kGain * miss_px, -most_px, most_px);
-    if (!near && std::abs(residual_px) < tolerance_px_) offset_px_ = residual_px;
+    if (std::abs(miss_px) > tolerance_px_ && std::abs(residual_px) < tolerance_px_)
+      offset_px_ = residual_px;
     return miss_px;
   }
 

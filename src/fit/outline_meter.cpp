@@ -16,9 +16,9 @@ constexpr double kProbeSdPx = 0.15;
 constexpr double kChordPx = 10;
 
 // Residuals up to this many times the variance that noise predicts are not put down to roughness.
-constexpr double kNoiseAllowance = 1.5;
+constexpr double kNoiseAllowance = 2;
 
-constexpr double kRoughScale = 1.5;
+constexpr double kRoughScale = 2.8;
 
 int node_at(double arc) {
   return std::clamp(static_cast<int>(arc * kProfileIntervals), 0, kProfileIntervals);
@@ -98,10 +98,16 @@ float OutlineMeter::noise_px2() const {
   });
 }
 
-void OutlineMeter::learn(const PoseFit& fit, EdgeStyle& style) const {
+void OutlineMeter::learn(EdgeStyle& style) const {
+  // By the median, or dirt would pass for roughness, widen the loss, and so take in more dirt.
+  const double residual_px =
+      kSdPerMedianDeviation * sampled_median<64>(points_.size(), [&](std::size_t i) {
+        return points_.precision(i) > 0 ? std::optional(std::abs(points_.residual_px(i)))
+                                        : std::nullopt;
+      });
   learn_style(edges_, style);
   style.roughness_px = static_cast<float>(
-      std::sqrt(std::max(square(fit.residual_px) - kNoiseAllowance * noise_px2(), 0.0)));
+      std::sqrt(std::max(square(residual_px) - kNoiseAllowance * noise_px2(), 0.0)));
 }
 
 void OutlineMeter::take_edges(const Scene& scene) {

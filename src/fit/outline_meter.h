@@ -35,7 +35,7 @@ class OutlineMeter {
   void compare(const DropOutline& outline) { evaluate_residuals(outline, 1, points_); }
 
   // Updates the style from the last scan and its fit.
-  void learn(const PoseFit& fit, EdgeStyle& style) const;
+  void learn(EdgeStyle& style) const;
 
   // In order along the outline, from the end of side -1 over the apex to the end of side +1.
   [[nodiscard]] std::span<const EdgePoint> edges() const { return edges_; }

@@ -11,6 +11,7 @@ namespace {
 
 constexpr int kBlocksPerSide = 8;
 constexpr int kFewestPerBlock = 4;
+constexpr double kMostlyNoiseShare = 0.35;  // a smaller pattern adds under 7 % to the residual
 
 // The share of a side, from its end, on which the contact angle's own slope is fitted.
 constexpr double kContactShare = 0.3;
@@ -64,6 +65,20 @@ class Parabola {
   std::array<double, 3> products_{};
   double squares_ = 0;
 };
+
+// Differences between points a few apart hold the noise, but little of a smooth pattern.
+double random_share(const DropFit& drop) {
+  constexpr std::size_t kLag = 3;
+  const OutlinePoints& points = drop.meter.points();
+  double squares = 0;
+  int count = 0;
+  for (std::size_t i = kLag; i < points.size(); i += 2) {
+    if (!drop.is_inlier(i) || !drop.is_inlier(i - kLag)) continue;
+    squares += square(points.residual_px(i) - points.residual_px(i - kLag));
+    ++count;
+  }
+  return count > 0 ? std::min(std::sqrt(0.5 * squares / count) / drop.fit.residual_px, 1.0) : 1;
+}
 
 double root_of_mean(double sum, int count) {
   return std::sqrt(std::max(sum, 0.0) / std::max(count, 1));
@@ -124,7 +139,9 @@ ResidualPattern residual_pattern(const DropFit& drop) {
     }
   }
   const auto left_out = [](const Block& block) { return 2 * block.count < block.looked_at; };
-  return {root_of_mean(smooth, used), root_of_mean(asymmetric, pairs),
+  const double smooth_px = root_of_mean(smooth, used);
+  return {smooth_px, root_of_mean(asymmetric, pairs),
+          smooth_px > kMostlyNoiseShare * drop.fit.residual_px ? random_share(drop) : 1,
           left_out(blocks.minus.back()) && left_out(blocks.plus.back())};
 }
 

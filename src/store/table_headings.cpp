@@ -116,9 +116,11 @@ Heading read_heading(std::string_view text) {
       open != std::string_view::npos && (text.ends_with(']') || text.ends_with(')'))) {
     const std::string_view unit = trimmed(text.substr(open + 1, text.size() - open - 2));
     const Heading before = read_heading(text.substr(0, open));
-    // "IFT [mN/m] (fit)" and "time_s (s)" have their unit before the last bracket.
-    return {before.name,
-            !is_any_unit(unit) && is_any_unit(before.unit) ? before.unit : std::string(unit)};
+    // "IFT [mN/m] (fit)" has its unit before the last bracket; "T(d) [C]" does not.
+    const bool remark =
+        unit.size() > 2 && !is_any_unit(unit) &&
+        std::ranges::all_of(unit, [](char letter) { return g_ascii_isalpha(letter); });
+    return {before.name, remark && is_any_unit(before.unit) ? before.unit : std::string(unit)};
   }
   for (std::size_t cut = 1; cut < text.size(); ++cut) {
     const bool parts_words =

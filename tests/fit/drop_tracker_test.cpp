@@ -102,6 +102,23 @@ TEST(DropTracker, TheScaleSettlesAndThenFollowsAZoom) {
   EXPECT_TRUE(zoomed.warnings.has(Warning::kScaleChanged));
 }
 
+TEST(DropTracker, TheRandomErrorIsTheScatterFromFrameToFrameEvenThroughAPoorLens) {
+  for (const double aspect : {1.0, 1.015}) {
+    Shot shot(hanging_drop(0.22), {.lens = {{320, 256}, aspect, 0.2 * (aspect - 1)}});
+    DropTracker tracker(shot.scaled());
+    constexpr int kFrames = 80;
+    double before = 0, changes = 0, stated = 0;
+    for (int frame = 0; frame <= kFrames; ++frame) {
+      const Measurement result = tracker.measure(shot.picture(frame).view());
+      const double change = result.tension_mn_per_m.value_or(0) -
+                            std::exchange(before, result.tension_mn_per_m.value_or(0));
+      changes += frame > 0 ? square(change) / 2 : 0;
+      stated += square(result.tension_sd_mn_per_m.value_or(0));
+    }
+    EXPECT_NEAR(std::sqrt(changes / stated), 1, 0.35) << aspect;
+  }
+}
+
 TEST(DropTracker, FollowsAChangeOfFocusAndOfLight) {
   Shot shot;
   DropTracker tracker(shot.by_needle());

@@ -85,6 +85,10 @@ TEST(TableReader, WhatIsAmbiguousIsRefusedWithTheOptionThatSettlesIt) {
   expect_the_rows(two_tensions, {.columns = "tension=IFT 2"});
   refuses("0 72.5 17.25\n1 72 17\n", "--columns time,tension,area");
   refuses("t,Surface pressure [mN/m],SA\n0,2.5,17\n1,2.6,18\n", "known as the tension");
+  refuses(
+      "T(d) [\xb0"
+      "C],IFT,SA\n25,72.5,17\n26,72.6,18\n",
+      "known as the time");
   refuses("Time [frames],IFT,SA\n0,72.5,17\n1,72.6,18\n", "--columns time=1:s");
   refuses("t,IFT,SA\n0,0.0725,17\n1,0.0726,18\n", "N/m");
   refuses("t,IFT,SA\n12:30,72.5,17\n12:31,72.6,18\n", "time=1:min");

@@ -58,7 +58,7 @@ def h264(program: Path, folder: Path) -> None:
                     f"quantizer={quantizer} speed-preset=veryfast ! mp4mux ! "
                     f"filesink location={video}"))
         pairs = [(wall_s(*launch(f"filesrc location={video} ! decodebin ! fakesink")),
-                  wall_s(program, "analyze", video, *WATER, "--format", "csv")) for _ in range(5)]
+                  wall_s(program, "analyze", video, *WATER, "--format", "csv")) for _ in range(3)]
         decode, analyze = (min(times) for times in zip(*pairs))
         print(f"H.264, 1280x1024, {video.stat().st_size * 8 / 15e6:.1f} Mbit/s at 100 frames/s: "
               f"decoding {decode:.2f} s, analyze {analyze:.2f} s, ratio {analyze / decode:.2f}")
