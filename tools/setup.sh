@@ -33,11 +33,9 @@ install_packages() {
     apt-get -qq install --no-install-recommends "${missing[@]}" >&2 < /dev/null
 }
 
-# configure [CMAKE_OPTION...]: with no options, only if that has not been done.
+# configure CMAKE_OPTION...
 configure() {
-  if (($# > 0)) || [[ ! -f $build/build.ninja ]]; then
-    cmake -S "$root" -B "$build" -G Ninja --log-level=WARNING "$@" >&2
-  fi
+  cmake -S "$root" -B "$build" -G Ninja --log-level=WARNING "$@" >&2
 }
 
 # compile TARGET: says nothing if it is up to date.

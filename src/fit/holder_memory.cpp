@@ -42,7 +42,7 @@ bool HolderMemory::add_line(const Holder& seen, double drop_half_width_px) {
   // off.
   // So too a plate's edge beyond a mirror's baseline.
   const bool vaguer = best_sd_px_ < kSharpSdPx &&
-                      (seen.sd_px > kVagueSdPx ||
+                      (seen.sd_px > (seen.kind == HolderKind::kRim ? kSharpSdPx : kVagueSdPx) ||
                        (seen.kind == HolderKind::kPlate && best_kind_ == HolderKind::kRim));
   const double doubt_px =
       vaguer ? std::max(kDoubtShare * drop_half_width_px,

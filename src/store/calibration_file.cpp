@@ -23,8 +23,8 @@ Calibration read_calibration(const std::filesystem::path& path) {
   Calibration calibration;
   Lens& lens = calibration.lens;
   double radial = 0;
-  const auto keys = [](std::string name, auto set) {
-    return Option{.name = std::move(name), .set = set};
+  const auto keys = [](const std::string& name, auto set) {
+    return Option{.name = name, .set = set};
   };
   const Options required = {
       keys("format",

@@ -199,7 +199,7 @@ void plan_scan_lines(const Scene& scene, std::span<const GuidePoint> guide, cons
 
 void probe_scan_lines(const Scene& scene, std::span<const GuidePoint> guide, double reach_px,
                       std::vector<ScanLine>& lines) {
-  const int box_px = std::clamp(static_cast<int>(2 * scene.style.blur_px + 0.5F), 2, 32);
+  const int box_px = std::clamp(floor_of(2 * scene.style.blur_px + 0.5), 2, 32);
   // All the pixels are asked for first, so that the waits for memory overlap.
   constexpr std::size_t kProbesAtOnce = 8;
   for (std::size_t first = 0; first < guide.size(); first += kProbesAtOnce) {
