@@ -263,7 +263,8 @@ void find_decimal_mark(Sample& sample, TableLayout& layout) {
       if (column.index < 0 || column.index >= static_cast<int>(cells.size())) continue;
       const std::string_view cell = split_off_unit(cells[column.index]).first;
       ++proofs[decimal_mark_of(cell)];
-      if (is_ambiguous_number(cell)) ++uses[cell[cell.find_first_of(".,")]];
+      if (is_ambiguous_number(cell))
+        ++uses[cell_number(cell, '.') < cell_number(cell, ',') ? '.' : ','];
     }
   }
   std::map<char, int>& evidence = proofs['.'] + proofs[','] > 0 ? proofs : uses;

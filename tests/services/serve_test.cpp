@@ -106,6 +106,25 @@ TEST_F(Service, ALiveSourceRunsUntilItIsToldToStop) {
   EXPECT_EQ(server.wait().status, 1);
 }
 
+TEST_F(Service, StopsWhileItStillWaitsForSubscribers) {
+  Process server(kTensio + Arguments{"serve", "--wait-for", "1"} + input_ + kAnyPort);
+  server.await_err("publishing on ");
+  server.signal(SIGINT);
+  EXPECT_THAT(server.wait().err, testing::HasSubstr("stopped before the first frame"));
+}
+
+TEST_F(Service, ALateSubscriberIsToldWhatItMissed) {
+  Process server(kTensio +
+                 Arguments{"serve", "videotestsrc is-live=true pattern=black", "--wait-for", "1"} +
+                 kAnyPort);
+  const Arguments subscribe =
+      kTensio + Arguments{"subscribe", server.await_err("publishing on ")} + kJsonLines;
+  const Process early(subscribe);
+  early.await_out("\"frame\":2,");
+  EXPECT_THAT(Process(subscribe).await_err("missed frames 0 to "),
+              testing::HasSubstr("joining late"));
+}
+
 TEST_F(Service, AnEndpointInUseOrMalformedIsRefused) {
   Process first(kTensio + Arguments{"serve", "--wait-for", "1"} + input_ + kAnyPort);
   const auto serve_on = [&](const std::string& endpoint) {

@@ -42,6 +42,12 @@ TEST(TableReader, SeparatorsAndDecimalMarks) {
       "125\",\"18\",\n3,70,\"1234,5\",\n");
 }
 
+TEST(TableReader, WhereEveryNumberCouldBeThousandsTheMarkInUseIsDecimal) {
+  for (const char* tension : {"72,125", "72.125"}) {
+    EXPECT_EQ(rows_of(std::string("t;IFT;SA\n1;") + tension + ";17\n2;70;18\n").at(0)[1], 72.125);
+  }
+}
+
 TEST(TableReader, TitlesSummariesEmptyCellsAndOtherColumns) {
   expect_the_rows(
       "Run 4;2026;12;20\n\nN;T [\xc2\xb0"

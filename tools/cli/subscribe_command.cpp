@@ -23,12 +23,20 @@ ExitStatus subscribe(const Settings& settings, Words endpoints) {
   Subscriber subscriber(endpoints, {});
   show_status(fmt::format("waiting for {}", fmt::join(endpoints, " and ")));
   std::size_t ends = 0;
+  std::uint64_t next_frame = 0;
   bool measured = false;
   v1::Event event;
   while (!stop_requested() && (settings.follow || ends < endpoints.size())) {
     if (!subscriber.receive(event, std::chrono::milliseconds(0))) {
       output.flush();
       if (!subscriber.receive(event, std::chrono::milliseconds(50))) continue;
+    }
+    if (event.has_sample()) {
+      const std::uint64_t first = event.sample().frame() - event.sample().frames_lost();
+      if (first > next_frame)
+        log_line(fmt::format("missed frames {} to {}, by joining late or falling behind",
+                             next_frame, first - 1));
+      next_frame = event.sample().frame() + 1;
     }
     output.write(event);
     measured |= event.has_modulus() || event.sample().has_bond();
