@@ -57,7 +57,7 @@ void add_stiffening(const AverageCycle& cycle, Modulus& result) {
       at_zero += 0.5 * (point.tension - tangent * point.strain);
       ++crossings;
     }
-    // An extreme lies between two points; a parabola through three would do no better than this.
+    // The half steps too, on which a pure sine has its extremes.
     const Phasor between = turn * turn_at(-0.5 / kFinePoints);
     for (const LoopPoint& near :
          {point, {value_at(cycle.strain, between), value_at(cycle.tension_mn_per_m, between)}}) {
