@@ -5,9 +5,10 @@
 namespace tensio {
 namespace {
 
-// A file's frames are best measured while they are still in cache. A camera's have to wait out a
-// search for the drop, or a pause of the whole machine: a quarter of a second at 2,000 a second.
-constexpr std::size_t kFileBytes = 12 << 20;
+// Few of a file's frames are kept, so that the decoder reuses memory that is in cache. A camera's
+// have to wait out a search for the drop, or a pause of the whole machine: a quarter of a second at
+// 2,000 a second.
+constexpr std::size_t kFileBytes = 6 << 20;
 constexpr std::size_t kLiveBytes = 128 << 20;
 constexpr std::size_t kFewestFrames = 4;
 constexpr std::size_t kMostFileFrames = 16;

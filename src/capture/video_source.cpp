@@ -9,6 +9,7 @@
 #include <fmt/core.h>
 #include <gst/app/gstappsink.h>
 
+#include "capture/aligned_reads.h"
 #include "capture/container_length.h"
 #include "capture/ffmpeg_reader.h"
 #include "capture/gstreamer.h"
@@ -80,6 +81,7 @@ class VideoSource : public FrameSource {
       g_object_set(pipeline_.element("tensio_source"), is_file_ ? "location" : "device",
                    input.name.c_str(), nullptr);
     }
+    if (!path_.empty()) align_large_reads(pipeline_.element("tensio_source"), path_);
     g_autoptr(GstCaps) caps = gst_caps_from_string(LumaPlane::caps().c_str());
     gst_app_sink_set_caps(sink_, caps);
     GstAppSinkCallbacks callbacks{.eos = note_end, .new_sample = take_sample};

@@ -73,6 +73,21 @@ TEST_F(Videos, EveryContainerAndCodecGivesTheSameTension) {
   }
 }
 
+TEST_F(Videos, LargeRawFramesGiveTheSameWholeOrTruncated) {
+  shot_ = Shot(hanging_drop(), {.width_px = 900, .height_px = 700, .tilt_deg = 2});
+  const std::string raw = film(shot_, "large.mkv");
+  for (const std::string& whole :
+       {raw, coded(raw, "video/x-raw,format=YUY2 ! avimux", "large.avi"),
+        coded(raw, "video/x-raw,format=UYVY ! qtmux faststart=true", "large.mov")}) {
+    SCOPED_TRACE(whole);
+    expect_six_frames_of_water(analyze(whole), 0.05);
+    const std::string bytes = read_file(whole);
+    const Outcome cut = analyze(scratch_.write("cut", bytes.substr(0, bytes.size() * 6 / 10)));
+    EXPECT_TRUE(is_refusal(cut, 2, "truncated"));
+    EXPECT_EQ(cut.samples().size(), 3);
+  }
+}
+
 TEST_F(Videos, OddWidthsAndPaddedRows) {
   shot_.camera.width_px = 481;
   const std::string raw = film(shot_, "odd.mkv");
