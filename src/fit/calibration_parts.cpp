@@ -15,7 +15,6 @@ namespace {
 
 constexpr double kRadialPriorSd = 0.05;  // as a share, at the corners
 constexpr double kCentrePriorSd = 0.1;   // of the way to a corner
-constexpr double kMostRadial = 0.2;
 constexpr double kMostSkew = 0.05;
 
 }  // namespace

@@ -30,7 +30,6 @@ class LensParameters {
   // `residual_px` is what one standard deviation of a prior should weigh against.
   void add_priors(const std::vector<double>& values, double residual_px,
                   std::vector<double>& residuals) const;
-  static constexpr std::size_t kPriors = 3;
 
   // Throws CalibrationFailure for a distortion that no measuring lens has.
   void store(const LeastSquaresFit& fit, double residual_px, Calibration& calibration) const;

@@ -14,9 +14,6 @@ namespace {
 constexpr int kVersion = 1;
 constexpr std::string_view kFormat = "tensio-calibration";
 
-// Past this share at the picture's corners, the lens map is no longer sure to be one to one.
-constexpr double kMostRadial = 0.2;
-
 }  // namespace
 
 Calibration read_calibration(const std::filesystem::path& path) {

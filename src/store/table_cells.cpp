@@ -117,10 +117,8 @@ std::pair<std::string_view, std::string_view> split_off_unit(std::string_view ce
     end = cell.find_first_not_of("0123456789+- ", end + 1);
   if (end == std::string_view::npos || end == 0) return {cell, ""};
   const std::string_view unit = cell.substr(end);
-  const bool known =
-      unit_factor(kTime, unit) || unit_factor(kTension, unit) || unit_factor(kArea, unit);
-  return known ? std::pair{trimmed(cell.substr(0, end)), unit}
-               : std::pair{cell, std::string_view()};
+  return is_any_unit(unit) ? std::pair{trimmed(cell.substr(0, end)), unit}
+                           : std::pair{cell, std::string_view()};
 }
 
 char decimal_mark_of(std::string_view cell) {

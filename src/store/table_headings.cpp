@@ -85,11 +85,11 @@ std::string name_of(std::string_view text) {
   return std::string(trimmed(name));
 }
 
+}  // namespace
+
 bool is_any_unit(std::string_view text) {
   return unit_factor(kTime, text) || unit_factor(kTension, text) || unit_factor(kArea, text);
 }
-
-}  // namespace
 
 std::optional<double> unit_factor(Quantity quantity, std::string_view unit) {
   std::string spelling = folded(unit);

@@ -23,6 +23,9 @@ Heading read_heading(std::string_view text);
 // The factor to seconds, mN/m or mm^2. Nothing if it is not a unit of that quantity.
 std::optional<double> unit_factor(Quantity quantity, std::string_view unit);
 
+// Whether it is a unit of time, of tension or of area.
+bool is_any_unit(std::string_view text);
+
 // 0 if the heading cannot be of that quantity; the more the surer.
 int likelihood(Quantity quantity, const Heading& heading);
 

@@ -12,6 +12,9 @@ namespace tensio {
 inline constexpr double kUncalibratedAspectSd = 0.001;
 inline constexpr double kUncalibratedRadialSd = 0.01;
 
+// Past this share at the picture's corners, the lens map is no longer sure to be one to one.
+inline constexpr double kMostRadial = 0.2;
+
 // What is known of one camera at one zoom. Uncertainties are standard, as shares.
 struct Calibration {
   int width_px = 0;  // of the pictures that it is for

@@ -21,7 +21,7 @@ constexpr std::chrono::milliseconds kPause{100};
 struct Job {
   EventSpool spool;
   std::atomic<std::uint64_t> frames = 0;
-  std::atomic<double> share = -1;  // negative while the length is not known
+  std::atomic<double> share = 0;  // stays 0 until the end if the length is not known
 
   // Valid once the spool is closed.
   RunSummary summary;
@@ -59,7 +59,7 @@ class Workers {
     double shares = 0;
     for (const Job& job : jobs_) {
       frames += job.frames;
-      shares += std::max(job.share.load(), 0.0);
+      shares += job.share;
     }
     progress.show(frames, shares / static_cast<double>(jobs_.size()));
   }
@@ -96,7 +96,7 @@ class Workers {
     run.on_frame = [&](const Frame& frame, const DropTracker&, const Measurement&) {
       job.frames.store(frame.index + 1, std::memory_order_relaxed);
       if (!clock.due()) return;
-      job.share = source->progress().value_or(-1);
+      job.share = source->progress().value_or(0);
       job.spool.flush();
     };
     RheometerStage rheometer(analysis_.rheometer,
