@@ -1,5 +1,6 @@
 #include "rheometer/rheometer_stage.h"
 
+#include "common/drop_limits.h"
 #include "common/stop_signal.h"
 #include "rheometer/result_events.h"
 
@@ -11,8 +12,9 @@ Options rheometer_options(RheometerSettings& settings) {
 }
 
 Option delta_rho_option(RheometerSettings& settings) {
-  return {"delta-rho", "KG_M3", "Density difference, to warn of inertia (default: as in air)",
-          number_into(settings.facts.delta_rho_kg_per_m3, 0.05, 25000)};
+  return {
+      "delta-rho", "KG_M3", "Density difference, to warn of inertia (default: as in air)",
+      number_into(settings.facts.delta_rho_kg_per_m3, kLeastDeltaRhoKgPerM3, kMostDensityKgPerM3)};
 }
 
 RheometerStage::RheometerStage(const RheometerSettings& settings, EventSink sink)

@@ -4,6 +4,7 @@
 
 #include <fmt/core.h>
 
+#include "common/drop_limits.h"
 #include "common/errors.h"
 #include "fit/densities.h"
 #include "store/calibration_file.h"
@@ -11,15 +12,12 @@
 namespace tensio {
 namespace {
 
-constexpr double kLeastDeltaRho = 0.05;
-constexpr double kDensest = 25000;
-
 double density_of(const std::string& phase, std::optional<double> celsius) {
   const std::string name = lower_case(trimmed(phase));
   if (name != "water" && name != "air") {
     if (!to_number(name))
       throw UserError(fmt::format("has to be water, air or a number in kg/m3, not '{}'", phase));
-    return parse_number(name, 0, kDensest);
+    return parse_number(name, 0, kMostDensityKgPerM3);
   }
   if (!celsius) throw UserError(fmt::format("the density of {} needs --temperature-c", name));
   if (name == "air") return air_density(*celsius);
@@ -62,7 +60,7 @@ Options measure_options(TrackerSettings& settings) {
       {"delta-rho",
        "KG_M3",
        "Density difference between the two phases",
-       number_into(measure.delta_rho_kg_per_m3, kLeastDeltaRho, kDensest),
+       number_into(measure.delta_rho_kg_per_m3, kLeastDeltaRhoKgPerM3, kMostDensityKgPerM3),
        {"drop-density", "ambient-density"}},
       {"drop-density", "PHASE", "Instead: of the drop or bubble, as kg/m3, water or air",
        phase_into(settings.drop_density)},
@@ -73,7 +71,7 @@ Options measure_options(TrackerSettings& settings) {
       {"needle-mm",
        "DIAMETER",
        "The needle's outer diameter, which gives the scale",
-       number_into(measure.needle_mm, 0.005, 50),
+       number_into(measure.needle_mm, kLeastNeedleMm, kMostNeedleMm),
        {"px-per-mm"}},
       {"px-per-mm", "SCALE", "The scale itself, along the picture's rows",
        number_into(measure.px_per_mm, 0.5, 1e5)},
@@ -94,7 +92,7 @@ Options measure_options(TrackerSettings& settings) {
        "Standard uncertainty of the diameter or scale given (default 0.3)",
        number_into(measure.scale_sd_share, 0, 50, 0.01)},
       {"delta-rho-sd", "KG_M3", "Standard uncertainty of the density difference (default 0.5)",
-       number_into(measure.delta_rho_sd_kg_per_m3, 0, kDensest)},
+       number_into(measure.delta_rho_sd_kg_per_m3, 0, kMostDensityKgPerM3)},
       {"fps", "RATE", "Frames a second: replaces a video's timestamps, and makes a film of stills",
        number_into(settings.source.frames_per_s, 1e-6, 1e7)},
   };
@@ -125,7 +123,7 @@ MeasureSettings resolve(const TrackerSettings& settings) {
     const double drop = density_of(*settings.drop_density, settings.temperature_c);
     const double ambient = density_of(*settings.ambient_density, settings.temperature_c);
     measure.delta_rho_kg_per_m3 = std::abs(drop - ambient);
-    if (*measure.delta_rho_kg_per_m3 < kLeastDeltaRho)
+    if (*measure.delta_rho_kg_per_m3 < kLeastDeltaRhoKgPerM3)
       throw UserError("the two densities are equal, so gravity does not shape the drop");
   }
   if (settings.calibration) measure.calibration = read_calibration(*settings.calibration);

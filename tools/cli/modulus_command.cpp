@@ -4,6 +4,7 @@
 
 #include "cli/command.h"
 #include "cli/output.h"
+#include "common/drop_limits.h"
 #include "common/errors.h"
 #include "common/log.h"
 #include "rheometer/rheometer_stage.h"
@@ -96,7 +97,7 @@ Command modulus_command() {
       {"to-s", "TIME", "Leave out what is later",
        number_into(settings->to_s, -kLongestS, kLongestS)},
       {"needle-mm", "DIAMETER", "The needle's outer diameter, for --viscosity",
-       number_into(settings->rheometer.facts.holder_mm, 0.005, 50)},
+       number_into(settings->rheometer.facts.holder_mm, kLeastNeedleMm, kMostNeedleMm)},
       delta_rho_option(settings->rheometer),
   };
   append(options, rheometer_options(settings->rheometer));

@@ -10,6 +10,7 @@
 #include "capture/video_writer.h"
 #include "cli/analysis.h"
 #include "cli/progress.h"
+#include "common/drop_limits.h"
 #include "common/errors.h"
 #include "common/log.h"
 #include "common/stop_signal.h"
@@ -41,9 +42,9 @@ Options film_options(Settings& settings) {
       {"tension", "MN_PER_M", "Mean tension (default 45)",
        number_into(film.tension_mn_per_m, 0.01, 3000)},
       {"delta-rho", "KG_M3", "Density difference (default 997)",
-       number_into(film.delta_rho_kg_per_m3, 0.05, 25000)},
+       number_into(film.delta_rho_kg_per_m3, kLeastDeltaRhoKgPerM3, kMostDensityKgPerM3)},
       {"needle-mm", "DIAMETER", "Of the needle, or of a resting drop's base (default 1.27)",
-       number_into(film.holder_mm, 0.005, 50)},
+       number_into(film.holder_mm, kLeastNeedleMm, kMostNeedleMm)},
       {"volume-mm3", "VOLUME", "Mean volume (default: one that measures well)",
        number_into(film.volume_mm3, 1e-6, 1e5)},
       {"modulus", "MN_PER_M", "Dilational modulus (default 40)",
