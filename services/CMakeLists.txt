@@ -1,2 +1,4 @@
 tensio_library(tracker PUBLIC tensio_bus tensio_capture tensio_fit PRIVATE tensio_store opencv)
-tensio_library(rheometer PUBLIC tensio_bus tensio_rheology)
+tensio_library(rheometer PUBLIC tensio_bus tensio_rheology PRIVATE tensio_store)
+tensio_library(recorder PUBLIC tensio_store)
+tensio_library(station PUBLIC tensio_tracker tensio_rheometer tensio_recorder)

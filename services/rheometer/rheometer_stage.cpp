@@ -1,24 +1,22 @@
 #include "rheometer/rheometer_stage.h"
 
 #include "common/drop_limits.h"
-#include "common/stop_signal.h"
 #include "rheometer/result_events.h"
 
 namespace tensio {
 
 Options rheometer_options(RheometerSettings& settings) {
-  return {{"viscosity", "MPA_S", "Difference between the two phases' viscosities, to warn of drag",
-           number_into(settings.facts.viscosity_mpa_s, 0, 1e9)}};
-}
-
-Option delta_rho_option(RheometerSettings& settings) {
-  return {
-      "delta-rho", "KG_M3", "Density difference, to warn of inertia (default: as in air)",
-      number_into(settings.facts.delta_rho_kg_per_m3, kLeastDeltaRhoKgPerM3, kMostDensityKgPerM3)};
+  return {viscosity_option(settings.facts.viscosity_mpa_s),
+          {"delta-rho", "KG_M3",
+           "Density difference, to warn of inertia (default: the tracker's, or as in air)",
+           number_into(settings.facts.delta_rho_kg_per_m3, kLeastDeltaRhoKgPerM3,
+                       kMostDensityKgPerM3)}};
 }
 
 RheometerStage::RheometerStage(const RheometerSettings& settings, EventSink sink)
-    : sink_(std::move(sink)), rheometer_(listeners(settings.running_estimates), settings.facts) {}
+    : sink_(std::move(sink)),
+      given_(settings.facts),
+      rheometer_(listeners(settings.running_estimates), settings.facts) {}
 
 template <typename Result, typename Message>
 void RheometerStage::publish(const Result& result, Message* (v1::Event::*payload)()) {
@@ -52,9 +50,15 @@ void RheometerStage::add(const Reading& reading, std::string_view source) {
 }
 
 void RheometerStage::handle(const v1::Event& event) {
-  if (event.has_end()) {
-    finish();
-    sink_(event);
+  if (event.has_settings() || event.has_seek() || event.has_end()) finish();
+  if (event.has_end()) sink_(event);
+  if (event.has_settings()) {
+    const v1::Settings& settings = event.settings();
+    DropFacts& facts = rheometer_.facts() = given_;
+    if (!facts.delta_rho_kg_per_m3 && settings.has_delta_rho_kg_per_m3())
+      facts.delta_rho_kg_per_m3 = settings.delta_rho_kg_per_m3();
+    if (!facts.viscosity_mpa_s && settings.has_viscosity_mpa_s())
+      facts.viscosity_mpa_s = settings.viscosity_mpa_s();
   }
   if (!event.has_sample() || !event.sample().has_time_s()) return;
   const v1::Sample& sample = event.sample();
@@ -75,23 +79,6 @@ void RheometerStage::finish() {
     publish(range, &v1::Event::mutable_linear_range);
   bursts_.clear();
   source_.clear();
-}
-
-void run_rheometer(Subscriber& samples, Publisher& moduli, const RheometerSettings& settings,
-                   Until until) {
-  std::string run_id;
-  RheometerStage stage(settings, [&](const v1::Event& event) { moduli.publish(event, run_id); });
-  v1::Event event;
-  while (until == Until::kEndOfRun || !stop_requested()) {
-    if (!samples.receive(event, std::chrono::milliseconds(50))) continue;
-    if (event.run_id() != run_id) {
-      stage.finish();  // the last tracker died without an End
-      run_id = event.run_id();
-    }
-    stage.handle(event);
-    if (event.has_end() && until != Until::kStop) return;
-  }
-  stage.finish();
 }
 
 }  // namespace tensio

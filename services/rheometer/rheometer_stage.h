@@ -5,8 +5,6 @@
 #include <string>
 
 #include "bus/events.h"
-#include "bus/publisher.h"
-#include "bus/subscriber.h"
 #include "common/option.h"
 #include "rheology/rheometer.h"
 
@@ -17,11 +15,9 @@ struct RheometerSettings {
   bool running_estimates = true;
 };
 
-// They write into `settings`, which has to outlive them.
+// For a table, or to overrule the tracker's settings. They write into `settings`, which has to
+// outlive them.
 Options rheometer_options(RheometerSettings& settings);
-
-// For a command that has no tracker to take the density from.
-Option delta_rho_option(RheometerSettings& settings);
 
 // One thread at a time.
 class RheometerStage {
@@ -30,7 +26,8 @@ class RheometerStage {
   RheometerStage(const RheometerStage&) = delete;
   RheometerStage& operator=(const RheometerStage&) = delete;
 
-  // Takes samples. An End closes any burst under way and is then passed on.
+  // Takes samples. New settings, a seek or an End close any burst under way, and an End is then
+  // passed on.
   void handle(const v1::Event& event);
 
   // For readings that do not come as samples.
@@ -46,19 +43,10 @@ class RheometerStage {
   void publish(const Result& result, Message* (v1::Event::*payload)());
 
   EventSink sink_;
+  DropFacts given_;
   Rheometer rheometer_;
   std::string source_;
   std::vector<Modulus> bursts_;
 };
-
-enum class Until {
-  kEndOfRun,  // the tracker's End, even after a stop is requested
-  kEndOfRunOrStop,
-  kStop,
-};
-
-// Runs the stage between two sockets.
-void run_rheometer(Subscriber& samples, Publisher& moduli, const RheometerSettings& settings,
-                   Until until);
 
 }  // namespace tensio

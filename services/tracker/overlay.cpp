@@ -258,13 +258,14 @@ OverlayFolder::OverlayFolder(std::filesystem::path folder, int every,
     for (const std::filesystem::path& path :
          input.stills.empty() ? std::vector<std::filesystem::path>{input.name} : input.stills) {
       constexpr std::size_t kLongestStem = 200;
-      const std::string stem = input.kind == Input::Kind::kPipeline
-                                   ? "pipeline"
+      const std::string stem = !input.is_file()
+                                   ? (input.kind == Input::Kind::kPipeline ? "pipeline" : "camera")
                                    : path.stem().string().substr(0, kLongestStem);
       std::string name = stem;
       for (int copy = 2; !taken.insert(name).second; ++copy)
         name = fmt::format("{}-{}", stem, copy);
-      stems_.try_emplace(valid_utf8(path.string()), name);
+      stems_.try_emplace(input.stills.empty() ? input.public_name() : valid_utf8(path.string()),
+                         name);
     }
   }
   std::error_code error;
@@ -277,8 +278,9 @@ OverlayFolder::OverlayFolder(std::filesystem::path folder, int every,
 void OverlayFolder::save(const Frame& frame, const std::optional<DropFit>& drop,
                          const Measurement& result) const {
   if (!frame.new_scene && frame.index % every_ != 0) return;
+  const bool has_own_file = frame.new_scene && frame.settings.empty();
   const std::string name = stems_.at(std::string(frame.source)) +
-                           (frame.new_scene ? "" : fmt::format(".{:06}", frame.index));
+                           (has_own_file ? "" : fmt::format(".{:06}", frame.index));
   const ColourImage overlay = draw_overlay(frame.image, drop, result);
   write_png(folder_ / (name + std::string(kOverlayEnding)), overlay.rgb.data(), overlay.width,
             overlay.height, 3);

@@ -6,8 +6,10 @@
 
 #include "common/drop_limits.h"
 #include "common/errors.h"
+#include "common/text_file.h"
 #include "fit/densities.h"
 #include "store/calibration_file.h"
+#include "store/settings_file.h"
 
 namespace tensio {
 namespace {
@@ -52,11 +54,36 @@ std::array<Vec2, 2> parse_baseline(const std::string& text) {
   return points;
 }
 
+std::array<int, 2> parse_size(const std::string& text) {
+  const std::string lower = lower_case(text);
+  const std::vector<std::string_view> sides = split(lower, 'x');
+  if (sides.size() != 2) throw UserError(fmt::format("has to be like 1280x1024, not '{}'", text));
+  return {parse_integer(sides[0], kFewestPixelsPerSide, kMostPixelsPerSide),
+          parse_integer(sides[1], kFewestPixelsPerSide, kMostPixelsPerSide)};
+}
+
+Options noted_in(TrackerSettings& settings, Options options) {
+  for (Option& option : options) {
+    option.set = [&settings, key = setting_key(option.name),
+                  set = option.set](const std::string& text) {
+      set(text);
+      settings.given[key] = text;
+    };
+  }
+  return options;
+}
+
 }  // namespace
+
+void set_calibration(TrackerSettings& settings, const std::string& name, const std::string& text) {
+  settings.measure.calibration = parse_calibration(text, name);
+  settings.calibration_text = text;
+  settings.given["calibration"] = name;
+}
 
 Options measure_options(TrackerSettings& settings) {
   MeasureSettings& measure = settings.measure;
-  return {
+  const Options options = {
       {"delta-rho",
        "KG_M3",
        "Density difference between the two phases",
@@ -76,7 +103,9 @@ Options measure_options(TrackerSettings& settings) {
       {"px-per-mm", "SCALE", "The scale itself, along the picture's rows",
        number_into(measure.px_per_mm, 0.5, 1e5)},
       {"calibration", "FILE", "Scale and distortion, from 'tensio calibrate'",
-       text_into(settings.calibration)},
+       [&settings](const std::string& path) {
+         set_calibration(settings, path, read_text_file(path, kLargestSettingsBytes));
+       }},
       {"geometry", "NAME", "pendant, rising, sessile or captive (default: from the picture)",
        [&measure](const std::string& text) {
          measure.geometry = static_cast<Geometry>(parse_choice(text, kGeometryNames));
@@ -93,9 +122,30 @@ Options measure_options(TrackerSettings& settings) {
        number_into(measure.scale_sd_share, 0, 50, 0.01)},
       {"delta-rho-sd", "KG_M3", "Standard uncertainty of the density difference (default 0.5)",
        number_into(measure.delta_rho_sd_kg_per_m3, 0, kMostDensityKgPerM3)},
-      {"fps", "RATE", "Frames a second: replaces a video's timestamps, and makes a film of stills",
-       number_into(settings.source.frames_per_s, 1e-6, 1e7)},
+      viscosity_option(settings.viscosity_mpa_s),
   };
+  return noted_in(settings, options);
+}
+
+Options source_options(TrackerSettings& settings) {
+  CameraWishes& camera = settings.source.camera;
+  const Options options = {
+      {"fps", "RATE",
+       "Frames a second: sets a camera's, replaces a video's timestamps, or makes a film of stills",
+       number_into(settings.source.frames_per_s, 1e-6, 1e7)},
+      {"exposure-ms", "TIME", "A camera's exposure (default: as it is set)",
+       number_into(camera.exposure_ms, 1e-4, 1e5)},
+      {"camera-size", "WIDTHxHEIGHT",
+       "Default: a V4L2 camera's largest, or as a GenICam one is set",
+       [&camera](const std::string& text) { camera.size_px = parse_size(text); }},
+      {"camera-format", "NAME", "raw, raw16 or mjpeg (default: raw, unless that is slow)",
+       [&camera](const std::string& text) {
+         camera.format = static_cast<CameraFormat>(parse_choice(text, kCameraFormatNames));
+       }},
+      {"stall-s", "TIME", "Reopen a camera that is silent this long (default 2, or five frames)",
+       number_into(settings.source.stall_s, 0.1, 1e7)},
+  };
+  return noted_in(settings, options);
 }
 
 Options overlay_options(TrackerSettings& settings) {
@@ -126,7 +176,7 @@ MeasureSettings resolve(const TrackerSettings& settings) {
     if (*measure.delta_rho_kg_per_m3 < kLeastDeltaRhoKgPerM3)
       throw UserError("the two densities are equal, so gravity does not shape the drop");
   }
-  if (settings.calibration) measure.calibration = read_calibration(*settings.calibration);
+
   return measure;
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <filesystem>
+#include <map>
 
 #include "capture/frame_source.h"
 #include "common/option.h"
@@ -18,7 +19,11 @@ struct TrackerSettings {
   std::optional<std::string> drop_density;  // a number, or a fluid's name
   std::optional<std::string> ambient_density;
   std::optional<double> temperature_c;
-  std::optional<std::filesystem::path> calibration;
+  std::optional<double> viscosity_mpa_s;
+
+  // The same as text, by `setting_key`, and the calibration file's.
+  std::map<std::string, std::string> given;
+  std::string calibration_text;
 
   std::optional<std::filesystem::path> overlay_folder;
   int overlay_every = 25;
@@ -26,13 +31,16 @@ struct TrackerSettings {
 
 // They write into `settings`, which has to outlive them.
 Options measure_options(TrackerSettings& settings);
+Options source_options(TrackerSettings& settings);
 Options overlay_options(TrackerSettings& settings);
+
+void set_calibration(TrackerSettings& settings, const std::string& name, const std::string& text);
 
 // Null unless overlays are wanted.
 std::unique_ptr<OverlayFolder> open_overlays(const TrackerSettings& settings,
                                              const std::vector<Input>& inputs);
 
-// With the densities worked out and the calibration read. Throws UserError.
+// With the densities worked out. Throws UserError.
 MeasureSettings resolve(const TrackerSettings& settings);
 
 }  // namespace tensio

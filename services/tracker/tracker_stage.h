@@ -2,14 +2,15 @@
 // both run it.
 #pragma once
 
-#include <functional>
+#include <atomic>
+#include <mutex>
 #include <optional>
 #include <string>
 
 #include "bus/events.h"
 #include "capture/frame_source.h"
 #include "fit/drop_tracker.h"
-#include "tracker/overlay.h"
+#include "tracker/tracker_settings.h"
 
 namespace tensio {
 
@@ -19,22 +20,52 @@ struct RunSummary {
   std::uint64_t lost = 0;    // by a live source, and not among `frames`
   std::string first_reason;  // of the first frame that failed
   std::string fault;         // the first thing in the input that could not be read
+
+  void count(const v1::Sample& sample);
+  [[nodiscard]] v1::Event end_event() const;
 };
 
-struct TrackerRun {
-  MeasureSettings settings;
+// One thread at a time, but for `change`.
+class TrackerStage {
+ public:
+  // Throws UserError if the settings do not go together.
+  TrackerStage(const TrackerSettings& settings, std::string source, EventSink sink);
 
-  // Replays a recording at this multiple of its own pace; without it, flat out. No frame is ever
-  // skipped: a slow machine falls behind instead.
-  std::optional<double> speed;
+  void begin_run();
 
-  OverlayFolder* overlays = nullptr;
+  // A fault of the source ends it, and goes into the summary.
+  std::optional<Frame> next_frame(FrameSource& source);
 
-  // Called after each frame, on the tracker's thread.
-  std::function<void(const Frame&, const DropTracker&, const Measurement&)> on_frame;
+  // Sends its Sample. Before that go the Settings if they are new, and a Seek if time has jumped.
+  // What was given wins over the settings that a frame was recorded with.
+  Measurement measure(const Frame& frame);
+
+  // From any thread, for the next frame on. Gives all that will then hold, or throws UserError.
+  v1::Settings change(const v1::Settings& changes);
+
+  void forget_drop() { tracker_->reset(); }
+
+  [[nodiscard]] const DropTracker& tracker() const { return *tracker_; }
+  [[nodiscard]] const RunSummary& summary() const { return summary_; }
+
+  // Those of the last frame, as a serialised v1::Settings.
+  [[nodiscard]] const std::string& settings_bytes() const { return settings_bytes_; }
+
+ private:
+  void take_up_settings(std::string_view recorded_bytes);
+
+  std::string source_;
+  EventSink sink_;
+  std::unique_ptr<DropTracker> tracker_;
+  RunSummary summary_;
+  v1::Event event_;
+  std::string settings_bytes_;
+  std::string recorded_bytes_;
+
+  std::mutex mutex_;
+  v1::Settings given_;
+  v1::Settings recorded_;
+  std::atomic<bool> changed_ = true;
 };
-
-// Measures until the source ends, fails or a stop is requested, and then sends End.
-RunSummary run_tracker(FrameSource& source, const TrackerRun& run, const EventSink& sink);
 
 }  // namespace tensio

@@ -23,10 +23,21 @@ const google::protobuf::Message* payload_of(const v1::Event& event) {
   return field != nullptr ? &v1::Event::GetReflection()->GetMessage(event, field) : nullptr;
 }
 
-void check_topic(std::string_view topic) {
+bool parse_quietly(std::string_view bytes, google::protobuf::Message& message) {
+  const google::protobuf::LogSilencer quiet;
+  return message.ParseFromArray(bytes.data(), static_cast<int>(bytes.size()));
+}
+
+std::vector<const google::protobuf::FieldDescriptor*> topic_fields() {
   const auto* payloads = v1::Event::descriptor()->FindOneofByName("payload");
-  std::vector<std::string_view> topics(payloads->field_count());
-  for (int i = 0; i < payloads->field_count(); ++i) topics[i] = payloads->field(i)->name();
+  std::vector<const google::protobuf::FieldDescriptor*> fields(payloads->field_count());
+  for (int i = 0; i < payloads->field_count(); ++i) fields[i] = payloads->field(i);
+  return fields;
+}
+
+void check_topic(std::string_view topic) {
+  std::vector<std::string_view> topics;
+  for (const auto* field : topic_fields()) topics.emplace_back(field->name());
   parse_choice(topic, topics);
 }
 

@@ -1,35 +1,71 @@
-// Sends events over ZeroMQ, as two frames: topic and Event. It never waits for a subscriber.
+// A stage's side of the bus. It numbers events and sends them as two frames, topic and Event, and
+// never waits for a subscriber. A thread of its own sends heartbeats and answers the control
+// socket.
 #pragma once
 
+#include <functional>
 #include <memory>
+#include <optional>
 #include <string>
 
 #include "bus/events.h"
+#include "bus/key.h"
+#include "common/option.h"
+#include "tensio/v1/control.pb.h"
 
 namespace tensio {
 
-inline constexpr const char* kDefaultTrackerEndpoint = "tcp://127.0.0.1:5750";
-inline constexpr const char* kDefaultRheometerEndpoint = "tcp://127.0.0.1:5751";
+struct PublisherSettings {
+  std::string endpoint;
+  std::optional<int> control_port;  // by default a free one
+  std::optional<Key> key;
+  double history_mb = 2000;
+};
 
-// Any thread may publish.
+// They write into `settings`, which has to outlive them.
+Options publisher_options(PublisherSettings& settings);
+Option key_option(std::optional<Key>& key);
+
+// What a stage says and does when asked. Both are called on any thread, and should be quick.
+class Responder {
+ public:
+  virtual ~Responder() = default;
+  virtual void describe(v1::Status& status) = 0;
+
+  // Throws UserError to refuse.
+  virtual void carry_out(const v1::Request& request, v1::Reply& reply) = 0;
+};
+
+// Any thread may call.
 class Publisher {
  public:
-  // Throws UserError if the endpoint is malformed or in use. A subscriber that falls 100,000 events
-  // behind loses some; one on an inproc:// endpoint never does.
-  explicit Publisher(const std::string& endpoint);
+  // Throws UserError if an endpoint is malformed or in use.
+  explicit Publisher(const PublisherSettings& settings);
   ~Publisher();
 
   // With the port filled in, if it was given as *.
-  [[nodiscard]] std::string endpoint() const;
+  [[nodiscard]] const std::string& endpoint() const;
+
+  // For stages in the same process. It needs no key.
+  [[nodiscard]] const std::string& inner_endpoint() const;
+
+  // Requests and heartbeats are served while this lasts. At its end, clients that are catching up
+  // are given a few seconds to finish.
+  using Serving = std::unique_ptr<Publisher, void (*)(Publisher*)>;
+  [[nodiscard]] Serving serve(Responder& responder);
 
   // Waits until `count` subscribers to samples have come, or a stop is requested.
-  void wait_for_subscribers(int count);
+  void wait_for_subscribers(int count) const;
 
-  // Stamps the event with `run_id` and the next number, which starts again with each run.
-  void publish(const v1::Event& event, const std::string& run_id);
+  // Numbers start again with each run.
+  void begin_run(const std::string& run_id);
+  void publish(const v1::Event& event);
+
+  // Of the last event that was published.
+  [[nodiscard]] Position position() const;
 
  private:
-  struct State;
+  class State;
   std::unique_ptr<State> state_;
 };
 

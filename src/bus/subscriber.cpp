@@ -1,61 +1,82 @@
 #include "bus/subscriber.h"
 
-#include <fmt/core.h>
-#include <zmq_addon.hpp>
+#include <algorithm>
 
-#include "bus/context.h"
-#include "bus/publisher.h"
+#include <fmt/core.h>
+
+#include "bus/endpoints.h"
+#include "bus/feed.h"
+#include "bus/request_parser.h"
+#include "common/clocks.h"
 #include "common/errors.h"
 
 namespace tensio {
 namespace {
 
-constexpr int kMostQueuedEvents = 100'000;
-constexpr int kReconnectMs = 50;
+// A feed that lacks events tries again this often, even if nothing comes.
+constexpr double kRetryS = 0.1;
+
+std::optional<std::string> find_control(const std::string& endpoint, const std::optional<Key>& key,
+                                        double deadline_s) {
+  zmq::socket_t socket = client_socket(zmq::socket_type::sub, key);
+  socket.set(zmq::sockopt::subscribe, "heartbeat");
+  connect_to(socket, endpoint);
+  std::vector<zmq::message_t> parts;
+  for (v1::Event event; steady_now_s() < deadline_s;) {
+    await_any({&socket}, deadline_s - steady_now_s());
+    if (receive_now(socket, parts) && parse_quietly(parts.back().to_string_view(), event))
+      return control_endpoint_for(endpoint, event.heartbeat().control_endpoint());
+  }
+  return std::nullopt;
+}
 
 }  // namespace
 
-struct Subscriber::State {
-  zmq::socket_t socket{bus_context(), zmq::socket_type::sub};
-  std::vector<zmq::message_t> parts;
-};
-
 Subscriber::Subscriber(const std::vector<std::string>& endpoints,
-                       const std::vector<std::string>& topics)
-    : state_(std::make_unique<State>()) {
-  zmq::socket_t& socket = state_->socket;
-  socket.set(zmq::sockopt::linger, 0);
-  socket.set(zmq::sockopt::reconnect_ivl, kReconnectMs);
-  socket.set(zmq::sockopt::maxmsgsize, kMostMessageBytes);
-  for (const std::string& topic : topics) socket.set(zmq::sockopt::subscribe, topic);
-  if (topics.empty()) socket.set(zmq::sockopt::subscribe, "");
+                       const SubscriberSettings& settings) {
   for (const std::string& endpoint : endpoints) {
-    try {
-      socket.set(zmq::sockopt::rcvhwm, endpoint.starts_with("inproc://") ? 0 : kMostQueuedEvents);
-      socket.connect(endpoint);
-    } catch (const zmq::error_t& error) {
-      throw UserError(fmt::format("cannot subscribe to {}: {}; an endpoint looks like {}", endpoint,
-                                  error.what(), kDefaultTrackerEndpoint));
-    }
+    if (std::ranges::count(endpoints, endpoint) > 1)
+      throw UserError(fmt::format("{} is given twice", endpoint));
+    feeds_.push_back(std::make_unique<Feed>(endpoint, settings));
   }
 }
 
 Subscriber::~Subscriber() = default;
 
-bool Subscriber::receive(v1::Event& event, std::chrono::milliseconds timeout) {
-  std::vector<zmq::message_t>& parts = state_->parts;
-  parts.clear();
-  try {
-    state_->socket.set(zmq::sockopt::rcvtimeo, static_cast<int>(timeout.count()));
-    if (!zmq::recv_multipart(state_->socket, std::back_inserter(parts))) return false;
-  } catch (const zmq::error_t& error) {
-    if (error.num() == EINTR) return false;
-    throw;
+bool Subscriber::receive(v1::Event& event, double timeout_s) {
+  const double deadline_s = steady_now_s() + timeout_s;
+  for (;;) {
+    std::vector<zmq::socket_t*> sockets;
+    // In turn, so that a busy publisher does not hold up another.
+    for (std::size_t tried = 0; tried < feeds_.size(); ++tried) {
+      index_ = (index_ + 1) % feeds_.size();
+      if (feeds_[index_]->take(event)) return true;
+      sockets.push_back(&feeds_[index_]->socket());
+    }
+    const double left_s = deadline_s - steady_now_s();
+    if (left_s <= 0) return false;
+    await_any(sockets, std::min(left_s, kRetryS));
   }
-  const google::protobuf::LogSilencer quiet;
-  return parts.size() == 2 &&
-         event.ParseFromArray(parts[1].data(), static_cast<int>(parts[1].size())) &&
-         event.payload_case() != v1::Event::PAYLOAD_NOT_SET;
+}
+
+double Subscriber::silent_s(std::size_t index) const {
+  return steady_now_s() - feeds_.at(index)->last_heard_s();
+}
+
+v1::Reply ask_service(const std::string& endpoint, const std::optional<Key>& key,
+                      const v1::Request& request, double timeout_s) {
+  parse_request(request.SerializeAsString());
+  const auto control = find_control(endpoint, key, steady_now_s() + timeout_s);
+  if (!control) {
+    throw UserError(fmt::format("no service answers on {}; is it running, and with {}?", endpoint,
+                                key ? "the same key" : "no key"));
+  }
+  std::optional<v1::Reply> reply = Requester(*control, key).ask(request, timeout_s);
+  if (!reply) {
+    throw UserError(
+        fmt::format("no reply came from {}; the request may have been carried out", *control));
+  }
+  return std::move(*reply);
 }
 
 }  // namespace tensio

@@ -5,13 +5,16 @@
 #include <algorithm>
 #include <array>
 #include <cstring>
+#include <fstream>
 
 #include <fmt/core.h>
 
+#include "capture/camera_plans.h"
 #include "capture/gstreamer.h"
+#include "capture/live_source.h"
 #include "capture/still_file.h"
 #include "capture/still_source.h"
-#include "capture/video_source.h"
+#include "capture/video_file.h"
 #include "common/errors.h"
 #include "common/text.h"
 
@@ -55,9 +58,14 @@ Input input_of(const std::string& word) {
   std::error_code error;
   const fs::file_status status = fs::status(word, error);
   if (!fs::exists(status)) {
+    if (word.starts_with(kV4l2Prefix)) return {Input::Kind::kV4l2, word, {}};
+    if (word.starts_with(kGenicamPrefix)) return {Input::Kind::kGenicam, word, {}};
+    if (word.starts_with("rtsp://") || word.starts_with("rtsps://"))
+      return {Input::Kind::kRtsp, word, {}};
     if (looks_like_pipeline(word)) return {Input::Kind::kPipeline, word, {}};
     if (word.starts_with("/dev/video"))
-      throw UserError(fmt::format("{}: no such camera; is it plugged in?", word));
+      throw UserError(
+          fmt::format("{}: no such camera; is it plugged in? 'tensio cameras' lists them", word));
     throw UserError(
         fmt::format("{}: {}", word,
                     status.type() == fs::file_type::not_found ? "no such file" : error.message()));
@@ -67,14 +75,44 @@ Input input_of(const std::string& word) {
                                 fs::is_character_file(status) ? "; join the group 'video'" : ""));
   }
   if (fs::is_directory(status)) return {Input::Kind::kStills, word, stills_in(word)};
-  if (fs::is_character_file(status)) return {Input::Kind::kCamera, word, {}};
+  if (fs::is_character_file(status)) return {Input::Kind::kV4l2, word, {}};
   if (!fs::is_regular_file(status)) return {Input::Kind::kVideoFile, word, {}};
+  if (is_run_file(word)) return {Input::Kind::kRunFile, word, {}};
   if (has_still_name(word) || is_still_file(word)) return {Input::Kind::kStills, word, {word}};
   if (fs::file_size(word) == 0) throw UserError(fmt::format("{}: the file is empty", word));
   return {Input::Kind::kVideoFile, word, {}};
 }
 
+// A wish that is passed over would leave the user believing that it was met.
+void check_wishes(const Input& input, const SourceOptions& options) {
+  const CameraWishes& wishes = options.camera;
+  if (input.kind == Input::Kind::kV4l2 || input.kind == Input::Kind::kGenicam) {
+    if (wishes.exposure_ms.value_or(0) * options.frames_per_s.value_or(0) > 1e3) {
+      throw UserError(fmt::format("an exposure of {:g} ms is too long for {:g} frames a second",
+                                  *wishes.exposure_ms, *options.frames_per_s));
+    }
+  } else if (!input.is_file() && (wishes.exposure_ms || wishes.size_px || wishes.format ||
+                                  (options.frames_per_s && input.kind == Input::Kind::kRtsp))) {
+    throw UserError(fmt::format("{}: exposure, size, format and rate have to be set in the {}",
+                                input.public_name(),
+                                input.kind == Input::Kind::kRtsp ? "camera itself" : "pipeline"));
+  }
+}
+
 }  // namespace
+
+std::string Input::public_name() const {
+  return is_file() ? valid_utf8(name) : without_passwords(valid_utf8(name));
+}
+
+bool is_run_file(const fs::path& path) {
+  constexpr std::string_view kMagic = "SQLite format 3";
+  std::array<char, kMagic.size()> start{};
+  std::error_code ignored;
+  if (fs::is_regular_file(path, ignored))
+    std::ifstream(path, std::ios::binary).read(start.data(), start.size());
+  return std::string_view(start.data(), start.size()) == kMagic;
+}
 
 std::vector<Input> group_inputs(const std::vector<std::string>& words) {
   std::vector<Input> inputs;
@@ -93,8 +131,9 @@ std::vector<Input> group_inputs(const std::vector<std::string>& words) {
 }
 
 std::unique_ptr<FrameSource> open_source(const Input& input, const SourceOptions& options) {
-  return input.kind == Input::Kind::kStills ? open_stills(input.stills, options)
-                                            : open_video(input, options);
+  check_wishes(input, options);
+  if (input.kind == Input::Kind::kStills) return open_stills(input.stills, options);
+  return input.is_file() ? open_video_file(input.name, options) : open_live_source(input, options);
 }
 
 }  // namespace tensio

@@ -1,4 +1,5 @@
-// Where frames come from: stills, a video file, a camera or a user's GStreamer pipeline.
+// Where frames come from: stills, a video file, a camera, an RTSP stream or a user's GStreamer
+// pipeline.
 //
 //   for (const Input& input : group_inputs(words)) {
 //     const auto source = open_source(input, {});
@@ -8,11 +9,14 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
 #include <vector>
 
+#include "capture/cameras.h"
+#include "common/log.h"
 #include "vision/image.h"
 
 namespace tensio {
@@ -27,6 +31,15 @@ struct Frame {
   std::string_view source;               // UTF-8
   bool new_scene = false;                // it has nothing to do with the frame before
   std::string_view fault;                // why there is no picture, if there is none
+  std::optional<std::uint64_t> place;    // where its source could be opened again
+
+  // From a run file: the settings that it was recorded with, as a serialised v1::Settings.
+  std::string_view settings;
+};
+
+struct Bookmark {
+  std::uint64_t index = 0;
+  std::uint64_t place = 0;
 };
 
 // Used by one thread.
@@ -41,6 +54,9 @@ class FrameSource {
   // From 0 to 1, if the length is known.
   [[nodiscard]] virtual std::optional<double> progress() const = 0;
 
+  // About the time of the last frame, if that is known.
+  [[nodiscard]] virtual std::optional<double> end_s() const { return std::nullopt; }
+
   // A live source sets its own pace.
   [[nodiscard]] virtual bool is_live() const = 0;
 };
@@ -49,16 +65,34 @@ class FrameSource {
 inline constexpr std::string_view kOverlayEnding = ".overlay.png";
 
 struct Input {
-  enum class Kind { kStills, kVideoFile, kCamera, kPipeline };
+  enum class Kind { kStills, kVideoFile, kRunFile, kV4l2, kGenicam, kRtsp, kPipeline };
   Kind kind;
   std::string name;  // as given
   std::vector<std::filesystem::path> stills;
+
+  [[nodiscard]] bool is_file() const { return kind <= Kind::kRunFile; }
+
+  // UTF-8, and without any password.
+  [[nodiscard]] std::string public_name() const;
 };
 
+// The short names of two notices.
+inline constexpr std::string_view kCameraLost = "camera lost";
+inline constexpr std::string_view kCameraBack = "camera back";
+
 struct SourceOptions {
-  // Replaces the source's timestamps. It also makes a film of stills, which are otherwise
-  // unrelated.
+  // Sets a camera's rate. Of any other source it replaces the timestamps, and it makes a film of
+  // stills, which are otherwise unrelated.
   std::optional<double> frames_per_s;
+
+  CameraWishes camera;
+  std::optional<double> stall_s;  // by default a few frames' time
+
+  // Called from within `next`, with "short name: what happened".
+  std::function<void(const std::string&)> on_notice = log_line;
+
+  // A source that cannot start there starts at its beginning.
+  std::optional<Bookmark> resume_at;
 
   int threads = 1;  // that may decode stills ahead
 };
@@ -67,6 +101,10 @@ struct SourceOptions {
 // UserError for a missing, empty or unreadable file, before anything is measured.
 std::vector<Input> group_inputs(const std::vector<std::string>& words);
 
+// By its first bytes, which are SQLite's.
+bool is_run_file(const std::filesystem::path& path);
+
+// Anything but a run file, which the store opens.
 std::unique_ptr<FrameSource> open_source(const Input& input, const SourceOptions& options);
 
 }  // namespace tensio

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "common/clocks.h"
+
 namespace tensio {
 namespace {
 
@@ -17,9 +19,7 @@ constexpr std::size_t kMostLiveFrames = 512;
 }  // namespace
 
 void SampleQueue::push(GstSample* sample, bool live, std::uint64_t missed) {
-  QueuedSample queued{.arrival_unix_s = std::chrono::duration<double>(
-                                            std::chrono::system_clock::now().time_since_epoch())
-                                            .count()};
+  QueuedSample queued{.arrival_unix_s = unix_now_s()};
   queued.sample.reset(sample);
   std::unique_lock lock(mutex_);
   if (ring_.empty()) {

@@ -18,7 +18,9 @@ class StillSource : public FrameSource {
   StillSource(std::vector<std::filesystem::path> paths, const SourceOptions& options)
       : paths_(std::move(paths)),
         frames_per_s_(options.frames_per_s),
-        most_ahead_(options.threads) {}
+        most_ahead_(options.threads),
+        opened_(options.resume_at.value_or(Bookmark{}).place),
+        frames_(options.resume_at.value_or(Bookmark{}).index) {}
 
   std::optional<Frame> next() override {
     Frame frame{.index = frames_};
@@ -38,6 +40,10 @@ class StillSource : public FrameSource {
 
   [[nodiscard]] std::optional<double> progress() const override {
     return static_cast<double>(opened_) / static_cast<double>(paths_.size());
+  }
+  [[nodiscard]] std::optional<double> end_s() const override {
+    if (!frames_per_s_ || paths_.size() == 1) return std::nullopt;
+    return static_cast<double>(paths_.size() - 1) / *frames_per_s_;
   }
   [[nodiscard]] bool is_live() const override { return false; }
 
@@ -59,6 +65,7 @@ class StillSource : public FrameSource {
         return opened;
       }));
     }
+    frame.place = opened_;
     name_ = valid_utf8(paths_[opened_++].string());
     frame.new_scene = !frames_per_s_;
     std::future<Opened> next = std::move(ahead_.front());
@@ -74,8 +81,8 @@ class StillSource : public FrameSource {
   std::optional<double> frames_per_s_;
   std::size_t most_ahead_;
   std::deque<std::future<Opened>> ahead_;
-  std::size_t opened_ = 0;
-  std::uint64_t frames_ = 0;
+  std::size_t opened_;
+  std::uint64_t frames_;
   std::unique_ptr<StillFile> file_;
   std::optional<Still> page_;
   std::string name_;

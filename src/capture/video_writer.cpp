@@ -68,7 +68,7 @@ void VideoWriter::write(const ImageView& image, double time_s) {
   image.copy_to(bytes, info.stride[0]);
   GstBuffer* buffer = gst_buffer_new_wrapped(bytes, info.size);
   GST_BUFFER_PTS(buffer) = std::llround(time_s * GST_SECOND);
-  GST_BUFFER_DURATION(buffer) = std::llround(GST_SECOND / frames_per_s_);
+  if (frames_per_s_ > 0) GST_BUFFER_DURATION(buffer) = std::llround(GST_SECOND / frames_per_s_);
   gst_app_src_push_buffer(source, buffer);
 }
 

@@ -13,6 +13,7 @@ namespace tensio {
 // Errors are UserError. One thread at a time.
 class VideoWriter {
  public:
+  // A rate of 0 says that it varies.
   VideoWriter(const std::filesystem::path& path, double nominal_frames_per_s,
               int bytes_per_level = 1);
 

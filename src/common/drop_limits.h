@@ -1,5 +1,9 @@
-// The densities and needle sizes that every command accepts.
+// The densities, needle sizes and viscosities that every command accepts.
 #pragma once
+
+#include <optional>
+
+#include "common/option.h"
 
 namespace tensio {
 
@@ -8,5 +12,10 @@ inline constexpr double kMostDensityKgPerM3 = 25000;
 
 inline constexpr double kLeastNeedleMm = 0.005;
 inline constexpr double kMostNeedleMm = 50;
+
+inline Option viscosity_option(std::optional<double>& viscosity_mpa_s) {
+  return {"viscosity", "MPA_S", "Difference between the two phases' viscosities, to warn of drag",
+          number_into(viscosity_mpa_s, 0, 1e9)};
+}
 
 }  // namespace tensio

@@ -2,6 +2,7 @@
 // share their names, limits and error messages.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <functional>
 #include <string>
@@ -46,6 +47,13 @@ inline auto switch_into(bool& target) {
     constexpr std::array<std::string_view, 2> kTruths = {"false", "true"};
     target = parse_choice(text, kTruths) == 1;
   };
+}
+
+// As in files and messages: "needle_mm".
+inline std::string setting_key(std::string_view name) {
+  std::string key = lower_case(name);
+  std::ranges::replace(key, '-', '_');
+  return key;
 }
 
 inline void append(Options& options, const Options& more) {

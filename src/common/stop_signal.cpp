@@ -16,6 +16,8 @@ void install_stop_handlers() {
   action.sa_flags = static_cast<int>(SA_RESETHAND | SA_RESTART);
   sigaction(SIGINT, &action, nullptr);
   sigaction(SIGTERM, &action, nullptr);
+  // A file that reaches its size limit is then an error of the write, like a full disk.
+  std::signal(SIGXFSZ, SIG_IGN);
 }
 
 void request_stop() { stop_flag = true; }

@@ -119,6 +119,15 @@ bool naturally_before(std::string_view a, std::string_view b) {
   return a.empty() && b.empty() ? tie : a.empty();
 }
 
+std::string without_passwords(const std::string& text) {
+  g_autoptr(GRegex) password =
+      g_regex_new(R"(://[^/:\s]*:\K\S*(?=@)|\b(user|proxy)-pw\s*=\s*\K("[^"]*"|\S+))", G_REGEX_RAW,
+                  G_REGEX_MATCH_DEFAULT, nullptr);
+  g_autofree gchar* hidden =
+      g_regex_replace_literal(password, text.c_str(), -1, 0, "***", G_REGEX_MATCH_DEFAULT, nullptr);
+  return hidden != nullptr ? hidden : "";
+}
+
 std::string valid_utf8(std::string_view text) {
   if (text.empty()) return {};
   gchar* repaired = g_utf8_make_valid(text.data(), static_cast<gssize>(text.size()));

@@ -25,6 +25,9 @@ std::size_t parse_choice(std::string_view text, std::span<const std::string_view
 // As people count: img2 before img10.
 bool naturally_before(std::string_view a, std::string_view b);
 
+// With "***" for the password in an address (rtsp://user:secret@host) or a pipeline (user-pw=...).
+std::string without_passwords(const std::string& text);
+
 // With U+FFFD for each byte that is not part of a UTF-8 character.
 std::string valid_utf8(std::string_view text);
 

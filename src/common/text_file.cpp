@@ -1,5 +1,7 @@
 #include "common/text_file.h"
 
+#include <fcntl.h>
+
 #include <algorithm>
 #include <cerrno>
 #include <cstdio>
@@ -9,6 +11,7 @@
 #include <fmt/core.h>
 #include <glib.h>
 
+#include "common/descriptor.h"
 #include "common/errors.h"
 
 namespace tensio {
@@ -124,16 +127,26 @@ void refuse_to_overwrite(const std::filesystem::path& path) {
   }
 }
 
-void write_new_file(const std::filesystem::path& path, std::string_view text) {
+void write_new_file(const std::filesystem::path& path, std::string_view text,
+                    std::filesystem::perms permissions) {
   refuse_to_overwrite(path);
-  std::FILE* file = std::fopen(path.c_str(), "wbx");
-  const bool written =
-      file != nullptr && std::fwrite(text.data(), 1, text.size(), file) == text.size();
-  if (file == nullptr || std::fclose(file) != 0 || !written) {
-    const int error = errno;
-    if (file != nullptr) std::remove(path.c_str());
-    throw UserError(fmt::format("{}: cannot be written: {}", path.string(), std::strerror(error)));
+  const auto fill = [&](const Descriptor& file) {
+    errno = file ? ENOSPC : errno;  // a short write sets none
+    return file && write(file.get(), text.data(), text.size()) == std::ssize(text) &&
+           fsync(file.get()) == 0;
+  };
+  const auto mode = static_cast<mode_t>(permissions);
+  const std::filesystem::path folder = path.has_parent_path() ? path.parent_path() : ".";
+  const Descriptor unnamed(open(folder.c_str(), O_TMPFILE | O_WRONLY | O_CLOEXEC, mode));
+  if (fill(unnamed) && linkat(AT_FDCWD, fmt::format("/proc/self/fd/{}", unnamed.get()).c_str(),
+                              AT_FDCWD, path.c_str(), AT_SYMLINK_FOLLOW) == 0) {
+    return;
   }
+  const Descriptor named(open(path.c_str(), O_CREAT | O_EXCL | O_WRONLY | O_CLOEXEC, mode));
+  if (fill(named)) return;
+  const int error = errno;
+  if (named) std::remove(path.c_str());
+  throw UserError(fmt::format("{}: cannot be written: {}", path.string(), std::strerror(error)));
 }
 
 }  // namespace tensio

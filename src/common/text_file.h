@@ -41,8 +41,10 @@ class LineReader {
 // A small file whole, with LF after every line. One over `most_bytes` is refused.
 std::string read_text_file(const std::filesystem::path& path, std::size_t most_bytes);
 
-// Writes a file that does not exist yet. One that does is never touched.
-void write_new_file(const std::filesystem::path& path, std::string_view text);
+// Writes a file that does not exist yet. One that does is never touched. Where the file system
+// allows, the new file appears whole or not at all.
+void write_new_file(const std::filesystem::path& path, std::string_view text,
+                    std::filesystem::perms permissions = std::filesystem::perms(0666));
 
 // Throws if `path` exists, for checking before any work is done.
 void refuse_to_overwrite(const std::filesystem::path& path);

@@ -16,7 +16,7 @@ constexpr std::string_view kFormat = "tensio-calibration";
 
 }  // namespace
 
-Calibration read_calibration(const std::filesystem::path& path) {
+Calibration parse_calibration(std::string_view file_text, const std::string& file_name) {
   Calibration calibration;
   Lens& lens = calibration.lens;
   double radial = 0;
@@ -49,12 +49,12 @@ Calibration read_calibration(const std::filesystem::path& path) {
       keys("px-per-mm", number_into(calibration.px_per_mm, 0.5, 1e5)),
       keys("scale-sd", number_into(calibration.scale_sd_share, 0, 0.5)),
   };
-  const std::vector<Setting> settings = read_settings_file(path, kVersion);
+  const std::vector<Setting> settings = parse_settings(file_text, file_name, kVersion);
   for (const Option& key : required) {
     if (std::ranges::count(settings, key.name, &Setting::name) > 0) continue;
     throw UserError(
         fmt::format("{}: not a whole calibration, as '{}' is missing; 'tensio calibrate' makes one",
-                    path.string(), key.name));
+                    file_name, key.name));
   }
   for (const Setting& setting : settings) {
     if (!set_option(setting, required) && !set_option(setting, optional)) {

@@ -1,14 +1,14 @@
 // The calibration file, format version 1; docs/calibration.md describes it. Errors are UserError.
 #pragma once
 
-#include <filesystem>
 #include <string>
+#include <string_view>
 
 #include "vision/calibration.h"
 
 namespace tensio {
 
-Calibration read_calibration(const std::filesystem::path& path);
+Calibration parse_calibration(std::string_view text, const std::string& file_name);
 std::string calibration_text(const Calibration& calibration);
 
 }  // namespace tensio

@@ -35,4 +35,8 @@ std::unique_ptr<EventFormatter> table_formatter(bool with_cycles);
 
 void append_json(const google::protobuf::Message& message, std::string& text);
 
+// The value of one field.
+void append_json(const google::protobuf::Message& message,
+                 const google::protobuf::FieldDescriptor& field, std::string& text);
+
 }  // namespace tensio

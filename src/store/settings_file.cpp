@@ -11,8 +11,6 @@
 namespace tensio {
 namespace {
 
-constexpr std::size_t kLargestFileBytes = 256 << 10;
-
 std::string text_of(const toml::node& node, const Setting& setting, bool in_list = false) {
   if (const auto* text = node.as_string()) return text->get();
   if (const auto* truth = node.as_boolean()) return truth->get() ? "true" : "false";
@@ -29,23 +27,28 @@ std::string text_of(const toml::node& node, const Setting& setting, bool in_list
                   setting.place, setting.name));
 }
 
-toml::table parse(const std::filesystem::path& path) {
+toml::table parse(std::string_view text, const std::string& file_name) {
   try {
-    return toml::parse(read_text_file(path, kLargestFileBytes));
+    return toml::parse(text);
   } catch (const toml::parse_error& error) {
     throw UserError(fmt::format(
         "{}:{}: not valid TOML ({}); text needs straight quotes, and numbers a decimal point",
-        path.string(), error.source().begin.line, error.description()));
+        file_name, error.source().begin.line, error.description()));
   }
 }
 
 }  // namespace
 
 std::vector<Setting> read_settings_file(const std::filesystem::path& path, int newest_version) {
+  return parse_settings(read_text_file(path, kLargestSettingsBytes), path.string(), newest_version);
+}
+
+std::vector<Setting> parse_settings(std::string_view text, const std::string& file_name,
+                                    int newest_version) {
   std::vector<Setting> settings;
-  for (const auto& [key, node] : parse(path)) {
+  for (const auto& [key, node] : parse(text, file_name)) {
     Setting setting{lower_case(key.str()), "",
-                    fmt::format("{}:{}", path.string(), node.source().begin.line)};
+                    fmt::format("{}:{}", file_name, node.source().begin.line)};
     std::ranges::replace(setting.name, '_', '-');
     setting.value = text_of(node, setting);
     if (std::ranges::count(settings, setting.name, &Setting::name) > 0) {

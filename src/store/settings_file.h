@@ -10,6 +10,8 @@
 
 namespace tensio {
 
+inline constexpr std::size_t kLargestSettingsBytes = 256 << 10;
+
 struct Setting {
   std::string name;   // as on the command line: needle_mm becomes needle-mm
   std::string value;  // as on the command line: a list gets commas
@@ -18,6 +20,10 @@ struct Setting {
 
 // Takes out `version`, and refuses one above `newest_version`. A file without one is version 1.
 std::vector<Setting> read_settings_file(const std::filesystem::path& path, int newest_version);
+
+// The same from a file's text.
+std::vector<Setting> parse_settings(std::string_view text, const std::string& file_name,
+                                    int newest_version);
 
 // Sets the option of that name. False if there is none.
 bool set_option(const Setting& setting, const Options& options);

@@ -6,6 +6,7 @@
 #include "store/event_format.h"
 #include "store/rheology_text.h"
 #include "store/rounding.h"
+#include "store/service_text.h"
 
 namespace tensio {
 namespace {
@@ -67,6 +68,8 @@ class Table : public EventFormatter {
     } else if (event.has_sample()) {
       if (started_) text += '\n';
       append_still(event.sample(), text);
+    } else if (append_service_event(event, text)) {
+      needs_heading_ |= event.has_settings() || event.has_heartbeat();
     } else if (!event.has_end()) {
       needs_heading_ |= rheology_.append(event, text);
     } else {

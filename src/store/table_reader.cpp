@@ -13,6 +13,7 @@
 #include "common/stop_signal.h"
 #include "common/text.h"
 #include "common/text_file.h"
+#include "store/run_reader.h"
 #include "store/table_cells.h"
 
 namespace tensio {
@@ -57,6 +58,8 @@ class RowChecker {
     ++summary_.rows;
     sink_(reading, facts);
   }
+
+  void break_run() { in_run_ = 0; }
 
   void skip(std::size_t line) {
     if (skipped_++ == 0) first_skipped_ = line;
@@ -214,6 +217,21 @@ class CellReader {
   double last_s_ = 0;
 };
 
+void add_sample(const v1::Event& event, std::optional<double> rows_per_s, std::size_t line,
+                RowChecker& rows) {
+  if (event.has_settings() || event.has_seek()) rows.break_run();
+  if (!event.has_sample()) return;
+  const v1::Sample& sample = event.sample();
+  if (!(sample.has_time_s() || rows_per_s) || !sample.has_tension_mn_per_m() ||
+      !sample.has_area_mm2())
+    return rows.skip(line);
+  rows.add({rows_per_s ? static_cast<double>(sample.frame()) / *rows_per_s : sample.time_s(),
+            sample.tension_mn_per_m(), sample.area_mm2(), sample.residual_px()},
+           {true, sample.has_base_diameter_mm() ? std::optional(sample.base_diameter_mm())
+                                                : std::nullopt},
+           line);
+}
+
 // A last line that is cut short, as after a crash, is passed over. Any other bad line is an error.
 class JsonReader {
  public:
@@ -232,16 +250,7 @@ class JsonReader {
       bad_line_ = line;
       return rows_.skip(line);
     }
-    if (!event_.has_sample()) return;
-    const v1::Sample& sample = event_.sample();
-    if (!(sample.has_time_s() || rows_per_s_) || !sample.has_tension_mn_per_m() ||
-        !sample.has_area_mm2())
-      return rows_.skip(line);
-    rows_.add({rows_per_s_ ? static_cast<double>(sample.frame()) / *rows_per_s_ : sample.time_s(),
-               sample.tension_mn_per_m(), sample.area_mm2(), sample.residual_px()},
-              {true, sample.has_base_diameter_mm() ? std::optional(sample.base_diameter_mm())
-                                                   : std::nullopt},
-              line);
+    add_sample(event_, rows_per_s_, line, rows_);
   }
 
  private:
@@ -274,10 +283,21 @@ auto naming(const std::filesystem::path& path, const Work& work) {
   }
 }
 
+TableSummary read_run(const std::filesystem::path& path, const TableOptions& options,
+                      const RowSink& sink) {
+  RunReader run(path);
+  RowChecker rows(sink);
+  v1::Event event;
+  for (std::size_t line = 1; !stop_requested() && run.next(event); ++line)
+    naming(path, [&] { add_sample(event, options.rows_per_s, line, rows); });
+  return rows.finish();
+}
+
 }  // namespace
 
 TableSummary read_table(const std::filesystem::path& path, const TableOptions& options,
                         const RowSink& sink) {
+  if (is_run_file(path)) return read_run(path, options, sink);
   refuse_workbook(path);
   LineReader lines(path);
   std::vector<std::string> sample;

@@ -1,6 +1,6 @@
-// Reads time, tension and area from tensio's CSV and JSON Lines and from other instruments' tables,
-// row by row in constant memory. docs/tables.md lists the forms. Errors are UserError, and name the
-// file and line.
+// Reads time, tension and area from tensio's run files, CSV and JSON Lines and from other
+// instruments' tables, row by row in constant memory. docs/tables.md lists the forms. Errors are
+// UserError, and name the file and line.
 #pragma once
 
 #include <filesystem>

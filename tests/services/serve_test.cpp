@@ -103,7 +103,7 @@ TEST_F(Service, ALiveSourceRunsUntilItIsToldToStop) {
   EXPECT_THAT(listener.await_out("\"frame\":3,"), testing::HasSubstr("blank picture"));
   server.signal(SIGTERM);
   EXPECT_TRUE(listener.wait().events().back().has_end());
-  EXPECT_EQ(server.wait().status, 1);
+  EXPECT_EQ(server.wait().status, 0);
 }
 
 TEST_F(Service, StopsWhileItStillWaitsForSubscribers) {
@@ -113,24 +113,13 @@ TEST_F(Service, StopsWhileItStillWaitsForSubscribers) {
   EXPECT_THAT(server.wait().err, testing::HasSubstr("stopped before the first frame"));
 }
 
-TEST_F(Service, ALateSubscriberIsToldWhatItMissed) {
-  Process server(kTensio +
-                 Arguments{"serve", "videotestsrc is-live=true pattern=black", "--wait-for", "1"} +
-                 kAnyPort);
-  const Arguments subscribe =
-      kTensio + Arguments{"subscribe", server.await_err("publishing on ")} + kJsonLines;
-  const Process early(subscribe);
-  early.await_out("\"frame\":2,");
-  EXPECT_THAT(Process(subscribe).await_err("missed frames 0 to "),
-              testing::HasSubstr("joining late"));
-}
-
 TEST_F(Service, AnEndpointInUseOrMalformedIsRefused) {
   Process first(kTensio + Arguments{"serve", "--wait-for", "1"} + input_ + kAnyPort);
   const auto serve_on = [&](const std::string& endpoint) {
     return tensio(Arguments{"serve", "--publish", endpoint} + input_);
   };
   EXPECT_TRUE(is_refusal(serve_on(first.await_err("publishing on ")), 2, "the port is in use"));
+  EXPECT_TRUE(is_refusal(serve_on("tcp://127.0.0.1:75750"), 2, "no port from 1 to 65535"));
   EXPECT_TRUE(is_refusal(serve_on("5750"), 2, "an endpoint looks like"));
   EXPECT_TRUE(is_refusal(serve_on("ipc://" + scratch_.write("notes", "mine")), 2, "in use"));
   EXPECT_EQ(read_file(scratch_ / "notes"), "mine");

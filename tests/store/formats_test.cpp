@@ -65,10 +65,8 @@ scale_sd = 0.004
 
 TEST(CalibrationFile, Version1OpensWholeAndSurvivesRewriting) {
   const Scratch scratch;
-  const Calibration first =
-      read_calibration(scratch.write("a.toml", std::string(kCalibrationVersion1)));
-  for (const Calibration& got :
-       {first, read_calibration(scratch.write("b.toml", calibration_text(first)))}) {
+  const Calibration first = parse_calibration(kCalibrationVersion1, "a.toml");
+  for (const Calibration& got : {first, parse_calibration(calibration_text(first), "b.toml")}) {
     EXPECT_EQ(got.made_from, "grid, then needle");
     EXPECT_EQ(got.covered, (Region{10, 20, 700, 500}));
     EXPECT_THAT(
@@ -86,7 +84,7 @@ TEST(CalibrationFile, RefusesANewerVersionAndAnIncompleteFile) {
   const auto reading = [&](const std::string& from, const std::string& to) {
     std::string text(kCalibrationVersion1);
     text.replace(text.find(from), from.size(), to);
-    return [&scratch, text] { read_calibration(scratch.write("c.toml", text)); };
+    return [text] { parse_calibration(text, "c.toml"); };
   };
   EXPECT_THAT(reading("version = 1", "version = 2"),
               ThrowsMessage<UserError>(HasSubstr("versions up to 1")));

@@ -1,24 +1,24 @@
 // Subscribes to a live service on this machine, and says how long its samples took from the
 // frame's arrival, and how many frames were lost.
-#include <chrono>
 #include <vector>
 
 #include <fmt/core.h>
 
 #include "bus/subscriber.h"
+#include "common/clocks.h"
 #include "common/statistics.h"
 
 int main(int argc, char** argv) {
   using namespace tensio;
   if (argc != 2) return 2;
-  Subscriber subscriber({argv[1]}, {"sample", "end"});
+  Subscriber subscriber({argv[1]}, {.from_now = true});
   std::vector<double> delays_ms;
   std::uint64_t last_frame = 0;
   std::uint64_t measured = 0;
   v1::Event event;
-  while (subscriber.receive(event, std::chrono::seconds(10)) && !event.has_end()) {
-    const std::chrono::duration<double> now = std::chrono::system_clock::now().time_since_epoch();
-    delays_ms.push_back(1e3 * (now.count() - event.sample().arrival_unix_s()));
+  while (subscriber.receive(event, 10) && !event.has_end()) {
+    if (!event.has_sample()) continue;
+    delays_ms.push_back(1e3 * (unix_now_s() - event.sample().arrival_unix_s()));
     last_frame = event.sample().frame();
     measured += event.sample().has_tension_mn_per_m() ? 1 : 0;
   }

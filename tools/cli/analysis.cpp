@@ -9,8 +9,8 @@
 #include "common/errors.h"
 #include "common/log.h"
 #include "common/stop_signal.h"
-
 #include "store/event_spool.h"
+#include "store/run_frames.h"
 
 namespace tensio {
 
@@ -32,7 +32,7 @@ class Workers {
  public:
   explicit Workers(const Analysis& analysis) : analysis_(analysis), jobs_(analysis.inputs.size()) {
     const int count = std::min(analysis.jobs, static_cast<int>(jobs_.size()));
-    source_ = analysis.source;
+    source_ = analysis.settings.source;
     source_.threads = std::max(analysis.jobs / count, 1);
     for (int i = 0; i < count; ++i) threads_.emplace_back([this] { work(); });
   }
@@ -86,25 +86,30 @@ class Workers {
   void measure(const Input& input, Job& job) const {
     std::unique_ptr<FrameSource> source;
     try {
-      source = open_source(input, source_);
+      source = open_frames(input, source_);
     } catch (const UserError& error) {
       job.summary.fault = error.what();
       return;
     }
+    RheometerStage rheometer({.running_estimates = analysis_.running_estimates},
+                             [&](const v1::Event& event) { job.spool.write(event); });
+    TrackerStage stage(analysis_.settings, input.public_name(), [&](const v1::Event& event) {
+      if (!event.has_sample()) rheometer.handle(event);
+      job.spool.write(event);
+      if (event.has_sample()) rheometer.handle(event);
+    });
     Progress clock;
-    TrackerRun run{.settings = analysis_.settings, .overlays = analysis_.overlays};
-    run.on_frame = [&](const Frame& frame, const DropTracker&, const Measurement&) {
-      job.frames.store(frame.index + 1, std::memory_order_relaxed);
-      if (!clock.due()) return;
+    while (const std::optional<Frame> frame = stage.next_frame(*source)) {
+      const Measurement measurement = stage.measure(*frame);
+      if (analysis_.overlays != nullptr && frame->fault.empty())
+        analysis_.overlays->save(*frame, stage.tracker().last_fit(), measurement);
+      job.frames.store(stage.summary().frames, std::memory_order_relaxed);
+      if (!clock.due()) continue;
       job.share = source->progress().value_or(0);
       job.spool.flush();
-    };
-    RheometerStage rheometer(analysis_.rheometer,
-                             [&](const v1::Event& event) { job.spool.write(event); });
-    job.summary = run_tracker(*source, run, [&](const v1::Event& event) {
-      if (event.has_sample()) job.spool.write(event);
-      rheometer.handle(event);
-    });
+    }
+    job.summary = stage.summary();
+    rheometer.handle(job.summary.end_event());
   }
 
   const Analysis& analysis_;
@@ -141,10 +146,10 @@ ExitStatus report(const Input& input, const RunSummary& summary) {
     log_line(summary.fault);
     return kWrongCallOrInput;
   }
-  const std::string name =
-      input.stills.size() > 1 && input.stills.front() == input.name ? "the pictures" : input.name;
-  if (summary.lost > 0)
-    log_line(fmt::format("{}: {} frames came too fast and were lost", name, summary.lost));
+  const std::string name = input.stills.size() > 1 && input.stills.front() == input.name
+                               ? "the pictures"
+                               : input.public_name();
+  if (summary.lost > 0) log_line(fmt::format("{}: {} frames were lost", name, summary.lost));
   if (summary.measured == 0) {
     log_line(
         fmt::format("{}: {}", name,

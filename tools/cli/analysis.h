@@ -12,14 +12,13 @@ namespace tensio {
 
 struct Analysis {
   std::vector<Input> inputs;
-  SourceOptions source;
-  MeasureSettings settings;
-  RheometerSettings rheometer;
+  TrackerSettings settings;
+  bool running_estimates = true;
   OverlayFolder* overlays = nullptr;
   int jobs = 1;
 
   // All are called on the caller's thread.
-  EventSink on_event;              // samples, moduli and an End for each input
+  EventSink on_event;              // settings, samples, moduli and an End for each input
   std::function<void()> on_pause;  // about ten times a second, before the progress bar is drawn
   std::function<void(const Input&, const RunSummary&)> on_done;
 };

@@ -21,7 +21,6 @@ int usable_cores() {
 
 struct Settings {
   TrackerSettings tracker;
-  RheometerSettings rheometer;
   OutputSettings output;
   int jobs = usable_cores();
 };
@@ -50,7 +49,7 @@ class ModulusNotes {
   void conclude(const Input& input) const {
     constexpr int kFewestForAFilm = 10;
     if (found_ || timed_ + untimed_ < kFewestForAFilm) return;
-    log_line(fmt::format("{}: no modulus: {}", input.name,
+    log_line(fmt::format("{}: no modulus: {}", input.public_name(),
                          untimed_ > timed_ ? "the frames have no times; give --fps"
                                            : "the area does not oscillate"));
   }
@@ -63,13 +62,10 @@ class ModulusNotes {
 };
 
 ExitStatus analyze(const Settings& settings, const Words& words) {
-  Analysis analysis{.source = settings.tracker.source,
-                    .settings = resolve(settings.tracker),
-                    .rheometer = settings.rheometer,
-                    .jobs = settings.jobs};
-  analysis.rheometer.facts.delta_rho_kg_per_m3 = analysis.settings.delta_rho_kg_per_m3;
+  resolve(settings.tracker);
+  Analysis analysis{.settings = settings.tracker, .jobs = settings.jobs};
   // Running estimates would only clutter a table, or pass for results in a spreadsheet.
-  analysis.rheometer.running_estimates = settings.output.format == Format::kJsonLines;
+  analysis.running_estimates = settings.output.format == Format::kJsonLines;
   Output output(settings.output, "sample");
   analysis.inputs = group_inputs(words);
   const auto overlays = open_overlays(settings.tracker, analysis.inputs);
@@ -79,7 +75,8 @@ ExitStatus analyze(const Settings& settings, const Words& words) {
   bool faulty = false;
   analysis.on_event = [&](const v1::Event& event) {
     notes.see(event);
-    if (!event.has_end()) output.write(event);
+    if (!(event.has_end() || event.has_settings()) || output.names(topic_of(event)))
+      output.write(event);
   };
   analysis.on_pause = [&] { output.flush(); };
   analysis.on_done = [&](const Input& input, const RunSummary& summary) {
@@ -101,15 +98,17 @@ ExitStatus analyze(const Settings& settings, const Words& words) {
 Command analyze_command() {
   const auto settings = std::make_shared<Settings>();
   Options options = measure_options(settings->tracker);
-  append(options, rheometer_options(settings->rheometer));
+  append(options, source_options(settings->tracker));
   append(options, overlay_options(settings->tracker));
   append(options, output_options(settings->output));
   options.push_back({"jobs", "COUNT", "Files to work on at once (default: one for each core)",
                      integer_into(settings->jobs, 1, 256)});
   return {"analyze",
           "Measure pictures or videos, as fast as they can be read",
-          {"INPUT", "Pictures, folders of pictures, videos, /dev/videoN or a GStreamer pipeline", 1,
-           -1},
+          {"INPUT",
+           "Pictures, folders of pictures, videos, run files with frames, a camera or a GStreamer "
+           "pipeline",
+           1, -1},
           options,
           [settings](const Words& words) { return analyze(*settings, words); }};
 }

@@ -10,6 +10,7 @@
 #include "fit/calibrate.h"
 #include "store/calibration_file.h"
 #include "store/rounding.h"
+#include "store/run_frames.h"
 #include "tracker/tracker_settings.h"
 
 namespace tensio {
@@ -39,7 +40,7 @@ struct Pictures {
 
 void read_pictures(const Words& words, Pictures& pictures) {
   for (const Input& input : group_inputs(words)) {
-    const auto source = open_source(input, {});
+    const auto source = open_frames(input, {});
     while (const std::optional<Frame> frame = source->next()) {
       if (!frame->fault.empty())
         throw UserError(fmt::format("{}: {}", frame->source, frame->fault));
@@ -139,7 +140,8 @@ Command calibrate_command() {
        number_into(settings->size_sd_share, 0, 50, 0.01)},
   };
   for (const Option& option : measure_options(settings->tracker)) {
-    if (option.name != "scale-sd-percent" && option.name != "delta-rho-sd" && option.name != "fps")
+    if (option.name != "scale-sd-percent" && option.name != "delta-rho-sd" &&
+        option.name != "viscosity")
       options.push_back(option);
   }
   return {"calibrate",

@@ -22,7 +22,8 @@ struct Command {
     std::string name;  // empty if it takes none
     std::string help;
     int least = 0;
-    int most = 0;  // -1 for any number
+    int most = 0;         // -1 for any number
+    std::string setting;  // under which a settings file may give them, if it may
   };
 
   std::string name;
@@ -39,7 +40,13 @@ Command modulus_command();
 Command serve_command();
 Command tracker_command();
 Command rheometer_command();
+Command recorder_command();
+Command replay_command();
 Command subscribe_command();
+Command control_command();
+Command export_command();
+Command cameras_command();
+Command key_command();
 Command calibrate_command();
 Command simulate_command();
 Command demo_command();

@@ -12,6 +12,7 @@
 #include "common/errors.h"
 #include "common/log.h"
 #include "common/stop_signal.h"
+#include "common/version.h"
 
 namespace tensio {
 namespace {
@@ -45,17 +46,19 @@ void describe_to(CLI::App& program, Subcommand& sub) {
   }
 }
 
-ExitStatus run(const Subcommand& sub, const std::list<Subcommand>& all) {
-  const Command& command = sub.command;
-  const auto count = static_cast<int>(sub.operands.size());
-  if (count < command.operands.least) {
+void check_count(const Command& command, const Words& operands) {
+  if (std::ssize(operands) < command.operands.least) {
     throw UserError(fmt::format("{} needs {}; see 'tensio {} --help'", command.name,
                                 command.operands.name, command.name));
   }
-  if (command.operands.most >= 0 && count > command.operands.most) {
+  if (command.operands.most >= 0 && std::ssize(operands) > command.operands.most) {
     throw UserError(fmt::format("{} takes one {}, and '{}' is another", command.name,
-                                command.operands.name, sub.operands.back()));
+                                command.operands.name, operands.back()));
   }
+}
+
+ExitStatus run(const Subcommand& sub, const std::list<Subcommand>& all) {
+  const Command& command = sub.command;
   std::vector<Setting> typed;
   for (const Option& option : command.options) {
     const CLI::Option& given = *sub.parser->get_option("--" + option.name);
@@ -63,16 +66,29 @@ ExitStatus run(const Subcommand& sub, const std::list<Subcommand>& all) {
       typed.push_back(
           {option.name, option.value_name.empty() ? "true" : given.results().back(), ""});
   }
+  Words operands = sub.operands;
+  Options options = command.options;
   Options elsewhere;
-  for (const Subcommand& other : all) append(elsewhere, other.command.options);
-  set_options(command.options, typed, sub.settings_file, elsewhere);
-  return command.run(sub.operands);
+  for (const Subcommand& other : all) {
+    append(elsewhere, other.command.options);
+    elsewhere.push_back({.name = other.command.operands.setting});
+  }
+  if (operands.empty() && !command.operands.setting.empty()) {
+    options.push_back({.name = command.operands.setting, .set = [&](const std::string& text) {
+                         if (command.operands.most == 1) return operands.push_back(text);
+                         for (const std::string_view word : split(text, ','))
+                           operands.emplace_back(word);
+                       }});
+  }
+  set_options(options, typed, sub.settings_file, elsewhere);
+  check_count(command, operands);
+  return command.run(operands);
 }
 
 int parse_and_run(int argc, char** argv) {
   CLI::App program("Surface tension and dilational modulus from pictures of a drop or bubble.",
                    "tensio");
-  program.set_version_flag("--version", "tensio " TENSIO_VERSION);
+  program.set_version_flag("--version", program_version());
   program.require_subcommand(0, 1);
   program.get_formatter()->column_width(32);
   program.footer(
@@ -80,8 +96,9 @@ int parse_and_run(int argc, char** argv) {
       "input.");
   std::list<Subcommand> subcommands;
   for (const auto make :
-       {analyze_command, modulus_command, serve_command, tracker_command, rheometer_command,
-        subscribe_command, calibrate_command, simulate_command, demo_command}) {
+       {analyze_command, modulus_command, calibrate_command, cameras_command, serve_command,
+        tracker_command, rheometer_command, recorder_command, subscribe_command, control_command,
+        export_command, replay_command, key_command, simulate_command, demo_command}) {
     describe_to(program, subcommands.emplace_back(Subcommand{.command = make()}));
   }
   try {

@@ -98,18 +98,18 @@ Command modulus_command() {
        number_into(settings->to_s, -kLongestS, kLongestS)},
       {"needle-mm", "DIAMETER", "The needle's outer diameter, for --viscosity",
        number_into(settings->rheometer.facts.holder_mm, kLeastNeedleMm, kMostNeedleMm)},
-      delta_rho_option(settings->rheometer),
+
   };
   append(options, rheometer_options(settings->rheometer));
   append(options, output_options(settings->output));
-  return {
-      "modulus",
-      "Dilational rheology from a table of time, tension and area",
-      {"TABLE",
-       "CSV or JSON Lines from tensio, or another instrument's text export; - is standard input", 1,
-       1},
-      options,
-      [settings](const Words& words) { return modulus(*settings, words.front()); }};
+  return {"modulus",
+          "Dilational rheology from a table of time, tension and area",
+          {"TABLE",
+           "A run file, CSV or JSON Lines from tensio, or another instrument's text export; - is "
+           "standard input",
+           1, 1},
+          options,
+          [settings](const Words& words) { return modulus(*settings, words.front()); }};
 }
 
 }  // namespace tensio

@@ -9,6 +9,7 @@
 
 #include "common/errors.h"
 #include "common/log.h"
+#include "store/service_text.h"
 
 namespace tensio {
 
@@ -18,8 +19,7 @@ Options output_options(OutputSettings& settings) {
        [&settings](const std::string& text) {
          settings.format = static_cast<Format>(parse_choice(text, kFormatNames));
        }},
-      {"topics", "LIST",
-       "Any of sample, modulus, cycle, step, relaxation, linear_range; CSV holds one",
+      {"topics", "LIST", "Such as sample, modulus, cycle, step, relaxation, mark; CSV holds one",
        [&settings](const std::string& text) {
          settings.topics.clear();
          for (const std::string_view topic : split(text, ',')) {
@@ -44,12 +44,15 @@ Output::Output(const OutputSettings& settings, const std::string& main_topic)
   }
 }
 
+bool Output::names(std::string_view topic) const { return std::ranges::count(topics_, topic) > 0; }
+
 bool Output::prints(std::string_view topic) const {
-  return topics_.empty() || std::ranges::count(topics_, topic) > 0;
+  return topics_.empty() ? !topic.empty() && topic != "heartbeat" : names(topic);
 }
 
 void Output::write(const v1::Event& event) {
   if (prints(topic_of(event))) formatter_->append(event, text_);
+  if (event.has_gap() && !prints("gap")) log_line(describe(event.gap()));
   constexpr std::size_t kFullBytes = 1 << 16;
   if (text_.size() > kFullBytes) flush();
 }

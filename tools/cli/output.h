@@ -12,7 +12,7 @@ namespace tensio {
 
 struct OutputSettings {
   Format format = Format::kTable;
-  std::vector<std::string> topics;  // none: all, or for CSV the command's main topic
+  std::vector<std::string> topics;  // none: all but heartbeats, or for CSV the command's main topic
 };
 
 Options output_options(OutputSettings& settings);
@@ -22,6 +22,8 @@ class Output {
  public:
   Output(const OutputSettings& settings, const std::string& main_topic);
 
+  // Whether the user asked for it by name, and whether it is printed at all.
+  [[nodiscard]] bool names(std::string_view topic) const;
   [[nodiscard]] bool prints(std::string_view topic) const;
 
   // Text is held back until there is a good deal of it, or until `flush`.

@@ -152,19 +152,21 @@ ExitStatus demo() {
   v1::Modulus got;
   std::uint64_t frames = 0;
   ExitStatus status = kNothingMeasured;
-  run_analysis(
-      {.inputs = group_inputs({video.string()}),
-       .settings = {.delta_rho_kg_per_m3 = truth.delta_rho_kg_per_m3, .needle_mm = truth.holder_mm},
-       .on_event =
-           [&](const v1::Event& event) {
-             if (event.has_modulus()) got = event.modulus();
-           },
-       .on_pause = [] {},
-       .on_done =
-           [&](const Input& input, const RunSummary& summary) {
-             frames = summary.measured;
-             status = report(input, summary);
-           }});
+  TrackerSettings given;
+  given.given = {{"delta_rho", fmt::format("{}", truth.delta_rho_kg_per_m3)},
+                 {"needle_mm", fmt::format("{}", truth.holder_mm)}};
+  run_analysis({.inputs = group_inputs({video.string()}),
+                .settings = given,
+                .on_event =
+                    [&](const v1::Event& event) {
+                      if (event.has_modulus()) got = event.modulus();
+                    },
+                .on_pause = [] {},
+                .on_done =
+                    [&](const Input& input, const RunSummary& summary) {
+                      frames = summary.measured;
+                      status = report(input, summary);
+                    }});
   if (status != kMeasured) return status;
   if (!got.has_phase_deg()) return kNothingMeasured;
 

@@ -1,46 +1,74 @@
+#include <algorithm>
 #include <memory>
 
 #include <fmt/format.h>
 
+#include "bus/endpoints.h"
 #include "bus/publisher.h"
 #include "bus/subscriber.h"
 #include "cli/command.h"
 #include "cli/output.h"
+#include "common/errors.h"
 #include "common/log.h"
 #include "common/stop_signal.h"
 
 namespace tensio {
 namespace {
 
+constexpr double kPollS = 0.05;
+constexpr double kSilenceS = 4;
+
 struct Settings {
   OutputSettings output;
+  SubscriberSettings subscriber;
   bool follow = false;
 };
 
+Position parse_position(const std::string& text) {
+  const std::vector<std::string_view> parts = split(text, ':');
+  if (parts.size() != 2 || parts[0].empty())
+    throw UserError(
+        fmt::format("has to be a run id, a colon and a sequence number, not '{}'", text));
+  return {valid_utf8(parts[0]), static_cast<std::uint64_t>(parse_number(parts[1], 0, 1e15))};
+}
+
+void report_silence(const Subscriber& subscriber, const Words& endpoints,
+                    std::vector<bool>& silent) {
+  for (std::size_t i = 0; i < endpoints.size(); ++i) {
+    if (silent[i] || subscriber.silent_s(i) < kSilenceS) continue;
+    log_line(
+        fmt::format("no heartbeat from {}: it is not running, out of reach or has another "
+                    "--key; still waiting",
+                    endpoints[i]));
+    silent[i] = true;
+  }
+}
+
 ExitStatus subscribe(const Settings& settings, Words endpoints) {
   if (endpoints.empty()) endpoints = {kDefaultTrackerEndpoint};
+  if (endpoints.size() > 1 && !settings.subscriber.after.run_id.empty())
+    throw UserError("--after takes one endpoint, since each numbers its own events");
   Output output(settings.output, "sample");
-  Subscriber subscriber(endpoints, {});
+  Subscriber subscriber(endpoints, settings.subscriber);
   show_status(fmt::format("waiting for {}", fmt::join(endpoints, " and ")));
-  std::size_t ends = 0;
-  std::uint64_t next_frame = 0;
+  std::vector<bool> ended(endpoints.size());
+  std::vector<bool> silent(endpoints.size());
   bool measured = false;
   v1::Event event;
-  while (!stop_requested() && (settings.follow || ends < endpoints.size())) {
-    if (!subscriber.receive(event, std::chrono::milliseconds(0))) {
+  while (!stop_requested() && (settings.follow || std::ranges::count(ended, false) > 0)) {
+    if (!subscriber.receive(event, 0)) {
       output.flush();
-      if (!subscriber.receive(event, std::chrono::milliseconds(50))) continue;
-    }
-    if (event.has_sample()) {
-      const std::uint64_t first = event.sample().frame() - event.sample().frames_lost();
-      if (first > next_frame)
-        log_line(fmt::format("missed frames {} to {}, by joining late or falling behind",
-                             next_frame, first - 1));
-      next_frame = event.sample().frame() + 1;
+      if (!subscriber.receive(event, kPollS)) {
+        report_silence(subscriber, endpoints, silent);
+        continue;
+      }
     }
     output.write(event);
     measured |= event.has_modulus() || event.sample().has_bond();
-    if (event.has_end()) ++ends;
+    // One that has ended is expected to fall silent.
+    const std::size_t index = subscriber.last_index();
+    if (!event.has_heartbeat()) ended[index] = event.has_end();
+    silent[index] = ended[index];
   }
   output.flush();
   show_status("");
@@ -51,11 +79,22 @@ ExitStatus subscribe(const Settings& settings, Words endpoints) {
 
 Command subscribe_command() {
   const auto settings = std::make_shared<Settings>();
+  SubscriberSettings& subscriber = settings->subscriber;
   Options options = output_options(settings->output);
-  options.push_back({"follow", "", "Go on after the end of a run", switch_into(settings->follow)});
+  append(options,
+         {{"follow", "", "Go on after the end of a run", switch_into(settings->follow)},
+          {"from-now", "", "Leave out what the run has published so far",
+           switch_into(subscriber.from_now)},
+          {"after",
+           "RUN_ID:SEQUENCE",
+           "Go on from this event",
+           [&subscriber](const std::string& text) { subscriber.after = parse_position(text); },
+           {"from-now"}},
+          key_option(subscriber.key)});
   return {"subscribe",
-          "Print what a running service publishes",
-          {"ENDPOINT", fmt::format("One or more (default {})", kDefaultTrackerEndpoint), 0, -1},
+          "Print what a service publishes, from the start of its run",
+          {"ENDPOINT", fmt::format("One or more (default {})", kDefaultTrackerEndpoint), 0, -1,
+           "connect"},
           options,
           [settings](const Words& words) { return subscribe(*settings, words); }};
 }

@@ -1,0 +1,72 @@
+#include "rheometer/rheometer_service.h"
+
+#include <atomic>
+
+#include <fmt/core.h>
+
+#include "bus/subscriber.h"
+#include "common/errors.h"
+#include "common/log.h"
+#include "common/stop_signal.h"
+#include "store/service_text.h"
+
+namespace tensio {
+namespace {
+
+constexpr double kPollS = 0.05;
+constexpr double kSilenceS = 3;
+
+struct Progress : Responder {
+  std::string tracker;
+  std::atomic<const char*> state = "waiting";
+
+  void describe(v1::Status& status) override {
+    status.set_stage("rheometer");
+    status.set_source(tracker);
+    status.set_state(state);
+  }
+
+  void carry_out(const v1::Request& request, v1::Reply& /*reply*/) override {
+    if (!request.has_status())
+      throw UserError(fmt::format("this is a rheometer; ask its tracker, on {}", tracker));
+  }
+};
+
+}  // namespace
+
+void serve_rheometer(const std::string& tracker_endpoint, const PublisherSettings& outlet,
+                     const RheometerSettings& settings, bool once) {
+  Publisher publisher(outlet);
+  Subscriber samples({tracker_endpoint}, {.key = outlet.key});
+  Progress progress;
+  progress.tracker = valid_utf8(tracker_endpoint);
+  const Publisher::Serving serving = publisher.serve(progress);
+  RheometerStage stage(settings, [&](const v1::Event& event) { publisher.publish(event); });
+  std::string tracker_run;
+  bool running = false;
+  v1::Event event;
+  // A stop leaves a burst under way open, for the next rheometer to finish.
+  while (!stop_requested()) {
+    if (!samples.receive(event, kPollS)) {
+      if (running && samples.silent_s(0) > kSilenceS) progress.state = "stalled";
+      continue;
+    }
+    if (event.has_heartbeat()) continue;
+    if (event.has_gap()) log_line(describe(event.gap()));
+    const bool lacks_events = event.gap().has_last_sequence();
+    if (event.run_id() != tracker_run || lacks_events) {
+      stage.finish();
+      tracker_run = event.run_id();
+      // What follows a gap is not what another rheometer would make of the run.
+      publisher.begin_run(lacks_events
+                              ? fmt::format("{}+{}", tracker_run, event.gap().last_sequence())
+                              : tracker_run);
+    }
+    stage.handle(event);
+    running = !event.has_end();
+    progress.state = running ? "running" : "ended";
+    if (once && !running) return;
+  }
+}
+
+}  // namespace tensio

@@ -1,0 +1,59 @@
+// The pace of a replay, and its pause, step and seek. One thread plays, and any may steer.
+#pragma once
+
+#include <condition_variable>
+#include <mutex>
+#include <optional>
+
+#include "capture/seekable_source.h"
+
+namespace tensio {
+
+class Playback {
+ public:
+  explicit Playback(double speed) : speed_(speed) {}
+
+  // These return once the player has acted on them, or after a second.
+  void pause();
+  void step();
+  void seek(const SeekTarget& target);  // if paused, it shows that frame
+
+  void resume();
+  void set_speed(double speed);  // 0 is flat out
+  [[nodiscard]] bool is_paused() const;
+  [[nodiscard]] double speed() const;
+
+  // The rest is for the player.
+  std::optional<SeekTarget> take_seek();
+
+  // Holds a frame back until its time has come, counted from a fixed start so that delays never add
+  // up. False if a seek or a stop comes first.
+  bool wait_for_turn(std::optional<double> time_s);
+
+  // The next frame has nothing to do with the last one's time.
+  void break_pace();
+
+  // After the end. False if a stop comes first.
+  bool wait_for_seek();
+
+ private:
+  struct Start {
+    double time_s;
+    double steady_s;
+  };
+
+  void wait_for_player(std::unique_lock<std::mutex>& lock);
+  void idle(std::unique_lock<std::mutex>& lock, double longest_s);
+
+  mutable std::mutex mutex_;
+  std::condition_variable changed_;
+  double speed_;
+  bool paused_ = false;
+  int steps_ = 0;
+  std::optional<SeekTarget> seek_;
+  std::optional<Start> start_;
+  std::optional<double> last_time_s_;
+  bool player_waits_ = false;
+};
+
+}  // namespace tensio

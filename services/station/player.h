@@ -1,0 +1,37 @@
+// What a station plays: frames that it measures, or the events of a run file.
+#pragma once
+
+#include <memory>
+
+#include "station/outlet.h"
+#include "station/playback.h"
+#include "tracker/tracker_stage.h"
+
+namespace tensio {
+
+// One thread plays. Where it says so, any other may call meanwhile.
+class Player {
+ public:
+  virtual ~Player() = default;
+
+  // Just before the run, so that a camera's frames do not age. Throws UserError.
+  virtual void open() {}
+
+  // Publishes a run, but for its End.
+  virtual RunSummary play(Playback& playback) = 0;
+
+  // From any thread.
+  virtual void describe(v1::Status& status) const = 0;
+  [[nodiscard]] virtual bool measures() const = 0;
+  [[nodiscard]] virtual bool can_seek() const = 0;
+
+  // From any thread. Gives all that will then hold, or throws UserError and changes nothing.
+  virtual v1::Settings change_settings(const v1::Settings& changes) = 0;
+};
+
+// Both open a file at once, so that its faults show. They throw UserError.
+std::unique_ptr<Player> frame_player(const Input& input, const TrackerSettings& settings,
+                                     Outlet& outlet);
+std::unique_ptr<Player> event_player(const Input& input, Outlet& outlet);
+
+}  // namespace tensio

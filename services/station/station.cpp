@@ -1,0 +1,188 @@
+#include "station/station.h"
+
+#include <cmath>
+
+#include <fmt/core.h>
+
+#include "common/errors.h"
+#include "common/stop_signal.h"
+#include "common/text_file.h"
+#include "store/data_folder.h"
+#include "store/run_reader.h"
+#include "store/settings_file.h"
+
+namespace tensio {
+namespace {
+
+using Stage = StationSettings::Stage;
+
+constexpr std::array<const char*, 3> kStageNames = {"serve", "tracker", "replay"};
+constexpr double kMostSpeed = 1e6;
+
+// A plain subscriber that was started first retries every 0.1 s, and would otherwise miss the first
+// frames.
+constexpr std::chrono::milliseconds kJoiningTime{300};
+
+StationSettings checked(StationSettings settings, const Input& input) {
+  if (input.kind == Input::Kind::kRunFile && settings.stage != Stage::kReplay &&
+      !RunReader(input.name).has_frames()) {
+    log_line(
+        fmt::format("{} holds no frames, so its numbers are replayed as they are", input.name));
+    settings.stage = Stage::kReplay;
+  }
+  if (settings.record_frames && !settings.record) throw UserError("--record-frames needs --record");
+  if (settings.record_frames && settings.stage == Stage::kReplay)
+    throw UserError("a replay of numbers has no frames to record");
+  if (settings.record) refuse_to_overwrite(run_file_path(*settings.record));
+  if (!std::filesystem::is_directory(settings.data_folder))
+    throw UserError(fmt::format("{}: no such folder", settings.data_folder.string()));
+  return settings;
+}
+
+}  // namespace
+
+Options station_options(StationSettings& settings) {
+  Options options = publisher_options(settings.publisher);
+  append(options,
+         {{"speed", "FACTOR", "Pace of a replay: 1 is its own (default), 0 flat out",
+           number_into(settings.speed, 0, kMostSpeed)},
+          {"stay", "", "At the end of a file, wait for a seek instead of exiting",
+           switch_into(settings.stay)},
+          {"wait-for", "COUNT", "Start only when this many subscribers to samples have connected",
+           integer_into(settings.subscribers, 0, 1000)},
+          {"record", "FILE", "Keep the run in a new file; in a folder, it is named by the time",
+           text_into(settings.record)},
+          {"data-dir", "DIR", "The only folder in which requests may name files (default .)",
+           text_into(settings.data_folder)}});
+  if (settings.stage != Stage::kReplay) {
+    options.push_back({"record-frames", "", "Keep the frames in that file too, lossless",
+                       switch_into(settings.record_frames)});
+  }
+  return options;
+}
+
+Station::Station(const Input& input, StationSettings settings)
+    : settings_(checked(std::move(settings), input)),
+      publisher_(settings_.publisher),
+      outlet_(publisher_),
+      playback_(settings_.speed),
+      player_(settings_.stage == Stage::kReplay ? event_player(input, outlet_)
+                                                : frame_player(input, settings_.tracker, outlet_)) {
+}
+
+RunSummary Station::run() {
+  const Publisher::Serving serving = publisher_.serve(*this);
+  if (settings_.subscribers > 0) {
+    publisher_.wait_for_subscribers(settings_.subscribers);
+  } else {
+    std::this_thread::sleep_for(kJoiningTime);
+  }
+  if (stop_requested()) return {};
+  player_->open();
+  RunSummary summary = play_run();
+  while (settings_.stay && player_->can_seek() && playback_.wait_for_seek()) summary = play_run();
+  return summary;
+}
+
+RunSummary Station::play_run() {
+  outlet_.begin_run(settings_.stage == Stage::kServe);
+  RunSummary summary;
+  try {
+    if (const auto record = std::exchange(settings_.record, std::nullopt))
+      outlet_.start_recording(run_file_path(*record), settings_.record_frames);
+    summary = player_->play(playback_);
+  } catch (const std::exception& error) {
+    summary.fault = error.what();
+  }
+  outlet_.publish(summary.end_event());
+  return summary;
+}
+
+void Station::describe(v1::Status& status) {
+  status.set_stage(kStageNames[static_cast<int>(settings_.stage)]);
+  player_->describe(status);
+  outlet_.describe(status);
+  if (!player_->can_seek()) return;
+  status.set_speed(playback_.speed());
+  if (status.state() != "running" || !playback_.is_paused()) return;
+  status.set_state("paused");
+  status.set_frames_per_s(0);
+}
+
+void Station::carry_out(const v1::Request& request, v1::Reply& reply) {
+  if (request.has_status()) {
+    if (const auto settings = outlet_.settings()) *reply.mutable_settings() = *settings;
+  } else if (request.has_settings()) {
+    *reply.mutable_settings() = change_settings(request.settings());
+  } else if (request.has_start_recording()) {
+    start_recording(request.start_recording());
+  } else if (request.has_stop_recording()) {
+    outlet_.stop_recording();
+  } else if (request.has_mark()) {
+    outlet_.mark(request.mark().text());
+  } else {
+    steer(request);
+  }
+}
+
+v1::Settings Station::change_settings(const v1::Request::ChangeSettings& request) {
+  v1::Settings changes;
+  for (const auto& [name, value] : request.values()) {
+    const std::string key = setting_key(name);
+    (*changes.mutable_values())[key] = trimmed(value);
+    if (key != "calibration" || trimmed(value).empty()) continue;
+    const std::filesystem::path path = path_in(settings_.data_folder, value);
+    if (!std::filesystem::is_regular_file(path))
+      throw UserError(fmt::format("the data folder has no file {}", value));
+    changes.set_calibration(read_text_file(path, kLargestSettingsBytes));
+  }
+  v1::Settings settings = player_->change_settings(changes);
+  v1::Status status;
+  describe(status);
+  if (status.state() == "paused" && status.has_frame()) playback_.seek({.frame = status.frame()});
+  return settings;
+}
+
+void Station::start_recording(const v1::Request::StartRecording& request) {
+  if (request.frames() && !player_->measures())
+    throw UserError("a replay of numbers has no frames to record");
+  std::filesystem::path path = run_file_path(settings_.data_folder);
+  if (!request.name().empty()) {
+    const std::string_view ending = request.name().ends_with(kRunFileEnding) ? "" : kRunFileEnding;
+    path = path_in(settings_.data_folder, fmt::format("{}{}", request.name(), ending));
+  }
+  outlet_.start_recording(path, request.frames());
+}
+
+void Station::steer(const v1::Request& request) {
+  if (!player_->can_seek())
+    throw UserError("only the replay of a file can be paused, stepped, sought in or paced");
+  v1::Status status;
+  describe(status);
+  const bool ended = status.state() == "ended";
+  if (ended && !settings_.stay) throw UserError("the run has ended");
+  if (request.has_pause()) {
+    playback_.pause();
+  } else if (request.has_step()) {
+    if (ended) throw UserError("the run has ended; seek to go back");
+    playback_.step();
+  } else if (request.has_resume()) {
+    playback_.resume();
+    if (ended) playback_.seek({});
+  } else if (request.has_speed()) {
+    const double factor = request.speed().has_factor() ? request.speed().factor() : NAN;
+    if (!(factor >= 0 && factor <= kMostSpeed))
+      throw UserError(fmt::format("a speed needs a factor from 0 to {:.0f}", kMostSpeed));
+    playback_.set_speed(factor);
+  } else if (request.seek().has_frame()) {
+    playback_.seek({.frame = request.seek().frame()});
+  } else if (request.seek().has_time_s() && std::isfinite(request.seek().time_s())) {
+    if (status.frames() > 0 && !status.has_time_s())
+      throw UserError("these frames have no times; seek to a frame instead");
+    playback_.seek({.time_s = request.seek().time_s()});
+  } else {
+    throw UserError("a seek needs a time or a frame");
+  }
+}
+
+}  // namespace tensio

@@ -1,0 +1,52 @@
+// A source on the bus: it plays runs, records them, and does what the control socket asks.
+#pragma once
+
+#include "station/player.h"
+
+namespace tensio {
+
+struct StationSettings {
+  enum class Stage { kServe, kTracker, kReplay };
+  Stage stage = Stage::kServe;  // the first has a rheometer, and the last measures nothing
+
+  TrackerSettings tracker;
+  PublisherSettings publisher;
+  double speed = 1;
+  int subscribers = 0;
+  bool stay = false;
+
+  std::optional<std::filesystem::path> record;
+  bool record_frames = false;
+  std::filesystem::path data_folder = ".";
+};
+
+// They write into `settings`, which has to outlive them.
+Options station_options(StationSettings& settings);
+
+class Station : private Responder {
+ public:
+  // Errors are UserError.
+  Station(const Input& input, StationSettings settings);
+
+  // Until the source ends or fails, or a stop is requested. Gives the last run's summary.
+  RunSummary run();
+
+  [[nodiscard]] bool records_are_whole() const { return outlet_.records_are_whole(); }
+  [[nodiscard]] const Publisher& publisher() const { return publisher_; }
+
+ private:
+  RunSummary play_run();
+  void describe(v1::Status& status) override;
+  void carry_out(const v1::Request& request, v1::Reply& reply) override;
+  v1::Settings change_settings(const v1::Request::ChangeSettings& request);
+  void start_recording(const v1::Request::StartRecording& request);
+  void steer(const v1::Request& request);
+
+  StationSettings settings_;
+  Publisher publisher_;
+  Outlet outlet_;
+  Playback playback_;
+  std::unique_ptr<Player> player_;
+};
+
+}  // namespace tensio

@@ -1,0 +1,24 @@
+// The tracker's settings as the text that the user gave, in which form they are published, recorded
+// and changed. An empty value takes back the one beneath it. Errors are UserError.
+#pragma once
+
+#include "bus/events.h"
+#include "tracker/tracker_settings.h"
+
+namespace tensio {
+
+v1::Settings message_of(const TrackerSettings& settings);
+TrackerSettings settings_of(const v1::Settings& message);
+
+// A value in `over` also takes back those that say the same thing another way.
+v1::Settings overlaid(v1::Settings beneath, const v1::Settings& over);
+
+// Checked, without empty values, and with what the rheometer needs worked out.
+v1::Settings completed(const v1::Settings& message);
+
+bool says_the_same(const v1::Settings& a, const v1::Settings& b);
+
+// Throws unless they are all settings that can change during a run.
+void check_changeable(const v1::Settings& changes);
+
+}  // namespace tensio

@@ -1,0 +1,15 @@
+// Lossless and quick: Zstandard at its first level.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace tensio {
+
+std::string compressed(std::string_view bytes);
+
+// Nothing if the bytes are damaged, or do not come to `size`.
+std::optional<std::string> decompressed(std::string_view bytes, std::size_t size);
+
+}  // namespace tensio

@@ -1,0 +1,153 @@
+// `control` asks a running service, and `key` makes what that takes from another host.
+#include <memory>
+
+#include <fmt/format.h>
+
+#include "bus/endpoints.h"
+#include "bus/publisher.h"
+#include "bus/subscriber.h"
+#include "cli/command.h"
+#include "common/errors.h"
+#include "common/log.h"
+#include "store/event_format.h"
+#include "store/service_text.h"
+
+namespace tensio {
+namespace {
+
+constexpr double kTimeoutS = 5;
+
+enum class Action {
+  kStatus,
+  kPause,
+  kResume,
+  kStep,
+  kStopRecording,
+  kRecord,
+  kMark,
+  kSet,
+  kSeek,
+  kSeekFrame,
+  kSpeed
+};
+constexpr std::array<std::string_view, 11> kActions = {
+    "status", "pause", "resume", "step",       "stop-recording", "record",
+    "mark",   "set",   "seek",   "seek-frame", "speed"};
+
+struct Settings {
+  std::string endpoint = kDefaultTrackerEndpoint;
+  std::optional<Key> key;
+  bool frames = false;
+  bool json = false;
+};
+
+void add_changes(const Words& words, v1::Request::ChangeSettings& changes) {
+  if (words.empty()) throw UserError("needs NAME=VALUE");
+  for (const std::string& word : words) {
+    const std::size_t sign = word.find('=');
+    if (sign == std::string::npos) throw UserError(fmt::format("needs NAME=VALUE, not '{}'", word));
+    (*changes.mutable_values())[valid_utf8(word.substr(0, sign))] =
+        valid_utf8(word.substr(sign + 1));
+  }
+}
+
+v1::Request request_for(Action action, const Words& words, bool frames) {
+  const std::string text = valid_utf8(fmt::format("{}", fmt::join(words, " ")));
+  if (action < Action::kRecord && !words.empty())
+    throw UserError(fmt::format("takes nothing more, and '{}' is more", text));
+  v1::Request request;
+  switch (action) {
+    case Action::kStatus:
+      request.mutable_status();
+      break;
+    case Action::kPause:
+      request.mutable_pause();
+      break;
+    case Action::kResume:
+      request.mutable_resume();
+      break;
+    case Action::kStep:
+      request.mutable_step();
+      break;
+    case Action::kStopRecording:
+      request.mutable_stop_recording();
+      break;
+    case Action::kRecord:
+      request.mutable_start_recording()->set_name(text);
+      request.mutable_start_recording()->set_frames(frames);
+      break;
+    case Action::kMark:
+      request.mutable_mark()->set_text(text);
+      break;
+    case Action::kSet:
+      add_changes(words, *request.mutable_settings());
+      break;
+    case Action::kSeek:
+      request.mutable_seek()->set_time_s(parse_number(text, -1e12, 1e12));
+      break;
+    case Action::kSeekFrame:
+      request.mutable_seek()->set_frame(parse_integer(text, 0, INT32_MAX));
+      break;
+    case Action::kSpeed:
+      request.mutable_speed()->set_factor(parse_number(text, 0, 1e6));
+      break;
+  }
+  return request;
+}
+
+ExitStatus control(const Settings& settings, const Words& words) {
+  v1::Request request;
+  std::string subject = "the request";
+  try {
+    const auto action = static_cast<Action>(parse_choice(words.front(), kActions));
+    subject = words.front();
+    request = request_for(action, Words(words.begin() + 1, words.end()), settings.frames);
+  } catch (const UserError& error) {
+    throw UserError(fmt::format("{} {}", subject, error.what()));
+  }
+  const v1::Reply reply = ask_service(settings.endpoint, settings.key, request, kTimeoutS);
+  if (!reply.error().empty()) throw UserError(reply.error());
+  std::string text;
+  if (settings.json) {
+    append_json(reply, text);
+    text += '\n';
+  } else {
+    append_status(reply.status(), text);
+    if (reply.has_settings()) append_settings(reply.settings(), text);
+  }
+  fmt::print("{}", text);
+  return kMeasured;
+}
+
+}  // namespace
+
+Command control_command() {
+  const auto settings = std::make_shared<Settings>();
+  return {"control",
+          "Ask a running service for its status, or tell it what to do",
+          {"REQUEST",
+           "status, set NAME=VALUE..., record [NAME], stop-recording, mark TEXT; in a replay: "
+           "pause, resume, step, seek SECONDS, seek-frame NUMBER, speed FACTOR",
+           1, -1},
+          {{"connect", "ENDPOINT",
+            fmt::format("Where the service publishes (default {})", kDefaultTrackerEndpoint),
+            text_into(settings->endpoint)},
+           key_option(settings->key),
+           {"record-frames", "", "With record: keep the frames too", switch_into(settings->frames)},
+           {"json", "", "Print the reply as one line of JSON", switch_into(settings->json)}},
+          [settings](const Words& words) { return control(*settings, words); }};
+}
+
+Command key_command() {
+  return {"key",
+          "Make the key that a service shares with other hosts",
+          {"FILE", "A new file, to be copied to each host and given as --key", 1, 1},
+          {},
+          [](const Words& words) {
+            write_new_key(words.front());
+            log_line(fmt::format("made {}; whoever has it can control the service", words.front()));
+            return kMeasured;
+          }};
+}
+
+}  // namespace tensio

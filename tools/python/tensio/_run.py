@@ -1,0 +1,94 @@
+"""Run files as pandas tables."""
+from __future__ import annotations
+
+import json
+import os
+import sqlite3
+import warnings
+from contextlib import closing
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ._sockets import FilePath, TensioError
+from .v1.events_pb2 import Event
+
+if TYPE_CHECKING:
+    import pandas
+
+APPLICATION_ID = 0x74656E73
+NEWEST_VERSION = 1
+
+
+class Run:
+    """A run file. Each table is read when it is first used; what was not measured is NaN."""
+
+    def __init__(self, path: FilePath) -> None:
+        self.path = Path(path).absolute()
+        if not self.path.is_file():
+            raise FileNotFoundError(f"{path}: no such file")
+        try:
+            with self._open() as database:
+                kind, version = (database.execute(f"PRAGMA {name}").fetchone()[0]
+                                 for name in ("application_id", "user_version"))
+                if kind != APPLICATION_ID:
+                    raise TensioError(f"{path}: an SQLite file, but not a run file")
+                if version > NEWEST_VERSION:
+                    raise TensioError(f"{path}: a run file of version {version}; "
+                                      f"this package reads up to {NEWEST_VERSION}")
+                if database.execute("SELECT 1 FROM gap").fetchone():
+                    warnings.warn(f"{path}: the record has a gap; see table('gap')")
+        except sqlite3.DatabaseError as error:
+            raise TensioError(f"{path}: not a run file, or a damaged one: {error}") from None
+
+    def _open(self) -> closing[sqlite3.Connection]:
+        # A file that was never closed needs a second one beside it, unless it is read as it stands.
+        frozen = not os.access(self.path.parent, os.W_OK) and not Path(f"{self.path}-shm").exists()
+        address = f"{self.path.as_uri()}?{'immutable=1' if frozen else 'mode=ro'}"
+        return closing(sqlite3.connect(address, uri=True))
+
+    def table(self, topic: str) -> pandas.DataFrame:
+        """One row for each event of a topic. The index gives their order over all topics."""
+        import pandas
+
+        topics = {field.name: field for field in Event.DESCRIPTOR.oneofs_by_name["payload"].fields}
+        with self._open() as database:
+            types = {row[0]: row[1] for row in database.execute(
+                "SELECT name, type FROM pragma_table_info(?)", (topic,))}
+            if topic not in topics or not types:
+                raise TensioError(f"{self.path.name} has no table of '{topic}'")
+            table = pandas.read_sql_query(f'SELECT * FROM "{topic}" ORDER BY id', database, "id")
+        blank = type(getattr(Event(), topic))()
+        for field in topics[topic].message_type.fields:
+            if field.name not in types:
+                continue
+            column, default = table[field.name], getattr(blank, field.name)
+            if isinstance(default, bool):
+                table[field.name] = column.astype(bool)
+            elif isinstance(default, (int, float)):
+                table[field.name] = pandas.to_numeric(column)
+            elif isinstance(default, str):
+                table[field.name] = column.fillna("")
+            else:
+                nothing = "{}" if field.message_type else "[]"
+                table[field.name] = column.fillna(nothing).map(json.loads)
+        return table
+
+    @cached_property
+    def samples(self) -> pandas.DataFrame:
+        return self.table("sample")
+
+    @cached_property
+    def moduli(self) -> pandas.DataFrame:
+        """One row for each burst; `table("modulus")` has the running estimates too."""
+        moduli = self.table("modulus")
+        return moduli[~moduli["provisional"]]
+
+    @cached_property
+    def marks(self) -> pandas.DataFrame:
+        return self.table("mark")
+
+
+def load(path: FilePath) -> Run:
+    """Opens a file from `tensio serve --record`, even while it is being written."""
+    return Run(path)

@@ -1,0 +1,1 @@
+"""The messages, as protoc makes them from proto/tensio/v1."""

@@ -1,0 +1,91 @@
+from tensio.v1 import events_pb2 as _events_pb2
+from google.protobuf.internal import containers as _containers
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from typing import ClassVar as _ClassVar, Iterable as _Iterable, Mapping as _Mapping, Optional as _Optional, Union as _Union
+
+DESCRIPTOR: _descriptor.FileDescriptor
+
+class Reply(_message.Message):
+    __slots__ = ["error", "events", "settings", "status"]
+    ERROR_FIELD_NUMBER: _ClassVar[int]
+    EVENTS_FIELD_NUMBER: _ClassVar[int]
+    SETTINGS_FIELD_NUMBER: _ClassVar[int]
+    STATUS_FIELD_NUMBER: _ClassVar[int]
+    error: str
+    events: _containers.RepeatedCompositeFieldContainer[_events_pb2.Event]
+    settings: _events_pb2.Settings
+    status: _events_pb2.Status
+    def __init__(self, error: _Optional[str] = ..., status: _Optional[_Union[_events_pb2.Status, _Mapping]] = ..., settings: _Optional[_Union[_events_pb2.Settings, _Mapping]] = ..., events: _Optional[_Iterable[_Union[_events_pb2.Event, _Mapping]]] = ...) -> None: ...
+
+class Request(_message.Message):
+    __slots__ = ["history", "mark", "pause", "resume", "seek", "settings", "speed", "start_recording", "status", "step", "stop_recording"]
+    class AddMark(_message.Message):
+        __slots__ = ["text"]
+        TEXT_FIELD_NUMBER: _ClassVar[int]
+        text: str
+        def __init__(self, text: _Optional[str] = ...) -> None: ...
+    class ChangeSettings(_message.Message):
+        __slots__ = ["values"]
+        class ValuesEntry(_message.Message):
+            __slots__ = ["key", "value"]
+            KEY_FIELD_NUMBER: _ClassVar[int]
+            VALUE_FIELD_NUMBER: _ClassVar[int]
+            key: str
+            value: str
+            def __init__(self, key: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
+        VALUES_FIELD_NUMBER: _ClassVar[int]
+        values: _containers.ScalarMap[str, str]
+        def __init__(self, values: _Optional[_Mapping[str, str]] = ...) -> None: ...
+    class Empty(_message.Message):
+        __slots__ = []
+        def __init__(self) -> None: ...
+    class History(_message.Message):
+        __slots__ = ["after_sequence", "run_id"]
+        AFTER_SEQUENCE_FIELD_NUMBER: _ClassVar[int]
+        RUN_ID_FIELD_NUMBER: _ClassVar[int]
+        after_sequence: int
+        run_id: str
+        def __init__(self, run_id: _Optional[str] = ..., after_sequence: _Optional[int] = ...) -> None: ...
+    class SeekTo(_message.Message):
+        __slots__ = ["frame", "time_s"]
+        FRAME_FIELD_NUMBER: _ClassVar[int]
+        TIME_S_FIELD_NUMBER: _ClassVar[int]
+        frame: int
+        time_s: float
+        def __init__(self, time_s: _Optional[float] = ..., frame: _Optional[int] = ...) -> None: ...
+    class SetSpeed(_message.Message):
+        __slots__ = ["factor"]
+        FACTOR_FIELD_NUMBER: _ClassVar[int]
+        factor: float
+        def __init__(self, factor: _Optional[float] = ...) -> None: ...
+    class StartRecording(_message.Message):
+        __slots__ = ["frames", "name"]
+        FRAMES_FIELD_NUMBER: _ClassVar[int]
+        NAME_FIELD_NUMBER: _ClassVar[int]
+        frames: bool
+        name: str
+        def __init__(self, name: _Optional[str] = ..., frames: bool = ...) -> None: ...
+    HISTORY_FIELD_NUMBER: _ClassVar[int]
+    MARK_FIELD_NUMBER: _ClassVar[int]
+    PAUSE_FIELD_NUMBER: _ClassVar[int]
+    RESUME_FIELD_NUMBER: _ClassVar[int]
+    SEEK_FIELD_NUMBER: _ClassVar[int]
+    SETTINGS_FIELD_NUMBER: _ClassVar[int]
+    SPEED_FIELD_NUMBER: _ClassVar[int]
+    START_RECORDING_FIELD_NUMBER: _ClassVar[int]
+    STATUS_FIELD_NUMBER: _ClassVar[int]
+    STEP_FIELD_NUMBER: _ClassVar[int]
+    STOP_RECORDING_FIELD_NUMBER: _ClassVar[int]
+    history: Request.History
+    mark: Request.AddMark
+    pause: Request.Empty
+    resume: Request.Empty
+    seek: Request.SeekTo
+    settings: Request.ChangeSettings
+    speed: Request.SetSpeed
+    start_recording: Request.StartRecording
+    status: Request.Empty
+    step: Request.Empty
+    stop_recording: Request.Empty
+    def __init__(self, status: _Optional[_Union[Request.Empty, _Mapping]] = ..., settings: _Optional[_Union[Request.ChangeSettings, _Mapping]] = ..., start_recording: _Optional[_Union[Request.StartRecording, _Mapping]] = ..., stop_recording: _Optional[_Union[Request.Empty, _Mapping]] = ..., mark: _Optional[_Union[Request.AddMark, _Mapping]] = ..., pause: _Optional[_Union[Request.Empty, _Mapping]] = ..., resume: _Optional[_Union[Request.Empty, _Mapping]] = ..., step: _Optional[_Union[Request.Empty, _Mapping]] = ..., seek: _Optional[_Union[Request.SeekTo, _Mapping]] = ..., speed: _Optional[_Union[Request.SetSpeed, _Mapping]] = ..., history: _Optional[_Union[Request.History, _Mapping]] = ...) -> None: ...

@@ -1,0 +1,355 @@
+from google.protobuf.internal import containers as _containers
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from typing import ClassVar as _ClassVar, Iterable as _Iterable, Mapping as _Mapping, Optional as _Optional, Union as _Union
+
+DESCRIPTOR: _descriptor.FileDescriptor
+
+class End(_message.Message):
+    __slots__ = ["frames", "reason"]
+    FRAMES_FIELD_NUMBER: _ClassVar[int]
+    REASON_FIELD_NUMBER: _ClassVar[int]
+    frames: int
+    reason: str
+    def __init__(self, frames: _Optional[int] = ..., reason: _Optional[str] = ...) -> None: ...
+
+class Event(_message.Message):
+    __slots__ = ["cycle", "end", "gap", "heartbeat", "linear_range", "mark", "modulus", "notice", "relaxation", "run_id", "sample", "seek", "sequence", "settings", "step"]
+    CYCLE_FIELD_NUMBER: _ClassVar[int]
+    END_FIELD_NUMBER: _ClassVar[int]
+    GAP_FIELD_NUMBER: _ClassVar[int]
+    HEARTBEAT_FIELD_NUMBER: _ClassVar[int]
+    LINEAR_RANGE_FIELD_NUMBER: _ClassVar[int]
+    MARK_FIELD_NUMBER: _ClassVar[int]
+    MODULUS_FIELD_NUMBER: _ClassVar[int]
+    NOTICE_FIELD_NUMBER: _ClassVar[int]
+    RELAXATION_FIELD_NUMBER: _ClassVar[int]
+    RUN_ID_FIELD_NUMBER: _ClassVar[int]
+    SAMPLE_FIELD_NUMBER: _ClassVar[int]
+    SEEK_FIELD_NUMBER: _ClassVar[int]
+    SEQUENCE_FIELD_NUMBER: _ClassVar[int]
+    SETTINGS_FIELD_NUMBER: _ClassVar[int]
+    STEP_FIELD_NUMBER: _ClassVar[int]
+    cycle: Modulus
+    end: End
+    gap: Gap
+    heartbeat: Status
+    linear_range: LinearRange
+    mark: Mark
+    modulus: Modulus
+    notice: Notice
+    relaxation: Relaxation
+    run_id: str
+    sample: Sample
+    seek: Seek
+    sequence: int
+    settings: Settings
+    step: Step
+    def __init__(self, run_id: _Optional[str] = ..., sequence: _Optional[int] = ..., sample: _Optional[_Union[Sample, _Mapping]] = ..., modulus: _Optional[_Union[Modulus, _Mapping]] = ..., end: _Optional[_Union[End, _Mapping]] = ..., cycle: _Optional[_Union[Modulus, _Mapping]] = ..., step: _Optional[_Union[Step, _Mapping]] = ..., relaxation: _Optional[_Union[Relaxation, _Mapping]] = ..., linear_range: _Optional[_Union[LinearRange, _Mapping]] = ..., settings: _Optional[_Union[Settings, _Mapping]] = ..., mark: _Optional[_Union[Mark, _Mapping]] = ..., notice: _Optional[_Union[Notice, _Mapping]] = ..., seek: _Optional[_Union[Seek, _Mapping]] = ..., heartbeat: _Optional[_Union[Status, _Mapping]] = ..., gap: _Optional[_Union[Gap, _Mapping]] = ...) -> None: ...
+
+class Gap(_message.Message):
+    __slots__ = ["first_sequence", "last_sequence", "reason"]
+    FIRST_SEQUENCE_FIELD_NUMBER: _ClassVar[int]
+    LAST_SEQUENCE_FIELD_NUMBER: _ClassVar[int]
+    REASON_FIELD_NUMBER: _ClassVar[int]
+    first_sequence: int
+    last_sequence: int
+    reason: str
+    def __init__(self, first_sequence: _Optional[int] = ..., last_sequence: _Optional[int] = ..., reason: _Optional[str] = ...) -> None: ...
+
+class LinearRange(_message.Message):
+    __slots__ = ["bursts", "frequency_hz", "linear_to_strain", "modulus_mn_per_m", "non_linear_from_strain", "source"]
+    BURSTS_FIELD_NUMBER: _ClassVar[int]
+    FREQUENCY_HZ_FIELD_NUMBER: _ClassVar[int]
+    LINEAR_TO_STRAIN_FIELD_NUMBER: _ClassVar[int]
+    MODULUS_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+    NON_LINEAR_FROM_STRAIN_FIELD_NUMBER: _ClassVar[int]
+    SOURCE_FIELD_NUMBER: _ClassVar[int]
+    bursts: int
+    frequency_hz: float
+    linear_to_strain: float
+    modulus_mn_per_m: float
+    non_linear_from_strain: float
+    source: str
+    def __init__(self, frequency_hz: _Optional[float] = ..., bursts: _Optional[int] = ..., modulus_mn_per_m: _Optional[float] = ..., linear_to_strain: _Optional[float] = ..., non_linear_from_strain: _Optional[float] = ..., source: _Optional[str] = ...) -> None: ...
+
+class Mark(_message.Message):
+    __slots__ = ["frame", "text", "time_s", "unix_s"]
+    FRAME_FIELD_NUMBER: _ClassVar[int]
+    TEXT_FIELD_NUMBER: _ClassVar[int]
+    TIME_S_FIELD_NUMBER: _ClassVar[int]
+    UNIX_S_FIELD_NUMBER: _ClassVar[int]
+    frame: int
+    text: str
+    time_s: float
+    unix_s: float
+    def __init__(self, unix_s: _Optional[float] = ..., frame: _Optional[int] = ..., time_s: _Optional[float] = ..., text: _Optional[str] = ...) -> None: ...
+
+class Modulus(_message.Message):
+    __slots__ = ["area_harmonics", "area_thd", "capillary_number", "cycles", "end_s", "energy_lost_mj_per_m2", "frequency_hz", "frequency_sd_hz", "loop_strain", "loop_tension_mn_per_m", "loss_mn_per_m", "loss_sd_mn_per_m", "mean_tension_mn_per_m", "mean_tension_sd_mn_per_m", "modulus_mn_per_m", "modulus_sd_mn_per_m", "phase_deg", "phase_sd_deg", "provisional", "source", "start_s", "stiffening_compression", "stiffening_extension", "storage_mn_per_m", "storage_sd_mn_per_m", "strain_amplitude", "strain_amplitude_sd", "tension_harmonics", "tension_thd", "viscosity_mn_s_per_m", "viscosity_sd_mn_s_per_m", "warnings"]
+    AREA_HARMONICS_FIELD_NUMBER: _ClassVar[int]
+    AREA_THD_FIELD_NUMBER: _ClassVar[int]
+    CAPILLARY_NUMBER_FIELD_NUMBER: _ClassVar[int]
+    CYCLES_FIELD_NUMBER: _ClassVar[int]
+    END_S_FIELD_NUMBER: _ClassVar[int]
+    ENERGY_LOST_MJ_PER_M2_FIELD_NUMBER: _ClassVar[int]
+    FREQUENCY_HZ_FIELD_NUMBER: _ClassVar[int]
+    FREQUENCY_SD_HZ_FIELD_NUMBER: _ClassVar[int]
+    LOOP_STRAIN_FIELD_NUMBER: _ClassVar[int]
+    LOOP_TENSION_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+    LOSS_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+    LOSS_SD_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+    MEAN_TENSION_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+    MEAN_TENSION_SD_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+    MODULUS_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+    MODULUS_SD_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+    PHASE_DEG_FIELD_NUMBER: _ClassVar[int]
+    PHASE_SD_DEG_FIELD_NUMBER: _ClassVar[int]
+    PROVISIONAL_FIELD_NUMBER: _ClassVar[int]
+    SOURCE_FIELD_NUMBER: _ClassVar[int]
+    START_S_FIELD_NUMBER: _ClassVar[int]
+    STIFFENING_COMPRESSION_FIELD_NUMBER: _ClassVar[int]
+    STIFFENING_EXTENSION_FIELD_NUMBER: _ClassVar[int]
+    STORAGE_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+    STORAGE_SD_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+    STRAIN_AMPLITUDE_FIELD_NUMBER: _ClassVar[int]
+    STRAIN_AMPLITUDE_SD_FIELD_NUMBER: _ClassVar[int]
+    TENSION_HARMONICS_FIELD_NUMBER: _ClassVar[int]
+    TENSION_THD_FIELD_NUMBER: _ClassVar[int]
+    VISCOSITY_MN_S_PER_M_FIELD_NUMBER: _ClassVar[int]
+    VISCOSITY_SD_MN_S_PER_M_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_FIELD_NUMBER: _ClassVar[int]
+    area_harmonics: _containers.RepeatedScalarFieldContainer[float]
+    area_thd: float
+    capillary_number: float
+    cycles: float
+    end_s: float
+    energy_lost_mj_per_m2: float
+    frequency_hz: float
+    frequency_sd_hz: float
+    loop_strain: _containers.RepeatedScalarFieldContainer[float]
+    loop_tension_mn_per_m: _containers.RepeatedScalarFieldContainer[float]
+    loss_mn_per_m: float
+    loss_sd_mn_per_m: float
+    mean_tension_mn_per_m: float
+    mean_tension_sd_mn_per_m: float
+    modulus_mn_per_m: float
+    modulus_sd_mn_per_m: float
+    phase_deg: float
+    phase_sd_deg: float
+    provisional: bool
+    source: str
+    start_s: float
+    stiffening_compression: float
+    stiffening_extension: float
+    storage_mn_per_m: float
+    storage_sd_mn_per_m: float
+    strain_amplitude: float
+    strain_amplitude_sd: float
+    tension_harmonics: _containers.RepeatedScalarFieldContainer[float]
+    tension_thd: float
+    viscosity_mn_s_per_m: float
+    viscosity_sd_mn_s_per_m: float
+    warnings: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, provisional: bool = ..., start_s: _Optional[float] = ..., end_s: _Optional[float] = ..., cycles: _Optional[float] = ..., frequency_hz: _Optional[float] = ..., frequency_sd_hz: _Optional[float] = ..., modulus_mn_per_m: _Optional[float] = ..., modulus_sd_mn_per_m: _Optional[float] = ..., phase_deg: _Optional[float] = ..., phase_sd_deg: _Optional[float] = ..., storage_mn_per_m: _Optional[float] = ..., storage_sd_mn_per_m: _Optional[float] = ..., loss_mn_per_m: _Optional[float] = ..., loss_sd_mn_per_m: _Optional[float] = ..., viscosity_mn_s_per_m: _Optional[float] = ..., viscosity_sd_mn_s_per_m: _Optional[float] = ..., mean_tension_mn_per_m: _Optional[float] = ..., mean_tension_sd_mn_per_m: _Optional[float] = ..., strain_amplitude: _Optional[float] = ..., strain_amplitude_sd: _Optional[float] = ..., area_thd: _Optional[float] = ..., tension_thd: _Optional[float] = ..., area_harmonics: _Optional[_Iterable[float]] = ..., tension_harmonics: _Optional[_Iterable[float]] = ..., stiffening_extension: _Optional[float] = ..., stiffening_compression: _Optional[float] = ..., energy_lost_mj_per_m2: _Optional[float] = ..., loop_strain: _Optional[_Iterable[float]] = ..., loop_tension_mn_per_m: _Optional[_Iterable[float]] = ..., capillary_number: _Optional[float] = ..., source: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class Notice(_message.Message):
+    __slots__ = ["frame", "text", "time_s", "unix_s"]
+    FRAME_FIELD_NUMBER: _ClassVar[int]
+    TEXT_FIELD_NUMBER: _ClassVar[int]
+    TIME_S_FIELD_NUMBER: _ClassVar[int]
+    UNIX_S_FIELD_NUMBER: _ClassVar[int]
+    frame: int
+    text: str
+    time_s: float
+    unix_s: float
+    def __init__(self, unix_s: _Optional[float] = ..., frame: _Optional[int] = ..., time_s: _Optional[float] = ..., text: _Optional[str] = ...) -> None: ...
+
+class Relaxation(_message.Message):
+    __slots__ = ["bursts", "equilibrium_mn_per_m", "equilibrium_sd_mn_per_m", "limit_mn_per_m", "limit_sd_mn_per_m", "model", "reduced_chi_square", "rms_misfit", "source", "time_s", "time_sd_s", "warnings"]
+    BURSTS_FIELD_NUMBER: _ClassVar[int]
+    EQUILIBRIUM_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+    EQUILIBRIUM_SD_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+    LIMIT_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+    LIMIT_SD_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+    MODEL_FIELD_NUMBER: _ClassVar[int]
+    REDUCED_CHI_SQUARE_FIELD_NUMBER: _ClassVar[int]
+    RMS_MISFIT_FIELD_NUMBER: _ClassVar[int]
+    SOURCE_FIELD_NUMBER: _ClassVar[int]
+    TIME_SD_S_FIELD_NUMBER: _ClassVar[int]
+    TIME_S_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_FIELD_NUMBER: _ClassVar[int]
+    bursts: int
+    equilibrium_mn_per_m: float
+    equilibrium_sd_mn_per_m: float
+    limit_mn_per_m: float
+    limit_sd_mn_per_m: float
+    model: str
+    reduced_chi_square: float
+    rms_misfit: float
+    source: str
+    time_s: float
+    time_sd_s: float
+    warnings: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, model: _Optional[str] = ..., bursts: _Optional[int] = ..., limit_mn_per_m: _Optional[float] = ..., limit_sd_mn_per_m: _Optional[float] = ..., time_s: _Optional[float] = ..., time_sd_s: _Optional[float] = ..., equilibrium_mn_per_m: _Optional[float] = ..., equilibrium_sd_mn_per_m: _Optional[float] = ..., reduced_chi_square: _Optional[float] = ..., rms_misfit: _Optional[float] = ..., source: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class Sample(_message.Message):
+    __slots__ = ["apex_radius_mm", "apex_x_px", "apex_y_px", "area_mm2", "arrival_unix_s", "base_diameter_mm", "blur_px", "bond", "contact_angle_deg", "contact_angle_left_deg", "contact_angle_right_deg", "edge_points", "frame", "frames_lost", "geometry", "height_mm", "neumann", "px_per_mm", "reason", "residual_px", "source", "tension_mn_per_m", "tension_sd_mn_per_m", "tension_uncertainty_mn_per_m", "tilt_deg", "time_s", "volume_mm3", "warnings", "worthington"]
+    APEX_RADIUS_MM_FIELD_NUMBER: _ClassVar[int]
+    APEX_X_PX_FIELD_NUMBER: _ClassVar[int]
+    APEX_Y_PX_FIELD_NUMBER: _ClassVar[int]
+    AREA_MM2_FIELD_NUMBER: _ClassVar[int]
+    ARRIVAL_UNIX_S_FIELD_NUMBER: _ClassVar[int]
+    BASE_DIAMETER_MM_FIELD_NUMBER: _ClassVar[int]
+    BLUR_PX_FIELD_NUMBER: _ClassVar[int]
+    BOND_FIELD_NUMBER: _ClassVar[int]
+    CONTACT_ANGLE_DEG_FIELD_NUMBER: _ClassVar[int]
+    CONTACT_ANGLE_LEFT_DEG_FIELD_NUMBER: _ClassVar[int]
+    CONTACT_ANGLE_RIGHT_DEG_FIELD_NUMBER: _ClassVar[int]
+    EDGE_POINTS_FIELD_NUMBER: _ClassVar[int]
+    FRAMES_LOST_FIELD_NUMBER: _ClassVar[int]
+    FRAME_FIELD_NUMBER: _ClassVar[int]
+    GEOMETRY_FIELD_NUMBER: _ClassVar[int]
+    HEIGHT_MM_FIELD_NUMBER: _ClassVar[int]
+    NEUMANN_FIELD_NUMBER: _ClassVar[int]
+    PX_PER_MM_FIELD_NUMBER: _ClassVar[int]
+    REASON_FIELD_NUMBER: _ClassVar[int]
+    RESIDUAL_PX_FIELD_NUMBER: _ClassVar[int]
+    SOURCE_FIELD_NUMBER: _ClassVar[int]
+    TENSION_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+    TENSION_SD_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+    TENSION_UNCERTAINTY_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+    TILT_DEG_FIELD_NUMBER: _ClassVar[int]
+    TIME_S_FIELD_NUMBER: _ClassVar[int]
+    VOLUME_MM3_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_FIELD_NUMBER: _ClassVar[int]
+    WORTHINGTON_FIELD_NUMBER: _ClassVar[int]
+    apex_radius_mm: float
+    apex_x_px: float
+    apex_y_px: float
+    area_mm2: float
+    arrival_unix_s: float
+    base_diameter_mm: float
+    blur_px: float
+    bond: float
+    contact_angle_deg: float
+    contact_angle_left_deg: float
+    contact_angle_right_deg: float
+    edge_points: int
+    frame: int
+    frames_lost: int
+    geometry: str
+    height_mm: float
+    neumann: float
+    px_per_mm: float
+    reason: str
+    residual_px: float
+    source: str
+    tension_mn_per_m: float
+    tension_sd_mn_per_m: float
+    tension_uncertainty_mn_per_m: float
+    tilt_deg: float
+    time_s: float
+    volume_mm3: float
+    warnings: _containers.RepeatedScalarFieldContainer[str]
+    worthington: float
+    def __init__(self, frame: _Optional[int] = ..., time_s: _Optional[float] = ..., tension_mn_per_m: _Optional[float] = ..., tension_sd_mn_per_m: _Optional[float] = ..., tension_uncertainty_mn_per_m: _Optional[float] = ..., area_mm2: _Optional[float] = ..., volume_mm3: _Optional[float] = ..., bond: _Optional[float] = ..., worthington: _Optional[float] = ..., neumann: _Optional[float] = ..., residual_px: _Optional[float] = ..., contact_angle_deg: _Optional[float] = ..., contact_angle_left_deg: _Optional[float] = ..., contact_angle_right_deg: _Optional[float] = ..., height_mm: _Optional[float] = ..., base_diameter_mm: _Optional[float] = ..., apex_radius_mm: _Optional[float] = ..., px_per_mm: _Optional[float] = ..., tilt_deg: _Optional[float] = ..., apex_x_px: _Optional[float] = ..., apex_y_px: _Optional[float] = ..., blur_px: _Optional[float] = ..., edge_points: _Optional[int] = ..., geometry: _Optional[str] = ..., source: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ..., reason: _Optional[str] = ..., arrival_unix_s: _Optional[float] = ..., frames_lost: _Optional[int] = ...) -> None: ...
+
+class Seek(_message.Message):
+    __slots__ = ["frame", "time_s"]
+    FRAME_FIELD_NUMBER: _ClassVar[int]
+    TIME_S_FIELD_NUMBER: _ClassVar[int]
+    frame: int
+    time_s: float
+    def __init__(self, frame: _Optional[int] = ..., time_s: _Optional[float] = ...) -> None: ...
+
+class Settings(_message.Message):
+    __slots__ = ["calibration", "delta_rho_kg_per_m3", "program", "source", "unix_s", "values", "viscosity_mpa_s"]
+    class ValuesEntry(_message.Message):
+        __slots__ = ["key", "value"]
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: str
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
+    CALIBRATION_FIELD_NUMBER: _ClassVar[int]
+    DELTA_RHO_KG_PER_M3_FIELD_NUMBER: _ClassVar[int]
+    PROGRAM_FIELD_NUMBER: _ClassVar[int]
+    SOURCE_FIELD_NUMBER: _ClassVar[int]
+    UNIX_S_FIELD_NUMBER: _ClassVar[int]
+    VALUES_FIELD_NUMBER: _ClassVar[int]
+    VISCOSITY_MPA_S_FIELD_NUMBER: _ClassVar[int]
+    calibration: str
+    delta_rho_kg_per_m3: float
+    program: str
+    source: str
+    unix_s: float
+    values: _containers.ScalarMap[str, str]
+    viscosity_mpa_s: float
+    def __init__(self, unix_s: _Optional[float] = ..., program: _Optional[str] = ..., source: _Optional[str] = ..., values: _Optional[_Mapping[str, str]] = ..., calibration: _Optional[str] = ..., delta_rho_kg_per_m3: _Optional[float] = ..., viscosity_mpa_s: _Optional[float] = ...) -> None: ...
+
+class Status(_message.Message):
+    __slots__ = ["control_endpoint", "end_s", "frame", "frames", "frames_lost", "frames_per_s", "last_sequence", "live", "program", "recording", "recording_fault", "recording_frames", "run_id", "source", "speed", "stage", "start_s", "state", "time_s", "unix_s"]
+    CONTROL_ENDPOINT_FIELD_NUMBER: _ClassVar[int]
+    END_S_FIELD_NUMBER: _ClassVar[int]
+    FRAMES_FIELD_NUMBER: _ClassVar[int]
+    FRAMES_LOST_FIELD_NUMBER: _ClassVar[int]
+    FRAMES_PER_S_FIELD_NUMBER: _ClassVar[int]
+    FRAME_FIELD_NUMBER: _ClassVar[int]
+    LAST_SEQUENCE_FIELD_NUMBER: _ClassVar[int]
+    LIVE_FIELD_NUMBER: _ClassVar[int]
+    PROGRAM_FIELD_NUMBER: _ClassVar[int]
+    RECORDING_FAULT_FIELD_NUMBER: _ClassVar[int]
+    RECORDING_FIELD_NUMBER: _ClassVar[int]
+    RECORDING_FRAMES_FIELD_NUMBER: _ClassVar[int]
+    RUN_ID_FIELD_NUMBER: _ClassVar[int]
+    SOURCE_FIELD_NUMBER: _ClassVar[int]
+    SPEED_FIELD_NUMBER: _ClassVar[int]
+    STAGE_FIELD_NUMBER: _ClassVar[int]
+    START_S_FIELD_NUMBER: _ClassVar[int]
+    STATE_FIELD_NUMBER: _ClassVar[int]
+    TIME_S_FIELD_NUMBER: _ClassVar[int]
+    UNIX_S_FIELD_NUMBER: _ClassVar[int]
+    control_endpoint: str
+    end_s: float
+    frame: int
+    frames: int
+    frames_lost: int
+    frames_per_s: float
+    last_sequence: int
+    live: bool
+    program: str
+    recording: str
+    recording_fault: str
+    recording_frames: bool
+    run_id: str
+    source: str
+    speed: float
+    stage: str
+    start_s: float
+    state: str
+    time_s: float
+    unix_s: float
+    def __init__(self, unix_s: _Optional[float] = ..., program: _Optional[str] = ..., stage: _Optional[str] = ..., state: _Optional[str] = ..., run_id: _Optional[str] = ..., last_sequence: _Optional[int] = ..., control_endpoint: _Optional[str] = ..., source: _Optional[str] = ..., live: bool = ..., frames: _Optional[int] = ..., frames_lost: _Optional[int] = ..., frames_per_s: _Optional[float] = ..., frame: _Optional[int] = ..., time_s: _Optional[float] = ..., speed: _Optional[float] = ..., start_s: _Optional[float] = ..., end_s: _Optional[float] = ..., recording: _Optional[str] = ..., recording_frames: bool = ..., recording_fault: _Optional[str] = ...) -> None: ...
+
+class Step(_message.Message):
+    __slots__ = ["end_s", "final_modulus_mn_per_m", "initial_modulus_mn_per_m", "relaxation_time_s", "relaxation_time_sd_s", "source", "start_s", "strain", "warnings"]
+    END_S_FIELD_NUMBER: _ClassVar[int]
+    FINAL_MODULUS_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+    INITIAL_MODULUS_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+    RELAXATION_TIME_SD_S_FIELD_NUMBER: _ClassVar[int]
+    RELAXATION_TIME_S_FIELD_NUMBER: _ClassVar[int]
+    SOURCE_FIELD_NUMBER: _ClassVar[int]
+    START_S_FIELD_NUMBER: _ClassVar[int]
+    STRAIN_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_FIELD_NUMBER: _ClassVar[int]
+    end_s: float
+    final_modulus_mn_per_m: float
+    initial_modulus_mn_per_m: float
+    relaxation_time_s: float
+    relaxation_time_sd_s: float
+    source: str
+    start_s: float
+    strain: float
+    warnings: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, start_s: _Optional[float] = ..., end_s: _Optional[float] = ..., strain: _Optional[float] = ..., relaxation_time_s: _Optional[float] = ..., relaxation_time_sd_s: _Optional[float] = ..., initial_modulus_mn_per_m: _Optional[float] = ..., final_modulus_mn_per_m: _Optional[float] = ..., source: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
