@@ -80,6 +80,10 @@ DecodedStream::DecodedStream(StreamPlan plan)
                     static_cast<GstPadProbeType>(GST_PAD_PROBE_TYPE_QUERY_DOWNSTREAM |
                                                  GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM),
                     watch_sink, this, nullptr);
+  if (plan_.offsets_count_frames) {
+    g_autoptr(GstPad) first = gst_element_get_static_pad(pipeline_.element("tensio_source"), "src");
+    gst_pad_add_probe(first, GST_PAD_PROBE_TYPE_BUFFER, count_missed, this, nullptr);
+  }
   start();
 }
 
@@ -174,13 +178,20 @@ GstFlowReturn DecodedStream::take_sample(GstAppSink* sink, gpointer self) {
       gst_query_parse_latency(query, &live, nullptr, nullptr);
     stream.live_ = live != 0;
   }
-  const guint64 number = stream.plan_.offsets_count_frames
-                             ? GST_BUFFER_OFFSET(gst_sample_get_buffer(sample))
-                             : GST_BUFFER_OFFSET_NONE;
-  const guint64 before = std::exchange(stream.last_number_, number);
-  stream.queue_.push(sample, stream.live_,
-                     number != GST_BUFFER_OFFSET_NONE && number > before ? number - before - 1 : 0);
+  stream.queue_.push(sample, stream.live_, stream.missed_.exchange(0));
   return GST_FLOW_OK;
+}
+
+// At the source, because a decoder does not pass the numbers on.
+GstPadProbeReturn DecodedStream::count_missed(GstPad* /*pad*/, GstPadProbeInfo* info,
+                                              gpointer self) {
+  auto& stream = *static_cast<DecodedStream*>(self);
+  const guint64 number = GST_BUFFER_OFFSET(gst_pad_probe_info_get_buffer(info));
+  const guint64 before = std::exchange(stream.last_number_, number);
+  // v4l2src itself skips a number after frame 0.
+  if (number != GST_BUFFER_OFFSET_NONE && before > 0 && number > before)
+    stream.missed_ += number - before - 1;
+  return GST_PAD_PROBE_OK;
 }
 
 void DecodedStream::note_end(GstAppSink* /*sink*/, gpointer self) {

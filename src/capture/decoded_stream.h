@@ -29,7 +29,7 @@ struct StreamPlan {
   // It is called on GStreamer's threads.
   std::function<bool(const GstStructure&)> accepts;
 
-  bool offsets_count_frames = false;
+  bool offsets_count_frames = false;  // those of the element named tensio_source
   std::optional<std::uint64_t> start_ns;
 };
 
@@ -68,6 +68,7 @@ class DecodedStream {
 
   // These run on GStreamer's threads.
   static GstFlowReturn take_sample(GstAppSink* sink, gpointer self);
+  static GstPadProbeReturn count_missed(GstPad*, GstPadProbeInfo* info, gpointer self);
   static void note_end(GstAppSink* sink, gpointer self);
   static gboolean is_worth_decoding(GstElement*, GstPad*, GstCaps* caps, DecodedStream* self);
   static void note_unknown_type(GstElement*, GstPad*, GstCaps* caps, DecodedStream* self);
@@ -85,6 +86,7 @@ class DecodedStream {
   guint64 last_number_ = GST_BUFFER_OFFSET_NONE;
 
   SampleQueue queue_;
+  std::atomic<std::uint64_t> missed_ = 0;
   std::atomic<bool> live_;
   std::mutex mutex_;
   std::string unknown_type_;

@@ -54,7 +54,9 @@ bool is_lopsided(const OutlineMeter& meter) {
 
 }  // namespace
 
-void DropTracker::reset() {
+void DropTracker::reset() { *this = DropTracker(settings_); }
+
+void DropTracker::forget_drop() {
   lock_.reset();
   memory_.forget();
 }
@@ -62,7 +64,7 @@ void DropTracker::reset() {
 Measurement DropTracker::measure(const ImageView& image) {
   followed_ = false;
   if (const Failure failure = set_scene(image); failure != Failure::kNone) {
-    reset();
+    forget_drop();
     return {.failure = failure};
   }
   followed_ = lock_ && follow(*lock_);
@@ -92,7 +94,7 @@ std::optional<DropFit> DropTracker::last_fit() const {
 
 Failure DropTracker::set_scene(const ImageView& image) {
   const Region bounds = overlap(image.bounds, settings_.region.value_or(image.bounds));
-  if (bounds != scene_.image.bounds || image.white_level != scene_.image.white_level) reset();
+  if (bounds != scene_.image.bounds || image.white_level != scene_.image.white_level) forget_drop();
   scene_.image = image;
   scene_.image.bounds = bounds;
   if (!settings_.calibration) calibration_ = uncalibrated(image);

@@ -23,7 +23,7 @@ class DropTracker {
 
   Measurement measure(const ImageView& image);
 
-  // Forgets drop and holder, for a picture that has nothing to do with the last.
+  // Becomes as new, for a picture that has nothing to do with the last.
   void reset();
 
   // The fit behind the last measurement, if that succeeded. It refers to that frame's pixels.
@@ -43,6 +43,7 @@ class DropTracker {
     double reach_px = 0;
   };
 
+  void forget_drop();
   Failure set_scene(const ImageView& image);
   bool follow(Lock& lock);
   Failure acquire();

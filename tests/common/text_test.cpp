@@ -70,5 +70,11 @@ TEST(LeastSquares, GivesTheTextbookLineAndItsVariances) {
   EXPECT_THAT(fit->variances, testing::Pointwise(testing::DoubleNear(1e-8), {1.0 / 3, 0.5}));
 }
 
+TEST(Text, PasswordsAreHidden) {
+  EXPECT_EQ(without_passwords("rtsp://lab:p@ss/w:rd@cam:554/a"), "rtsp://lab:***@cam:554/a");
+  EXPECT_EQ(without_passwords("rtsp://cam:554/a"), "rtsp://cam:554/a");
+  EXPECT_EQ(without_passwords("rtspsrc user-pw=\"a b\" ! queue"), "rtspsrc user-pw=*** ! queue");
+}
+
 }  // namespace
 }  // namespace tensio::test

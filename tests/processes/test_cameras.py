@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 import tensio
-from rig import (BUILD, JSONL, WATER, Host, Process, after_frames, assert_refused, assert_unbroken,
+from rig import (BUILD, JSONL, PATIENCE_S, WATER, Host, Process, after_frames, assert_refused, assert_unbroken,
                  eventually, make, of, run, serve, start)
 
 GENICAM = "genicam:Aravis-Fake-GV01"
@@ -155,7 +155,8 @@ def test_a_v4l2_camera_is_found_again_under_another_number(usb, offline, tmp_pat
     assert_ran_on(client.wait().events, int(mode[-2:]), breaks=1)
     assert (tmp_path / "log").read_text() == f"auto 1\nexposure 25\n{mode}\n" * 2
     samples = of(client.events, "sample")
-    assert (samples[9]["frame"], samples[9]["frames_lost"]) == (10, 1)
+    assert [(each["frame"], each.get("frames_lost")) for each in samples[:11]] == [
+        *((frame, None) for frame in range(9)), (10, 1), (11, None)]
     assert samples[0]["tension_mn_per_m"] == pytest.approx(
         of(offline, "sample")[0]["tension_mn_per_m"], rel=0.003)
 
@@ -173,14 +174,11 @@ def test_v4l2_cameras_are_listed_and_what_they_cannot_do_is_refused(usb):
 
 def test_a_camera_is_never_held_up_and_what_is_lost_is_counted():
     # Noise is searched from corner to corner, which takes far longer than a frame lasts.
-    server = serve("videotestsrc is-live=true pattern=snow ! "
-                   "video/x-raw,format=GRAY8,width=640,height=480,framerate=2000/1")
-    lost = 0
-    for count, sample in enumerate(e.sample for e in tensio.subscribe(server.endpoint)
-                                   if e.HasField("sample")):
-        lost += sample.frames_lost
-        assert sample.frame == count + lost
-        assert sample.time_s == pytest.approx(sample.frame / 2000, abs=0.1)
-        if lost > 100:
-            break
-    assert server.control.status().frames_lost >= lost
+    server = serve("videotestsrc pattern=snow num-buffers=1 ! "
+                   "video/x-raw,format=GRAY8,width=1280,height=1024 ! "
+                   "imagefreeze is-live=true num-buffers=4000 ! video/x-raw,framerate=2000/1")
+    samples = [event.sample for event in tensio.subscribe(server.endpoint, timeout_s=PATIENCE_S)
+               if event.HasField("sample")]
+    lost = sum(sample.frames_lost for sample in samples)
+    assert lost > 0 and len(samples) + lost == samples[-1].frame + 1 == 4000
+    assert f"{lost} frames were lost" in server.wait().err

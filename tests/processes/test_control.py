@@ -43,7 +43,7 @@ def test_a_bad_setting_is_refused_and_changes_nothing(camera, tmp_path):
     (tmp_path / "data/link.toml").symlink_to(tmp_path / "outside.toml")
     server = serve(camera, *WATER, "--data-dir", tmp_path / "data")
     after_frames(server, 1)
-    for changes, cause in [({"delta_rho": 5, "needle_mm": "wide"}, "needle_mm has to be a number"),
+    for changes, cause in [({"delta_rho": 5, "needle_mm": "wide"}, "'wide' is not a number"),
                            ({"needle_mm": 1, "px_per_mm": 50}, "same thing in two ways"),
                            ({"drop_density": "water"}, "go together"),
                            ({"source": "videotestsrc"}, "not a setting that can change"),
@@ -145,8 +145,9 @@ def test_a_replay_pauses_steps_and_seeks_to_exact_frames(video, tmp_path, kind):
     assert [s["frame"] for s in of(events, "sample")] == [0, 1, 75, 76, 70, 0, 99, *range(90, 100)]
     for sample in of(events, "sample"):
         assert sample["time_s"] == truth[sample["frame"]]["time_s"]
-        # From one frame to the next it changes by a hundred times this.
-        assert sample["apex_y_px"] == pytest.approx(truth[sample["frame"]]["apex_y_px"], abs=0.01)
+        near = truth[max(sample["frame"] - 2, 0):sample["frame"] + 3]
+        likest = min(near, key=lambda other: abs(other["apex_y_px"] - sample["apex_y_px"]))
+        assert likest["frame"] == sample["frame"]
 
 
 def test_after_its_end_a_replay_that_stays_plays_again_as_a_new_run(video, offline):

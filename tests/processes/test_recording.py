@@ -23,7 +23,7 @@ def exported(path):
 def test_a_run_file_holds_all_that_was_published(camera, tmp_path):
     picture, calibration = tmp_path / "drop.png", tmp_path / "camera.toml"
     make(PROGRAM, "simulate", picture, "--width", 320, "--height", 300)
-    make(PROGRAM, "calibrate", "liquid", picture, *WATER, "--output", calibration)
+    make(PROGRAM, "calibrate", "needle", picture, *WATER, "--output", calibration)
     path = tmp_path / "a run?#%.tensio"
     server = serve(camera, *WATER, "--calibration", calibration, "--record", path)
     client = start("subscribe", server.endpoint, *JSONL)

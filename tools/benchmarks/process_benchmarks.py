@@ -1,10 +1,12 @@
 #!/usr/bin/python3
-"""Benchmarks of the whole program: start-up, H.264, a live camera, memory and tables."""
+"""Benchmarks of the whole program: start-up, H.264, a live camera, memory, tables, a soak."""
 from __future__ import annotations
 
 import argparse
 import math
 import random
+import signal
+import sqlite3
 import subprocess
 import tempfile
 import time
@@ -12,6 +14,7 @@ from pathlib import Path
 
 WATER = ["--delta-rho", "997", "--needle-mm", "1.27"]
 CYCLE_FRAMES = 200
+SOAK_S = 1800
 
 
 def run(*words: object) -> None:
@@ -23,6 +26,10 @@ def wall_s(*words: object) -> float:
     start = time.perf_counter()
     run(*words)
     return time.perf_counter() - start
+
+
+def resident_mb(pid: int) -> float:
+    return int(Path(f"/proc/{pid}/status").read_text().split("VmRSS:")[1].split()[0]) / 1024
 
 
 def launch(pipeline: str) -> list[str]:
@@ -81,9 +88,7 @@ def memory(program: Path, folder: Path) -> None:
         assert process.stdout is not None
         for row, _ in enumerate(process.stdout):
             if row in (100_000, 1_000_000):
-                status = Path(f"/proc/{process.pid}/status").read_text()
-                kilobytes = int(status.split("VmRSS:")[1].split()[0])
-                print(f"memory after {row:,} frames of 640x512: {kilobytes / 1024:.1f} MB")
+                print(f"memory after {row:,} frames of 640x512: {resident_mb(process.pid):.1f} MB")
 
 
 def table(program: Path, folder: Path) -> None:
@@ -98,8 +103,47 @@ def table(program: Path, folder: Path) -> None:
         print(f"modulus of {rows:,} rows: {wall_s(program, 'modulus', path):.1f} s")
 
 
+def soak(program: Path, folder: Path) -> None:
+    """Half an hour of recording, while clients join, hang and are killed."""
+    source = looped_cycle(program, folder, 640, 512, 200).replace("FRAMES", str(200 * SOAK_S))
+    record, endpoint = folder / "soak.tensio", f"ipc://{folder}/bus"
+    server = subprocess.Popen([program, "serve", f"{source} ! clocksync sync-to-first=true", *WATER,
+                               "--publish", endpoint, "--record", record])
+    chance, start_s = random.Random(1), time.monotonic()
+    clients: list[subprocess.Popen[bytes]] = []
+    memory_mb: dict[int, float] = {}
+    joined = 0
+    while (now_s := time.monotonic() - start_s) < SOAK_S - 10:
+        memory_mb.setdefault(int(now_s // 300) * 5, resident_mb(server.pid))
+        late = [] if joined % 20 == 0 else ["--from-now"]
+        clients.append(subprocess.Popen([program, "subscribe", endpoint, "--format", "csv", *late],
+                                        stdout=subprocess.DEVNULL))
+        joined += 1
+        run(program, "control", "mark", f"client {joined}", "--connect", endpoint)
+        chance.choice(clients).send_signal(chance.choice([signal.SIGSTOP, signal.SIGCONT]))
+        if len(clients) > 4:
+            with clients.pop(chance.randrange(len(clients))) as leaving:
+                leaving.kill()
+        time.sleep(chance.uniform(1, 3))
+    memory_mb[SOAK_S // 60] = resident_mb(server.pid)
+    for client in clients:
+        client.kill()
+    status = server.wait()
+    database = sqlite3.connect(record)
+    topics = [name for name, in database.execute(
+        "SELECT m.name FROM sqlite_schema m, pragma_table_info(m.name) c WHERE c.name = 'sequence'")]
+    numbers = sorted(number for topic in topics
+                     for number, in database.execute(f'SELECT sequence FROM "{topic}"'))
+    samples, lost = database.execute("SELECT count(*), total(frames_lost) FROM sample").fetchone()
+    marks, = database.execute("SELECT count(*) FROM mark").fetchone()
+    print(f"soak: exit status {status}, {joined} clients, {samples} samples, {lost:.0f} frames lost, "
+          f"{marks} marks, {record.stat().st_size / 1e6:.0f} MB; events are numbered "
+          f"{'without' if numbers == list(range(1, len(numbers) + 1)) else 'WITH'} a gap")
+    print("memory by minute:", ", ".join(f"{at}: {mb:.1f} MB" for at, mb in memory_mb.items()))
+
+
 def main() -> None:
-    benchmarks = {each.__name__: each for each in (still, h264, live, memory, table)}
+    benchmarks = {each.__name__: each for each in (still, h264, live, memory, table, soak)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("program", type=Path)
     parser.add_argument("names", nargs="*", help=", ".join(benchmarks))
