@@ -7,6 +7,7 @@ option(TENSIO_WERROR "Treat warnings as errors" OFF)
 include(GNUInstallDirs)
 include(cmake/compiler.cmake)
 include(cmake/dependencies.cmake)
+include(cmake/tensio_embed.cmake)
 include(cmake/tensio_library.cmake)
 
 add_subdirectory(proto)

@@ -11,9 +11,13 @@ pkg_check_modules(stills REQUIRED IMPORTED_TARGET libpng libturbojpeg libtiff-4>
 pkg_check_modules(aravis REQUIRED IMPORTED_TARGET aravis-0.8)
 pkg_check_modules(sqlite REQUIRED IMPORTED_TARGET sqlite3)
 pkg_check_modules(zstd REQUIRED IMPORTED_TARGET libzstd)
+pkg_check_modules(httplib REQUIRED IMPORTED_TARGET cpp-httplib)
 pkg_check_modules(highway REQUIRED IMPORTED_TARGET libhwy)
 pkg_check_modules(toml REQUIRED IMPORTED_TARGET tomlplusplus)
 pkg_check_modules(zeromq REQUIRED IMPORTED_TARGET libzmq)
+
+# It goes into the program and into every report, so that neither needs a network.
+find_file(CHART_JS chart.min.js PATHS /usr/share/javascript/chart.js REQUIRED)
 
 # Ceres' TinySolver is a header, so the library with its BLAS and SuiteSparse is not loaded.
 find_path(CERES_INCLUDE_DIR ceres/tiny_solver.h REQUIRED)

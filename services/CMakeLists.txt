@@ -2,3 +2,10 @@ tensio_library(tracker PUBLIC tensio_bus tensio_capture tensio_fit PRIVATE tensi
 tensio_library(rheometer PUBLIC tensio_bus tensio_rheology PRIVATE tensio_store)
 tensio_library(recorder PUBLIC tensio_store)
 tensio_library(station PUBLIC tensio_tracker tensio_rheometer tensio_recorder)
+tensio_library(report PUBLIC tensio_tracker tensio_store PRIVATE PkgConfig::glib)
+tensio_library(monitor PUBLIC tensio_report PRIVATE PkgConfig::httplib PkgConfig::zeromq opencv)
+
+file(GLOB report_files CONFIGURE_DEPENDS report/web/*.js report/web/*.css)
+tensio_embed(tensio_report report_asset ${report_files} ${CHART_JS})
+file(GLOB monitor_files CONFIGURE_DEPENDS monitor/web/*)
+tensio_embed(tensio_monitor monitor_asset ${monitor_files})

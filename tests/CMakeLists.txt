@@ -15,7 +15,7 @@ set_target_properties(tensio_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GR
 target_compile_options(tensio_tests PRIVATE -O0)
 target_include_directories(tensio_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_definitions(tensio_tests PRIVATE TENSIO_PROGRAM="$<TARGET_FILE:tensio>")
-target_link_libraries(tensio_tests PRIVATE tensio_station tensio_simulate
+target_link_libraries(tensio_tests PRIVATE tensio_station tensio_report tensio_simulate
                       PkgConfig::highway PkgConfig::zeromq GTest::gmock_main)
 add_dependencies(tensio_tests tensio)
 gtest_discover_tests(tensio_tests DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 300)

@@ -1,7 +1,7 @@
 file(GLOB sources CONFIGURE_DEPENDS cli/*.cpp)
 add_executable(tensio ${sources})
 target_include_directories(tensio PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
-target_link_libraries(tensio PRIVATE tensio_station tensio_simulate)
+target_link_libraries(tensio PRIVATE tensio_station tensio_monitor tensio_simulate)
 
 # Nothing here is hot, and optimising CLI11 alone takes most of a minute.
 target_compile_options(tensio PRIVATE -O1)

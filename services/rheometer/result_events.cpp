@@ -52,6 +52,9 @@ void fill(const Modulus& modulus, v1::Modulus& out) {
   set(&M::set_capillary_number, modulus.capillary_number);
   set(&M::set_viscosity_mn_s_per_m, modulus.loss_mn_per_m / omega);
   set(&M::set_viscosity_sd_mn_s_per_m, modulus.loss_sd_mn_per_m / omega);
+  set(&M::set_fit_start_s, modulus.fit_start_s);
+  add_all(out.mutable_fit_tension_mn_per_m(), modulus.fit_tension_mn_per_m);
+  add_all(out.mutable_fit_area(), modulus.fit_area);
   add_all(out.mutable_area_harmonics(), modulus.area_harmonics);
   add_all(out.mutable_tension_harmonics(), modulus.tension_harmonics);
   add_all(out.mutable_loop_strain(), modulus.loop_strain);

@@ -8,10 +8,11 @@ namespace {
 
 class FramePlayer : public Player {
  public:
-  FramePlayer(Input input, const TrackerSettings& settings, Outlet& outlet)
+  FramePlayer(Input input, const TrackerSettings& settings, Outlet& outlet, Preview* preview)
       : input_(std::move(input)),
         options_(settings.source),
         outlet_(outlet),
+        preview_(preview),
         can_seek_(input_.kind == Input::Kind::kStills ||
                   (input_.is_file() && std::filesystem::is_regular_file(input_.name))),
         stage_(settings, input_.public_name(),
@@ -34,7 +35,10 @@ class FramePlayer : public Player {
       if (!live && !playback.wait_for_turn(frame ? frame->time_s : std::nullopt)) continue;
       if (!frame) break;
       frame->new_scene |= target.has_value();
-      measure(*frame, live);
+      const Measurement result = measure(*frame, live);
+      if (preview_ != nullptr)
+        preview_->offer(*frame, stage_.tracker().last_fit(), result,
+                        target || playback.is_paused());
     }
     return stage_.summary();
   }
@@ -68,19 +72,21 @@ class FramePlayer : public Player {
     if (end_s) facts_.set_end_s(*end_s);
   }
 
-  void measure(const Frame& frame, bool live) {
+  Measurement measure(const Frame& frame, bool live) {
     std::shared_ptr<Recorder> recorder = outlet_.recorder();
     if (recorder && !recorder->takes_frames()) recorder.reset();
     // Measuring the recorded frames again will know nothing of those before them.
     if (recorder && recorder != last_recorder_.lock()) stage_.forget_drop();
     last_recorder_ = recorder;
-    stage_.measure(frame);
+    const Measurement result = stage_.measure(frame);
     if (recorder) recorder->add_frame(frame, stage_.settings_bytes(), live);
+    return result;
   }
 
   Input input_;
   SourceOptions options_;
   Outlet& outlet_;
+  Preview* preview_;
   bool can_seek_;
   TrackerStage stage_;
   std::optional<SeekableSource> source_;
@@ -92,8 +98,8 @@ class FramePlayer : public Player {
 }  // namespace
 
 std::unique_ptr<Player> frame_player(const Input& input, const TrackerSettings& settings,
-                                     Outlet& outlet) {
-  return std::make_unique<FramePlayer>(input, settings, outlet);
+                                     Outlet& outlet, Preview* preview) {
+  return std::make_unique<FramePlayer>(input, settings, outlet, preview);
 }
 
 }  // namespace tensio

@@ -5,6 +5,7 @@
 
 #include "common/clocks.h"
 #include "common/stop_signal.h"
+#include "tracker/snapshot.h"
 
 namespace tensio {
 namespace {
@@ -22,7 +23,10 @@ void Playback::wait_for_player(std::unique_lock<std::mutex>& lock) {
 
 void Playback::pause() {
   std::unique_lock lock(mutex_);
-  paused_ = true;
+  // The last frame of a fast replay may not have been previewed. One that is played while paused
+  // is.
+  if (!std::exchange(paused_, true) && interval_s_ < Preview::kShortestIntervalS * speed_)
+    steps_ = 1;
   wait_for_player(lock);
 }
 
@@ -82,7 +86,9 @@ void Playback::idle(std::unique_lock<std::mutex>& lock, double longest_s) {
 
 bool Playback::wait_for_turn(std::optional<double> time_s) {
   std::unique_lock lock(mutex_);
-  if (time_s < std::exchange(last_time_s_, time_s)) start_.reset();
+  if (time_s < last_time_s_) start_.reset();
+  interval_s_ = time_s && last_time_s_ ? *time_s - *last_time_s_ : INFINITY;
+  last_time_s_ = time_s;
   while (!seek_ && !stop_requested()) {
     if (paused_ && steps_ > 0) {
       --steps_;

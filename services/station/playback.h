@@ -1,6 +1,7 @@
 // The pace of a replay, and its pause, step and seek. One thread plays, and any may steer.
 #pragma once
 
+#include <cmath>
 #include <condition_variable>
 #include <mutex>
 #include <optional>
@@ -53,6 +54,7 @@ class Playback {
   std::optional<SeekTarget> seek_;
   std::optional<Start> start_;
   std::optional<double> last_time_s_;
+  double interval_s_ = INFINITY;
   bool player_waits_ = false;
 };
 

@@ -29,9 +29,9 @@ class Player {
   virtual v1::Settings change_settings(const v1::Settings& changes) = 0;
 };
 
-// Both open a file at once, so that its faults show. They throw UserError.
+// Both open a file at once, so that its faults show. They throw UserError. `preview` may be null.
 std::unique_ptr<Player> frame_player(const Input& input, const TrackerSettings& settings,
-                                     Outlet& outlet);
+                                     Outlet& outlet, Preview* preview);
 std::unique_ptr<Player> event_player(const Input& input, Outlet& outlet);
 
 }  // namespace tensio

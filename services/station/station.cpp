@@ -25,7 +25,7 @@ constexpr std::chrono::milliseconds kJoiningTime{300};
 
 StationSettings checked(StationSettings settings, const Input& input) {
   if (input.kind == Input::Kind::kRunFile && settings.stage != Stage::kReplay &&
-      !RunReader(input.name).has_frames()) {
+      RunReader(input.name).frame_count() == 0) {
     log_line(
         fmt::format("{} holds no frames, so its numbers are replayed as they are", input.name));
     settings.stage = Stage::kReplay;
@@ -66,9 +66,9 @@ Station::Station(const Input& input, StationSettings settings)
       publisher_(settings_.publisher),
       outlet_(publisher_),
       playback_(settings_.speed),
-      player_(settings_.stage == Stage::kReplay ? event_player(input, outlet_)
-                                                : frame_player(input, settings_.tracker, outlet_)) {
-}
+      player_(settings_.stage == Stage::kReplay
+                  ? event_player(input, outlet_)
+                  : frame_player(input, settings_.tracker, outlet_, settings_.preview)) {}
 
 RunSummary Station::run() {
   const Publisher::Serving serving = publisher_.serve(*this);

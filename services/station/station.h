@@ -18,6 +18,8 @@ struct StationSettings {
   std::optional<std::filesystem::path> record;
   bool record_frames = false;
   std::filesystem::path data_folder = ".";
+
+  Preview* preview = nullptr;  // it has to outlive the station
 };
 
 // They write into `settings`, which has to outlive them.

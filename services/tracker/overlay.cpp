@@ -61,20 +61,7 @@ struct Window {
   Region region;
   double zoom;
 
-  Window(const ImageView& image, const std::optional<DropFit>& drop) : region(image.bounds) {
-    if (drop) {
-      const double size_px = drop->outline.pose().size_px;
-      const double last_arc = drop->stretch.mean_last_arc();
-      const double depth_px = size_px * drop->outline.profile().at(last_arc).z;
-      const Vec2 centre = drop->scene.lens.to_pixel(drop->outline.from_local({0, 0.6 * depth_px}));
-      const double reach_px =
-          std::max(0.95 * depth_px, 1.5 * drop->outline.half_width_px(last_arc));
-      region = {std::max(region.left, static_cast<int>(centre.x - 1.2 * reach_px)),
-                std::max(region.top, static_cast<int>(centre.y - reach_px)),
-                std::min(region.right, static_cast<int>(centre.x + 1.2 * reach_px)),
-                std::min(region.bottom, static_cast<int>(centre.y + reach_px))};
-      if (std::min(region.width(), region.height()) < 2) region = image.bounds;
-    }
+  explicit Window(const Region& shown) : region(shown) {
     zoom = std::min(static_cast<double>(kWidthPx) / region.width(),
                     static_cast<double>(kTallestPicturePx) / region.height());
   }
@@ -104,44 +91,22 @@ cv::Mat shown_picture(const ImageView& image, const Window& window) {
   return shown;
 }
 
-void draw_drop(cv::Mat& canvas, const DropFit& drop, const Window& window) {
-  const auto place = [&](Vec2 ideal) { return window.place(drop.scene.lens.to_pixel(ideal)); };
-  const Holder& holder = drop.holder;
-  if (holder.is_seen()) {
-    const double half_px = std::min(1.4 * holder.half_width_px,
-                                    1.5 * drop.outline.half_width_px(drop.stretch.mean_last_arc()));
-    const Vec2 along = half_px * perpendicular(holder.inward);
-    draw_line(canvas, place(holder.point - along), place(holder.point + along), kHolderColour);
-  }
-  for (const int side : kSides) {
-    if (const std::optional<Needle>& needle = holder.needle) {
-      const Vec2 from =
-          needle->base + 0.5 * side * needle->width_px * perpendicular(needle->direction);
-      draw_line(canvas, place(from), place(from + needle->length_px * needle->direction),
-                kHolderColour, 2);
-    }
-  }
-  const std::span<const EdgePoint> edges = drop.meter.edges();
-  for (std::size_t i = 0; i < edges.size(); ++i) {
-    draw_dot(canvas, place(edges[i].position()), 2.2,
-             drop.is_inlier(i) ? kEdgeColour : kLeftOutColour);
-  }
-  constexpr int kChords = 200;
-  for (const int side : kSides) {
-    const auto at = [&](int chord) {
-      return place(
-          drop.outline.at_arc(side, drop.stretch.last_arc[side] * chord / kChords).position);
-    };
-    for (int chord = 0; chord < kChords; ++chord)
-      draw_line(canvas, at(chord), at(chord + 1), kFitColour);
-  }
+void draw_drop(cv::Mat& canvas, const DropSketch& drop, const Window& window) {
+  if (drop.holder_px)
+    draw_line(canvas, window.place(drop.holder_px->front()), window.place(drop.holder_px->back()),
+              kHolderColour);
+  for (const auto& [from, to] : drop.needle_px)
+    draw_line(canvas, window.place(from), window.place(to), kHolderColour, 2);
+  for (const DropSketch::Edge& edge : drop.edges)
+    draw_dot(canvas, window.place(edge.place_px), 2.2, edge.inlier ? kEdgeColour : kLeftOutColour);
+  for (std::size_t i = 1; i < drop.fit_px.size(); ++i)
+    draw_line(canvas, window.place(drop.fit_px[i - 1]), window.place(drop.fit_px[i]), kFitColour);
 }
 
 // Left to right as on the picture, with the apex in the middle.
-void draw_residuals(cv::Mat& plot, const DropFit& drop) {
+void draw_residuals(cv::Mat& plot, const DropSketch& drop, double rms_px) {
   constexpr std::array kRangesPx = {0.05, 0.1, 0.2, 0.5, 1.0, 2.0, 5.0, 10.0};
-  const double range_px =
-      *std::lower_bound(kRangesPx.begin(), kRangesPx.end() - 1, 3 * drop.fit.residual_px);
+  const double range_px = *std::lower_bound(kRangesPx.begin(), kRangesPx.end() - 1, 3 * rms_px);
   const double left = 80;
   const double right = plot.cols - kMarginPx;
   const double top = kLinePx + 8;
@@ -162,15 +127,10 @@ void draw_residuals(cv::Mat& plot, const DropFit& drop) {
   write(plot, "apex", {cvRound(middle) - 17, plot.rows - 5}, kTextColour);
   write(plot, "right end", {cvRound(right) - 70, plot.rows - 5}, kTextColour);
 
-  const double last_node =
-      std::max(drop.stretch.last_arc.minus, drop.stretch.last_arc.plus) * kProfileIntervals;
-  const double per_node = std::copysign((right - middle) / last_node, drop.outline.across().x);
-  const std::span<const EdgePoint> edges = drop.meter.edges();
-  for (std::size_t i = 0; i < edges.size(); ++i) {
-    if (edges[i].weight <= 0) continue;
-    draw_dot(plot,
-             {middle + per_node * edges[i].tag, height_of(drop.meter.points().residual_px(i))}, 1.1,
-             drop.is_inlier(i) ? kEdgeColour : kLeftOutColour);
+  for (const DropSketch::Edge& edge : drop.edges) {
+    if (!edge.residual_px) continue;
+    draw_dot(plot, {std::lerp(middle, right, edge.along), height_of(*edge.residual_px)}, 1.1,
+             edge.inlier ? kEdgeColour : kLeftOutColour);
   }
 }
 
@@ -214,9 +174,9 @@ std::vector<TextLine> caption_of(const Measurement& result) {
 
 }  // namespace
 
-ColourImage draw_overlay(const ImageView& image, const std::optional<DropFit>& drop,
+ColourImage draw_overlay(const ImageView& image, const std::optional<DropSketch>& drop,
                          const Measurement& result) {
-  const Window window(image, drop);
+  const Window window(drop ? drop->surroundings : image.bounds);
   cv::Mat picture = shown_picture(image, window);
   const std::vector<TextLine> caption = caption_of(result);
   const int caption_px = static_cast<int>(caption.size() + 1) * kLinePx + kMarginPx;
@@ -243,7 +203,7 @@ ColourImage draw_overlay(const ImageView& image, const std::optional<DropFit>& d
     }
     draw_drop(picture, *drop, window);
     cv::Mat plot = canvas.rowRange(overlay.height - kPlotHeightPx, overlay.height);
-    draw_residuals(plot, *drop);
+    draw_residuals(plot, *drop, *result.residual_px);
   }
   picture.copyTo(
       canvas(cv::Rect((kWidthPx - picture.cols) / 2, caption_px, picture.cols, picture.rows)));
@@ -281,7 +241,8 @@ void OverlayFolder::save(const Frame& frame, const std::optional<DropFit>& drop,
   const bool has_own_file = frame.new_scene && frame.settings.empty();
   const std::string name = stems_.at(std::string(frame.source)) +
                            (has_own_file ? "" : fmt::format(".{:06}", frame.index));
-  const ColourImage overlay = draw_overlay(frame.image, drop, result);
+  const ColourImage overlay =
+      draw_overlay(frame.image, drop ? std::optional(sketch_of(*drop)) : std::nullopt, result);
   write_png(folder_ / (name + std::string(kOverlayEnding)), overlay.rgb.data(), overlay.width,
             overlay.height, 3);
 }

@@ -4,14 +4,11 @@
 
 #include <cstdint>
 #include <filesystem>
-#include <optional>
-
 #include <map>
+#include <optional>
 #include <vector>
 
-#include "capture/frame_source.h"
-#include "fit/drop_fit.h"
-#include "fit/measurement.h"
+#include "tracker/snapshot.h"
 
 namespace tensio {
 
@@ -21,7 +18,7 @@ struct ColourImage {
   std::vector<std::uint8_t> rgb;
 };
 
-ColourImage draw_overlay(const ImageView& image, const std::optional<DropFit>& drop,
+ColourImage draw_overlay(const ImageView& image, const std::optional<DropSketch>& drop,
                          const Measurement& result);
 
 // Saves overlays as SOURCE.overlay.png, or SOURCE.FRAME.overlay.png for a video. Errors are

@@ -17,6 +17,8 @@ constexpr auto kNumberFields = std::to_array<NumberField>({
     {&Measurement::tension_uncertainty_mn_per_m, &v1::Sample::set_tension_uncertainty_mn_per_m},
     {&Measurement::area_mm2, &v1::Sample::set_area_mm2},
     {&Measurement::volume_mm3, &v1::Sample::set_volume_mm3},
+    {&Measurement::area_uncertainty_mm2, &v1::Sample::set_area_uncertainty_mm2},
+    {&Measurement::volume_uncertainty_mm3, &v1::Sample::set_volume_uncertainty_mm3},
     {&Measurement::bond, &v1::Sample::set_bond},
     {&Measurement::worthington, &v1::Sample::set_worthington},
     {&Measurement::neumann, &v1::Sample::set_neumann},

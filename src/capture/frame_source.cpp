@@ -131,6 +131,7 @@ std::vector<Input> group_inputs(const std::vector<std::string>& words) {
 }
 
 std::unique_ptr<FrameSource> open_source(const Input& input, const SourceOptions& options) {
+  if (input.kind == Input::Kind::kVirtual) return input.open_virtual();
   check_wishes(input, options);
   if (input.kind == Input::Kind::kStills) return open_stills(input.stills, options);
   return input.is_file() ? open_video_file(input.name, options) : open_live_source(input, options);

@@ -65,10 +65,13 @@ class FrameSource {
 inline constexpr std::string_view kOverlayEnding = ".overlay.png";
 
 struct Input {
-  enum class Kind { kStills, kVideoFile, kRunFile, kV4l2, kGenicam, kRtsp, kPipeline };
+  enum class Kind { kStills, kVideoFile, kRunFile, kV4l2, kGenicam, kRtsp, kPipeline, kVirtual };
   Kind kind;
   std::string name;  // as given
   std::vector<std::filesystem::path> stills;
+
+  // For a source that the program makes itself.
+  std::function<std::unique_ptr<FrameSource>()> open_virtual;
 
   [[nodiscard]] bool is_file() const { return kind <= Kind::kRunFile; }
 

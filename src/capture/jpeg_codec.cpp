@@ -52,4 +52,19 @@ Still decode_jpeg(std::span<const std::uint8_t> bytes) {
   return still;
 }
 
+std::string encode_jpeg(const std::uint8_t* pixels, int width, int height, int channels,
+                        int quality) {
+  const std::unique_ptr<void, decltype(&tjDestroy)> encoder(tjInitCompress(), tjDestroy);
+  // Colour at full resolution, or thin lines would smear.
+  const int sampling = channels == 1 ? TJSAMP_GRAY : TJSAMP_444;
+  std::string jpeg(tjBufSize(width, height, sampling), '\0');
+  auto* start = reinterpret_cast<unsigned char*>(jpeg.data());
+  unsigned long size = jpeg.size();
+  if (tjCompress2(encoder.get(), pixels, width, 0, height, channels == 1 ? TJPF_GRAY : TJPF_RGB,
+                  &start, &size, sampling, quality, TJFLAG_NOREALLOC) != 0)
+    throw UserError(fmt::format("a picture cannot be encoded: {}", tjGetErrorStr2(encoder.get())));
+  jpeg.resize(size);
+  return jpeg;
+}
+
 }  // namespace tensio

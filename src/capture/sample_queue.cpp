@@ -16,6 +16,9 @@ constexpr std::size_t kFewestFrames = 4;
 constexpr std::size_t kMostFileFrames = 16;
 constexpr std::size_t kMostLiveFrames = 512;
 
+// If measuring cannot keep up, it should lose frames and not fall ever further behind.
+constexpr double kLongestWaitS = 2;
+
 }  // namespace
 
 void SampleQueue::push(GstSample* sample, bool live, std::uint64_t missed) {
@@ -27,7 +30,10 @@ void SampleQueue::push(GstSample* sample, bool live, std::uint64_t missed) {
     ring_.resize(std::clamp((live ? kLiveBytes : kFileBytes) / frame_bytes, kFewestFrames,
                             live ? kMostLiveFrames : kMostFileFrames));
   }
-  if (count_ == ring_.size() && live) {
+  while (live && count_ > 0 &&
+         (count_ == ring_.size() ||
+          queued.arrival_unix_s > ring_[first_].arrival_unix_s + kLongestWaitS)) {
+    ring_[first_] = {};
     first_ = (first_ + 1) % ring_.size();
     --count_;
   }

@@ -1,5 +1,6 @@
-// Reads PNG, JPEG, BMP and TIFF as grey pictures at their full depth, and writes PNG. The codecs
-// are called directly: OpenCV's reader loads 140 libraries at start-up and accepts truncated files.
+// Reads PNG, JPEG, BMP and TIFF as grey pictures at their full depth, and writes PNG and JPEG. The
+// codecs are called directly: OpenCV's reader loads 140 libraries at start-up and accepts truncated
+// files.
 #pragma once
 
 #include <filesystem>
@@ -33,5 +34,7 @@ std::unique_ptr<StillFile> open_still_file(const std::filesystem::path& path);
 // `channels` is 1 (grey) or 3 (RGB), 8 bits each, in rows without padding.
 void write_png(const std::filesystem::path& path, const std::uint8_t* pixels, int width, int height,
                int channels);
+std::string encode_jpeg(const std::uint8_t* pixels, int width, int height, int channels,
+                        int quality);
 
 }  // namespace tensio

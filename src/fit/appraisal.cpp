@@ -81,6 +81,33 @@ bool leaves(const DropFit& drop, const Region& covered) {
   return false;
 }
 
+struct Distortion {
+  double aspect_sd_share;
+  double scale_sd_share;
+};
+
+// Radial distortion magnifies the drop and the needle differently, and stretches a drop that is off
+// centre.
+Distortion distortion_of(const DropFit& drop, bool scaled_by_needle, Warnings& warnings) {
+  const Calibration& calibration = drop.calibration;
+  const bool outside = leaves(drop, calibration.covered);
+  warnings.add(Warning::kOutsideCalibration, outside);
+  const auto radial_sd_at = [&](Vec2 place) {
+    const Vec2 offset = place - calibration.lens.centre_px;
+    return (calibration.radial_sd_share + (outside ? kUncalibratedRadialSd : 0)) *
+           dot(offset, offset) / calibration.corner_px2();
+  };
+  const double at_drop =
+      radial_sd_at(drop.outline.from_local({0, 0.3 * drop.outline.pose().size_px}));
+  const std::optional<Needle>& needle = drop.holder.needle;
+  const double at_needle =
+      scaled_by_needle ? radial_sd_at(needle->base + 0.5 * needle->length_px * needle->direction)
+                       : 0;
+  return {
+      std::hypot(calibration.aspect_sd_share + (outside ? kUncalibratedAspectSd : 0), 2 * at_drop),
+      2 * at_drop - at_needle};
+}
+
 void describe_picture(const DropFit& drop, double half_width_px, Measurement& result) {
   const DropPose& pose = drop.outline.pose();
   const Vec2 apex_px = drop.scene.lens.to_pixel(pose.apex_px);
@@ -149,37 +176,43 @@ void add_size(const DropFit& drop, const std::optional<Scale>& scale, Measuremen
   result.base_diameter_mm = 2 * end.x * mm_per_unit;
 }
 
+// Area goes with the square of a length and volume with its cube. Both also end at the holder.
+void add_size_uncertainties(const DropFit& drop, const Scale& scale, const Distortion& distortion,
+                            Measurement& result) {
+  const double area_mm2 = *result.area_mm2;
+  const double volume_mm3 = *result.volume_mm3;
+  const double edge_sd_px =
+      edge_position_sd_px(drop.scene.style.blur_px, result.warnings.has(Warning::kSaturated));
+  const double radius_px = 3 * volume_mm3 / area_mm2 * scale.px_per_mm;
+  const double length_sd_share =
+      std::sqrt(square(scale.given_sd_share) + square(scale.random_sd_share) +
+                square(distortion.scale_sd_share) + square(distortion.aspect_sd_share / 3) +
+                square(edge_sd_px * (1 / radius_px - scale.share_per_edge_px)));
+  const double holder_sd_mm = std::hypot(drop.holder.sd_px, edge_sd_px) / scale.px_per_mm;
+  const double base_mm = *result.base_diameter_mm;
+  // Where the outline meets the holder at a slant, more of it lies within a given depth.
+  constexpr double kLeastSine = 0.05;
+  const double sine = std::max(
+      std::sin(drop.outline.profile().at(drop.stretch.mean_last_arc()).angle_rad), kLeastSine);
+  result.area_uncertainty_mm2 =
+      std::hypot(2 * length_sd_share * area_mm2, kPi * base_mm * holder_sd_mm / sine);
+  result.volume_uncertainty_mm3 =
+      std::hypot(3 * length_sd_share * volume_mm3, kPi / 4 * square(base_mm) * holder_sd_mm);
+}
+
 void add_tension(const DropFit& drop, const MeasureSettings& settings,
-                 const std::optional<Scale>& scale, double half_width_px, Measurement& result) {
+                 const std::optional<Scale>& scale, const Distortion& distortion,
+                 double half_width_px, Measurement& result) {
   Warnings& warnings = result.warnings;
   const Sensitivity sensitivity = tension_sensitivity(drop);
   const ResidualPattern pattern = residual_pattern(drop);
   const double edge_sd_px =
       edge_position_sd_px(drop.scene.style.blur_px, warnings.has(Warning::kSaturated));
   const double from_pattern = kHiddenPatternShare * pattern.smooth_px * sensitivity.per_pattern_px;
-  // Radial distortion magnifies the drop and the needle differently, and stretches a drop that is
-  // off centre.
-  const Calibration& calibration = drop.calibration;
-  const bool outside = leaves(drop, calibration.covered);
-  const auto radial_sd_at = [&](Vec2 place) {
-    const Vec2 offset = place - calibration.lens.centre_px;
-    return (calibration.radial_sd_share + (outside ? kUncalibratedRadialSd : 0)) *
-           dot(offset, offset) / calibration.corner_px2();
-  };
-  const double at_drop =
-      radial_sd_at(drop.outline.from_local({0, 0.3 * drop.outline.pose().size_px}));
-  const double at_needle =
-      settings.needle_mm && scale
-          ? radial_sd_at(drop.holder.needle->base +
-                         0.5 * drop.holder.needle->length_px * drop.holder.needle->direction)
-          : 0;
-  const double aspect_sd_share =
-      std::hypot(calibration.aspect_sd_share + (outside ? kUncalibratedAspectSd : 0), 2 * at_drop);
-  warnings.add(Warning::kOutsideCalibration, outside);
   const auto variance_with = [&](const Scale& by) {
     return square(sensitivity.random_sd) + square(2 * by.random_sd_share) + square(from_pattern) +
            square(edge_sd_px * (sensitivity.per_edge_px - 2 * by.share_per_edge_px)) +
-           square(aspect_sd_share * (sensitivity.per_aspect - 2 * by.share_per_aspect));
+           square(distortion.aspect_sd_share * (sensitivity.per_aspect - 2 * by.share_per_aspect));
   };
 
   warnings.add(Warning::kNoDensity, !settings.delta_rho_kg_per_m3);
@@ -215,7 +248,7 @@ void add_tension(const DropFit& drop, const MeasureSettings& settings,
                           square(2 * scale->random_sd_share));
   result.tension_uncertainty_mn_per_m =
       tension * std::sqrt(variance_with(*scale) + square(2 * scale->given_sd_share) +
-                          square(2 * (2 * at_drop - at_needle)) +
+                          square(2 * distortion.scale_sd_share) +
                           square(settings.delta_rho_sd_kg_per_m3 / delta_rho));
 }
 
@@ -227,7 +260,9 @@ Measurement appraise(const DropFit& drop, const MeasureSettings& settings) {
   const std::optional<Scale> scale = scale_of(drop, settings, result.warnings);
   describe_picture(drop, half_width_px, result);
   add_size(drop, scale, result);
-  add_tension(drop, settings, scale, half_width_px, result);
+  const Distortion distortion = distortion_of(drop, settings.needle_mm && scale, result.warnings);
+  if (result.area_mm2) add_size_uncertainties(drop, *scale, distortion, result);
+  add_tension(drop, settings, scale, distortion, half_width_px, result);
   return result;
 }
 

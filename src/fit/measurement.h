@@ -74,6 +74,8 @@ struct Measurement {
   std::optional<double> tension_uncertainty_mn_per_m;  // standard, random and systematic together
   std::optional<double> area_mm2;
   std::optional<double> volume_mm3;
+  std::optional<double> area_uncertainty_mm2;
+  std::optional<double> volume_uncertainty_mm3;
   std::optional<double> height_mm;
   std::optional<double> base_diameter_mm;
   std::optional<double> apex_radius_mm;

@@ -35,6 +35,7 @@ double small_sample_factor(double freedom) {
 void BurstTotal::add(const WaveFit& block) {
   if (empty()) start_s_ = block.start_s;
   end_s_ = block.end_s;
+  last_block_ = block;
   const double weight = block.frames;
   const Covariance2& covariance = block.modulus_covariance;
   weight_ += weight;
@@ -115,10 +116,26 @@ Modulus BurstTotal::modulus(const DropFacts& facts) const {
     cycle.tension_mn_per_m[k] = cycle_.tension_mn_per_m[k] / weight_;
   }
   describe_loop(cycle, result);
+  add_fitted_curves(result);
   warn_of_the_data(result);
   if (result.phase_deg) warn_of_the_film(cycle, result);
   if (facts.area_in_mm2) warn_of_flow(facts, mean_area_ / weight_, result);
   return result;
+}
+
+void BurstTotal::add_fitted_curves(Modulus& result) const {
+  constexpr double kMostCycles = 6;
+  constexpr double kPointsPerCycle = 24;
+  const WaveFit& fit = last_block_;
+  const double cycles = std::min(fit.cycles(), kMostCycles);
+  const int steps = static_cast<int>(std::ceil(cycles * kPointsPerCycle));
+  result.fit_start_s = fit.end_s - cycles / fit.frequency_hz;
+  for (int step = 0; step <= steps; ++step) {
+    const double time_s = std::lerp(*result.fit_start_s, fit.end_s, 1.0 * step / steps);
+    result.fit_tension_mn_per_m.push_back(fit.trend_at(fit.tension, time_s) +
+                                          fit.swing_at(fit.tension, time_s));
+    result.fit_area.push_back(fit.trend_at(fit.area, time_s) + fit.swing_at(fit.area, time_s));
+  }
 }
 
 void BurstTotal::warn_of_the_data(Modulus& result) const {

@@ -21,8 +21,11 @@ class BurstTotal {
   [[nodiscard]] Modulus modulus(const DropFacts& facts) const;
 
  private:
+  void add_fitted_curves(Modulus& result) const;
   void warn_of_the_data(Modulus& result) const;
   void warn_of_the_film(const AverageCycle& cycle, Modulus& result) const;
+
+  WaveFit last_block_;
 
   // Sums weighted by each block's frames; variances by their squares.
   double weight_ = 0;

@@ -42,6 +42,11 @@ struct Modulus {
   std::vector<double> loop_strain;
   std::vector<double> loop_tension_mn_per_m;
 
+  // The fit of the last few cycles, at equal steps up to `end_s`.
+  std::optional<double> fit_start_s;
+  std::vector<double> fit_tension_mn_per_m;
+  std::vector<double> fit_area;
+
   std::optional<double> capillary_number;
   std::vector<std::string> warnings;
 };

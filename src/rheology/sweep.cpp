@@ -122,6 +122,13 @@ std::optional<RelaxationFit> fit_model(const Model& model, const Group& sweep) {
 
 }  // namespace
 
+Complex model_modulus(std::string_view model, double limit_mn_per_m, double time_s,
+                      double equilibrium_mn_per_m, double frequency_hz) {
+  const auto* found = std::ranges::find(kModels, model, &Model::name);
+  if (found == kModels.end()) return {NAN, NAN};
+  return predicted(*found, {limit_mn_per_m, std::log(time_s), equilibrium_mn_per_m}, frequency_hz);
+}
+
 std::vector<RelaxationFit> fit_relaxation_models(std::span<const Modulus> bursts) {
   // Of an amplitude sweep in the same run, only the bursts at the usual amplitude belong.
   std::vector<double> amplitudes;

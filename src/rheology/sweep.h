@@ -2,6 +2,7 @@
 // an amplitude sweep.
 #pragma once
 
+#include <complex>
 #include <span>
 #include <string_view>
 
@@ -32,6 +33,10 @@ struct LinearRange {
   double linear_to_strain = 0;
   std::optional<double> non_linear_from_strain;
 };
+
+// E' + i E'' of the model of that name; NaN if there is none.
+std::complex<double> model_modulus(std::string_view model, double limit_mn_per_m, double time_s,
+                                   double equilibrium_mn_per_m, double frequency_hz);
 
 // The best fit first. None unless at least three frequencies gave a clear response.
 std::vector<RelaxationFit> fit_relaxation_models(std::span<const Modulus> bursts);

@@ -9,19 +9,6 @@
 namespace tensio {
 namespace {
 
-void append_string(std::string_view value, std::string& text) {
-  text += '"';
-  for (const char letter : value) {
-    if (letter == '"' || letter == '\\') text += '\\';
-    if (static_cast<unsigned char>(letter) < ' ') {
-      text += fmt::format("\\u{:04x}", static_cast<int>(letter));
-    } else {
-      text += letter;
-    }
-  }
-  text += '"';
-}
-
 // Of text to text, in the order of its keys.
 void append_map(const google::protobuf::Message& message, const Field& field, std::string& text) {
   std::map<std::string, std::string> entries;
@@ -33,9 +20,9 @@ void append_map(const google::protobuf::Message& message, const Field& field, st
   text += '{';
   for (const auto& [key, value] : entries) {
     if (text.back() != '{') text += ',';
-    append_string(key, text);
+    append_json_string(key, text);
     text += ':';
-    append_string(value, text);
+    append_json_string(value, text);
   }
   text += '}';
 }
@@ -50,6 +37,19 @@ class JsonLines : public EventFormatter {
 
 }  // namespace
 
+void append_json_string(std::string_view value, std::string& text) {
+  text += '"';
+  for (const char letter : value) {
+    if (letter == '"' || letter == '\\') text += '\\';
+    if (static_cast<unsigned char>(letter) < ' ') {
+      text += fmt::format("\\u{:04x}", static_cast<int>(letter));
+    } else {
+      text += letter;
+    }
+  }
+  text += '"';
+}
+
 void append_json(const google::protobuf::Message& message, const Field& field, std::string& text) {
   if (field.is_map()) return append_map(message, field, text);
   const google::protobuf::Reflection& in = *message.GetReflection();
@@ -62,7 +62,7 @@ void append_json(const google::protobuf::Message& message, const Field& field, s
                                       : in.GetMessage(message, &field),
                   text);
     } else if (!append_scalar(message, field, index, text)) {
-      append_string(string_of(message, field, index, scratch), text);
+      append_json_string(string_of(message, field, index, scratch), text);
     }
   }
   if (field.is_repeated()) text += ']';

@@ -88,10 +88,7 @@ void append_step(const v1::Step& step, std::string& text) {
 
 void append_relaxation(const v1::Relaxation& fit, std::string& text) {
   const bool diffusion = fit.model() == "lucassen";
-  const std::string name = diffusion                  ? "Lucassen-van den Tempel"
-                           : fit.model() == "maxwell" ? "Maxwell"
-                                                      : "Standard solid";
-  text += fmt::format("\n{} model of {} bursts\n", name, fit.bursts());
+  text += fmt::format("\n{} model of {} bursts\n", model_name(fit), fit.bursts());
   add_line(text, "limit E0", in_mn_per_m(fit.limit_mn_per_m(), fit.limit_sd_mn_per_m()));
   if (diffusion) {
     add_line(

@@ -19,6 +19,12 @@ inline void add_line(std::string& text, std::string_view label, std::string_view
   text += fmt::format("  {:<15}{}\n", label, printable(value));
 }
 
+inline std::string model_name(const v1::Relaxation& fit) {
+  return fit.model() == "lucassen"  ? "Lucassen-van den Tempel"
+         : fit.model() == "maxwell" ? "Maxwell"
+                                    : "Standard solid";
+}
+
 class RheologyText {
  public:
   explicit RheologyText(bool with_cycles) : with_cycles_(with_cycles) {}

@@ -136,7 +136,10 @@ bool RunReader::was_closed() const {
   return Statement(database_, "SELECT 1 FROM about WHERE name = 'closed'").step();
 }
 
-bool RunReader::has_frames() const { return Statement(database_, "SELECT 1 FROM frames").step(); }
+std::uint64_t RunReader::frame_count() const {
+  Statement query(database_, "SELECT max(id) FROM frames");
+  return query.step() ? static_cast<std::uint64_t>(query.integer(0)) : 0;
+}
 
 std::optional<double> RunReader::sample_time_s(const std::string& order) const {
   Statement query(database_, "SELECT time_s FROM sample ORDER BY id " + order);

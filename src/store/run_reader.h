@@ -23,7 +23,7 @@ class RunReader {
 
   // False if it is still being written, or its recorder died.
   [[nodiscard]] bool was_closed() const;
-  [[nodiscard]] bool has_frames() const;
+  [[nodiscard]] std::uint64_t frame_count() const;
 
   // Of the first and last samples.
   [[nodiscard]] std::optional<double> start_s() const { return sample_time_s("ASC"); }

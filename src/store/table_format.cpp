@@ -29,9 +29,11 @@ void append_still(const v1::Sample& sample, std::string& text) {
                     with_error(sample.tension_mn_per_m(), sample.tension_uncertainty_mn_per_m()),
                     sample.tension_sd_mn_per_m()));
   }
-  if (sample.has_area_mm2()) add_line(text, "area", fmt::format("{:.5g} mm²", sample.area_mm2()));
+  if (sample.has_area_mm2())
+    add_line(text, "area", with_error(sample.area_mm2(), sample.area_uncertainty_mm2()) + " mm²");
   if (sample.has_volume_mm3())
-    add_line(text, "volume", fmt::format("{:.5g} mm³", sample.volume_mm3()));
+    add_line(text, "volume",
+             with_error(sample.volume_mm3(), sample.volume_uncertainty_mm3()) + " mm³");
   if (sample.has_contact_angle_deg()) {
     add_line(text, "contact angle",
              fmt::format("{:.1f}° (left {:.1f}°, right {:.1f}°)", sample.contact_angle_deg(),

@@ -43,3 +43,20 @@ def frames(video):
 def camera(frames):
     """The same as a live source of 50 frames a second."""
     return f"{frames} ! clocksync sync-to-first=true"
+
+
+@pytest.fixture(scope="session")
+def chromium(tmp_path_factory):
+    from browser import Browser
+
+    browser = Browser(tmp_path_factory.mktemp("downloads"))
+    yield browser
+    browser.driver.quit()
+
+
+@pytest.fixture
+def page(chromium):
+    yield chromium
+    chromium.driver.get("about:blank")
+    # Requests fail whenever a test stops its service, but no script may.
+    assert [error for error in chromium.errors() if "Failed to load resource" not in error] == []

@@ -9,6 +9,7 @@
 #include "common/errors.h"
 #include "common/log.h"
 #include "common/stop_signal.h"
+#include "report/picture_choice.h"
 #include "store/event_spool.h"
 #include "store/run_frames.h"
 
@@ -18,6 +19,11 @@ namespace {
 
 constexpr std::chrono::milliseconds kPause{100};
 
+std::string title_of(const Input& input) {
+  return input.stills.size() > 1 && input.stills.front() == input.name ? "the pictures"
+                                                                       : input.public_name();
+}
+
 struct Job {
   EventSpool spool;
   std::atomic<std::uint64_t> frames = 0;
@@ -25,6 +31,7 @@ struct Job {
 
   // Valid once the spool is closed.
   RunSummary summary;
+  PictureChoice pictures;
   std::exception_ptr error;
 };
 
@@ -103,6 +110,8 @@ class Workers {
       const Measurement measurement = stage.measure(*frame);
       if (analysis_.overlays != nullptr && frame->fault.empty())
         analysis_.overlays->save(*frame, stage.tracker().last_fit(), measurement);
+      if (analysis_.report != nullptr)
+        job.pictures.offer(*frame, stage.tracker().last_fit(), measurement);
       job.frames.store(stage.summary().frames, std::memory_order_relaxed);
       if (!clock.due()) continue;
       job.share = source->progress().value_or(0);
@@ -127,16 +136,29 @@ void run_analysis(const Analysis& analysis) {
   Progress progress;
   for (std::size_t index = 0; index < analysis.inputs.size(); ++index) {
     Job& job = workers.job(index);
-    while (job.spool.read(analysis.on_event, kPause)) {
+    const Input& input = analysis.inputs[index];
+    RunDigest* digest =
+        analysis.report != nullptr ? &analysis.report->begin_run(title_of(input)) : nullptr;
+    const EventSink take = [&](const v1::Event& event) {
+      if (digest != nullptr) digest->add(event);
+      analysis.on_event(event);
+    };
+    while (job.spool.read(take, kPause)) {
       if (!progress.due()) continue;
       analysis.on_pause();
       workers.show(progress);
     }
     analysis.on_pause();
     if (job.error) std::rethrow_exception(job.error);
+    if (digest != nullptr) {
+      digest->add(job.summary.end_event());
+      digest->pictures = std::exchange(job.pictures, {}).chosen();
+      if (input.stills.empty() && input.is_file()) analysis.report->add_input_file(input.name);
+      for (const std::filesystem::path& still : input.stills)
+        analysis.report->add_input_file(still);
+    }
     workers.note_written(index + 1);
-    if (job.summary.frames > 0 || !stop_requested())
-      analysis.on_done(analysis.inputs[index], job.summary);
+    if (job.summary.frames > 0 || !stop_requested()) analysis.on_done(input, job.summary);
   }
   show_status("");
 }
@@ -146,9 +168,7 @@ ExitStatus report(const Input& input, const RunSummary& summary) {
     log_line(summary.fault);
     return kWrongCallOrInput;
   }
-  const std::string name = input.stills.size() > 1 && input.stills.front() == input.name
-                               ? "the pictures"
-                               : input.public_name();
+  const std::string name = title_of(input);
   if (summary.lost > 0) log_line(fmt::format("{}: {} frames were lost", name, summary.lost));
   if (summary.measured == 0) {
     log_line(

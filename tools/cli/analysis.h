@@ -1,9 +1,10 @@
-// Tracker and rheometer run flat out, as `analyze` and `demo` do. Each input is measured on one
+// Tracker and rheometer run flat out, as `analyze` does. Each input is measured on one
 // thread, several inputs at once, and their events are handed on in the order of the inputs. So the
 // results depend on neither the number of threads nor their timing.
 #pragma once
 
 #include "cli/command.h"
+#include "report/report.h"
 #include "rheometer/rheometer_stage.h"
 #include "tracker/tracker_settings.h"
 #include "tracker/tracker_stage.h"
@@ -15,6 +16,7 @@ struct Analysis {
   TrackerSettings settings;
   bool running_estimates = true;
   OverlayFolder* overlays = nullptr;
+  Report* report = nullptr;  // gets a run for each input
   int jobs = 1;
 
   // All are called on the caller's thread.

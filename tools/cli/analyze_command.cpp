@@ -6,6 +6,7 @@
 
 #include "cli/analysis.h"
 #include "cli/output.h"
+#include "cli/report_file.h"
 #include "common/log.h"
 #include "common/stop_signal.h"
 #include "store/rounding.h"
@@ -22,6 +23,7 @@ int usable_cores() {
 struct Settings {
   TrackerSettings tracker;
   OutputSettings output;
+  ReportFile report;
   int jobs = usable_cores();
 };
 
@@ -61,13 +63,14 @@ class ModulusNotes {
   std::uint64_t untimed_ = 0;
 };
 
-ExitStatus analyze(const Settings& settings, const Words& words) {
+ExitStatus analyze(Settings& settings, const Words& words) {
   resolve(settings.tracker);
   Analysis analysis{.settings = settings.tracker, .jobs = settings.jobs};
   // Running estimates would only clutter a table, or pass for results in a spreadsheet.
   analysis.running_estimates = settings.output.format == Format::kJsonLines;
   Output output(settings.output, "sample");
   analysis.inputs = group_inputs(words);
+  analysis.report = settings.report.open();
   const auto overlays = open_overlays(settings.tracker, analysis.inputs);
   analysis.overlays = overlays.get();
   ModulusNotes notes(output.prints("modulus"));
@@ -88,6 +91,7 @@ ExitStatus analyze(const Settings& settings, const Words& words) {
     faulty |= status == kWrongCallOrInput;
   };
   run_analysis(analysis);
+  settings.report.write();
   if (stop_requested()) log_line("stopped; the results so far are written");
   if (faulty) return kWrongCallOrInput;
   return measured ? kMeasured : kNothingMeasured;
@@ -101,6 +105,7 @@ Command analyze_command() {
   append(options, source_options(settings->tracker));
   append(options, overlay_options(settings->tracker));
   append(options, output_options(settings->output));
+  options.push_back(settings->report.option());
   options.push_back({"jobs", "COUNT", "Files to work on at once (default: one for each core)",
                      integer_into(settings->jobs, 1, 256)});
   return {"analyze",

@@ -1,22 +1,26 @@
 #include <memory>
+#include <set>
 
 #include <fmt/core.h>
 
 #include "capture/video_writer.h"
 #include "cli/command.h"
 #include "cli/output.h"
+#include "cli/report_file.h"
 #include "common/errors.h"
 #include "common/log.h"
 #include "common/stop_signal.h"
 #include "common/text_file.h"
 #include "store/run_frames.h"
 #include "store/run_reader.h"
+#include "tracker/tracker_stage.h"
 
 namespace tensio {
 namespace {
 
 struct Settings {
   OutputSettings output;
+  ReportFile report;
   std::optional<std::filesystem::path> video;
 };
 
@@ -55,15 +59,41 @@ ExitStatus export_video(const Input& input, const std::filesystem::path& path) {
   return kMeasured;
 }
 
-ExitStatus export_run(const Settings& settings, const std::string& path) {
+void add_pictures(const Input& input, const RunReader& run, RunDigest& digest) {
+  digest.pictures_note = run.frame_count() > 0
+                             ? "These frames were measured again for this report, each by itself."
+                             : "The run was recorded without frames.";
+  const std::uint64_t count = run.frame_count();
+  for (const std::uint64_t place : std::set{std::min<std::uint64_t>(1, count), count}) {
+    if (place == 0) continue;
+    const auto source = open_frames(input, {.resume_at = Bookmark{.place = place}});
+    const std::optional<Frame> frame = source->next();
+    if (!frame || !frame->fault.empty()) continue;
+    TrackerStage stage({}, "", [](const v1::Event&) {});
+    const Measurement result = stage.measure(*frame);
+    digest.pictures.push_back(
+        std::make_shared<Snapshot>(*frame, stage.tracker().last_fit(), result));
+  }
+}
+
+ExitStatus export_run(Settings& settings, const std::string& path) {
   Output output(settings.output, "sample");
   RunReader run(path);
-  if (!run.was_closed())
-    log_line(fmt::format("{}: it is still being recorded, or its recording broke off", path));
-  if (settings.video) return export_video({Input::Kind::kRunFile, path}, *settings.video);
+  const Input input{Input::Kind::kRunFile, path};
+  constexpr const char* kUnfinished = "it is still being recorded, or its recording broke off";
+  if (!run.was_closed()) log_line(fmt::format("{}: {}", path, kUnfinished));
+  if (settings.video) return export_video(input, *settings.video);
+  Report* report = settings.report.open();
+  RunDigest* digest = nullptr;
+  std::string run_id;
   bool any = false;
   try {
     for (v1::Event event; !stop_requested() && run.next(event);) {
+      if (report != nullptr && (digest == nullptr || !event.run_id().starts_with(run_id))) {
+        digest = &report->begin_run(input.public_name());
+        run_id = event.run_id();
+      }
+      if (digest != nullptr) digest->add(event);
       any |= output.prints(topic_of(event));
       output.write(event);
     }
@@ -72,6 +102,12 @@ ExitStatus export_run(const Settings& settings, const std::string& path) {
     throw;
   }
   output.end_run();
+  if (digest != nullptr) {
+    if (!run.was_closed()) digest->moments.push_back({std::nullopt, "file", kUnfinished});
+    add_pictures(input, run, *digest);
+    report->add_input_file(path);
+  }
+  settings.report.write();
   if (!any) log_line(fmt::format("{}: it holds no such events", path));
   return any ? kMeasured : kNothingMeasured;
 }
@@ -81,8 +117,12 @@ ExitStatus export_run(const Settings& settings, const std::string& path) {
 Command export_command() {
   const auto settings = std::make_shared<Settings>();
   Options options = output_options(settings->output);
-  options.push_back({"video", "FILE", "Instead, write the recorded frames as a lossless .mkv",
-                     text_into(settings->video)});
+  options.push_back({"video",
+                     "FILE",
+                     "Instead, write the recorded frames as a lossless .mkv",
+                     text_into(settings->video),
+                     {"report"}});
+  options.push_back(settings->report.option());
   return {"export",
           "Print a run file as a table, or as CSV or JSON Lines at full precision",
           {"RUN_FILE", "From --record", 1, 1},

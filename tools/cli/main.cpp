@@ -9,6 +9,7 @@
 
 #include "cli/command.h"
 #include "cli/option_layers.h"
+#include "cli/report_file.h"
 #include "common/errors.h"
 #include "common/log.h"
 #include "common/stop_signal.h"
@@ -125,6 +126,8 @@ int main(int argc, char** argv) {
     mallopt(M_MMAP_THRESHOLD, 32 << 20);
     mallopt(M_TRIM_THRESHOLD, 64 << 20);
     tensio::install_stop_handlers();
+    tensio::command_line().assign(argv, argv + argc);
+    tensio::command_line().at(0) = "tensio";
     return tensio::parse_and_run(argc, argv);
   } catch (const std::exception& error) {
     tensio::log_line(error.what());

@@ -4,6 +4,7 @@
 
 #include "cli/command.h"
 #include "cli/output.h"
+#include "cli/report_file.h"
 #include "common/drop_limits.h"
 #include "common/errors.h"
 #include "common/log.h"
@@ -19,14 +20,26 @@ struct Settings {
   TableOptions table;
   RheometerSettings rheometer{.running_estimates = false};
   OutputSettings output;
+  ReportFile report;
   double from_s = -kLongestS;
   double to_s = kLongestS;
 };
 
-ExitStatus modulus(const Settings& settings, const std::string& path) {
+// For the report's curves.
+v1::Event as_sample(const Reading& reading) {
+  v1::Event event;
+  event.mutable_sample()->set_time_s(reading.time_s);
+  event.mutable_sample()->set_tension_mn_per_m(reading.tension_mn_per_m);
+  event.mutable_sample()->set_area_mm2(reading.area);
+  return event;
+}
+
+ExitStatus modulus(Settings& settings, const std::string& path) {
   if (settings.from_s >= settings.to_s) throw UserError("--from-s has to be before --to-s");
   Output output(settings.output, "modulus");
   const std::string source = valid_utf8(path);
+  Report* report = settings.report.open();
+  RunDigest* digest = nullptr;
   bool found = false;
   std::uint64_t used = 0;
   std::optional<RheometerStage> stage;
@@ -48,12 +61,19 @@ ExitStatus modulus(const Settings& settings, const std::string& path) {
             "--viscosity needs the drop's size: give --needle-mm, and the area's unit in its "
             "heading or --columns");
       }
+      if (report != nullptr) {
+        digest = &report->begin_run(source);
+        digest->from_table = true;
+        if (!row.area_in_mm2) digest->area_unit = "the table's unit";
+      }
       stage.emplace(rheometer, [&](const v1::Event& event) {
+        if (digest != nullptr) digest->add(event);
         found |= event.has_modulus() || event.has_step();
         output.write(event);
       });
     }
     ++used;
+    if (digest != nullptr) digest->add(as_sample(reading));
     stage->add(reading, source);
   };
 
@@ -67,6 +87,12 @@ ExitStatus modulus(const Settings& settings, const std::string& path) {
   }
   end_run();
   for (const std::string& note : summary.notes) log_line(fmt::format("{}: {}", path, note));
+  if (digest != nullptr) {
+    for (const std::string& note : summary.notes)
+      digest->moments.push_back({std::nullopt, "reading", note});
+  }
+  if (report != nullptr) report->add_input_file(path);
+  settings.report.write();
   if (found) return kMeasured;
   log_line(fmt::format(
       "{}: no modulus: {}", path,
@@ -102,6 +128,7 @@ Command modulus_command() {
   };
   append(options, rheometer_options(settings->rheometer));
   append(options, output_options(settings->output));
+  options.push_back(settings->report.option());
   return {"modulus",
           "Dilational rheology from a table of time, tension and area",
           {"TABLE",

@@ -9,6 +9,7 @@
 #include "common/errors.h"
 #include "common/log.h"
 #include "common/stop_signal.h"
+#include "monitor/monitor.h"
 #include "rheometer/rheometer_service.h"
 #include "station/station.h"
 #include "store/data_folder.h"
@@ -18,9 +19,22 @@ namespace {
 
 using Stage = StationSettings::Stage;
 
-ExitStatus serve(const StationSettings& settings, const Words& words) {
+struct ServeSettings : StationSettings {
+  HttpSettings http;
+};
+
+ExitStatus serve(ServeSettings settings, const Words& words) {
   const Input input = group_inputs(words).front();
+  const bool with_page = !settings.http.host.empty();
+  Preview preview;
+  if (with_page) settings.preview = &preview;
+  settings.stay |= with_page;
   Station station(input, settings);
+  std::optional<Monitor> monitor;
+  if (with_page) {
+    monitor.emplace(settings.http, station.publisher().inner_endpoint(), preview);
+    log_line(fmt::format("the page is on {}", monitor->address()));
+  }
   const RunSummary summary = station.run();
   const ExitStatus status = report(input, summary);
   if (!station.records_are_whole()) return kWrongCallOrInput;
@@ -29,8 +43,9 @@ ExitStatus serve(const StationSettings& settings, const Words& words) {
 }
 
 Command station_command(Stage stage, const std::string& name, const std::string& summary) {
-  const auto settings = std::make_shared<StationSettings>(
-      StationSettings{.stage = stage, .publisher = {.endpoint = kDefaultTrackerEndpoint}});
+  const auto settings = std::make_shared<ServeSettings>();
+  settings->stage = stage;
+  settings->publisher.endpoint = kDefaultTrackerEndpoint;
   Command command{name, summary, {"RUN_FILE", "From --record", 1, 1}};
   if (stage != Stage::kReplay) {
     command.operands = {"SOURCE",
@@ -41,6 +56,7 @@ Command station_command(Stage stage, const std::string& name, const std::string&
     append(command.options, source_options(settings->tracker));
   }
   append(command.options, station_options(*settings));
+  append(command.options, monitor_options(settings->http));
   command.run = [settings](const Words& words) { return serve(*settings, words); };
   return command;
 }

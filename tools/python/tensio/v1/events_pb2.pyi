@@ -86,13 +86,16 @@ class Mark(_message.Message):
     def __init__(self, unix_s: _Optional[float] = ..., frame: _Optional[int] = ..., time_s: _Optional[float] = ..., text: _Optional[str] = ...) -> None: ...
 
 class Modulus(_message.Message):
-    __slots__ = ["area_harmonics", "area_thd", "capillary_number", "cycles", "end_s", "energy_lost_mj_per_m2", "frequency_hz", "frequency_sd_hz", "loop_strain", "loop_tension_mn_per_m", "loss_mn_per_m", "loss_sd_mn_per_m", "mean_tension_mn_per_m", "mean_tension_sd_mn_per_m", "modulus_mn_per_m", "modulus_sd_mn_per_m", "phase_deg", "phase_sd_deg", "provisional", "source", "start_s", "stiffening_compression", "stiffening_extension", "storage_mn_per_m", "storage_sd_mn_per_m", "strain_amplitude", "strain_amplitude_sd", "tension_harmonics", "tension_thd", "viscosity_mn_s_per_m", "viscosity_sd_mn_s_per_m", "warnings"]
+    __slots__ = ["area_harmonics", "area_thd", "capillary_number", "cycles", "end_s", "energy_lost_mj_per_m2", "fit_area", "fit_start_s", "fit_tension_mn_per_m", "frequency_hz", "frequency_sd_hz", "loop_strain", "loop_tension_mn_per_m", "loss_mn_per_m", "loss_sd_mn_per_m", "mean_tension_mn_per_m", "mean_tension_sd_mn_per_m", "modulus_mn_per_m", "modulus_sd_mn_per_m", "phase_deg", "phase_sd_deg", "provisional", "source", "start_s", "stiffening_compression", "stiffening_extension", "storage_mn_per_m", "storage_sd_mn_per_m", "strain_amplitude", "strain_amplitude_sd", "tension_harmonics", "tension_thd", "viscosity_mn_s_per_m", "viscosity_sd_mn_s_per_m", "warnings"]
     AREA_HARMONICS_FIELD_NUMBER: _ClassVar[int]
     AREA_THD_FIELD_NUMBER: _ClassVar[int]
     CAPILLARY_NUMBER_FIELD_NUMBER: _ClassVar[int]
     CYCLES_FIELD_NUMBER: _ClassVar[int]
     END_S_FIELD_NUMBER: _ClassVar[int]
     ENERGY_LOST_MJ_PER_M2_FIELD_NUMBER: _ClassVar[int]
+    FIT_AREA_FIELD_NUMBER: _ClassVar[int]
+    FIT_START_S_FIELD_NUMBER: _ClassVar[int]
+    FIT_TENSION_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
     FREQUENCY_HZ_FIELD_NUMBER: _ClassVar[int]
     FREQUENCY_SD_HZ_FIELD_NUMBER: _ClassVar[int]
     LOOP_STRAIN_FIELD_NUMBER: _ClassVar[int]
@@ -125,6 +128,9 @@ class Modulus(_message.Message):
     cycles: float
     end_s: float
     energy_lost_mj_per_m2: float
+    fit_area: _containers.RepeatedScalarFieldContainer[float]
+    fit_start_s: float
+    fit_tension_mn_per_m: _containers.RepeatedScalarFieldContainer[float]
     frequency_hz: float
     frequency_sd_hz: float
     loop_strain: _containers.RepeatedScalarFieldContainer[float]
@@ -151,7 +157,7 @@ class Modulus(_message.Message):
     viscosity_mn_s_per_m: float
     viscosity_sd_mn_s_per_m: float
     warnings: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, provisional: bool = ..., start_s: _Optional[float] = ..., end_s: _Optional[float] = ..., cycles: _Optional[float] = ..., frequency_hz: _Optional[float] = ..., frequency_sd_hz: _Optional[float] = ..., modulus_mn_per_m: _Optional[float] = ..., modulus_sd_mn_per_m: _Optional[float] = ..., phase_deg: _Optional[float] = ..., phase_sd_deg: _Optional[float] = ..., storage_mn_per_m: _Optional[float] = ..., storage_sd_mn_per_m: _Optional[float] = ..., loss_mn_per_m: _Optional[float] = ..., loss_sd_mn_per_m: _Optional[float] = ..., viscosity_mn_s_per_m: _Optional[float] = ..., viscosity_sd_mn_s_per_m: _Optional[float] = ..., mean_tension_mn_per_m: _Optional[float] = ..., mean_tension_sd_mn_per_m: _Optional[float] = ..., strain_amplitude: _Optional[float] = ..., strain_amplitude_sd: _Optional[float] = ..., area_thd: _Optional[float] = ..., tension_thd: _Optional[float] = ..., area_harmonics: _Optional[_Iterable[float]] = ..., tension_harmonics: _Optional[_Iterable[float]] = ..., stiffening_extension: _Optional[float] = ..., stiffening_compression: _Optional[float] = ..., energy_lost_mj_per_m2: _Optional[float] = ..., loop_strain: _Optional[_Iterable[float]] = ..., loop_tension_mn_per_m: _Optional[_Iterable[float]] = ..., capillary_number: _Optional[float] = ..., source: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
+    def __init__(self, provisional: bool = ..., start_s: _Optional[float] = ..., end_s: _Optional[float] = ..., cycles: _Optional[float] = ..., frequency_hz: _Optional[float] = ..., frequency_sd_hz: _Optional[float] = ..., modulus_mn_per_m: _Optional[float] = ..., modulus_sd_mn_per_m: _Optional[float] = ..., phase_deg: _Optional[float] = ..., phase_sd_deg: _Optional[float] = ..., storage_mn_per_m: _Optional[float] = ..., storage_sd_mn_per_m: _Optional[float] = ..., loss_mn_per_m: _Optional[float] = ..., loss_sd_mn_per_m: _Optional[float] = ..., viscosity_mn_s_per_m: _Optional[float] = ..., viscosity_sd_mn_s_per_m: _Optional[float] = ..., mean_tension_mn_per_m: _Optional[float] = ..., mean_tension_sd_mn_per_m: _Optional[float] = ..., strain_amplitude: _Optional[float] = ..., strain_amplitude_sd: _Optional[float] = ..., area_thd: _Optional[float] = ..., tension_thd: _Optional[float] = ..., area_harmonics: _Optional[_Iterable[float]] = ..., tension_harmonics: _Optional[_Iterable[float]] = ..., stiffening_extension: _Optional[float] = ..., stiffening_compression: _Optional[float] = ..., energy_lost_mj_per_m2: _Optional[float] = ..., loop_strain: _Optional[_Iterable[float]] = ..., loop_tension_mn_per_m: _Optional[_Iterable[float]] = ..., fit_start_s: _Optional[float] = ..., fit_tension_mn_per_m: _Optional[_Iterable[float]] = ..., fit_area: _Optional[_Iterable[float]] = ..., capillary_number: _Optional[float] = ..., source: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Notice(_message.Message):
     __slots__ = ["frame", "text", "time_s", "unix_s"]
@@ -194,11 +200,12 @@ class Relaxation(_message.Message):
     def __init__(self, model: _Optional[str] = ..., bursts: _Optional[int] = ..., limit_mn_per_m: _Optional[float] = ..., limit_sd_mn_per_m: _Optional[float] = ..., time_s: _Optional[float] = ..., time_sd_s: _Optional[float] = ..., equilibrium_mn_per_m: _Optional[float] = ..., equilibrium_sd_mn_per_m: _Optional[float] = ..., reduced_chi_square: _Optional[float] = ..., rms_misfit: _Optional[float] = ..., source: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Sample(_message.Message):
-    __slots__ = ["apex_radius_mm", "apex_x_px", "apex_y_px", "area_mm2", "arrival_unix_s", "base_diameter_mm", "blur_px", "bond", "contact_angle_deg", "contact_angle_left_deg", "contact_angle_right_deg", "edge_points", "frame", "frames_lost", "geometry", "height_mm", "neumann", "px_per_mm", "reason", "residual_px", "source", "tension_mn_per_m", "tension_sd_mn_per_m", "tension_uncertainty_mn_per_m", "tilt_deg", "time_s", "volume_mm3", "warnings", "worthington"]
+    __slots__ = ["apex_radius_mm", "apex_x_px", "apex_y_px", "area_mm2", "area_uncertainty_mm2", "arrival_unix_s", "base_diameter_mm", "blur_px", "bond", "contact_angle_deg", "contact_angle_left_deg", "contact_angle_right_deg", "edge_points", "frame", "frames_lost", "geometry", "height_mm", "neumann", "px_per_mm", "reason", "residual_px", "source", "tension_mn_per_m", "tension_sd_mn_per_m", "tension_uncertainty_mn_per_m", "tilt_deg", "time_s", "volume_mm3", "volume_uncertainty_mm3", "warnings", "worthington"]
     APEX_RADIUS_MM_FIELD_NUMBER: _ClassVar[int]
     APEX_X_PX_FIELD_NUMBER: _ClassVar[int]
     APEX_Y_PX_FIELD_NUMBER: _ClassVar[int]
     AREA_MM2_FIELD_NUMBER: _ClassVar[int]
+    AREA_UNCERTAINTY_MM2_FIELD_NUMBER: _ClassVar[int]
     ARRIVAL_UNIX_S_FIELD_NUMBER: _ClassVar[int]
     BASE_DIAMETER_MM_FIELD_NUMBER: _ClassVar[int]
     BLUR_PX_FIELD_NUMBER: _ClassVar[int]
@@ -222,12 +229,14 @@ class Sample(_message.Message):
     TILT_DEG_FIELD_NUMBER: _ClassVar[int]
     TIME_S_FIELD_NUMBER: _ClassVar[int]
     VOLUME_MM3_FIELD_NUMBER: _ClassVar[int]
+    VOLUME_UNCERTAINTY_MM3_FIELD_NUMBER: _ClassVar[int]
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
     WORTHINGTON_FIELD_NUMBER: _ClassVar[int]
     apex_radius_mm: float
     apex_x_px: float
     apex_y_px: float
     area_mm2: float
+    area_uncertainty_mm2: float
     arrival_unix_s: float
     base_diameter_mm: float
     blur_px: float
@@ -251,9 +260,10 @@ class Sample(_message.Message):
     tilt_deg: float
     time_s: float
     volume_mm3: float
+    volume_uncertainty_mm3: float
     warnings: _containers.RepeatedScalarFieldContainer[str]
     worthington: float
-    def __init__(self, frame: _Optional[int] = ..., time_s: _Optional[float] = ..., tension_mn_per_m: _Optional[float] = ..., tension_sd_mn_per_m: _Optional[float] = ..., tension_uncertainty_mn_per_m: _Optional[float] = ..., area_mm2: _Optional[float] = ..., volume_mm3: _Optional[float] = ..., bond: _Optional[float] = ..., worthington: _Optional[float] = ..., neumann: _Optional[float] = ..., residual_px: _Optional[float] = ..., contact_angle_deg: _Optional[float] = ..., contact_angle_left_deg: _Optional[float] = ..., contact_angle_right_deg: _Optional[float] = ..., height_mm: _Optional[float] = ..., base_diameter_mm: _Optional[float] = ..., apex_radius_mm: _Optional[float] = ..., px_per_mm: _Optional[float] = ..., tilt_deg: _Optional[float] = ..., apex_x_px: _Optional[float] = ..., apex_y_px: _Optional[float] = ..., blur_px: _Optional[float] = ..., edge_points: _Optional[int] = ..., geometry: _Optional[str] = ..., source: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ..., reason: _Optional[str] = ..., arrival_unix_s: _Optional[float] = ..., frames_lost: _Optional[int] = ...) -> None: ...
+    def __init__(self, frame: _Optional[int] = ..., time_s: _Optional[float] = ..., tension_mn_per_m: _Optional[float] = ..., tension_sd_mn_per_m: _Optional[float] = ..., tension_uncertainty_mn_per_m: _Optional[float] = ..., area_mm2: _Optional[float] = ..., volume_mm3: _Optional[float] = ..., area_uncertainty_mm2: _Optional[float] = ..., volume_uncertainty_mm3: _Optional[float] = ..., bond: _Optional[float] = ..., worthington: _Optional[float] = ..., neumann: _Optional[float] = ..., residual_px: _Optional[float] = ..., contact_angle_deg: _Optional[float] = ..., contact_angle_left_deg: _Optional[float] = ..., contact_angle_right_deg: _Optional[float] = ..., height_mm: _Optional[float] = ..., base_diameter_mm: _Optional[float] = ..., apex_radius_mm: _Optional[float] = ..., px_per_mm: _Optional[float] = ..., tilt_deg: _Optional[float] = ..., apex_x_px: _Optional[float] = ..., apex_y_px: _Optional[float] = ..., blur_px: _Optional[float] = ..., edge_points: _Optional[int] = ..., geometry: _Optional[str] = ..., source: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ..., reason: _Optional[str] = ..., arrival_unix_s: _Optional[float] = ..., frames_lost: _Optional[int] = ...) -> None: ...
 
 class Seek(_message.Message):
     __slots__ = ["frame", "time_s"]

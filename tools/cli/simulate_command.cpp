@@ -1,6 +1,5 @@
-// `simulate` films the virtual drop, and `demo` also measures the film.
+// `simulate` films the virtual drop.
 #include <cmath>
-#include <cstdlib>
 #include <filesystem>
 #include <memory>
 
@@ -8,7 +7,7 @@
 
 #include "capture/still_file.h"
 #include "capture/video_writer.h"
-#include "cli/analysis.h"
+#include "cli/command.h"
 #include "cli/progress.h"
 #include "common/drop_limits.h"
 #include "common/errors.h"
@@ -16,7 +15,6 @@
 #include "common/stop_signal.h"
 #include "common/text_file.h"
 #include "simulate/virtual_film.h"
-#include "store/rounding.h"
 
 namespace tensio {
 namespace {
@@ -120,73 +118,6 @@ ExitStatus simulate(const Settings& settings, const fs::path& path) {
   return kMeasured;
 }
 
-class ScratchFolder {
- public:
-  ScratchFolder() : path_((fs::temp_directory_path() / "tensio-XXXXXX").string()) {
-    if (mkdtemp(path_.data()) == nullptr)
-      throw UserError(fmt::format("{}: the folder cannot be made", path_));
-  }
-  ScratchFolder(const ScratchFolder&) = delete;
-  ScratchFolder& operator=(const ScratchFolder&) = delete;
-  ~ScratchFolder() {
-    std::error_code ignored;
-    fs::remove_all(path_, ignored);
-  }
-
-  [[nodiscard]] fs::path path() const { return path_; }
-
- private:
-  std::string path_;
-};
-
-ExitStatus demo() {
-  const Settings settings;
-  const FilmSettings& truth = settings.film;
-  const ScratchFolder folder;
-  const fs::path video = folder.path() / "demo.mkv";
-  log_line("filming a virtual drop, with blur, noise and glare");
-  VirtualFilm film(truth);
-  write_film(film, settings, video);
-
-  log_line("measuring the video, given only the density and the needle's diameter");
-  v1::Modulus got;
-  std::uint64_t frames = 0;
-  ExitStatus status = kNothingMeasured;
-  TrackerSettings given;
-  given.given = {{"delta_rho", fmt::format("{}", truth.delta_rho_kg_per_m3)},
-                 {"needle_mm", fmt::format("{}", truth.holder_mm)}};
-  run_analysis({.inputs = group_inputs({video.string()}),
-                .settings = given,
-                .on_event =
-                    [&](const v1::Event& event) {
-                      if (event.has_modulus()) got = event.modulus();
-                    },
-                .on_pause = [] {},
-                .on_done =
-                    [&](const Input& input, const RunSummary& summary) {
-                      frames = summary.measured;
-                      status = report(input, summary);
-                    }});
-  if (status != kMeasured) return status;
-  if (!got.has_phase_deg()) return kNothingMeasured;
-
-  const auto row = [](std::string_view name, double value, const std::string& measured) {
-    fmt::print("{:<20}{:>9.3f}   {}\n", name, value, measured);
-  };
-  const double phase_rad = to_radians(truth.phase_deg);
-  fmt::print("\n{:<20}{:>9}   measured in {} frames\n", "", "true", frames);
-  row("tension, mN/m", truth.tension_mn_per_m, fmt::format("{:.3f}", got.mean_tension_mn_per_m()));
-  row("frequency, Hz", truth.frequency_hz, with_error(got.frequency_hz(), got.frequency_sd_hz()));
-  row("modulus |E|, mN/m", truth.modulus_mn_per_m,
-      with_error(got.modulus_mn_per_m(), got.modulus_sd_mn_per_m()));
-  row("phase, degrees", truth.phase_deg, with_error(got.phase_deg(), got.phase_sd_deg()));
-  row("storage E', mN/m", truth.modulus_mn_per_m * std::cos(phase_rad),
-      with_error(got.storage_mn_per_m(), got.storage_sd_mn_per_m()));
-  row("loss E'', mN/m", truth.modulus_mn_per_m * std::sin(phase_rad),
-      with_error(got.loss_mn_per_m(), got.loss_sd_mn_per_m()));
-  return kMeasured;
-}
-
 }  // namespace
 
 Command simulate_command() {
@@ -198,14 +129,6 @@ Command simulate_command() {
        1, 1},
       film_options(*settings),
       [settings](const Words& words) { return simulate(*settings, words.front()); }};
-}
-
-Command demo_command() {
-  return {"demo",
-          "Film a virtual drop, measure it, and show the result beside the truth",
-          {},
-          {},
-          [](const Words&) { return demo(); }};
 }
 
 }  // namespace tensio

@@ -1,0 +1,287 @@
+#include "monitor/http_server.h"
+
+#include <arpa/inet.h>
+#include <poll.h>
+
+#include <random>
+#include <thread>
+
+#include <fmt/core.h>
+#include <httplib.h>
+
+#include "common/clocks.h"
+#include "common/descriptor.h"
+#include "common/errors.h"
+#include "common/text.h"
+
+namespace tensio {
+namespace {
+
+constexpr std::size_t kMostBodyBytes = 16 << 10;
+constexpr std::size_t kMostRequestBytes = 48 << 10;  // with the headers
+constexpr double kLongestRequestS = 3;
+constexpr double kLongestWriteS = 10;
+constexpr int kThreads = 16;
+
+constexpr const char* kPolicy =
+    "default-src 'self'; img-src 'self' data: blob:; frame-ancestors 'none'; form-action 'none'; "
+    "base-uri 'none'";
+
+// The library would read headers of any length, for any time.
+class BoundedStream : public httplib::Stream {
+ public:
+  BoundedStream(int socket, const std::atomic<bool>& stopping)
+      : socket_(socket), stopping_(stopping) {}
+
+  [[nodiscard]] bool is_readable() const override { return is_ready(POLLIN, deadline_s_); }
+  [[nodiscard]] bool is_writable() const override {
+    return is_ready(POLLOUT, steady_now_s() + kLongestWriteS);
+  }
+  [[nodiscard]] socket_t socket() const override { return socket_; }
+  void get_remote_ip_and_port(std::string& /*ip*/, int& /*port*/) const override {}
+  void get_local_ip_and_port(std::string& /*ip*/, int& /*port*/) const override {}
+
+  ssize_t read(char* bytes, size_t size) override {
+    if (taken_ == filled_) {
+      const ssize_t got = filled_ < buffer_.size() && is_readable()
+                              ? recv(socket_, &buffer_[filled_], buffer_.size() - filled_, 0)
+                              : -1;
+      if (got <= 0) return got;
+      filled_ += got;
+    }
+    const std::size_t count = buffer_.copy(bytes, std::min(size, filled_ - taken_), taken_);
+    taken_ += count;
+    return static_cast<ssize_t>(count);
+  }
+
+  ssize_t write(const char* bytes, size_t size) override {
+    for (std::size_t sent = 0; sent < size;) {
+      const ssize_t more =
+          is_writable() ? send(socket_, bytes + sent, size - sent, MSG_NOSIGNAL | MSG_DONTWAIT)
+                        : -1;
+      if (more < 0) return -1;
+      sent += more;
+    }
+    return static_cast<ssize_t>(size);
+  }
+
+ private:
+  [[nodiscard]] bool is_ready(short event, double deadline_s) const {
+    constexpr int kGlanceMs = 100;
+    pollfd item{socket_, event, 0};
+    while (!stopping_ && steady_now_s() < deadline_s) {
+      if (poll(&item, 1, kGlanceMs) > 0) return true;
+    }
+    return false;
+  }
+
+  int socket_;
+  const std::atomic<bool>& stopping_;
+  double deadline_s_ = steady_now_s() + kLongestRequestS;
+  std::string buffer_ = std::string(kMostRequestBytes, '\0');
+  std::size_t filled_ = 0;
+  std::size_t taken_ = 0;
+};
+
+// One request for each connection, so the unread body of a refused one is never taken for the next.
+class BoundedServer : public httplib::Server {
+ public:
+  std::atomic<bool> stopping = false;
+
+ private:
+  bool process_and_close_socket(socket_t socket) override {
+    const Descriptor owned(socket);
+    BoundedStream stream(socket, stopping);
+    bool closed = false;
+    return process_request(stream, true, closed, [](httplib::Request& request) {
+      // Compressing would take more from the tracker than it saves on a local network.
+      request.headers.erase("Accept-Encoding");
+      request.ranges.clear();
+    });
+  }
+};
+
+bool is_loopback(const std::string& host) {
+  in_addr address{};
+  return host == "localhost" || host == "::1" ||
+         (inet_pton(AF_INET, host.c_str(), &address) == 1 && host.starts_with("127."));
+}
+
+// Without port or brackets.
+std::string host_of(std::string_view address) {
+  if (address.starts_with('[')) return std::string(address.substr(1, address.find(']') - 1));
+  return lower_case(address.substr(0, address.find(':')));
+}
+
+// In a time that does not tell how much of a guess was right.
+bool is_same_secret(std::string_view guess, std::string_view secret) {
+  unsigned difference = guess.size() != secret.size() ? 1 : 0;
+  for (std::size_t i = 0; i < std::min(guess.size(), secret.size()); ++i)
+    difference |= guess[i] ^ secret[i];
+  return difference == 0;
+}
+
+void refuse(httplib::Response& response, int status, const std::string& cause) {
+  response.status = status;
+  response.set_content(cause + '\n', "text/plain; charset=utf-8");
+}
+
+}  // namespace
+
+class HttpServer::State {
+ public:
+  State(HttpSettings settings, Handler handle)
+      : settings_(std::move(settings)), handle_(std::move(handle)) {
+    if (!settings_.token && !is_loopback(settings_.host)) {
+      std::random_device random;
+      settings_.token =
+          fmt::format("{:08x}{:08x}{:08x}{:08x}", random(), random(), random(), random());
+    }
+    set_up();
+    const int wanted_port = settings_.port;
+    errno = 0;
+    if (wanted_port == 0) settings_.port = server_.bind_to_any_port(settings_.host);
+    if (wanted_port == 0 ? settings_.port < 0
+                         : !server_.bind_to_port(settings_.host, wanted_port)) {
+      throw UserError(fmt::format("cannot serve the page on {}:{}: {}", settings_.host, wanted_port,
+                                  errno == EADDRINUSE
+                                      ? "the port is in use; choose another with --http"
+                                  : errno == EACCES ? "a port under 1024 needs root"
+                                                    : "this machine has no such address"));
+    }
+    // The library's own queue is five long, which one page's files overflow.
+    listen(listening_socket_, SOMAXCONN);
+    thread_ = std::jthread([this] { server_.listen_after_bind(); });
+    while (!server_.is_running()) std::this_thread::yield();
+  }
+
+  ~State() {
+    server_.stopping = true;
+    server_.stop();
+  }
+
+  [[nodiscard]] std::string address() const {
+    std::string host = settings_.host;
+    if (std::array<char, 256> name{}; host == "0.0.0.0" || host == "::") {
+      gethostname(name.data(), name.size() - 1);
+      host = name.data();
+    }
+    return fmt::format("http://{}:{}/{}",
+                       host.find(':') != std::string::npos ? '[' + host + ']' : host,
+                       settings_.port, settings_.token ? "?token=" + *settings_.token : "");
+  }
+
+ private:
+  void set_up() {
+    server_.new_task_queue = [] { return new httplib::ThreadPool(kThreads); };
+    // Not the library's SO_REUSEPORT, with which two services would share a port unnoticed.
+    server_.set_socket_options([this](socket_t socket) {
+      const int yes = 1;
+      setsockopt(listening_socket_ = socket, SOL_SOCKET, SO_REUSEADDR, &yes, sizeof yes);
+    });
+    server_.set_tcp_nodelay(true);
+    server_.set_default_headers({{"Content-Security-Policy", kPolicy},
+                                 {"X-Content-Type-Options", "nosniff"},
+                                 {"Referrer-Policy", "same-origin"},
+                                 {"Cross-Origin-Resource-Policy", "same-origin"},
+                                 {"Cache-Control", "no-store"}});
+    server_.set_pre_routing_handler(
+        [this](const httplib::Request& request, httplib::Response& response) {
+          return admits(request, response) ? httplib::Server::HandlerResponse::Unhandled
+                                           : httplib::Server::HandlerResponse::Handled;
+        });
+    const auto answer = [this](const httplib::Request& request, httplib::Response& response) {
+      respond(request, response);
+    };
+    server_.Get("/[a-z./]{0,40}", answer);
+    server_.Post("/[a-z./]{0,40}", answer);
+  }
+
+  bool admits(const httplib::Request& request, httplib::Response& response) const {
+    const std::string host = request.get_header_value("Host");
+    const std::string origin = request.get_header_value("Origin");
+    const bool is_post = request.method == "POST";
+    // Another site can make its own name lead to this machine. It cannot learn a token that way.
+    if (!settings_.token && !is_loopback(host_of(host))) {
+      refuse(response, 403, "This page answers only to localhost or 127.0.0.1.");
+    } else if (request.has_header("Origin") && origin != "http://" + host &&
+               origin != "https://" + host) {
+      refuse(response, 403, "Requests from other sites are refused.");
+    } else if (!is_post && request.method != "GET") {
+      refuse(response, 405, "Only GET and POST are served.");
+    } else if (request.has_header("Transfer-Encoding") || request.has_header("Content-Encoding") ||
+               to_number(request.get_header_value("Content-Length")).value_or(0) > kMostBodyBytes) {
+      refuse(response, 413, fmt::format("A request may have {} plain bytes.", kMostBodyBytes));
+    } else if (is_post &&
+               !request.get_header_value("Content-Type").starts_with("application/json")) {
+      refuse(response, 415, "A request has to be application/json.");
+    } else {
+      return !settings_.token || has_token(request, response);
+    }
+    return false;
+  }
+
+  // It comes once in the address, and from then on as a cookie.
+  bool has_token(const httplib::Request& request, httplib::Response& response) const {
+    const std::string name = fmt::format("tensio_{}=", settings_.port);
+    if (is_same_secret(request.get_param_value("token"), *settings_.token)) {
+      response.set_header("Set-Cookie",
+                          name + *settings_.token + "; Path=/; HttpOnly; SameSite=Strict");
+      return true;
+    }
+    const std::string cookies = request.get_header_value("Cookie");
+    for (const std::string_view cookie : split(cookies, ';')) {
+      if (cookie.starts_with(name) && is_same_secret(cookie.substr(name.size()), *settings_.token))
+        return true;
+    }
+    refuse(response, 401, "Open the address that tensio printed when it started, with its token.");
+    return false;
+  }
+
+  void respond(const httplib::Request& request, httplib::Response& response) const {
+    HttpResponse answer;
+    try {
+      answer = handle_({request.method == "POST", request.path, request.params, request.body});
+    } catch (const UserError& error) {
+      return refuse(response, 400, error.what());
+    }
+    response.status = answer.status;
+    if (!answer.file_name.empty())
+      response.set_header("Content-Disposition",
+                          fmt::format(R"(attachment; filename="{}")", answer.file_name));
+    if (!answer.next_part) return response.set_content(answer.body, answer.type);
+    response.set_chunked_content_provider(
+        answer.type, [next = answer.next_part](size_t, httplib::DataSink& sink) {
+          try {
+            const std::string part = next();
+            if (part.empty()) sink.done();
+            return part.empty() || sink.write(part.data(), part.size());
+          } catch (const UserError&) {
+            return false;
+          }
+        });
+  }
+
+  HttpSettings settings_;
+  Handler handle_;
+  int listening_socket_ = -1;
+  BoundedServer server_;
+  std::jthread thread_;
+};
+
+HttpServer::HttpServer(HttpSettings settings, Handler handle)
+    : state_(std::make_unique<State>(std::move(settings), std::move(handle))) {}
+HttpServer::~HttpServer() = default;
+std::string HttpServer::address() const { return state_->address(); }
+
+void parse_http_address(const std::string& text, HttpSettings& settings) {
+  const std::size_t colon = text.rfind(':');
+  const std::optional<double> port = to_number(text.substr(colon + 1));
+  if (!port || *port < 0 || *port > UINT16_MAX || *port != std::floor(*port) ||
+      text.find('/') != std::string::npos)
+    throw UserError(fmt::format("has to be like 127.0.0.1:8080, not '{}'", text));
+  settings.host = colon == std::string::npos || colon == 0 ? "127.0.0.1" : host_of(text);
+  settings.port = static_cast<int>(*port);
+}
+
+}  // namespace tensio

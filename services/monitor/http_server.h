@@ -1,0 +1,62 @@
+// cpp-httplib with what a service on a laboratory's machine needs around it: limits, checks of Host
+// and Origin, and a token beyond loopback.
+#pragma once
+
+#include <functional>
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+
+namespace tensio {
+
+struct HttpSettings {
+  std::string host;
+  int port = 0;                      // 0 for any that is free
+  std::optional<std::string> token;  // beyond loopback, one is made up if none is given
+};
+
+// "127.0.0.1:8080", or a port alone for loopback. Throws UserError.
+void parse_http_address(const std::string& text, HttpSettings& settings);
+
+struct HttpRequest {
+  bool is_post = false;
+  std::string path;
+  std::multimap<std::string, std::string> query;
+  std::string body;
+
+  [[nodiscard]] std::string value_of(const std::string& name) const {
+    return query.contains(name) ? query.find(name)->second : "";
+  }
+};
+
+struct HttpResponse {
+  int status = 200;
+  std::string type = "application/json";
+  std::string body;
+  std::string file_name;  // makes it a download
+
+  // Instead of the body: gives one part after another, and nothing at the end. If it throws, the
+  // download fails.
+  std::function<std::string()> next_part;
+};
+
+// It serves from its start to its end, and calls `handle` on several threads. If that throws
+// UserError, the answer is 400 with the error's text.
+class HttpServer {
+ public:
+  using Handler = std::function<HttpResponse(const HttpRequest&)>;
+
+  // Throws UserError if the address cannot be listened on.
+  HttpServer(HttpSettings settings, Handler handle);
+  ~HttpServer();
+
+  // For a browser, with the token if there is one.
+  [[nodiscard]] std::string address() const;
+
+ private:
+  class State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace tensio

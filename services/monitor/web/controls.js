@@ -1,0 +1,84 @@
+// Recording, marks, downloads and the replay's transport.
+import {byId, request, setText} from "./service.js";
+
+/** @type {import("./service.js").Status} */
+let status = {state: "waiting", stage: ""};
+let isSeeking = false;
+
+const recording = byId("recording");
+const seek = byId("seek");
+
+function showReplay() {
+  byId("replay").hidden = status.speed === undefined;
+  if (status.speed === undefined) return;
+  setText(byId("play"), status.state === "running" ? "Pause" : status.state === "ended" ? "Again" : "Play");
+  byId("back").disabled = !status.frame;
+  byId("step").disabled = status.state === "ended";
+  const timeS = status.time_s;
+  seek.hidden = timeS === undefined;
+  if (!isSeeking) {
+    const endS = Math.max(status.end_s || 0, timeS || 0);
+    Object.assign(seek, {min: status.start_s || 0, max: endS, value: timeS});
+    setText(byId("position"), timeS === undefined ? `picture ${Number(status.frame) + 1}`
+      : `${timeS.toFixed(2)}${status.end_s ? ` of ${endS.toFixed(2)}` : ""} s`);
+  }
+  const speed = byId("speed");
+  if (![...speed.options].some((option) => Number(option.value) === status.speed))
+    speed.add(new Option(`${status.speed}×`, String(status.speed)));
+  if (document.activeElement !== speed) speed.value = String(status.speed);
+}
+
+/** @param {import("./service.js").State} state */
+export function showControls(state) {
+  status = state.status;
+  showReplay();
+  const idle = status.state === "ended" || status.state === "waiting";
+  setText(byId("record"), status.recording ? "Stop recording" : "Record");
+  setText(byId("recording-name"), `● ${status.recording}${status.recording_frames ? ", with frames" : ""}`);
+  byId("recording-name").hidden = !status.recording;
+  recording.elements.name.hidden = Boolean(status.recording);
+  recording.elements.frames.parentElement.hidden = Boolean(status.recording) || status.stage === "replay";
+  byId("record").disabled = byId("mark").lastElementChild.disabled = idle;
+  byId("save-moduli").setAttribute("aria-disabled", String(byId("table-moduli").hidden));
+}
+
+recording.addEventListener("submit", async (/** @type {Event} */ event) => {
+  event.preventDefault();
+  const {name, frames} = recording.elements;
+  const start = {name: name.value.trim(), frames: frames.checked};
+  if (await request(status.recording ? {stop_recording: {}} : {start_recording: start})) name.value = "";
+});
+
+byId("mark").addEventListener("submit", async (/** @type {Event} */ event) => {
+  event.preventDefault();
+  const {text} = byId("mark").elements;
+  if (await request({mark: {text: text.value}})) text.value = "";
+});
+
+byId("play").addEventListener("click", () => request(status.state === "running" ? {pause: {}} : {resume: {}}));
+byId("step").addEventListener("click", () => request({step: {}}));
+byId("back").addEventListener("click", async () => {
+  const frame = Math.max(Number(status.frame) - 1, 0);
+  if (await request({pause: {}})) await request({seek: {frame}});
+});
+byId("speed").addEventListener("change", () => request({speed: {factor: Number(byId("speed").value)}}));
+byId("refusal").lastElementChild.addEventListener("click", () => (byId("refusal").hidden = true));
+
+seek.addEventListener("input", () => {
+  isSeeking = true;
+  setText(byId("position"), `go to ${Number(seek.value).toFixed(2)} s`);
+});
+seek.addEventListener("change", async () => {
+  await request({seek: {time_s: Number(seek.value)}});
+  isSeeking = false;
+});
+
+document.addEventListener("keydown", (event) => {
+  const typing = event.target instanceof Element && event.target.matches("input:not([type]), select");
+  if (typing || event.ctrlKey || event.metaKey || event.altKey) return;
+  const target = document.querySelector(`[aria-keyshortcuts="${CSS.escape(event.key)}"]`);
+  if (!(target instanceof HTMLElement) || target.offsetParent === null) return;
+  event.preventDefault();
+  target.focus();
+  target.click();
+});

@@ -1,0 +1,73 @@
+// Asks the service for its state and its picture, over and over. The service keeps the history, so
+// a reload or a lost connection loses nothing, and the page holds no more after a night than at first.
+import {showAids} from "./aids.js";
+import {showControls} from "./controls.js";
+import {redrawPlots, showDisconnected, showPanels, showPlot} from "./panels.js";
+import {showGuides, showPicture} from "./picture.js";
+import {byId, fetchJson} from "./service.js";
+import {showSettings} from "./settings.js";
+
+const STATE_PAUSE_MS = 250;
+const PICTURE_PAUSE_MS = 80;
+const HIDDEN_PAUSE_MS = 1000;
+
+let revision = "";
+let serial = 0;
+let runId = "";
+let heardMs = performance.now();
+
+async function updateState() {
+  /** @type {import("./service.js").State} */
+  let state;
+  try {
+    state = await fetchJson(`page/state?${new URLSearchParams({window: byId("window").value, revision})}`);
+  } catch (error) {
+    const refusal = error instanceof Error && error.name === "Refusal" ? error.message : "";
+    return showDisconnected((performance.now() - heardMs) / 1000, refusal);
+  }
+  heardMs = performance.now();
+  revision = state.revision;
+  if (state.status.run_id !== runId) [runId, serial] = [state.status.run_id || "", 0];
+  for (const show of [showPanels, showControls, showSettings, showGuides]) show(state);
+}
+
+async function updatePicture() {
+  /** @type {import("./picture.js").Picture | null} */
+  const picture = await fetchJson(`page/picture?after=${serial}`).catch(() => null);
+  if (!picture) return;
+  serial = picture.serial;
+  await showPicture(picture);
+  showAids(picture);
+  showPlot("residuals", picture.residuals);
+}
+
+/**
+ * The next request waits for the last, so a slow machine shows fewer updates and never falls behind.
+ * @param {() => Promise<void>} update
+ * @param {number} pauseMs
+ */
+function repeat(update, pauseMs) {
+  update().finally(() => setTimeout(() => repeat(update, pauseMs), document.hidden ? HIDDEN_PAUSE_MS : pauseMs));
+}
+
+const prefersDark = matchMedia("(prefers-color-scheme: dark)");
+
+function applyTheme() {
+  document.documentElement.dataset.theme = localStorage.getItem("theme") || (prefersDark.matches ? "dark" : "light");
+  redrawPlots();
+  serial = 0;
+}
+
+prefersDark.addEventListener("change", applyTheme);
+byId("theme").addEventListener("click", () => {
+  localStorage.setItem("theme", document.documentElement.dataset.theme === "dark" ? "light" : "dark");
+  applyTheme();
+});
+byId("window").addEventListener("change", () => sessionStorage.setItem("window", byId("window").value));
+byId("window").value = sessionStorage.getItem("window") || byId("window").value;
+
+// The token is now in a cookie, and need not stay on show.
+history.replaceState(null, "", location.pathname);
+applyTheme();
+repeat(updateState, STATE_PAUSE_MS);
+repeat(updatePicture, PICTURE_PAUSE_MS);

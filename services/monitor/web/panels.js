@@ -1,0 +1,139 @@
+// The parts of the page that only show: state, numbers, warnings, plots and tables.
+import {PlotView, element} from "../../report/web/plots.js";
+import {byId, plainWords, setText} from "./service.js";
+
+/** @typedef {import("./service.js").State} State */
+
+const SHORTEST_STALE_S = 3;
+const STALE_FRAMES = 5;
+const NOTICEABLE_LAG_S = 1.5;
+
+/** @type {Map<string, PlotView>} */
+const plotViews = new Map();
+
+/** @param {number} seconds */
+function duration(seconds) {
+  return seconds < 120 ? `${seconds.toFixed(0)} s` : `${(seconds / 60).toFixed(0)} min`;
+}
+
+/**
+ * @param {string} label
+ * @param {string} mood
+ * @param {string} staleness why the numbers are not those of now; empty if they are
+ */
+function showHealth(label, mood, staleness) {
+  setText(byId("state"), label);
+  byId("state").className = `pill ${mood}`;
+  setText(byId("stale"), staleness);
+  byId("stale").hidden = !staleness;
+  document.body.classList.toggle("stale", Boolean(staleness));
+}
+
+/**
+ * @param {number} silentS
+ * @param {string} refusal what the service said, if it answered at all
+ */
+export function showDisconnected(silentS, refusal) {
+  showHealth("No connection", "bad", refusal ||
+    `No connection to tensio for ${duration(silentS)}. What you see is old. Trying again…`);
+  setText(byId("rate"), "");
+}
+
+/** @param {State} state */
+function showStatus({status, sampleAgeS, lagS}) {
+  const rate = status.frames_per_s || 0;
+  const overdue = status.state === "running" && status.live && rate > 0 &&
+    Number(sampleAgeS) > Math.max(SHORTEST_STALE_S, STALE_FRAMES / rate);
+  if (status.state === "stalled" || overdue) {
+    showHealth("No frames", "bad", `No frame from the camera for ${duration(Number(sampleAgeS))}. ` +
+      "What you see is old. It will be reopened as soon as it answers.");
+  } else if (status.state === "running" && lagS > NOTICEABLE_LAG_S) {
+    showHealth("Behind", "bad", `Measuring is ${duration(lagS)} behind the camera. Lower its rate, or mark a region.`);
+  } else if (status.state === "running") {
+    showHealth(!status.frames ? "Starting" : status.live ? "Live" : "Replay", "good", "");
+  } else {
+    showHealth(plainWords(status.state), "", "");
+  }
+  setText(byId("source"), status.source || "");
+  byId("source").title = status.source || "";
+  setText(byId("rate"), `${Number(rate.toPrecision(3))} frames/s · ${status.frames_lost || 0} lost`);
+  byId("rate").classList.toggle("lost", Boolean(status.frames_lost));
+}
+
+/** @param {State} state */
+function showReadouts({readouts, sample}) {
+  for (const [id, readout] of Object.entries(readouts)) {
+    const card = byId(id);
+    if (card.children.length === 1) {
+      card.appendChild(element("div", "", "reading")).append(element("span", "", "value"), element("span", "", "error"));
+      card.append(element("div", "", "note"));
+    }
+    const absence = id === "modulus" || id === "phase" ? "no oscillation measured yet"
+      : sample.reason ? sample.reason.split(":")[0] : "not measured";
+    const shown = readout || {value: "–", error: "", note: absence};
+    for (const [part, text] of Object.entries(shown)) setText(card.querySelector(`.${part}`), text);
+  }
+}
+
+/** @param {string[]} warnings */
+function showWarnings(warnings) {
+  const list = byId("warnings");
+  byId("no-warnings").hidden = warnings.length > 0;
+  if (list.dataset.shown === warnings.join()) return;
+  list.dataset.shown = warnings.join();
+  list.replaceChildren(...warnings.map((warning) => {
+    const [name, ...cause] = warning.split(": ");
+    const item = element("li");
+    item.append(element("strong", `${plainWords(name)}. `), `${plainWords(cause.join(": "))}.`);
+    return item;
+  }));
+}
+
+/**
+ * @param {string} id
+ * @param {import("./service.js").Plot | undefined} plot
+ */
+export function showPlot(id, plot) {
+  const figure = byId(`plot-${id}`);
+  figure.hidden = !plot || plot.series.every((series) => series.x.length === 0);
+  if (!plot || figure.hidden) return;
+  const view = plotViews.get(id);
+  if (!view) {
+    plotViews.set(id, new PlotView(figure, plot));
+  } else if (JSON.stringify(plot) !== JSON.stringify(view.plot)) {
+    view.show(plot);
+  }
+}
+
+/** After a change of colours. */
+export function redrawPlots() {
+  plotViews.forEach((view) => view.show(view.plot));
+}
+
+/**
+ * @param {HTMLElement} card
+ * @param {import("./service.js").TextTable} content
+ */
+function showTable(card, content, newestFirst = true) {
+  card.hidden = content.rows.length === 0;
+  const table = document.createElement("table");
+  table.createTHead().insertRow().append(...content.headings.map((heading) => element("th", heading)));
+  const body = table.createTBody();
+  for (const row of content.rows)
+    body.insertRow(newestFirst ? 0 : -1).append(...row.map((cell) => element("td", cell)));
+  const frame = element("div", "", "scroll");
+  frame.append(table);
+  card.replaceChildren(element("h2", content.title), frame);
+}
+
+/** @param {State} state */
+export function showPanels(state) {
+  showStatus(state);
+  showReadouts(state);
+  showWarnings(state.warnings);
+  for (const id of ["tension", "area", "volume", "angle", "loop", "sweep"])
+    showPlot(id, state.plots.find((plot) => plot.id === id));
+  byId("no-curves").hidden = byId("curves").querySelector("figure:not([hidden])") !== null;
+  for (const [id, table] of Object.entries(state.tables || {}))
+    showTable(byId(`table-${id}`), table, id !== "findings");
+}

@@ -1,0 +1,101 @@
+// Talking to the service, and what every part of the page needs.
+
+/**
+ * @typedef {import("../../report/web/plots.js").Plot} Plot
+ * @typedef {{title: string, headings: string[], rows: string[][]}} TextTable
+ * @typedef {{value: string, error: string, note: string}} Readout
+ * @typedef {{state: string, stage: string, run_id?: string, source?: string, live?: boolean,
+ *   frames?: number, frames_lost?: number, frames_per_s?: number, frame?: number, time_s?: number,
+ *   speed?: number, start_s?: number, end_s?: number, recording?: string,
+ *   recording_frames?: boolean}} Status
+ * @typedef {{status: Status, settings: {values?: Record<string, string>, delta_rho_kg_per_m3?: number},
+ *   sample: {reason?: string}, sampleAgeS: number | null, lagS: number,
+ *   readouts: Record<string, Readout | null>, warnings: string[], plots: Plot[], revision: string,
+ *   tables: Record<string, TextTable> | null}} State
+ */
+
+const TIMEOUT_MS = 4000;
+const REQUEST_TIMEOUT_MS = 12000;
+
+// The service's messages name the command line's options. The page has its own words for them.
+/** @type {[RegExp, string][]} */
+const PAGE_WORDS = [
+  [/--needle-mm, --px-per-mm or --calibration/, "the needle's diameter or a scale, under Settings"],
+  [/--drop-density and --ambient-density go together; give both, or --delta-rho/,
+    "give the densities of both the drop and what is around it, or their difference"],
+  [/(with )?--overlay/g, "in the picture"],
+  [/--roi/g, "a region"],
+  [/--baseline/g, "a baseline"],
+  [/--geometry/g, "the geometry setting"],
+  [/; see --topics cycle/, ""],
+  [/--delta-rho/g, "the densities, under Settings"],
+  [/(--px-per-mm|px_per_mm)/g, "the scale"],
+  [/(--temperature-c|temperature_c)/g, "the temperature"],
+  [/needle_mm/g, "the needle's diameter"],
+  [/delta_rho/g, "the density difference"],
+  [/drop_density/g, "the drop's density"],
+  [/ambient_density/g, "the density around the drop"],
+  [/^roi\b/, "the region"],
+];
+
+/** @param {string} message */
+export function plainWords(message) {
+  const text = PAGE_WORDS.reduce((done, [option, words]) => done.replace(option, words), message.trim());
+  return text.charAt(0).toUpperCase() + text.slice(1);
+}
+
+/**
+ * @param {string} id
+ * @returns {any} whichever kind of element it is
+ */
+export function byId(id) {
+  return document.getElementById(id);
+}
+
+/** Writing the same text again would undo a selection, and be read aloud again.
+ * @param {Element} target
+ * @param {string} text
+ */
+export function setText(target, text) {
+  if (target.textContent !== text) target.textContent = text;
+}
+
+/**
+ * @param {string} address
+ * @param {RequestInit} options
+ */
+export async function fetchJson(address, options = {}, timeoutMs = TIMEOUT_MS) {
+  const abort = new AbortController();
+  const timer = setTimeout(() => abort.abort(), timeoutMs);
+  try {
+    const response = await fetch(address, {...options, signal: abort.signal});
+    if (!response.ok) throw Object.assign(new Error(await response.text()), {name: "Refusal"});
+    return await response.json();
+  } finally {
+    clearTimeout(timer);
+  }
+}
+
+/**
+ * @param {object} command a tensio.v1.Request
+ * @returns {Promise<string>} why it was refused; empty if it was not
+ */
+export async function tryRequest(command) {
+  try {
+    const options = {method: "POST", headers: {"Content-Type": "application/json"}, body: JSON.stringify(command)};
+    return plainWords((await fetchJson("page/request", options, REQUEST_TIMEOUT_MS)).error || "");
+  } catch (error) {
+    return error instanceof Error && error.name === "Refusal" ? plainWords(error.message) : "The service does not answer";
+  }
+}
+
+/**
+ * A refusal is shown at the top of the page.
+ * @param {object} command
+ */
+export async function request(command) {
+  const refusal = await tryRequest(command);
+  byId("refusal").hidden = !refusal;
+  setText(byId("refusal").firstChild, refusal);
+  return !refusal;
+}

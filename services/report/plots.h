@@ -1,0 +1,44 @@
+// The plots of a run, described for web/plots.js to draw.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "report/run_digest.h"
+
+namespace tensio {
+
+struct Series {
+  enum class Style { kLine, kThin, kPoints, kSpecks };
+
+  std::string name;
+  std::string colour;  // a name in web/base.css
+  Style style = Style::kLine;
+  std::vector<Vec2> points;
+  std::vector<double> errors;  // in y; one for each point, or none
+};
+
+struct Plot {
+  std::string id;
+  std::string title;
+  std::string x_label;
+  std::string y_label;
+  std::vector<Series> series;
+  bool log_x = false;
+  std::optional<std::array<double, 2>> x_range;
+  std::vector<std::pair<double, std::string>> marks;
+};
+
+std::string to_json(const Plot& plot);
+
+// One for each quantity that was measured, over the last `window` or the whole run.
+std::vector<Plot> time_plots(const RunDigest& run, std::optional<double> window, int bins);
+
+// Tension and area under the fit of a burst's last cycles.
+std::vector<Plot> burst_plots(const RunDigest& run, const RunDigest::Burst& burst);
+
+Plot loop_plot(const v1::Modulus* modulus);
+Plot sweep_plot(const RunDigest& run);
+Plot residual_plot(const DropSketch* sketch);
+
+}  // namespace tensio

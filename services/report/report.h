@@ -1,0 +1,32 @@
+// One self-contained, printable HTML file for one or more runs.
+#pragma once
+
+#include <deque>
+#include <filesystem>
+
+#include "report/run_digest.h"
+
+namespace tensio {
+
+struct Report {
+  // Runs past this many are left out, and counted.
+  static constexpr std::size_t kMostRuns = 100;
+
+  // The digest to add the next run's events to.
+  RunDigest& begin_run(const std::string& name);
+
+  // For each, the report gives size and SHA-256.
+  void add_input_file(const std::filesystem::path& path) { input_files.push_back(path); }
+
+  [[nodiscard]] std::string html() const;
+
+  std::vector<std::string> command;  // as typed; none for a report from the page
+  std::vector<std::filesystem::path> input_files;
+  std::deque<RunDigest> runs;
+  std::size_t runs_left_out = 0;
+
+ private:
+  RunDigest spare_;
+};
+
+}  // namespace tensio

@@ -1,0 +1,167 @@
+#include "report/results.h"
+
+#include <algorithm>
+
+#include "common/text.h"
+#include "report/json.h"
+#include "store/rheology_text.h"
+#include "store/rounding.h"
+
+namespace tensio {
+namespace {
+
+using Row = std::vector<std::string>;
+
+constexpr const char* kAbsent = "–";
+
+template <typename Warnings>
+std::string short_names(const Warnings& warnings, std::string_view first = "") {
+  std::string text(short_name(first));
+  for (const std::string& warning : warnings)
+    text.append(text.empty() ? "" : ", ").append(short_name(warning));
+  return text;
+}
+
+std::string cell(bool present, double value, double error) {
+  return present ? with_error(value, error) : kAbsent;
+}
+
+// A column that is absent in every row.
+void drop_empty_columns(TextTable& table) {
+  for (std::size_t column = table.headings.size(); column-- > 0;) {
+    if (std::ranges::any_of(table.rows, [&](const Row& row) {
+          return row[column] != kAbsent && !row[column].empty();
+        }))
+      continue;
+    const auto offset = static_cast<std::ptrdiff_t>(column);
+    table.headings.erase(table.headings.begin() + offset);
+    for (Row& row : table.rows) row.erase(row.begin() + offset);
+  }
+}
+
+}  // namespace
+
+std::string to_json(const TextTable& table) {
+  const auto row_json = [](const Row& row) { return json::list(row, json::text); };
+  return json::object({{"title", json::text(table.title)},
+                       {"headings", row_json(table.headings)},
+                       {"rows", json::list(table.rows, row_json)}});
+}
+
+TextTable summary_table(const RunDigest& run) {
+  TextTable table{"", {"Quantity", "Mean ± uncertainty", "Spread (standard deviation)", "Frames"}};
+  if (!run.timed) return table;
+  table.title = fmt::format("Means from {:.6g} to {:.6g} s", run.means_from, run.curves.last());
+  const std::array<std::string, kChannels> names = {"Tension, mN/m", "Area, " + run.area_unit,
+                                                    "Volume, mm³", "Contact angle, °"};
+  for (int channel = 0; channel < kChannels; ++channel) {
+    const RunDigest::Mean& mean = run.means[channel];
+    if (mean.count == 0) continue;
+    table.rows.push_back(
+        {names[channel],
+         mean.uncertainty > 0 ? with_error(mean.mean, mean.uncertainty)
+                              : fmt::format("{:.5g}", mean.mean),
+         mean.count > 1
+             ? fmt::format("{:.2g}", std::sqrt(mean.squares / static_cast<double>(mean.count - 1)))
+             : kAbsent,
+         std::to_string(mean.count)});
+  }
+  if (run.from_table) table.headings = {"Quantity", "Mean", table.headings[2], "Rows"};
+  return table;
+}
+
+TextTable still_table(const RunDigest& run) {
+  TextTable table{"Pictures",
+                  {"Picture", "Tension, mN/m", "Area, mm²", "Volume, mm³", "Angle, °", "Bond",
+                   "Residual, px", "Warnings"}};
+  for (const v1::Sample& sample : run.stills) {
+    table.rows.push_back(
+        {sample.source(),
+         cell(sample.has_tension_mn_per_m(), sample.tension_mn_per_m(),
+              sample.tension_uncertainty_mn_per_m()),
+         cell(sample.has_area_mm2(), sample.area_mm2(), sample.area_uncertainty_mm2()),
+         cell(sample.has_volume_mm3(), sample.volume_mm3(), sample.volume_uncertainty_mm3()),
+         sample.has_contact_angle_deg() ? fmt::format("{:.1f}", sample.contact_angle_deg())
+                                        : kAbsent,
+         sample.has_bond() ? fmt::format("{:.4g}", sample.bond()) : kAbsent,
+         sample.has_residual_px() ? fmt::format("{:.3f}", sample.residual_px()) : kAbsent,
+         short_names(sample.warnings(), sample.reason())});
+  }
+  drop_empty_columns(table);
+  return table;
+}
+
+TextTable burst_table(const RunDigest& run) {
+  TextTable table{"Moduli",
+                  {"Time, s", "Frequency, Hz", "Strain, %", "|E|, mN/m", "Phase, °", "E′, mN/m",
+                   "E″, mN/m", "Warnings"}};
+  for (const RunDigest::Burst& burst : run.bursts) {
+    const v1::Modulus& modulus = burst.modulus;
+    table.rows.push_back(
+        {fmt::format("{:.1f} to {:.1f}", modulus.start_s(), modulus.end_s()),
+         fmt::format("{:#.4g}", modulus.frequency_hz()),
+         fmt::format("{:.2f}", 100 * modulus.strain_amplitude()),
+         with_error(modulus.modulus_mn_per_m(), modulus.modulus_sd_mn_per_m()),
+         cell(modulus.has_phase_deg(), modulus.phase_deg(), modulus.phase_sd_deg()),
+         with_error(modulus.storage_mn_per_m(), modulus.storage_sd_mn_per_m()),
+         with_error(modulus.loss_mn_per_m(), modulus.loss_sd_mn_per_m()),
+         short_names(modulus.warnings())});
+  }
+  drop_empty_columns(table);
+  return table;
+}
+
+// From the paragraphs of the terminal: a heading, and then indented lines.
+TextTable findings_table(const RunDigest& run) {
+  TextTable table{"Steps and models", {"Of", "Result"}};
+  for (const v1::Event& event : run.findings) {
+    std::string paragraph;
+    RheologyText(false).append(event, paragraph);
+    const std::vector<std::string_view> lines = split(trimmed(paragraph), '\n');
+    std::string result;
+    for (const std::string_view line : std::span(lines).subspan(1)) {
+      const std::size_t gap = std::min(line.find("  "), line.size());
+      result += fmt::format("{}{}: {}", result.empty() ? "" : "\n", line.substr(0, gap),
+                            trimmed(line.substr(gap)));
+    }
+    table.rows.push_back({std::string(lines.front()), result});
+  }
+  return table;
+}
+
+TextTable warning_table(const RunDigest& run) {
+  TextTable table{"Warnings", {"Where", "Warning"}};
+  if (run.end && !run.end->reason().empty())
+    table.rows.push_back({"At the end", run.end->reason()});
+  if (run.lost > 0)
+    table.rows.push_back(
+        {fmt::format("{} frames", run.lost), "lost: they never reached the tracker"});
+  for (const auto& [name, remark] : run.remarks) {
+    table.rows.push_back({run.frames == 1
+                              ? "The picture"
+                              : fmt::format("{} of {} frames, from frame {}", remark.frames,
+                                            run.frames, remark.first_frame),
+                          remark.text});
+  }
+  for (const RunDigest::Burst& burst : run.bursts) {
+    for (const std::string& warning : burst.modulus.warnings())
+      table.rows.push_back({fmt::format("Burst at {:.1f} s", burst.modulus.start_s()), warning});
+  }
+  if (run.trimmed) {
+    table.rows.push_back(
+        {"These tables",
+         fmt::format("shortened: each holds only its last {} rows; export the run for all",
+                     RunDigest::kMostRows)});
+  }
+  return table;
+}
+
+TextTable moment_table(const RunDigest& run) {
+  TextTable table{"Marks and notices", {"Time, s", "Kind", "Text"}};
+  for (const RunDigest::Moment& moment : run.moments)
+    table.rows.push_back({moment.time_s ? fmt::format("{:.2f}", *moment.time_s) : kAbsent,
+                          moment.kind, moment.text});
+  return table;
+}
+
+}  // namespace tensio

@@ -1,0 +1,27 @@
+// A run's results as rounded text, for the page and the report to lay out.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "report/run_digest.h"
+
+namespace tensio {
+
+struct TextTable {
+  std::string title;
+  std::vector<std::string> headings;
+  std::vector<std::vector<std::string>> rows;
+};
+
+std::string to_json(const TextTable& table);
+
+// Each may have no rows.
+TextTable summary_table(const RunDigest& run);
+TextTable still_table(const RunDigest& run);
+TextTable burst_table(const RunDigest& run);
+TextTable findings_table(const RunDigest& run);
+TextTable warning_table(const RunDigest& run);
+TextTable moment_table(const RunDigest& run);
+
+}  // namespace tensio

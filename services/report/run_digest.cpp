@@ -1,0 +1,143 @@
+#include "report/run_digest.h"
+
+#include "store/rheology_text.h"
+#include "store/service_text.h"
+
+namespace tensio {
+namespace {
+
+constexpr int kBurstBins = 150;
+constexpr std::size_t kMostRemarks = 100;
+
+template <typename Message>
+RunDigest::Moment moment_of(const Message& message, const char* kind) {
+  return {message.has_time_s() ? std::optional(message.time_s()) : std::nullopt, kind,
+          message.text()};
+}
+
+std::string changes_between(const v1::Settings& before, const v1::Settings& after) {
+  std::map<std::string, std::string> changes(after.values().begin(), after.values().end());
+  for (const auto& [name, value] : before.values()) {
+    if (changes.try_emplace(name, "none").first->second == value) changes.erase(name);
+  }
+  std::string text;
+  for (const auto& [name, value] : changes)
+    text += fmt::format("{}{} = {}", text.empty() ? "" : ", ", name, value);
+  return text;
+}
+
+}  // namespace
+
+void RunDigest::Mean::add(double value, double its_uncertainty) {
+  const double step = value - mean;
+  const auto now = static_cast<double>(++count);
+  mean += step / now;
+  squares += step * (value - mean);
+  uncertainty += (its_uncertainty - uncertainty) / now;
+}
+
+template <typename Row>
+void RunDigest::keep(std::deque<Row>& rows, Row row) {
+  rows.push_back(std::move(row));
+  if (rows.size() <= kMostRows) return;
+  rows.pop_front();
+  trimmed = true;
+}
+
+void RunDigest::add(const v1::Event& event) {
+  if (event.has_sample()) return add_sample(event.sample());
+  if (event.has_heartbeat() || event.has_cycle()) return;
+  if (event.modulus().provisional()) {
+    running = event.modulus();
+    return;
+  }
+  ++revision;
+  if (event.has_modulus()) add_burst(event.modulus());
+  if (event.has_settings()) add_settings(event.settings());
+  if (event.has_mark()) keep(moments, moment_of(event.mark(), "mark"));
+  if (event.has_notice()) keep(moments, moment_of(event.notice(), "notice"));
+  if (event.has_gap()) keep(moments, {std::nullopt, "gap", describe(event.gap())});
+  if (event.has_end()) end = event.end();
+  if (event.has_seek()) means_are_stale_ = true;
+  if (event.has_relaxation()) {
+    std::erase_if(findings, [&](const v1::Event& earlier) {
+      return earlier.relaxation().model() == event.relaxation().model();
+    });
+  }
+  if (event.has_step() || event.has_relaxation() || event.has_linear_range()) keep(findings, event);
+}
+
+void RunDigest::add_settings(const v1::Settings& changed) {
+  if (!settings.empty()) {
+    const v1::Settings& before = settings.back().settings;
+    const std::string changes = changes_between(before, changed);
+    if (changes.empty() && before.calibration() == changed.calibration()) return;
+    keep(moments, {timed ? std::optional(curves.last()) : std::nullopt, "settings", changes});
+  }
+  keep(settings, {changed, std::nullopt});
+  ++settings_count_;
+  means_are_stale_ = true;
+}
+
+void RunDigest::add_sample(const v1::Sample& sample) {
+  ++frames;
+  lost += sample.frames_lost();
+  if (sample.reason().empty()) ++measured;
+  latest = sample;
+  timed = sample.has_time_s();
+  if (!timed) keep(stills, sample);
+  if (!settings.empty() && !settings.back().first_frame)
+    settings.back().first_frame = sample.frame();
+
+  const double place = timed ? sample.time_s() : static_cast<double>(sample.frame());
+  const Curves::Values values = {sample.has_tension_mn_per_m() ? sample.tension_mn_per_m() : NAN,
+                                 sample.has_area_mm2() ? sample.area_mm2() : NAN,
+                                 sample.has_volume_mm3() ? sample.volume_mm3() : NAN,
+                                 sample.has_contact_angle_deg() ? sample.contact_angle_deg() : NAN};
+  const Curves::Values uncertainties = {sample.tension_uncertainty_mn_per_m(),
+                                        sample.area_uncertainty_mm2(),
+                                        sample.volume_uncertainty_mm3(), 0};
+  curves.add(place, values);
+  if (std::exchange(means_are_stale_, false)) {
+    means = {};
+    means_from = place;
+  }
+  for (int channel = 0; channel < kChannels; ++channel) {
+    if (!std::isnan(values[channel])) means[channel].add(values[channel], uncertainties[channel]);
+  }
+
+  const auto note = [&](const std::string& text) {
+    const std::string key(short_name(text));
+    if (remarks.size() == kMostRemarks && !remarks.contains(key)) return;
+    Remark& remark = remarks[key];
+    if (remark.frames++ == 0) remark = {text, 1, sample.frame()};
+    remark.last_seen = frames;
+  };
+  if (!sample.reason().empty()) note(sample.reason());
+  for (const std::string& warning : sample.warnings()) note(warning);
+}
+
+// In a replay, a stretch can be played twice. The result that stands is the one under the later
+// settings or, under the same, the one from more cycles.
+void RunDigest::add_burst(const v1::Modulus& modulus) {
+  running.reset();
+  const auto is_same_stretch = [&](const Burst& burst) {
+    const v1::Modulus& other = burst.modulus;
+    const double shared_s =
+        std::min(modulus.end_s(), other.end_s()) - std::max(modulus.start_s(), other.start_s());
+    return shared_s * modulus.frequency_hz() > 1;
+  };
+  if (std::ranges::any_of(bursts, [&](const Burst& burst) {
+        return is_same_stretch(burst) && burst.settings_count == settings_count_ &&
+               burst.modulus.cycles() > modulus.cycles();
+      })) {
+    return;
+  }
+  std::erase_if(bursts, is_same_stretch);
+  const auto under_fit = [&](Channel channel) {
+    return curves.line(channel, modulus.fit_start_s(), modulus.end_s(), kBurstBins);
+  };
+  keep(bursts, {modulus, under_fit(kTensionCurve), under_fit(kAreaCurve), settings_count_});
+}
+
+}  // namespace tensio

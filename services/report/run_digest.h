@@ -1,0 +1,93 @@
+// What a page or a report needs of one run, gathered from its events in bounded memory.
+#pragma once
+
+#include <deque>
+#include <map>
+#include <optional>
+#include <string>
+
+#include "bus/events.h"
+#include "report/curves.h"
+#include "tracker/snapshot.h"
+
+namespace tensio {
+
+struct RunDigest {
+  // Past these, the oldest go, and `trimmed` says so.
+  static constexpr std::size_t kMostRows = 500;
+
+  struct Burst {
+    v1::Modulus modulus;
+    std::vector<Vec2> tension;  // what was measured under its fit
+    std::vector<Vec2> area;
+    std::size_t settings_count = 0;
+  };
+  struct Remark {
+    std::string text;
+    std::uint64_t frames = 0;
+    std::uint64_t first_frame = 0;
+    std::uint64_t last_seen = 0;  // the count of `frames` in the run by then
+  };
+  struct Moment {
+    std::optional<double> time_s;
+    std::string kind;  // mark, notice, gap or settings
+    std::string text;
+  };
+  // Since the last change of settings or seek.
+  struct Mean {
+    std::uint64_t count = 0;
+    double mean = 0;
+    double squares = 0;  // about the mean
+    double uncertainty = 0;
+
+    void add(double value, double its_uncertainty);
+  };
+  struct SettingsSpan {
+    v1::Settings settings;
+    std::optional<std::uint64_t> first_frame;
+  };
+
+  void add(const v1::Event& event);
+
+  std::string name;
+  std::string area_unit = "mm²";
+  bool from_table = false;
+
+  std::uint64_t frames = 0;
+  std::uint64_t measured = 0;
+  std::uint64_t lost = 0;
+  std::optional<v1::Sample> latest;
+  bool timed = false;  // otherwise the curves run over frame numbers
+  Curves curves;
+  std::array<Mean, kChannels> means;
+  double means_from = 0;
+  std::deque<v1::Sample> stills;
+  std::map<std::string, Remark> remarks;  // warnings and reasons, by short name
+
+  std::optional<v1::Modulus> running;
+  std::deque<Burst> bursts;
+  std::deque<v1::Event> findings;  // steps, models and linear ranges
+  std::deque<Moment> moments;
+  std::deque<SettingsSpan> settings;
+  std::optional<v1::End> end;
+  bool trimmed = false;
+
+  std::vector<SharedSnapshot> pictures;
+  std::string pictures_note;
+
+  // Changes with all but the samples and the running estimate.
+  std::uint64_t revision = 0;
+
+ private:
+  void add_sample(const v1::Sample& sample);
+  void add_burst(const v1::Modulus& modulus);
+  void add_settings(const v1::Settings& changed);
+
+  template <typename Row>
+  void keep(std::deque<Row>& rows, Row row);
+
+  bool means_are_stale_ = true;
+  std::size_t settings_count_ = 0;
+};
+
+}  // namespace tensio

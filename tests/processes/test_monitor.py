@@ -1,0 +1,265 @@
+"""The page, in a real browser, on the real service."""
+import csv
+import http.client
+import json
+import math
+import signal
+import socket
+import sqlite3
+from urllib.parse import urlsplit
+
+import pytest
+import tensio
+from rig import (PATIENCE_S, WATER, Host, after_frames, assert_refused, eventually, make,
+                 run, serve, start)
+from selenium.webdriver import ActionChains, Keys
+
+MARKUP = "<img src=x onerror=\"document.title='hacked'\"></script>"
+
+
+def with_page(*words, http="127.0.0.1:0", **options):
+    server = serve(*words, "--http", http, **options)
+    server.address = server.says("the page is on ")
+    return server
+
+
+def values(server):
+    return dict(server.control.settings().values)
+
+
+def drag(page, start_px, end_px):
+    """Between two pixels of the 320x300 picture."""
+    canvas = page.find("#picture")
+    zoom = min(canvas.size["width"] / 320, canvas.size["height"] / 300)
+    first, second = ((round((x - 159.5) * zoom), round((y - 149.5) * zoom)) for x, y in (start_px, end_px))
+    (ActionChains(page.driver, duration=20).move_to_element_with_offset(canvas, *first).click_and_hold()
+     .move_to_element_with_offset(canvas, *second).release().perform())
+
+
+def test_a_first_time_user_is_led_to_a_modulus(page, camera):
+    server = with_page(camera)
+    page.open(server.address)
+    page.shows("#missing", "the needle's diameter or a scale, and the densities")
+    page.shows("#warnings", "No scale")
+    page.shows("#picture-note", "px rms")
+    assert page.number("tension") is None and "--" not in page.text("#warnings")
+    page.photograph("first_time")
+
+    # By keyboard alone.
+    page.find("[name=needle_mm]").send_keys("1,27", Keys.TAB, Keys.TAB)
+    page.driver.switch_to.active_element.send_keys("water", Keys.TAB)
+    page.driver.switch_to.active_element.send_keys("air", Keys.TAB)
+    page.driver.switch_to.active_element.send_keys("22", Keys.ENTER)
+    page.shows("#settings-error", "The needle's diameter '1,27'")
+    page.find("[name=needle_mm]").clear()
+    page.find("[name=needle_mm]").send_keys("1.27", Keys.ENTER)
+    eventually(lambda: page.number("modulus") and page.plotted("#plot-sweep")[0])
+    assert not page.find("#settings").is_displayed()
+    assert page.number("tension") == pytest.approx(45, abs=2.2)
+    assert page.number("area") == pytest.approx(20.283, rel=0.055)
+    assert page.number("volume") == pytest.approx(9.18, rel=0.08)
+    assert page.number("modulus") == pytest.approx(40, rel=0.02)
+    assert page.number("phase") == pytest.approx(20, abs=1)
+    assert all(page.text(f"#{name} .error").startswith("± ")
+               for name in ("tension", "area", "volume", "modulus", "phase"))
+    fit = page.plotted("#plot-tension")[1]
+    assert len(fit) > 30
+    for time_s, tension in fit:
+        truth = 45 + 2 * math.sin(2 * math.pi * 4 * time_s + math.radians(20))
+        assert tension == pytest.approx(truth, abs=0.15)
+    assert max(strain for strain, _ in page.plotted("#plot-loop")[0]) == pytest.approx(5, rel=0.02)
+    assert len(page.plotted("#plot-residuals")[0]) > 200
+    page.shows("#exposure-text", "Good")
+    page.shows("#focus-text", "Blur 1.2")
+    page.shows("#rate", "frames/s · 0 lost")
+    page.photograph("live")
+
+    page.find("#open-settings").send_keys(Keys.ENTER)
+    page.find("[name=delta_rho]").send_keys("1994", Keys.ENTER)
+    eventually(lambda: (page.number("tension") or 0) > 80)
+    assert values(server) == {"delta_rho": "1994", "needle_mm": "1.27", "temperature_c": "22"}
+    page.shows("#table-moments", "delta_rho = 1994")
+
+
+def test_a_region_and_a_baseline_are_dragged_on_the_picture(page, camera):
+    server = with_page(camera, *WATER)
+    page.open(server.address, width=800, dark=True)
+    page.shows("#picture-note", "px rms")
+    page.find("#draw-roi").click()
+    drag(page, (270, 290), (50, 10))
+    roi = eventually(lambda: values(server).get("roi"))
+    assert json.loads(f"[{roi}]") == pytest.approx([50, 10, 220, 280], abs=2)
+    page.find("#draw-baseline").click()
+    drag(page, (100, 120), (220, 120))
+    baseline = eventually(lambda: values(server).get("baseline"))
+    assert json.loads(f"[{baseline}]") == pytest.approx([100, 120, 220, 120], abs=1.5)
+    eventually(lambda: (page.number("area") or 99) < 18)
+    page.photograph("tablet_dark")
+    dark = page.script("return getComputedStyle(document.body).backgroundColor")
+    page.find("#theme").click()
+    assert page.script("return getComputedStyle(document.body).backgroundColor") != dark
+    page.script("localStorage.clear()")
+    page.find("#clear-drawn").click()
+    eventually(lambda: set(values(server)) == {"delta_rho", "needle_mm"})
+
+
+def test_recording_marks_and_downloads(page, camera, tmp_path):
+    server = with_page(camera, *WATER, "--data-dir", tmp_path)
+    page.open(server.address)
+    page.shows("#state", "Live")
+    page.find("#recording [name=name]").send_keys("../out", Keys.ENTER)
+    page.shows("#refusal", "plain name")
+    page.find("#recording [name=name]").clear()
+    page.find("#recording [name=name]").send_keys("<i>run 1", Keys.ENTER)
+    page.shows("#recording-name", "<i>run 1.tensio")
+    page.find("#theme").send_keys("m")
+    page.driver.switch_to.active_element.send_keys(MARKUP, Keys.ENTER)
+    page.shows("#table-moments", MARKUP)
+    page.photograph("recording")
+    page.find("#record").click()
+    eventually(lambda: page.text("#record") == "Record")
+    assert list(tensio.load(tmp_path / "<i>run 1.tensio").marks.text) == [MARKUP]
+
+    frames = server.control.status().frames
+    rows = list(csv.DictReader(page.download("#save-samples", "*sample.csv").open()))
+    assert [int(row["frame"]) for row in rows] == list(range(len(rows))) and len(rows) >= frames
+    assert page.download("#plot-tension button", "tension.png").read_bytes().startswith(b"\x89PNG")
+    report = page.download("#save-report", "*report.html")
+    assert page.driver.title == "tensio"
+    page.open(report.as_uri())
+    page.shows("main", MARKUP)
+    assert "hacked" not in page.driver.title and page.plotted("figure.plot")[0]
+
+
+def test_a_replay_is_paused_stepped_and_sought_in(page, video):
+    server = with_page(video, *WATER, "--speed", 0.001)
+    page.open(server.address)
+    page.shows("#position", "0.00 of 4.00 s")
+    page.find("#play").click()
+    page.shows("#state", "Paused")
+    page.find("#step").click()
+    page.shows("#picture-note", "frame 1 ")
+    ActionChains(page.driver, duration=20).move_to_element(page.find("#seek")).click().perform()
+    eventually(lambda: 48 <= server.control.status().frame <= 52)
+    middle = server.control.status().frame
+    page.shows("#position", f"{middle / 25:.2f} of")
+    page.find("#play").send_keys(",")
+    page.shows("#picture-note", f"frame {middle - 1} ")
+    eventually(lambda: page.plotted("#plot-tension")[0][-1][0] == pytest.approx((middle - 1) / 25))
+    page.find("#view").send_keys("Edge")
+    page.photograph("paused")
+    page.find("#speed").send_keys("Flat")
+    eventually(lambda: server.control.status().speed == 0)
+    page.find("#play").click()
+    page.shows("#state", "Ended")
+    page.shows("#table-moduli", "40.")
+    page.photograph("ended")
+    assert len(page.download("#save-moduli", "*modulus.csv").read_text().splitlines()) == 2
+
+
+def test_the_page_shows_stale_data_as_such_and_outlives_the_service(page, camera):
+    server = with_page(camera, *WATER)
+    after_frames(server, 50)
+    page.open(server.address)
+    eventually(lambda: len(page.plotted("#plot-tension")[0]) >= 50)
+    assert page.plotted("#plot-tension")[0][0][0] == 0
+    server.signal(signal.SIGSTOP)
+    page.shows("#stale", "What you see is old")
+    server.kill()
+    assert page.script("return getComputedStyle(document.querySelector('#readouts')).opacity") == "0.35"
+    page.photograph("stale")
+    with_page(camera, "--needle-mm", 1.27, "--delta-rho", 1994, http=urlsplit(server.address).netloc)
+    page.shows("#state", "Live")
+    eventually(lambda: (page.number("tension") or 0) > 80 and not page.text("#stale"))
+    assert min(tension for _, tension in page.plotted("#plot-tension")[0]) > 80
+
+
+def test_a_dark_or_stalled_camera_is_explained(page):
+    server = with_page("videotestsrc is-live=true pattern=black ! identity error-after=40", *WATER)
+    page.open(server.address)
+    page.shows("#warnings", "Blank picture. It shows no edge at all")
+    page.shows("#exposure-text", "Dark")
+    page.shows("#stale", "No frame from the camera")
+    page.photograph("no_frames")
+
+
+def test_hours_of_data_are_drawn_with_few_points_and_keep_their_peak(page, video, tmp_path):
+    path = tmp_path / "night.tensio"
+    serve(video, *WATER, "--speed", 0, "--record", path).wait()
+    sqlite3.connect(path).executescript("""
+        DELETE FROM sample;
+        WITH RECURSIVE n(i) AS (SELECT 0 UNION ALL SELECT i + 1 FROM n WHERE i < 299999)
+        INSERT INTO sample (id, run_id, sequence, frame, time_s, tension_mn_per_m)
+        SELECT 1000 + i, 'a', i, i, i / 10.0, iif(i = 12345, 77, 45 + i % 7 / 7.0) FROM n""")
+    server = with_page(path, "--speed", 0, stage="replay")
+    page.open(server.address)
+    page.find("#window").send_keys("Whole")
+    eventually(lambda: (points := page.plotted("#plot-tension")[0]) and points[0][0] < 1 and
+               points[-1][0] > 29900)
+    points = page.plotted("#plot-tension")[0]
+    page.script("sessionStorage.clear()")
+    assert len(points) < 1000 and [1234.5, 77] in points
+
+
+def fetch(server, path="/page/state", body=None, **headers):
+    connection = http.client.HTTPConnection("127.0.0.1", urlsplit(server.address).port, timeout=PATIENCE_S)
+    headers = {name.replace("_", "-"): value for name, value in headers.items()}
+    connection.request("POST" if body else "GET", path, body, {"Content-Type": "application/json", **headers})
+    return connection.getresponse()
+
+
+def test_other_sites_and_large_requests_are_refused(camera):
+    server = with_page(camera, *WATER)
+    after_frames(server, 1)
+    change = '{"settings": {"values": {"needle_mm": "2"}}}'
+    assert fetch(server, Host="localhost:9000").status == 200
+    for host in "rebound.example", "127.0.0.1.example", "":
+        assert fetch(server, Host=host).status == 403
+    for origin in "http://other.example", "null", "http://127.0.0.1:1":
+        assert fetch(server, "/page/request", change, Origin=origin).status == 403
+    assert fetch(server, "/page/request", change, Content_Type="text/plain").status == 415
+    assert fetch(server, "/page/request", change, Content_Length=str(10**9)).status == 413
+    assert fetch(server, "/page/request", change, Content_Encoding="gzip").status == 413
+    assert fetch(server, "/page/request", "[" * 10000).status == 400
+    assert fetch(server, "/../../etc/passwd").status == 404
+    assert fetch(server, "/", Range="bytes=999999-").status in (200, 206)
+    with socket.create_connection(("127.0.0.1", urlsplit(server.address).port), PATIENCE_S) as endless:
+        with pytest.raises(ConnectionError):
+            endless.sendall(b"GET / HTTP/1.1\r\nX: " + b"x" * 50_000_000)
+    assert values(server)["needle_mm"] == "1.27"
+    assert fetch(server, "/page/request", change, Origin=server.address[:-1]).status == 200
+    eventually(lambda: values(server)["needle_mm"] == "2")
+    assert_refused(run("serve", camera, "--publish", "tcp://127.0.0.1:*",
+                       "--http", urlsplit(server.address).netloc), "the port is in use")
+
+
+def test_beyond_loopback_there_is_always_a_token(camera):
+    host = Host()
+    address = host.start("serve", camera, "--http", "0.0.0.0:8080").says("the page is on ")
+    script = f"""
+import http.client
+for query in "", "?token=wrong", "?{urlsplit(address).query}":
+    connection = http.client.HTTPConnection("127.0.0.1", 8080)
+    connection.request("GET", "/page/state" + query)
+    print(connection.getresponse().status)
+"""
+    assert make(*host.prefix, "/usr/bin/python3", "-c", script).split() == ["401", "401", "200"]
+
+
+def test_the_token_in_the_address_lets_the_whole_page_in(page, camera):
+    assert_refused(run("serve", camera, "--http", 8080, "--http-token", "short"), "needs 16 to")
+    server = with_page(camera, *WATER, "--http-token", "0123456789abcdef")
+    assert fetch(server, "/").status == 401
+    page.open(server.address)
+    page.shows("#state", "Live")
+    page.driver.refresh()
+    page.shows("#state", "Live")
+    assert "token" not in page.driver.current_url
+
+
+def test_the_demo_serves_its_page_and_ends_by_itself(page):
+    demo = start("demo")
+    address = eventually(lambda: [word for word in demo.out.split() if word.startswith("http")])[0]
+    page.open(address)
+    eventually(lambda: page.number("tension"))
+    assert demo.wait().status == 0 and "modulus" in demo.out
