@@ -27,8 +27,8 @@ std::string readout(bool present, double value, double error, const std::string&
 std::string readouts(const v1::Sample& sample, const v1::Modulus& modulus) {
   const std::string basis =
       modulus.provisional()
-          ? fmt::format("so far, at {:.3g} Hz", modulus.frequency_hz())
-          : fmt::format("{:.3g} Hz, ended at {:.0f} s", modulus.frequency_hz(), modulus.end_s());
+          ? fmt::format("so far, at {:.3g} Hz; random error", modulus.frequency_hz())
+          : fmt::format("{:.3g} Hz, until {:.0f} s; random error", modulus.frequency_hz(), modulus.end_s());
   return json::object(
       {{"tension", readout(sample.has_tension_mn_per_m(), sample.tension_mn_per_m(),
                            sample.tension_uncertainty_mn_per_m(),

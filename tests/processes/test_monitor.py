@@ -3,6 +3,7 @@ import csv
 import http.client
 import json
 import math
+import re
 import signal
 import socket
 import sqlite3
@@ -30,6 +31,7 @@ def values(server):
 def drag(page, start_px, end_px):
     """Between two pixels of the 320x300 picture."""
     canvas = page.find("#picture")
+    page.script("arguments[0].scrollIntoView({block: 'center'})", canvas)
     zoom = min(canvas.size["width"] / 320, canvas.size["height"] / 300)
     first, second = ((round((x - 159.5) * zoom), round((y - 149.5) * zoom)) for x, y in (start_px, end_px))
     (ActionChains(page.driver, duration=20).move_to_element_with_offset(canvas, *first).click_and_hold()
@@ -68,6 +70,7 @@ def test_a_first_time_user_is_led_to_a_modulus(page, camera):
         truth = 45 + 2 * math.sin(2 * math.pi * 4 * time_s + math.radians(20))
         assert tension == pytest.approx(truth, abs=0.15)
     assert max(strain for strain, _ in page.plotted("#plot-loop")[0]) == pytest.approx(5, rel=0.02)
+    assert page.script("return Chart.getChart(document.querySelector('#plot-loop canvas')).scales.x.min") < -4.9
     assert len(page.plotted("#plot-residuals")[0]) > 200
     page.shows("#exposure-text", "Good")
     page.shows("#focus-text", "Blur 1.2")
@@ -152,7 +155,7 @@ def test_a_replay_is_paused_stepped_and_sought_in(page, video):
     eventually(lambda: server.control.status().speed == 0)
     page.find("#play").click()
     page.shows("#state", "Ended")
-    page.shows("#table-moduli", "40.")
+    page.shows("#table-moduli", "2.000")
     page.photograph("ended")
     assert len(page.download("#save-moduli", "*modulus.csv").read_text().splitlines()) == 2
 
@@ -262,4 +265,5 @@ def test_the_demo_serves_its_page_and_ends_by_itself(page):
     address = eventually(lambda: [word for word in demo.out.split() if word.startswith("http")])[0]
     page.open(address)
     eventually(lambda: page.number("tension"))
-    assert demo.wait().status == 0 and "modulus" in demo.out
+    assert demo.wait().status == 0
+    assert re.search(r"mN/m +40\.000 +(39\.9|40\.0)\d+ ± 0\.0", demo.out)

@@ -39,7 +39,7 @@ def test_the_example_settings_run_each_unit_s_command(package, camera, tmp_path)
         program, command, _, name = text.partition("ExecStart=")[2].partition("\n")[0].split()
         settings = (root / "usr/share/tensio/etc" / os.path.basename(name)).read_text()
         for old, new in [("/dev/video0", camera), ("/var/lib/tensio", str(tmp_path)),
-                         ("tcp://127.0.0.1:", f"ipc://{tmp_path}/"), ("# needle", "needle"),
+                         ("tcp://127.0.0.1:", f"ipc://{tmp_path}/"), ("# needle", "needle"), (":8080", ":0"),
                          ("# publish = \"tcp://0.0.0.0:", f"publish = \"ipc://{tmp_path}/")]:
             settings = settings.replace(old, new)
         (tmp_path / f"{unit}.toml").write_text(settings)

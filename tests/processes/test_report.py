@@ -88,6 +88,6 @@ def test_the_report_of_a_run_file_has_its_marks_and_pictures(page, video, tmp_pa
     assert run("export", tmp_path / "run.tensio", "--report", tmp_path / "report.html").status == 0
     page.open((tmp_path / "report.html").as_uri(), width=1100)
     assert "</script><h1>salt added" in block(page, "Marks and notices")
-    assert "40.0" in block(page, "Moduli") and 'needle_mm = "1.27"' in block(page, "Settings")
+    assert "2.000" in block(page, "Moduli") and 'needle_mm = "1.27"' in block(page, "Settings")
     assert page.script("return document.images.length") == 2
     assert_refused(run("export", tmp_path / "run.tensio", "--report", tmp_path / "no/report.html"), "cannot be written")

@@ -173,11 +173,5 @@ TEST_F(Analyze, ResultsDoNotDependOnTheNumberOfJobs) {
     EXPECT_EQ(tensio(command + Arguments{"--jobs", jobs}).out, alone.out);
 }
 
-TEST(Demo, ShowsTheMeasuredModulusBesideTheTrueOne) {
-  const Outcome outcome = tensio({"demo"});
-  EXPECT_EQ(outcome.status, 0);
-  EXPECT_THAT(outcome.out, ContainsRegex("mN/m +40\\.000 +(39\\.9|40\\.0)[0-9]+ ± 0\\.0"));
-}
-
 }  // namespace
 }  // namespace tensio::test

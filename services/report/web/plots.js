@@ -33,8 +33,8 @@ function datasetOf(series) {
     backgroundColor: colour(series.colour),
     showLine: joined,
     borderJoinStyle: "round",
-    borderWidth: {line: 2, thin: 1.2, points: 0, specks: 0}[series.style],
-    pointRadius: {line: series.x.length === 1 ? 2 : 0, thin: 0, points: 4.5, specks: 1.4}[series.style],
+    borderWidth: {line: 2.5, thin: 1, points: 0, specks: 0}[series.style],
+    pointRadius: {line: series.x.length === 1 ? 2 : 0, thin: 0, points: 4.5, specks: 1.7}[series.style],
     pointStyle: series.colour === "loss" ? "rectRot" : "circle",
     order: series.style === "thin" ? 0 : 1,
   };
@@ -68,7 +68,6 @@ function optionsOf(plot) {
   const named = plot.series.filter((series) => series.name && series.x.length > 0).length;
   return {
     animation: false,
-    parsing: false,
     events: [],
     maintainAspectRatio: false,
     scales: {
