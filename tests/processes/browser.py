@@ -7,10 +7,19 @@ from selenium import webdriver
 from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.common.by import By
 
-FLAGS = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync",
-         "--disable-background-networking", "--disable-component-update", "--no-proxy-server",
-         "--disable-dev-shm-usage", "--hide-scrollbars",
-         "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost"]
+FLAGS = [
+    "--headless",
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-sync",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--no-proxy-server",
+    "--disable-dev-shm-usage",
+    "--hide-scrollbars",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost",
+]
 
 
 class Browser:
@@ -20,10 +29,13 @@ class Browser:
         for flag in FLAGS + (["--no-sandbox"] if os.geteuid() == 0 else []):
             options.add_argument(flag)
         options.set_capability("goog:loggingPrefs", {"browser": "SEVERE"})
-        self.driver = webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options)
+        self.driver = webdriver.Chrome(
+            service=Service(shutil.which("chromedriver")), options=options
+        )
         self.downloads = downloads
-        self.driver.execute_cdp_cmd("Browser.setDownloadBehavior",
-                                    {"behavior": "allow", "downloadPath": str(downloads)})
+        self.driver.execute_cdp_cmd(
+            "Browser.setDownloadBehavior", {"behavior": "allow", "downloadPath": str(downloads)}
+        )
 
     def open(self, address, width=1440, dark=False):
         self.resize(width, 1000)
@@ -32,8 +44,10 @@ class Browser:
         self.driver.get(address)
 
     def resize(self, width, height):
-        self.driver.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", {
-            "width": width, "height": height, "deviceScaleFactor": 1, "mobile": False})
+        self.driver.execute_cdp_cmd(
+            "Emulation.setDeviceMetricsOverride",
+            {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": False},
+        )
 
     def find(self, selector):
         return self.driver.find_element(By.CSS_SELECTOR, selector)
@@ -43,11 +57,16 @@ class Browser:
 
     def text(self, selector):
         """What can be seen of it."""
-        return self.script("const found = document.querySelector(arguments[0]);"
-                           "return found && found.checkVisibility() ? found.innerText : ''", selector)
+        return self.script(
+            "const found = document.querySelector(arguments[0]);"
+            "return found && found.checkVisibility() ? found.innerText : ''",
+            selector,
+        )
 
     def shows(self, selector, text):
-        eventually(lambda: text in self.text(selector), lambda: f"{text} in {self.text(selector)!r}")
+        eventually(
+            lambda: text in self.text(selector), lambda: f"{text} in {self.text(selector)!r}"
+        )
 
     def number(self, readout):
         text = self.text(f"#{readout} .value")
@@ -55,16 +74,20 @@ class Browser:
 
     def plotted(self, figure):
         """The points of each series, as Chart.js holds them."""
-        return self.script("const canvas = document.querySelector(arguments[0] + ' canvas');"
-                           "return canvas ? Chart.getChart(canvas).data.datasets.map((set) =>"
-                           "set.data.filter((p) => !isNaN(p.y)).map((p) => [p.x, p.y])) : [[], []]",
-                           figure)
+        return self.script(
+            "const canvas = document.querySelector(arguments[0] + ' canvas');"
+            "return canvas ? Chart.getChart(canvas).data.datasets.map((set) =>"
+            "set.data.filter((p) => !isNaN(p.y)).map((p) => [p.x, p.y])) : [[], []]",
+            figure,
+        )
 
     def download(self, selector, pattern):
         for old in self.downloads.glob(pattern):
             old.unlink()
         self.find(selector).click()
-        return eventually(lambda: [file for file in self.downloads.glob(pattern) if file.stat().st_size])[0]
+        return eventually(
+            lambda: [file for file in self.downloads.glob(pattern) if file.stat().st_size]
+        )[0]
 
     def errors(self):
         return [entry["message"] for entry in self.driver.get_log("browser")]
@@ -72,7 +95,8 @@ class Browser:
     def photograph(self, name):
         """Checks that nothing spills sideways. With TENSIO_SCREENSHOTS, saves the page there."""
         width, needed, height = self.script(
-            "return [innerWidth, document.documentElement.scrollWidth, document.body.scrollHeight]")
+            "return [innerWidth, document.documentElement.scrollWidth, document.body.scrollHeight]"
+        )
         assert needed <= width
         if folder := os.environ.get("TENSIO_SCREENSHOTS"):
             self.resize(width, height)

@@ -23,7 +23,9 @@ PATIENCE_S = float(os.environ.get("TENSIO_PATIENCE_S", 90))
 def eventually(condition, what=""):
     deadline = time.monotonic() + PATIENCE_S
     while not (result := condition()):
-        assert time.monotonic() < deadline, f"it never happened: {what() if callable(what) else what}"
+        assert (
+            time.monotonic() < deadline
+        ), f"it never happened: {what() if callable(what) else what}"
         time.sleep(0.01)
     return result
 
@@ -33,8 +35,13 @@ class Process:
 
     def __init__(self, *words, **options):
         self._out, self._err = (tempfile.TemporaryFile("ab+") for _ in range(2))
-        self.child = subprocess.Popen([str(word) for word in words], stdin=subprocess.DEVNULL,
-                                      stdout=self._out, stderr=self._err, **options)
+        self.child = subprocess.Popen(
+            [str(word) for word in words],
+            stdin=subprocess.DEVNULL,
+            stdout=self._out,
+            stderr=self._err,
+            **options,
+        )
         Process.running.append(self)
 
     @staticmethod
@@ -59,8 +66,10 @@ class Process:
 
     def says(self, text):
         """Waits for text on standard error, and gives the rest of its line."""
-        eventually(lambda: "\n" in self.err.partition(text)[2] or self.child.poll() is not None,
-                   lambda: f"{text} in {self.err}")
+        eventually(
+            lambda: "\n" in self.err.partition(text)[2] or self.child.poll() is not None,
+            lambda: f"{text} in {self.err}",
+        )
         assert text in self.err
         return self.err.partition(text)[2].partition("\n")[0]
 

@@ -7,8 +7,23 @@ from pathlib import Path
 
 import pytest
 import tensio
-from rig import (BUILD, JSONL, PATIENCE_S, WATER, Host, Process, after_frames, assert_refused, assert_unbroken,
-                 eventually, make, of, run, serve, start)
+from rig import (
+    BUILD,
+    JSONL,
+    PATIENCE_S,
+    WATER,
+    Host,
+    Process,
+    after_frames,
+    assert_refused,
+    assert_unbroken,
+    eventually,
+    make,
+    of,
+    run,
+    serve,
+    start,
+)
 
 GENICAM = "genicam:Aravis-Fake-GV01"
 
@@ -18,13 +33,15 @@ def assert_ran_on(events, rate, breaks):
     assert_unbroken(events)
     notices = [notice["text"].partition(":")[0] for notice in of(events, "notice")]
     assert [name for name in notices if name != "camera rate"] == (
-        ["camera lost", "camera back"] * breaks)
+        ["camera lost", "camera back"] * breaks
+    )
     samples = of(events, "sample")
     pairs = list(zip(samples, samples[1:]))
     assert all(b["frame"] == a["frame"] + 1 + b.get("frames_lost", 0) for a, b in pairs)
     assert all(b["time_s"] > a["time_s"] for a, b in pairs)
     assert statistics.median(b["time_s"] - a["time_s"] for a, b in pairs) == (
-        pytest.approx(1 / rate, rel=0.05))
+        pytest.approx(1 / rate, rel=0.05)
+    )
     for index, event in enumerate(events):
         if event.get("notice", {}).get("text", "").startswith("camera back"):
             a, b = of(events[:index], "sample")[-1], of(events[index:], "sample")[0]
@@ -43,9 +60,19 @@ def test_a_genicam_camera_is_listed_set_up_and_found_again(tmp_path):
     host = Host()
     camera = fake_gige(host)
     assert "raw 512x512 at 0.1 to 1000" in host.start("cameras").wait().out
-    server = host.serve(tmp_path / "bus", GENICAM, "--fps", 20, "--exposure-ms", 4,
-                        "--camera-size", "128x96", "--record", tmp_path / "run.tensio",
-                        "--record-frames")
+    server = host.serve(
+        tmp_path / "bus",
+        GENICAM,
+        "--fps",
+        20,
+        "--exposure-ms",
+        4,
+        "--camera-size",
+        "128x96",
+        "--record",
+        tmp_path / "run.tensio",
+        "--record-frames",
+    )
     after_frames(server, 20)
     camera.kill()
     eventually(lambda: server.control.status().state == "stalled")
@@ -54,7 +81,9 @@ def test_a_genicam_camera_is_listed_set_up_and_found_again(tmp_path):
     assert server.stop().status == 0
     assert_ran_on(run("export", tmp_path / "run.tensio", *JSONL).events, 20, breaks=1)
     # This camera was started afresh, so the settings were made again.
-    features = host.shell("arv-tool-0.8 control ExposureTimeAbs AcquisitionFrameRate Width PixelFormat")
+    features = host.shell(
+        "arv-tool-0.8 control ExposureTimeAbs AcquisitionFrameRate Width PixelFormat"
+    )
     for feature in "ExposureTimeAbs = 4000", "Rate = 20", "Width = 128", "PixelFormat = Mono8":
         assert feature in features
 
@@ -64,11 +93,13 @@ def test_what_a_genicam_camera_cannot_do_is_refused():
     assert host.start("cameras").wait().status == 1
     assert_refused(host.start("serve", "genicam:").wait(), "0 GenICam cameras")
     fake_gige(host)
-    for words, cause in [(["genicam:Other"], "no such camera"),
-                         (["genicam:", "--fps", 5000], "it has raw 512x512 at 0.1 to 1000"),
-                         ([GENICAM, "--exposure-ms", 0.001], "runs from 0.01 to 10000 ms"),
-                         ([GENICAM, "--exposure-ms", 20, "--fps", 100], "too long for 100"),
-                         ([GENICAM, "--camera-size", "4000x100"], "its sensor is 2048x2048")]:
+    for words, cause in [
+        (["genicam:Other"], "no such camera"),
+        (["genicam:", "--fps", 5000], "it has raw 512x512 at 0.1 to 1000"),
+        ([GENICAM, "--exposure-ms", 0.001], "runs from 0.01 to 10000 ms"),
+        ([GENICAM, "--exposure-ms", 20, "--fps", 100], "too long for 100"),
+        ([GENICAM, "--camera-size", "4000x100"], "its sensor is 2048x2048"),
+    ]:
         assert_refused(host.start("analyze", *words).wait(), cause)
 
 
@@ -77,22 +108,33 @@ def test_frames_that_wait_are_not_overwritten_by_the_genicam_camera(tmp_path):
     fake_gige(host)
     # The queue holds frames for longer than the camera takes to use all of its buffers. Its picture
     # is a ramp that moves by a pixel in each frame.
-    pipeline = ("aravissrc num-arv-buffers=20 num-buffers=60 ! "
-                "video/x-raw,format=GRAY8,width=32,height=32,framerate=25/1 ! "
-                "queue min-threshold-buffers=30 max-size-time=0")
-    host.serve(tmp_path / "bus", pipeline, "--record", tmp_path / "run.tensio",
-               "--record-frames").wait()
+    pipeline = (
+        "aravissrc num-arv-buffers=20 num-buffers=60 ! "
+        "video/x-raw,format=GRAY8,width=32,height=32,framerate=25/1 ! "
+        "queue min-threshold-buffers=30 max-size-time=0"
+    )
+    host.serve(
+        tmp_path / "bus", pipeline, "--record", tmp_path / "run.tensio", "--record-frames"
+    ).wait()
     run("export", tmp_path / "run.tensio", "--video", tmp_path / "run.mkv")
-    sums = make("ffmpeg", "-i", tmp_path / "run.mkv", "-fps_mode", "passthrough", "-f", "framemd5", "-")
+    sums = make(
+        "ffmpeg", "-i", tmp_path / "run.mkv", "-fps_mode", "passthrough", "-f", "framemd5", "-"
+    )
     hashes = [line.split()[-1] for line in sums.splitlines() if not line.startswith("#")]
     assert len(set(hashes)) == len(hashes) == 60
 
 
 def rtsp_server(port, frames, codec):
-    encoder = {"jpeg": "jpegenc quality=98 ! rtpjpegpay",
-               "h264": "x264enc tune=zerolatency pass=quant quantizer=12 ! rtph264pay"}[codec]
-    server = Process(sys.executable, Path(__file__).with_name("mocks") / "rtsp_server.py", port,
-                     f"{frames} ! videoconvert ! videocrop bottom=4 ! video/x-raw,format=I420 ! {encoder}")
+    encoder = {
+        "jpeg": "jpegenc quality=98 ! rtpjpegpay",
+        "h264": "x264enc tune=zerolatency pass=quant quantizer=12 ! rtph264pay",
+    }[codec]
+    server = Process(
+        sys.executable,
+        Path(__file__).with_name("mocks") / "rtsp_server.py",
+        port,
+        f"{frames} ! videoconvert ! videocrop bottom=4 ! video/x-raw,format=I420 ! {encoder}",
+    )
     return server, server.says("serving on ")
 
 
@@ -129,21 +171,43 @@ def test_an_rtsp_camera_that_cannot_be_opened_is_refused_with_the_cause(frames):
 @pytest.fixture
 def usb(video, tmp_path):
     """A host whose /dev/video0 is the stand-in, and the environment that makes it answer."""
-    make("ffmpeg", "-i", video, "-frames", 1, "-f", "rawvideo", tmp_path / "GREY",
-         "-frames", 1, "-q", 1, "-pix_fmt", "yuvj422p", "-f", "mjpeg", tmp_path / "MJPG")
+    make(
+        "ffmpeg",
+        "-i",
+        video,
+        "-frames",
+        1,
+        "-f",
+        "rawvideo",
+        tmp_path / "GREY",
+        "-frames",
+        1,
+        "-q",
+        1,
+        "-pix_fmt",
+        "yuvj422p",
+        "-f",
+        "mjpeg",
+        tmp_path / "MJPG",
+    )
     host = Host()
     (tmp_path / "dev").mkdir()
-    host.shell(f"mount --rbind /dev {tmp_path}/dev; mount -t tmpfs dev /dev; cd /dev; "
-               f"ln -s {tmp_path}/dev/null {tmp_path}/dev/urandom .; ln -s {tmp_path}/dev/zero video0")
-    return host, os.environ | {"LD_PRELOAD": str(BUILD / "tests/libfake_v4l2.so"),
-                               "FAKE_V4L2": str(tmp_path)}
+    host.shell(
+        f"mount --rbind /dev {tmp_path}/dev; mount -t tmpfs dev /dev; cd /dev; "
+        f"ln -s {tmp_path}/dev/null {tmp_path}/dev/urandom .; ln -s {tmp_path}/dev/zero video0"
+    )
+    return host, os.environ | {
+        "LD_PRELOAD": str(BUILD / "tests/libfake_v4l2.so"),
+        "FAKE_V4L2": str(tmp_path),
+    }
 
 
 @pytest.mark.parametrize("flags, mode", [([], "GREY at 25"), (["--fps", 50], "MJPG at 50")])
 def test_a_v4l2_camera_is_found_again_under_another_number(usb, offline, tmp_path, flags, mode):
     host, environment = usb
-    server = host.serve(tmp_path / "bus", "v4l2:bench", *WATER, *flags, "--exposure-ms", 2.5,
-                        env=environment)
+    server = host.serve(
+        tmp_path / "bus", "v4l2:bench", *WATER, *flags, "--exposure-ms", 2.5, env=environment
+    )
     client = start("subscribe", server.endpoint, *JSONL)
     after_frames(server, 20)
     (tmp_path / "unplugged").touch()
@@ -156,29 +220,42 @@ def test_a_v4l2_camera_is_found_again_under_another_number(usb, offline, tmp_pat
     assert (tmp_path / "log").read_text() == f"auto 1\nexposure 25\n{mode}\n" * 2
     samples = of(client.events, "sample")
     assert [(each["frame"], each.get("frames_lost")) for each in samples[:11]] == [
-        *((frame, None) for frame in range(9)), (10, 1), (11, None)]
+        *((frame, None) for frame in range(9)),
+        (10, 1),
+        (11, None),
+    ]
     assert samples[0]["tension_mn_per_m"] == pytest.approx(
-        of(offline, "sample")[0]["tension_mn_per_m"], rel=0.003)
+        of(offline, "sample")[0]["tension_mn_per_m"], rel=0.003
+    )
 
 
 def test_v4l2_cameras_are_listed_and_what_they_cannot_do_is_refused(usb):
     host, environment = usb
     assert host.start("cameras", "--v4l2-only", env=environment).wait().out == (
-        "/dev/video0  Bench Camera\n  raw 320x300 at 25\n  mjpeg 320x300 at 25, 50\n")
-    for words, cause in [(["/dev/video0", "--fps", 30], "it has raw 320x300 at 25; mjpeg"),
-                         (["/dev/video0", "--exposure-ms", 900], "runs from 0.1 to 500 ms"),
-                         (["/dev/video1"], "no such camera"), (["v4l2:other"], "no camera has"),
-                         (["/dev/null"], "not a V4L2 camera")]:
+        "/dev/video0  Bench Camera\n  raw 320x300 at 25\n  mjpeg 320x300 at 25, 50\n"
+    )
+    for words, cause in [
+        (["/dev/video0", "--fps", 30], "it has raw 320x300 at 25; mjpeg"),
+        (["/dev/video0", "--exposure-ms", 900], "runs from 0.1 to 500 ms"),
+        (["/dev/video1"], "no such camera"),
+        (["v4l2:other"], "no camera has"),
+        (["/dev/null"], "not a V4L2 camera"),
+    ]:
         assert_refused(host.start("analyze", *words, env=environment).wait(), cause)
 
 
 def test_a_camera_is_never_held_up_and_what_is_lost_is_counted():
     # Noise is searched from corner to corner, which takes far longer than a frame lasts.
-    server = serve("videotestsrc pattern=snow num-buffers=1 ! "
-                   "video/x-raw,format=GRAY8,width=1280,height=1024 ! "
-                   "imagefreeze is-live=true num-buffers=4000 ! video/x-raw,framerate=2000/1")
-    samples = [event.sample for event in tensio.subscribe(server.endpoint, timeout_s=PATIENCE_S)
-               if event.HasField("sample")]
+    server = serve(
+        "videotestsrc pattern=snow num-buffers=1 ! "
+        "video/x-raw,format=GRAY8,width=1280,height=1024 ! "
+        "imagefreeze is-live=true num-buffers=4000 ! video/x-raw,framerate=2000/1"
+    )
+    samples = [
+        event.sample
+        for event in tensio.subscribe(server.endpoint, timeout_s=PATIENCE_S)
+        if event.HasField("sample")
+    ]
     lost = sum(sample.frames_lost for sample in samples)
     assert lost > 0 and len(samples) + lost == samples[-1].frame + 1 == 4000
     assert f"{lost} frames were lost" in server.wait().err

@@ -8,8 +8,23 @@ from pathlib import Path
 import pytest
 import tensio
 import zmq
-from rig import (JSONL, PATIENCE_S, PROGRAM, WATER, Host, after_frames, assert_refused,
-                 assert_unbroken, eventually, make, numbers, of, run, serve, start)
+from rig import (
+    JSONL,
+    PATIENCE_S,
+    PROGRAM,
+    WATER,
+    Host,
+    after_frames,
+    assert_refused,
+    assert_unbroken,
+    eventually,
+    make,
+    numbers,
+    of,
+    run,
+    serve,
+    start,
+)
 from tensio.v1.control_pb2 import Reply, Request
 
 
@@ -19,11 +34,18 @@ def test_a_changed_setting_holds_from_the_event_that_announces_it(camera):
     after_frames(server, 5)
     assert server.control.settings(delta_rho=997).delta_rho_kg_per_m3 == 997
     after_frames(server, 50)
-    assert run("control", "set", "drop-density=1995", "ambient_density=1",
-               "--connect", server.endpoint).status == 0
+    assert (
+        run(
+            "control", "set", "drop-density=1995", "ambient_density=1", "--connect", server.endpoint
+        ).status
+        == 0
+    )
     after_frames(server, 50)
     assert dict(server.control.settings().values) == {
-        "drop_density": "1995", "ambient_density": "1", "needle_mm": "1.27"}
+        "drop_density": "1995",
+        "ambient_density": "1",
+        "needle_mm": "1.27",
+    }
     server.stop()
     delta_rho = None
     for event in client.wait().events:
@@ -33,8 +55,9 @@ def test_a_changed_setting_holds_from_the_event_that_announces_it(camera):
             wanted = delta_rho and pytest.approx(45 * delta_rho / 997, rel=0.06)
             assert event["sample"].get("tension_mn_per_m") == wanted
     # A burst that ran across the change would be neither.
-    assert [m["modulus_mn_per_m"] for m in of(client.events, "modulus") if not m.get("provisional")
-            ] == pytest.approx([40, 80], rel=0.02)
+    assert [
+        m["modulus_mn_per_m"] for m in of(client.events, "modulus") if not m.get("provisional")
+    ] == pytest.approx([40, 80], rel=0.02)
 
 
 def test_a_bad_setting_is_refused_and_changes_nothing(camera, tmp_path):
@@ -43,16 +66,18 @@ def test_a_bad_setting_is_refused_and_changes_nothing(camera, tmp_path):
     (tmp_path / "data/link.toml").symlink_to(tmp_path / "outside.toml")
     server = serve(camera, *WATER, "--data-dir", tmp_path / "data")
     after_frames(server, 1)
-    for changes, cause in [({"delta_rho": 5, "needle_mm": "wide"}, "'wide' is not a number"),
-                           ({"needle_mm": 1, "px_per_mm": 50}, "same thing in two ways"),
-                           ({"drop_density": "water"}, "go together"),
-                           ({"source": "videotestsrc"}, "not a setting that can change"),
-                           ({"record": "/tmp/x"}, "not a setting that can change"),
-                           ({"fps": 10}, "not a setting that can change"),
-                           ({"calibration": "../outside.toml"}, "plain name"),
-                           ({"Calibration": tmp_path / "outside.toml"}, "plain name"),
-                           ({"calibration": "link.toml"}, "is a link"),
-                           ({"calibration": "absent.toml"}, "has no file")]:
+    for changes, cause in [
+        ({"delta_rho": 5, "needle_mm": "wide"}, "'wide' is not a number"),
+        ({"needle_mm": 1, "px_per_mm": 50}, "same thing in two ways"),
+        ({"drop_density": "water"}, "go together"),
+        ({"source": "videotestsrc"}, "not a setting that can change"),
+        ({"record": "/tmp/x"}, "not a setting that can change"),
+        ({"fps": 10}, "not a setting that can change"),
+        ({"calibration": "../outside.toml"}, "plain name"),
+        ({"Calibration": tmp_path / "outside.toml"}, "plain name"),
+        ({"calibration": "link.toml"}, "is a link"),
+        ({"calibration": "absent.toml"}, "has no file"),
+    ]:
         with pytest.raises(tensio.TensioError, match=cause):
             server.control.settings(**changes)
     for name in "../escape", str(tmp_path / "escape"), ".hidden", "a\nb", "x" * 300:
@@ -60,7 +85,11 @@ def test_a_bad_setting_is_refused_and_changes_nothing(camera, tmp_path):
             server.control.start_recording(name)
     after_frames(server, 2)
     assert dict(server.control.settings().values) == {"delta_rho": "997", "needle_mm": "1.27"}
-    assert sorted(path.name for path in tmp_path.rglob("*")) == ["data", "link.toml", "outside.toml"]
+    assert sorted(path.name for path in tmp_path.rglob("*")) == [
+        "data",
+        "link.toml",
+        "outside.toml",
+    ]
 
 
 def test_every_request_is_answered(camera):
@@ -68,9 +97,16 @@ def test_every_request_is_answered(camera):
     after_frames(server, 1)
     noise = random.Random(1)
     bad = [b"", b"status", b'{"status": {}}', bytes(70_000), b"\xfa\x07\x00"]
-    bad += [request.SerializeToString() for request in (
-        Request(pause={}), Request(seek={"time_s": 1}), Request(stop_recording={}),
-        Request(mark={}), Request(mark={"text": "x" * 5000}))]
+    bad += [
+        request.SerializeToString()
+        for request in (
+            Request(pause={}),
+            Request(seek={"time_s": 1}),
+            Request(stop_recording={}),
+            Request(mark={}),
+            Request(mark={"text": "x" * 5000}),
+        )
+    ]
     with zmq.Context.instance().socket(zmq.REQ) as plain:
         plain.rcvtimeo = int(1e3 * PATIENCE_S)
         plain.connect(server.says("control on "))
@@ -117,19 +153,36 @@ def test_a_replay_pauses_steps_and_seeks_to_exact_frames(video, tmp_path, kind):
         make("ffmpeg", "-i", video, tmp_path / "%d.png")
     elif kind != "video":
         source, flags = tmp_path / "run.tensio", []
-        serve(video, *WATER, "--speed", 0, "--record", source,
-              *(["--record-frames"] if kind == "frames" else [])).wait()
-    truth = of(run("analyze", *([video, *WATER] if kind == "numbers" else [source, *flags]),
-                   *JSONL).events, "sample")
+        serve(
+            video,
+            *WATER,
+            "--speed",
+            0,
+            "--record",
+            source,
+            *(["--record-frames"] if kind == "frames" else []),
+        ).wait()
+    truth = of(
+        run(
+            "analyze", *([video, *WATER] if kind == "numbers" else [source, *flags]), *JSONL
+        ).events,
+        "sample",
+    )
     server = serve(source, *flags, "--speed", 0.001)
     client = start("subscribe", server.endpoint, *JSONL)
     control = server.control
     eventually(lambda: control.status().frames and client.events)
     status = control.pause()
     assert (status.state, status.frame, status.end_s) == ("paused", 0, pytest.approx(4, abs=0.05))
-    visits = [(control.step, 1), (lambda: control.seek(2.99), 75), (control.step, 76),
-              (lambda: control.seek(frame=70), 70), (lambda: control.seek(-5), 0),
-              (lambda: control.seek(1e6), 99), (lambda: control.seek(frame=90), 90)]
+    visits = [
+        (control.step, 1),
+        (lambda: control.seek(2.99), 75),
+        (control.step, 76),
+        (lambda: control.seek(frame=70), 70),
+        (lambda: control.seek(-5), 0),
+        (lambda: control.seek(1e6), 99),
+        (lambda: control.seek(frame=90), 90),
+    ]
     for go, frame in visits:
         go()
         eventually(lambda: control.status().frame == frame, f"frame {frame}")
@@ -145,7 +198,7 @@ def test_a_replay_pauses_steps_and_seeks_to_exact_frames(video, tmp_path, kind):
     assert [s["frame"] for s in of(events, "sample")] == [0, 1, 75, 76, 70, 0, 99, *range(90, 100)]
     for sample in of(events, "sample"):
         assert sample["time_s"] == truth[sample["frame"]]["time_s"]
-        near = truth[max(sample["frame"] - 2, 0):sample["frame"] + 3]
+        near = truth[max(sample["frame"] - 2, 0) : sample["frame"] + 3]
         likest = min(near, key=lambda other: abs(other["apex_y_px"] - sample["apex_y_px"]))
         assert likest["frame"] == sample["frame"]
 
@@ -188,8 +241,9 @@ BENCH = "tcp://192.0.2.1:5750"
 
 def test_another_host_may_read_but_not_control_without_a_key(two_hosts, video, offline):
     bench, office = two_hosts
-    tracker = bench.start("tracker", video, *WATER, "--speed", 0, "--stay",
-                          "--publish", "tcp://0.0.0.0:5750")
+    tracker = bench.start(
+        "tracker", video, *WATER, "--speed", 0, "--stay", "--publish", "tcp://0.0.0.0:5750"
+    )
     tracker.says("other hosts can read")
     assert bench.start("subscribe").wait().status == 0
     office.start("rheometer", BENCH)
@@ -206,8 +260,10 @@ def test_with_a_key_only_its_holders_get_in(two_hosts, camera, tmp_path):
     for path in key, other:
         make(PROGRAM, "key", path)
     bench.start("serve", camera, *WATER, "--publish", BENCH, "--key", key).says("control on")
-    strangers = [office.start("control", "mark", "no", "--connect", BENCH, *flags)
-                 for flags in ([], ["--key", other])]
+    strangers = [
+        office.start("control", "mark", "no", "--connect", BENCH, *flags)
+        for flags in ([], ["--key", other])
+    ]
     # One who has learnt the public key gets as far as the handshake, and no further.
     script = f"""
 import sys, zmq
@@ -224,10 +280,13 @@ print(int.from_bytes(monitor.recv_multipart()[0][:2], sys.byteorder), flush=True
 import os; os._exit(0)
 """
     assert int(make(*office.prefix, "/usr/bin/python3", "-Bc", script)) == (
-        zmq.EVENT_HANDSHAKE_FAILED_AUTH)
+        zmq.EVENT_HANDSHAKE_FAILED_AUTH
+    )
     for stranger in strangers:
         assert_refused(stranger.wait(), "no service answers")
-    assert office.start("control", "mark", "also", "--connect", BENCH, "--key", key).wait().status == 0
+    assert (
+        office.start("control", "mark", "also", "--connect", BENCH, "--key", key).wait().status == 0
+    )
     client = office.start("subscribe", BENCH, "--key", key, "--topics", "mark", *JSONL)
     eventually(lambda: [mark["text"] for mark in of(client.events, "mark")] == ["yes", "also"])
 

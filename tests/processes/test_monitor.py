@@ -11,8 +11,18 @@ from urllib.parse import urlsplit
 
 import pytest
 import tensio
-from rig import (PATIENCE_S, WATER, Host, after_frames, assert_refused, eventually, make,
-                 run, serve, start)
+from rig import (
+    PATIENCE_S,
+    WATER,
+    Host,
+    after_frames,
+    assert_refused,
+    eventually,
+    make,
+    run,
+    serve,
+    start,
+)
 from selenium.webdriver import ActionChains, Keys
 
 MARKUP = "<img src=x onerror=\"document.title='hacked'\"></script>"
@@ -33,9 +43,17 @@ def drag(page, start_px, end_px):
     canvas = page.find("#picture")
     page.script("arguments[0].scrollIntoView({block: 'center'})", canvas)
     zoom = min(canvas.size["width"] / 320, canvas.size["height"] / 300)
-    first, second = ((round((x - 159.5) * zoom), round((y - 149.5) * zoom)) for x, y in (start_px, end_px))
-    (ActionChains(page.driver, duration=20).move_to_element_with_offset(canvas, *first).click_and_hold()
-     .move_to_element_with_offset(canvas, *second).release().perform())
+    first, second = (
+        (round((x - 159.5) * zoom), round((y - 149.5) * zoom)) for x, y in (start_px, end_px)
+    )
+    (
+        ActionChains(page.driver, duration=20)
+        .move_to_element_with_offset(canvas, *first)
+        .click_and_hold()
+        .move_to_element_with_offset(canvas, *second)
+        .release()
+        .perform()
+    )
 
 
 def test_a_first_time_user_is_led_to_a_modulus(page, camera):
@@ -62,15 +80,22 @@ def test_a_first_time_user_is_led_to_a_modulus(page, camera):
     assert page.number("volume") == pytest.approx(9.18, rel=0.08)
     assert page.number("modulus") == pytest.approx(40, rel=0.02)
     assert page.number("phase") == pytest.approx(20, abs=1)
-    assert all(page.text(f"#{name} .error").startswith("± ")
-               for name in ("tension", "area", "volume", "modulus", "phase"))
+    assert all(
+        page.text(f"#{name} .error").startswith("± ")
+        for name in ("tension", "area", "volume", "modulus", "phase")
+    )
     fit = page.plotted("#plot-tension")[1]
     assert len(fit) > 30
     for time_s, tension in fit:
         truth = 45 + 2 * math.sin(2 * math.pi * 4 * time_s + math.radians(20))
         assert tension == pytest.approx(truth, abs=0.15)
     assert max(strain for strain, _ in page.plotted("#plot-loop")[0]) == pytest.approx(5, rel=0.02)
-    assert page.script("return Chart.getChart(document.querySelector('#plot-loop canvas')).scales.x.min") < -4.9
+    assert (
+        page.script(
+            "return Chart.getChart(document.querySelector('#plot-loop canvas')).scales.x.min"
+        )
+        < -4.9
+    )
     assert len(page.plotted("#plot-residuals")[0]) > 200
     page.shows("#exposure-text", "Good")
     page.shows("#focus-text", "Blur 1.2")
@@ -169,9 +194,14 @@ def test_the_page_shows_stale_data_as_such_and_outlives_the_service(page, camera
     server.signal(signal.SIGSTOP)
     page.shows("#stale", "What you see is old")
     server.kill()
-    assert page.script("return getComputedStyle(document.querySelector('#readouts')).opacity") == "0.35"
+    assert (
+        page.script("return getComputedStyle(document.querySelector('#readouts')).opacity")
+        == "0.35"
+    )
     page.photograph("stale")
-    with_page(camera, "--needle-mm", 1.27, "--delta-rho", 1994, http=urlsplit(server.address).netloc)
+    with_page(
+        camera, "--needle-mm", 1.27, "--delta-rho", 1994, http=urlsplit(server.address).netloc
+    )
     page.shows("#state", "Live")
     eventually(lambda: (page.number("tension") or 0) > 80 and not page.text("#stale"))
     assert min(tension for _, tension in page.plotted("#plot-tension")[0]) > 80
@@ -189,25 +219,34 @@ def test_a_dark_or_stalled_camera_is_explained(page):
 def test_hours_of_data_are_drawn_with_few_points_and_keep_their_peak(page, video, tmp_path):
     path = tmp_path / "night.tensio"
     serve(video, *WATER, "--speed", 0, "--record", path).wait()
-    sqlite3.connect(path).executescript("""
+    sqlite3.connect(path).executescript(
+        """
         DELETE FROM sample;
         WITH RECURSIVE n(i) AS (SELECT 0 UNION ALL SELECT i + 1 FROM n WHERE i < 299999)
         INSERT INTO sample (id, run_id, sequence, frame, time_s, tension_mn_per_m)
-        SELECT 1000 + i, 'a', i, i, i / 10.0, iif(i = 12345, 77, 45 + i % 7 / 7.0) FROM n""")
+        SELECT 1000 + i, 'a', i, i, i / 10.0, iif(i = 12345, 77, 45 + i % 7 / 7.0) FROM n"""
+    )
     server = with_page(path, "--speed", 0, stage="replay")
     page.open(server.address)
     page.find("#window").send_keys("Whole")
-    eventually(lambda: (points := page.plotted("#plot-tension")[0]) and points[0][0] < 1 and
-               points[-1][0] > 29900)
+    eventually(
+        lambda: (points := page.plotted("#plot-tension")[0])
+        and points[0][0] < 1
+        and points[-1][0] > 29900
+    )
     points = page.plotted("#plot-tension")[0]
     page.script("sessionStorage.clear()")
     assert len(points) < 1000 and [1234.5, 77] in points
 
 
 def fetch(server, path="/page/state", body=None, **headers):
-    connection = http.client.HTTPConnection("127.0.0.1", urlsplit(server.address).port, timeout=PATIENCE_S)
+    connection = http.client.HTTPConnection(
+        "127.0.0.1", urlsplit(server.address).port, timeout=PATIENCE_S
+    )
     headers = {name.replace("_", "-"): value for name, value in headers.items()}
-    connection.request("POST" if body else "GET", path, body, {"Content-Type": "application/json", **headers})
+    connection.request(
+        "POST" if body else "GET", path, body, {"Content-Type": "application/json", **headers}
+    )
     return connection.getresponse()
 
 
@@ -226,14 +265,25 @@ def test_other_sites_and_large_requests_are_refused(camera):
     assert fetch(server, "/page/request", "[" * 10000).status == 400
     assert fetch(server, "/../../etc/passwd").status == 404
     assert fetch(server, "/", Range="bytes=999999-").status in (200, 206)
-    with socket.create_connection(("127.0.0.1", urlsplit(server.address).port), PATIENCE_S) as endless:
+    with socket.create_connection(
+        ("127.0.0.1", urlsplit(server.address).port), PATIENCE_S
+    ) as endless:
         with pytest.raises(ConnectionError):
             endless.sendall(b"GET / HTTP/1.1\r\nX: " + b"x" * 50_000_000)
     assert values(server)["needle_mm"] == "1.27"
     assert fetch(server, "/page/request", change, Origin=server.address[:-1]).status == 200
     eventually(lambda: values(server)["needle_mm"] == "2")
-    assert_refused(run("serve", camera, "--publish", "tcp://127.0.0.1:*",
-                       "--http", urlsplit(server.address).netloc), "the port is in use")
+    assert_refused(
+        run(
+            "serve",
+            camera,
+            "--publish",
+            "tcp://127.0.0.1:*",
+            "--http",
+            urlsplit(server.address).netloc,
+        ),
+        "the port is in use",
+    )
 
 
 def test_beyond_loopback_there_is_always_a_token(camera):

@@ -28,7 +28,9 @@ def test_the_package_names_all_that_it_needs(package):
         assert any(line.partition(":")[0] in depends for line in owners.splitlines()), library
     assert {"ffmpeg", "gstreamer1.0-plugins-good", "libaravis-0.8-0"} <= depends
     assert str(BUILD) not in dynamic
-    assert make("dpkg-deb", "--field", file, "Version") == make(PROGRAM, "--version").split()[1] + "\n"
+    assert (
+        make("dpkg-deb", "--field", file, "Version") == make(PROGRAM, "--version").split()[1] + "\n"
+    )
 
 
 def test_the_example_settings_run_each_unit_s_command(package, camera, tmp_path):
@@ -38,12 +40,19 @@ def test_the_example_settings_run_each_unit_s_command(package, camera, tmp_path)
         text = (root / f"usr/lib/systemd/system/{unit}.service").read_text()
         program, command, _, name = text.partition("ExecStart=")[2].partition("\n")[0].split()
         settings = (root / "usr/share/tensio/etc" / os.path.basename(name)).read_text()
-        for old, new in [("/dev/video0", camera), ("/var/lib/tensio", str(tmp_path)),
-                         ("tcp://127.0.0.1:", f"ipc://{tmp_path}/"), ("# needle", "needle"), (":8080", ":0"),
-                         ("# publish = \"tcp://0.0.0.0:", f"publish = \"ipc://{tmp_path}/")]:
+        for old, new in [
+            ("/dev/video0", camera),
+            ("/var/lib/tensio", str(tmp_path)),
+            ("tcp://127.0.0.1:", f"ipc://{tmp_path}/"),
+            ("# needle", "needle"),
+            (":8080", ":0"),
+            ('# publish = "tcp://0.0.0.0:', f'publish = "ipc://{tmp_path}/'),
+        ]:
             settings = settings.replace(old, new)
         (tmp_path / f"{unit}.toml").write_text(settings)
-        stages[unit] = Process(f"{root}{program}", command, "--settings", f"{unit}.toml", cwd=tmp_path)
+        stages[unit] = Process(
+            f"{root}{program}", command, "--settings", f"{unit}.toml", cwd=tmp_path
+        )
     tracker = tensio.Service(stages["tensio-tracker"].endpoint)
     tracker.settings(delta_rho=997)
     next(e for e in tensio.subscribe(stages["tensio-rheometer"].endpoint) if e.HasField("modulus"))
@@ -57,20 +66,36 @@ def test_the_example_settings_run_each_unit_s_command(package, camera, tmp_path)
 def test_the_units_are_hardened(package, unit):
     # On systemd's scale from 0 to 100, a unit without hardening has 96.
     assert "Overall exposure level" in make(
-        "systemd-analyze", "security", "--offline=true", "--threshold=20",
-        package[1] / f"usr/lib/systemd/system/{unit}.service")
+        "systemd-analyze",
+        "security",
+        "--offline=true",
+        "--threshold=20",
+        package[1] / f"usr/lib/systemd/system/{unit}.service",
+    )
 
 
-def test_the_cpp_example_builds_against_the_package_and_follows_a_run(package, video, offline, tmp_path):
+def test_the_cpp_example_builds_against_the_package_and_follows_a_run(
+    package, video, offline, tmp_path
+):
     prefix = package[1] / "usr"
-    make("cmake", "-S", prefix / "share/doc/tensio/examples/cpp", "-B", tmp_path, "-G", "Ninja",
-         f"-DCMAKE_PREFIX_PATH={prefix}")
+    make(
+        "cmake",
+        "-S",
+        prefix / "share/doc/tensio/examples/cpp",
+        "-B",
+        tmp_path,
+        "-G",
+        "Ninja",
+        f"-DCMAKE_PREFIX_PATH={prefix}",
+    )
     make("cmake", "--build", tmp_path)
     server = serve(video, *WATER, "--speed", 0, "--stay")
     tensions = [sample["tension_mn_per_m"] for sample in of(offline, "sample")]
     assert make(tmp_path / "mean_tension", server.endpoint).splitlines() == [
-        f"following {video}", f"modulus {of(offline, 'modulus')[-1]['modulus_mn_per_m']:.6g} mN/m",
-        f"tension {sum(tensions) / 100:.6g} mN/m in 100 frames"]
+        f"following {video}",
+        f"modulus {of(offline, 'modulus')[-1]['modulus_mn_per_m']:.6g} mN/m",
+        f"tension {sum(tensions) / 100:.6g} mN/m in 100 frames",
+    ]
 
 
 def test_the_python_package_installs_and_works_outside_the_checkout(video, tmp_path):
@@ -98,14 +123,22 @@ def test_the_python_messages_are_those_of_the_proto_files(tmp_path):
 
 def test_gnu_parallel_spreads_an_archive_as_the_manual_says(video, tmp_path):
     manual = (ROOT / "docs/deploying.md").read_text()
-    command = next(block for block in manual.split("```") if "parallel" in block and
-                   "--sshloginfile" not in block and block.startswith("sh\n"))[3:]
+    command = next(
+        block
+        for block in manual.split("```")
+        if "parallel" in block and "--sshloginfile" not in block and block.startswith("sh\n")
+    )[3:]
     (tmp_path / "archive").mkdir()
     for name in "a.mkv", "b c.mkv", "$(touch x)'.mkv":
         (tmp_path / "archive" / name).symlink_to(video)
     (tmp_path / "lab.toml").write_text("delta_rho = 997\nneedle_mm = 1.27\n")
-    make("sh", "-ec", command, cwd=tmp_path,
-         env=os.environ | {"PATH": f"{BUILD}:{os.environ['PATH']}", "HOME": str(tmp_path)})
+    make(
+        "sh",
+        "-ec",
+        command,
+        cwd=tmp_path,
+        env=os.environ | {"PATH": f"{BUILD}:{os.environ['PATH']}", "HOME": str(tmp_path)},
+    )
     results = list((tmp_path / "archive").glob("*.jsonl"))
     assert [file.read_text().count('{"sample"') for file in results] == [100] * 3
     assert not (tmp_path / "x").exists()

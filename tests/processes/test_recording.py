@@ -10,10 +10,24 @@ from pathlib import Path
 
 import pytest
 import tensio
-from rig import (JSONL, PROGRAM, WATER, Host, after_frames, assert_refused, assert_unbroken,
-                 eventually, make, numbers, of, run, serve, start)
+from rig import (
+    JSONL,
+    PROGRAM,
+    WATER,
+    Host,
+    after_frames,
+    assert_refused,
+    assert_unbroken,
+    eventually,
+    make,
+    numbers,
+    of,
+    run,
+    serve,
+    start,
+)
 
-AWKWARD_TEXT = "=1+1, \"γ\" '); DROP TABLE mark; --\n<b>"
+AWKWARD_TEXT = '=1+1, "γ" \'); DROP TABLE mark; --\n<b>'
 
 
 def exported(path):
@@ -52,7 +66,8 @@ def test_a_run_file_holds_all_that_was_published(camera, tmp_path):
     marks = run("export", path, "--format", "csv", "--topics", "mark").out
     assert next(csv.DictReader(io.StringIO(marks)))["text"] == "'" + AWKWARD_TEXT
     assert of(run("modulus", path, *JSONL).events, "modulus")[0]["modulus_mn_per_m"] == (
-        loaded.moduli.modulus_mn_per_m.iloc[0])
+        loaded.moduli.modulus_mn_per_m.iloc[0]
+    )
 
 
 def test_recorded_frames_give_the_same_numbers_again(camera, tmp_path):
@@ -75,18 +90,33 @@ def test_recorded_frames_give_the_same_numbers_again(camera, tmp_path):
 
     corrected = numbers(run("analyze", path, "--delta-rho", 2 * 997, *JSONL).events)
     assert [sample["tension_mn_per_m"] for sample in corrected] == pytest.approx(
-        [2 * sample["tension_mn_per_m"] for sample in again], rel=1e-12)
+        [2 * sample["tension_mn_per_m"] for sample in again], rel=1e-12
+    )
 
 
 @pytest.mark.parametrize("pixels", ["gray", "gray16le"])
 def test_frames_are_kept_without_loss_and_with_their_times(video, tmp_path, pixels):
     source, path, copy = tmp_path / "source.mkv", tmp_path / "run.tensio", tmp_path / "copy.mkv"
-    make("ffmpeg", "-i", video, "-vf", f"format={pixels},crop=318:299,select='not(eq(n,7))'",
-         "-fps_mode", "vfr", "-c:v", "ffv1", source)
-    assert serve(source, *WATER, "--speed", 0, "--record", path, "--record-frames").wait().status == 0
+    make(
+        "ffmpeg",
+        "-i",
+        video,
+        "-vf",
+        f"format={pixels},crop=318:299,select='not(eq(n,7))'",
+        "-fps_mode",
+        "vfr",
+        "-c:v",
+        "ffv1",
+        source,
+    )
+    assert (
+        serve(source, *WATER, "--speed", 0, "--record", path, "--record-frames").wait().status == 0
+    )
     assert run("export", path, "--video", copy).status == 0
-    hashes = [make("ffmpeg", "-i", each, "-fps_mode", "passthrough", "-f", "md5", "-")
-              for each in (source, copy)]
+    hashes = [
+        make("ffmpeg", "-i", each, "-fps_mode", "passthrough", "-f", "md5", "-")
+        for each in (source, copy)
+    ]
     assert hashes[0] == hashes[1]
     recorded = exported(path)
     for again in run("analyze", path, *JSONL).events, run("analyze", copy, *WATER, *JSONL).events:
@@ -118,7 +148,7 @@ def test_after_kill_9_the_file_opens_and_lacks_at_most_a_second(camera, tmp_path
         assert opened.status in (0, 1), opened.err
         assert_unbroken(opened.events or [{"sequence": 1, "run_id": ""}])
         kept = of(opened.events, "sample")
-        assert kept[:len(heard)] == heard[:len(kept)]
+        assert kept[: len(heard)] == heard[: len(kept)]
         database = sqlite3.connect(path)
         assert database.execute("PRAGMA integrity_check").fetchall() == [("ok",)]
         pictures = database.execute("SELECT count(*) FROM frames").fetchone()[0]
@@ -153,13 +183,16 @@ def test_a_full_disk_is_reported_and_the_record_catches_up(camera, small_disk, t
     events = host.start("export", disk / "run.tensio", *JSONL).wait().events
     assert events == client.wait().events
     assert [notice["text"].partition(":")[0] for notice in of(events, "notice")] == [
-        "recording held up", "recording again"]
+        "recording held up",
+        "recording again",
+    ]
 
 
 def test_frames_leave_the_end_of_the_disk_to_the_numbers(camera, small_disk, tmp_path):
     host, disk = small_disk
-    server = host.serve(tmp_path / "bus", camera, *WATER, "--record", disk / "run.tensio",
-                        "--record-frames")
+    server = host.serve(
+        tmp_path / "bus", camera, *WATER, "--record", disk / "run.tensio", "--record-frames"
+    )
     server.says("frames not recorded")
     after_frames(server, 60)
     assert_refused(server.stop(), "frames, but has all the numbers")
@@ -205,13 +238,18 @@ def test_what_is_not_a_whole_run_file_is_refused(video, tmp_path):
     (tmp_path / "cut.tensio").write_bytes(path.read_bytes()[:200_000])
     sqlite3.connect(tmp_path / "other.db").executescript("CREATE TABLE t (x)")
     sqlite3.connect(path).executescript(
-        "UPDATE frames SET pixels = substr(pixels, 1, 999) WHERE frame = 5")
+        "UPDATE frames SET pixels = substr(pixels, 1, 999) WHERE frame = 5"
+    )
     damaged = run("analyze", path, *JSONL)
     assert_refused(damaged, "its pixels are damaged")
     assert sum("tension_mn_per_m" in sample for sample in of(damaged.events, "sample")) == 99
     sqlite3.connect(path).executescript("PRAGMA user_version = 2")
-    for file, cause in [(tmp_path / "cut.tensio", "damaged"), (video, "not a run file"),
-                        (tmp_path / "other.db", "not a run file"), (path, "of version 2")]:
+    for file, cause in [
+        (tmp_path / "cut.tensio", "damaged"),
+        (video, "not a run file"),
+        (tmp_path / "other.db", "not a run file"),
+        (path, "of version 2"),
+    ]:
         assert_refused(run("export", file), cause)
         with pytest.raises(tensio.TensioError, match=cause):
             tensio.load(file)
@@ -221,10 +259,19 @@ def test_a_run_file_of_version_1_still_opens_whole():
     path = Path(__file__).with_name("data") / "version1.tensio"
     events = exported(path)
     assert {topic for event in events for topic in event} == {
-        "run_id", "sequence", "settings", "sample", "mark", "modulus", "cycle", "end"}
+        "run_id",
+        "sequence",
+        "settings",
+        "sample",
+        "mark",
+        "modulus",
+        "cycle",
+        "end",
+    }
     assert_unbroken(events)
     assert len(of(events, "sample")) == len(tensio.load(path).samples) == 30
     assert list(tensio.load(path).marks.text) == ["γ = 45 mN/m"]
     again = of(run("analyze", path, *JSONL).events, "sample")
     assert [sample["area_mm2"] for sample in again] == pytest.approx(
-        [sample["area_mm2"] for sample in of(events, "sample")], rel=0.01)
+        [sample["area_mm2"] for sample in of(events, "sample")], rel=0.01
+    )

@@ -18,8 +18,12 @@ SOAK_S = 1800
 
 
 def run(*words: object) -> None:
-    subprocess.run([str(word) for word in words], check=True, stdout=subprocess.DEVNULL,
-                   stderr=subprocess.DEVNULL)
+    subprocess.run(
+        [str(word) for word in words],
+        check=True,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+    )
 
 
 def wall_s(*words: object) -> float:
@@ -40,12 +44,31 @@ def looped_cycle(program: Path, folder: Path, width: int, height: int, fps: int)
     """The start of a pipeline that plays one filmed cycle, a file for each frame, for ever."""
     video = folder / f"cycle{width}.mkv"
     if not video.exists():
-        run(program, "simulate", video, "--width", width, "--height", height, "--frequency-hz", 1,
-            "--fps", CYCLE_FRAMES, "--seconds", 1)
-        run(*launch(f"filesrc location={video} ! matroskademux ! "
-                    f"multifilesink location={folder}/{width}-%d.raw"))
-    return (f"multifilesrc location={folder}/{width}-%d.raw loop=true num-buffers=FRAMES ! "
-            f"rawvideoparse format=gray8 width={width} height={height} framerate={fps}/1")
+        run(
+            program,
+            "simulate",
+            video,
+            "--width",
+            width,
+            "--height",
+            height,
+            "--frequency-hz",
+            1,
+            "--fps",
+            CYCLE_FRAMES,
+            "--seconds",
+            1,
+        )
+        run(
+            *launch(
+                f"filesrc location={video} ! matroskademux ! "
+                f"multifilesink location={folder}/{width}-%d.raw"
+            )
+        )
+    return (
+        f"multifilesrc location={folder}/{width}-%d.raw loop=true num-buffers=FRAMES ! "
+        f"rawvideoparse format=gray8 width={width} height={height} framerate={fps}/1"
+    )
 
 
 def still(program: Path, folder: Path) -> None:
@@ -53,28 +76,47 @@ def still(program: Path, folder: Path) -> None:
     run(program, "simulate", picture, "--width", 1280, "--height", 1024)
     times = sorted(wall_s(program, "analyze", picture, *WATER) for _ in range(21))
     idle = min(wall_s(program, "--version") for _ in range(21))
-    print(f"one 1280x1024 still, whole process: {1e3 * times[10]:.0f} ms "
-          f"(start-up alone {1e3 * idle:.0f} ms)")
+    print(
+        f"one 1280x1024 still, whole process: {1e3 * times[10]:.0f} ms "
+        f"(start-up alone {1e3 * idle:.0f} ms)"
+    )
 
 
 def h264(program: Path, folder: Path) -> None:
     source = looped_cycle(program, folder, 1280, 1024, 100).replace("FRAMES", "1500")
     for quantizer in (18, 23):
         video = folder / f"q{quantizer}.mp4"
-        run(*launch(f"{source} ! videoconvert ! video/x-raw,format=I420 ! x264enc pass=quant "
-                    f"quantizer={quantizer} speed-preset=veryfast ! mp4mux ! "
-                    f"filesink location={video}"))
-        pairs = [(wall_s(*launch(f"filesrc location={video} ! decodebin ! fakesink")),
-                  wall_s(program, "analyze", video, *WATER, "--format", "csv")) for _ in range(3)]
+        run(
+            *launch(
+                f"{source} ! videoconvert ! video/x-raw,format=I420 ! x264enc pass=quant "
+                f"quantizer={quantizer} speed-preset=veryfast ! mp4mux ! "
+                f"filesink location={video}"
+            )
+        )
+        pairs = [
+            (
+                wall_s(*launch(f"filesrc location={video} ! decodebin ! fakesink")),
+                wall_s(program, "analyze", video, *WATER, "--format", "csv"),
+            )
+            for _ in range(3)
+        ]
         decode, analyze = (min(times) for times in zip(*pairs))
-        print(f"H.264, 1280x1024, {video.stat().st_size * 8 / 15e6:.1f} Mbit/s at 100 frames/s: "
-              f"decoding {decode:.2f} s, analyze {analyze:.2f} s, ratio {analyze / decode:.2f}")
+        print(
+            f"H.264, 1280x1024, {video.stat().st_size * 8 / 15e6:.1f} Mbit/s at 100 frames/s: "
+            f"decoding {decode:.2f} s, analyze {analyze:.2f} s, ratio {analyze / decode:.2f}"
+        )
 
 
 def live(program: Path, folder: Path) -> None:
     source = looped_cycle(program, folder, 640, 512, 2000).replace("FRAMES", "120000")
-    command = [str(program), "serve", f"{source} ! clocksync sync-to-first=true", *WATER,
-               "--publish", "tcp://127.0.0.1:*"]
+    command = [
+        str(program),
+        "serve",
+        f"{source} ! clocksync sync-to-first=true",
+        *WATER,
+        "--publish",
+        "tcp://127.0.0.1:*",
+    ]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as server:
         assert server.stderr is not None
         endpoint = server.stderr.readline().split("publishing on ")[1].strip()
@@ -107,8 +149,18 @@ def soak(program: Path, folder: Path) -> None:
     """Half an hour of recording, while clients join, hang and are killed."""
     source = looped_cycle(program, folder, 640, 512, 200).replace("FRAMES", str(200 * SOAK_S))
     record, endpoint = folder / "soak.tensio", f"ipc://{folder}/bus"
-    server = subprocess.Popen([program, "serve", f"{source} ! clocksync sync-to-first=true", *WATER,
-                               "--publish", endpoint, "--record", record])
+    server = subprocess.Popen(
+        [
+            program,
+            "serve",
+            f"{source} ! clocksync sync-to-first=true",
+            *WATER,
+            "--publish",
+            endpoint,
+            "--record",
+            record,
+        ]
+    )
     chance, start_s = random.Random(1), time.monotonic()
     clients: list[subprocess.Popen[bytes]] = []
     memory_mb: dict[int, float] = {}
@@ -116,8 +168,12 @@ def soak(program: Path, folder: Path) -> None:
     while (now_s := time.monotonic() - start_s) < SOAK_S - 10:
         memory_mb.setdefault(int(now_s // 300) * 5, resident_mb(server.pid))
         late = [] if joined % 20 == 0 else ["--from-now"]
-        clients.append(subprocess.Popen([program, "subscribe", endpoint, "--format", "csv", *late],
-                                        stdout=subprocess.DEVNULL))
+        clients.append(
+            subprocess.Popen(
+                [program, "subscribe", endpoint, "--format", "csv", *late],
+                stdout=subprocess.DEVNULL,
+            )
+        )
         joined += 1
         run(program, "control", "mark", f"client {joined}", "--connect", endpoint)
         chance.choice(clients).send_signal(chance.choice([signal.SIGSTOP, signal.SIGCONT]))
@@ -130,15 +186,24 @@ def soak(program: Path, folder: Path) -> None:
         client.kill()
     status = server.wait()
     database = sqlite3.connect(record)
-    topics = [name for name, in database.execute(
-        "SELECT m.name FROM sqlite_schema m, pragma_table_info(m.name) c WHERE c.name = 'sequence'")]
-    numbers = sorted(number for topic in topics
-                     for number, in database.execute(f'SELECT sequence FROM "{topic}"'))
+    topics = [
+        name
+        for name, in database.execute(
+            "SELECT m.name FROM sqlite_schema m, pragma_table_info(m.name) c WHERE c.name = 'sequence'"
+        )
+    ]
+    numbers = sorted(
+        number
+        for topic in topics
+        for number, in database.execute(f'SELECT sequence FROM "{topic}"')
+    )
     samples, lost = database.execute("SELECT count(*), total(frames_lost) FROM sample").fetchone()
-    marks, = database.execute("SELECT count(*) FROM mark").fetchone()
-    print(f"soak: exit status {status}, {joined} clients, {samples} samples, {lost:.0f} frames lost, "
-          f"{marks} marks, {record.stat().st_size / 1e6:.0f} MB; events are numbered "
-          f"{'without' if numbers == list(range(1, len(numbers) + 1)) else 'WITH'} a gap")
+    (marks,) = database.execute("SELECT count(*) FROM mark").fetchone()
+    print(
+        f"soak: exit status {status}, {joined} clients, {samples} samples, {lost:.0f} frames lost, "
+        f"{marks} marks, {record.stat().st_size / 1e6:.0f} MB; events are numbered "
+        f"{'without' if numbers == list(range(1, len(numbers) + 1)) else 'WITH'} a gap"
+    )
     print("memory by minute:", ", ".join(f"{at}: {mb:.1f} MB" for at, mb in memory_mb.items()))
 
 

@@ -27,7 +27,10 @@ let settings = {};
 let tool = null;
 /** @type {Point[] | null} */
 let drag = null;
-/** Left, top, width and height of what is in view. @type {number[]} */
+/**
+ * Left, top, width and height of what is in view.
+ * @type {number[]}
+ */
 let box = [];
 let toCanvas = new DOMMatrix();
 
@@ -36,7 +39,8 @@ function swatch(name) {
   return getComputedStyle(byId("key").querySelector(`.${name}`)).getPropertyValue("--swatch");
 }
 
-/** It follows the drop only once that has moved well off, or the view would swing with it.
+/**
+ * It follows the drop only once that has moved well off, or the view would swing with it.
  * @param {Picture} picture
  */
 function aim({sketch, width, height}) {
@@ -82,7 +86,10 @@ function drawSketch(sketch) {
   for (const line of sketch.holder) stroke(line, swatch("holder"), 2);
 }
 
-/** Dark under light, to show on any ground. @param {Point[]} points */
+/**
+ * Dark under light, to show on any ground.
+ * @param {Point[]} points
+ */
 function drawGuide(points) {
   stroke(points, "#000", 3);
   stroke(points, "#fff", 1.2);
@@ -137,7 +144,7 @@ export function showGuides(state) {
   if (changed) draw();
 }
 
-/** @param {typeof tool} chosen */
+/** @param {"roi" | "baseline" | null} chosen */
 function setTool(chosen) {
   [tool, drag] = [chosen, null];
   for (const name of Object.keys(HELP)) byId(`draw-${name}`).setAttribute("aria-pressed", String(name === tool));

@@ -40,12 +40,18 @@ function datasetOf(series) {
   };
 }
 
-/** Only 1, 2 and 5 are labelled, or a logarithmic axis is crowded. @param {number} value */
+/**
+ * Only 1, 2 and 5 are labelled, or a logarithmic axis is crowded.
+ * @param {number} value
+ */
 function logLabel(value) {
   return /^[125]e/.test(Number(value.toPrecision(6)).toExponential()) ? shortLabel(value) : null;
 }
 
-/** With a decimal point and no grouping, as in the tables. @param {number} value */
+/**
+ * With a decimal point and no grouping, as in the tables.
+ * @param {number} value
+ */
 function shortLabel(value) {
   return String(Number(value.toPrecision(10)));
 }
@@ -138,7 +144,10 @@ function save(name, content) {
   setTimeout(() => URL.revokeObjectURL(link.href), 60000);
 }
 
-/** The points as they are drawn. @param {Plot} plot */
+/**
+ * The points as they are drawn.
+ * @param {Plot} plot
+ */
 function tableOf(plot) {
   const quoted = (/** @type {string} */ text) => `"${text.replace(/"/g, '""')}"`;
   const rows = [["series", plot.xLabel, `${plot.title} (${plot.yLabel})`, "error"].map(quoted).join()];

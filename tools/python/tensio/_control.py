@@ -5,8 +5,15 @@ from typing import Optional, Sequence, Union
 
 import zmq
 
-from ._sockets import (DEFAULT_ENDPOINT, FilePath, TensioError, ask, connect, control_endpoint,
-                       read_key)
+from ._sockets import (
+    DEFAULT_ENDPOINT,
+    FilePath,
+    TensioError,
+    ask,
+    connect,
+    control_endpoint,
+    read_key,
+)
 from .v1.control_pb2 import Reply, Request
 from .v1.events_pb2 import Event, Settings, Status
 
@@ -22,22 +29,30 @@ def _text_of(value: Value) -> str:
 class Service:
     """The service that publishes on `endpoint`. A refusal or no answer raises TensioError."""
 
-    def __init__(self, endpoint: str = DEFAULT_ENDPOINT, *, key: Optional[FilePath] = None,
-                 timeout_s: float = 5) -> None:
+    def __init__(
+        self,
+        endpoint: str = DEFAULT_ENDPOINT,
+        *,
+        key: Optional[FilePath] = None,
+        timeout_s: float = 5,
+    ) -> None:
         self._endpoint, self._key, self._timeout_s = endpoint, read_key(key), timeout_s
 
     def request(self, request: Request) -> Reply:
         with connect(zmq.SUB, self._endpoint, self._key) as socket:
             socket.subscribe(b"heartbeat")
             if not socket.poll(int(1e3 * self._timeout_s)):
-                raise TensioError(f"no service answers on {self._endpoint}; is it running, and "
-                                  f"with {'the same key' if self._key else 'no key'}?")
+                raise TensioError(
+                    f"no service answers on {self._endpoint}; is it running, and "
+                    f"with {'the same key' if self._key else 'no key'}?"
+                )
             heartbeat = Event.FromString(socket.recv_multipart()[-1]).heartbeat
         control = control_endpoint(self._endpoint, heartbeat.control_endpoint)
         reply = ask(control, self._key, request, self._timeout_s)
         if reply is None:
-            raise TensioError(f"no reply came from {control}; "
-                              "the request may have been carried out")
+            raise TensioError(
+                f"no reply came from {control}; " "the request may have been carried out"
+            )
         if reply.error:
             raise TensioError(reply.error)
         return reply
@@ -48,8 +63,11 @@ class Service:
     def settings(self, **changes: Value) -> Settings:
         """Changes any that are given, as in `needle_mm=1.27`, and gives all. None takes one back."""
         values = {name: _text_of(value) for name, value in changes.items()}
-        return self.request(Request(settings=Request.ChangeSettings(values=values)) if values
-                            else Request(status=Request.Empty())).settings
+        return self.request(
+            Request(settings=Request.ChangeSettings(values=values))
+            if values
+            else Request(status=Request.Empty())
+        ).settings
 
     def start_recording(self, name: str = "", *, frames: bool = False) -> str:
         """Gives the name of the new file in the service's data folder."""
