@@ -28,7 +28,8 @@ std::string readouts(const v1::Sample& sample, const v1::Modulus& modulus) {
   const std::string basis =
       modulus.provisional()
           ? fmt::format("so far, at {:.3g} Hz; random error", modulus.frequency_hz())
-          : fmt::format("{:.3g} Hz, until {:.0f} s; random error", modulus.frequency_hz(), modulus.end_s());
+          : fmt::format("{:.3g} Hz, until {:.0f} s; random error", modulus.frequency_hz(),
+                        modulus.end_s());
   return json::object(
       {{"tension", readout(sample.has_tension_mn_per_m(), sample.tension_mn_per_m(),
                            sample.tension_uncertainty_mn_per_m(),
@@ -92,6 +93,7 @@ std::string page_state(const RunDigest& run, const v1::Status& status, double sa
         json::list(present_warnings(run, status, modulus),
                    [](const std::string& text) { return json::text(valid_utf8(text)); })},
        {"plots", json::list(plots, [](const Plot& plot) { return to_json(plot); })},
+       {"methods", to_json(method_table(run))},
        {"revision", json::text(revision)},
        {"tables", revision == query.revision ? "null" : tables()}});
 }

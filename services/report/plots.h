@@ -37,6 +37,10 @@ std::vector<Plot> time_plots(const RunDigest& run, std::optional<double> window,
 // Tension and area under the fit of a burst's last cycles.
 std::vector<Plot> burst_plots(const RunDigest& run, const RunDigest::Burst& burst);
 
+// None unless the sample has a regression.
+std::vector<Plot> regression_plots(const v1::Sample& sample);
+std::vector<Plot> thermal_plots(const v1::Thermal& thermal);
+
 Plot loop_plot(const v1::Modulus* modulus);
 Plot sweep_plot(const RunDigest& run);
 Plot residual_plot(const DropSketch* sketch);

@@ -100,6 +100,26 @@ void add_settings(const RunDigest& run, std::string& html) {
   }
 }
 
+void add_thermal(const v1::Thermal& thermal, std::string& html) {
+  add_table(thermal_table(thermal), html, "words");
+  add_plots("Plots", thermal_plots(thermal), "halves", html);
+  add_table(thermal_step_table(thermal), html);
+}
+
+void add_regressions(const RunDigest& run, std::string& html) {
+  const auto add = [&](const std::string& name, const v1::Sample& sample) {
+    add_plots(fmt::format("Curvature regression of {} (linearity p = {:.2g})", name,
+                          sample.linearity_p()),
+              regression_plots(sample), "halves", html);
+  };
+  constexpr std::size_t kMostStills = 12;
+  for (std::size_t i = 0; i < std::min(run.stills.size(), kMostStills); ++i)
+    add(run.stills[i].source(), run.stills[i]);
+  if (run.timed && run.least_linear)
+    add(fmt::format("frame {}, the least linear of {}", run.least_linear->frame(), run.frames),
+        *run.least_linear);
+}
+
 void add_run(const RunDigest& run, std::string& html) {
   html += fmt::format("<section>\n<h2>{}</h2>\n", html_text(run.name));
   if (!run.from_table)
@@ -107,12 +127,15 @@ void add_run(const RunDigest& run, std::string& html) {
   add_table(burst_table(run), html);
   add_table(summary_table(run), html);
   add_table(still_table(run), html);
+  add_table(method_table(run), html);
   add_table(findings_table(run), html, "words");
   add_table(warning_table(run), html, "words warnings");
   add_table(moment_table(run), html, "words");
   if (run.frames > 1)
     add_plots("The whole run", time_plots(run, std::nullopt, kBins), "wide", html);
   add_rheology_plots(run, html);
+  add_regressions(run, html);
+  if (run.thermal) add_thermal(*run.thermal, html);
   add_pictures(run, html);
   add_settings(run, html);
   html += "</section>\n";
@@ -142,6 +165,11 @@ std::string Report::html() const {
 )",
       html_text(runs.empty() ? "" : runs.front().name), report_asset("base.css"),
       report_asset("report.css"), fmt::localtime(std::time(nullptr)), program_version(), kLegend);
+  if (thermal) {
+    page += "<section>\n<h2>Against temperature</h2>\n";
+    add_thermal(*thermal, page);
+    page += "</section>\n";
+  }
   for (const RunDigest& run : runs) add_run(run, page);
   if (runs_left_out > 0)
     page += fmt::format("<p>A report holds {} runs, so {} more are left out.</p>\n", kMostRuns,

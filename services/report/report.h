@@ -24,6 +24,7 @@ struct Report {
   std::vector<std::filesystem::path> input_files;
   std::deque<RunDigest> runs;
   std::size_t runs_left_out = 0;
+  std::optional<v1::Thermal> thermal;  // over all of them
 
  private:
   RunDigest spare_;

@@ -6,6 +6,7 @@
 #include "report/json.h"
 #include "store/rheology_text.h"
 #include "store/rounding.h"
+#include "store/thermal_text.h"
 
 namespace tensio {
 namespace {
@@ -24,6 +25,18 @@ std::string short_names(const Warnings& warnings, std::string_view first = "") {
 
 std::string cell(bool present, double value, double error) {
   return present ? with_error(value, error) : kAbsent;
+}
+
+// From a paragraph for the terminal: a heading, and then indented lines.
+Row row_of(const std::string& paragraph) {
+  const std::vector<std::string_view> lines = split(trimmed(paragraph), '\n');
+  std::string result;
+  for (const std::string_view line : std::span(lines).subspan(1)) {
+    const std::size_t gap = std::min(line.find("  "), line.size());
+    result += fmt::format("{}{}: {}", result.empty() ? "" : "\n", line.substr(0, gap),
+                          trimmed(line.substr(gap)));
+  }
+  return {std::string(lines.front()), result};
 }
 
 // A column that is absent in every row.
@@ -72,8 +85,8 @@ TextTable summary_table(const RunDigest& run) {
 
 TextTable still_table(const RunDigest& run) {
   TextTable table{"Pictures",
-                  {"Picture", "Tension, mN/m", "Area, mm²", "Volume, mm³", "Angle, °", "Bond",
-                   "Residual, px", "Warnings"}};
+                  {"Picture", "Tension, mN/m", "Area, mm²", "Volume, mm³", "Density, kg/m³",
+                   "Angle, °", "Bond", "Residual, px", "Warnings"}};
   for (const v1::Sample& sample : run.stills) {
     table.rows.push_back(
         {sample.source(),
@@ -81,6 +94,8 @@ TextTable still_table(const RunDigest& run) {
               sample.tension_uncertainty_mn_per_m()),
          cell(sample.has_area_mm2(), sample.area_mm2(), sample.area_uncertainty_mm2()),
          cell(sample.has_volume_mm3(), sample.volume_mm3(), sample.volume_uncertainty_mm3()),
+         cell(sample.has_density_kg_per_m3(), sample.density_kg_per_m3(),
+              sample.density_uncertainty_kg_per_m3()),
          sample.has_contact_angle_deg() ? fmt::format("{:.1f}", sample.contact_angle_deg())
                                         : kAbsent,
          sample.has_bond() ? fmt::format("{:.4g}", sample.bond()) : kAbsent,
@@ -111,21 +126,57 @@ TextTable burst_table(const RunDigest& run) {
   return table;
 }
 
-// From the paragraphs of the terminal: a heading, and then indented lines.
+TextTable method_table(const RunDigest& run) {
+  TextTable table{"Tension by each method, ± its random error", {run.timed ? "Frames" : "Picture"}};
+  const std::span methods = std::span(kMethodNames).first(static_cast<std::size_t>(Method::kAll));
+  table.headings.insert(table.headings.end(), methods.begin(), methods.end());
+  for (const v1::Sample& sample : run.stills) {
+    if (std::cmp_not_equal(sample.estimates_size(), methods.size())) continue;
+    Row& row = table.rows.emplace_back(Row{sample.source()});
+    for (const v1::Sample::Estimate& estimate : sample.estimates())
+      row.push_back(estimate.has_tension_mn_per_m()
+                        ? with_error(estimate.tension_mn_per_m(), estimate.tension_sd_mn_per_m())
+                        : std::string(short_name(estimate.reason())));
+  }
+  if (!run.timed || run.by_method.empty()) return table;
+  Row& row = table.rows.emplace_back(Row{"Mean, ± that of one frame"});
+  for (const std::string_view method : methods) {
+    const auto found = run.by_method.find(std::string(method));
+    row.push_back(found != run.by_method.end()
+                      ? with_error(found->second.mean, found->second.uncertainty)
+                      : kAbsent);
+  }
+  return table;
+}
+
 TextTable findings_table(const RunDigest& run) {
   TextTable table{"Steps and models", {"Of", "Result"}};
   for (const v1::Event& event : run.findings) {
     std::string paragraph;
     RheologyText(false).append(event, paragraph);
-    const std::vector<std::string_view> lines = split(trimmed(paragraph), '\n');
-    std::string result;
-    for (const std::string_view line : std::span(lines).subspan(1)) {
-      const std::size_t gap = std::min(line.find("  "), line.size());
-      result += fmt::format("{}{}: {}", result.empty() ? "" : "\n", line.substr(0, gap),
-                            trimmed(line.substr(gap)));
-    }
-    table.rows.push_back({std::string(lines.front()), result});
+    table.rows.push_back(row_of(paragraph));
   }
+  return table;
+}
+
+TextTable thermal_table(const v1::Thermal& thermal) {
+  std::string paragraph;
+  append_thermal(thermal, false, paragraph);
+  return {"Straight lines through the results", {"Of", "Result"}, {row_of(paragraph)}};
+}
+
+TextTable thermal_step_table(const v1::Thermal& thermal) {
+  TextTable table{"At each temperature",
+                  {"Temperature, °C", "Frames", "Tension, mN/m", "Volume, mm³", "Density, kg/m³"}};
+  for (const v1::Thermal::Step& step : thermal.steps()) {
+    table.rows.push_back(
+        {fmt::format("{:.2f}", step.temperature_c()), std::to_string(step.frames()),
+         cell(step.has_tension_mn_per_m(), step.tension_mn_per_m(),
+              step.tension_uncertainty_mn_per_m()),
+         fmt::format("{:.6g}", step.volume_mm3()),
+         step.has_density_kg_per_m3() ? fmt::format("{:.1f}", step.density_kg_per_m3()) : kAbsent});
+  }
+  drop_empty_columns(table);
   return table;
 }
 

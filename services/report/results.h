@@ -19,6 +19,9 @@ std::string to_json(const TextTable& table);
 // Each may have no rows.
 TextTable summary_table(const RunDigest& run);
 TextTable still_table(const RunDigest& run);
+TextTable method_table(const RunDigest& run);
+TextTable thermal_table(const v1::Thermal& thermal);
+TextTable thermal_step_table(const v1::Thermal& thermal);
 TextTable burst_table(const RunDigest& run);
 TextTable findings_table(const RunDigest& run);
 TextTable warning_table(const RunDigest& run);

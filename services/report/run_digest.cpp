@@ -57,6 +57,7 @@ void RunDigest::add(const v1::Event& event) {
   if (event.has_mark()) keep(moments, moment_of(event.mark(), "mark"));
   if (event.has_notice()) keep(moments, moment_of(event.notice(), "notice"));
   if (event.has_gap()) keep(moments, {std::nullopt, "gap", describe(event.gap())});
+  if (event.has_thermal()) thermal = event.thermal();
   if (event.has_end()) end = event.end();
   if (event.has_seek()) means_are_stale_ = true;
   if (event.has_relaxation()) {
@@ -100,11 +101,20 @@ void RunDigest::add_sample(const v1::Sample& sample) {
   curves.add(place, values);
   if (std::exchange(means_are_stale_, false)) {
     means = {};
+    by_method.clear();
     means_from = place;
   }
   for (int channel = 0; channel < kChannels; ++channel) {
     if (!std::isnan(values[channel])) means[channel].add(values[channel], uncertainties[channel]);
   }
+
+  for (const v1::Sample::Estimate& estimate : sample.estimates()) {
+    if (estimate.has_tension_mn_per_m() && by_method.size() <= kMethodNames.size())
+      by_method[estimate.method()].add(estimate.tension_mn_per_m(), estimate.tension_sd_mn_per_m());
+  }
+  if (!sample.regression().empty() &&
+      (!least_linear || sample.linearity_p() < least_linear->linearity_p()))
+    least_linear = sample;
 
   const auto note = [&](const std::string& text) {
     const std::string key(short_name(text));

@@ -69,6 +69,9 @@ struct RunDigest {
   std::deque<v1::Event> findings;  // steps, models and linear ranges
   std::deque<Moment> moments;
   std::deque<SettingsSpan> settings;
+  std::optional<v1::Thermal> thermal;
+  std::optional<v1::Sample> least_linear;
+  std::map<std::string, Mean> by_method;  // tensions, where all methods run
   std::optional<v1::End> end;
   bool trimmed = false;
 

@@ -16,7 +16,9 @@ Options rheometer_options(RheometerSettings& settings) {
 RheometerStage::RheometerStage(const RheometerSettings& settings, EventSink sink)
     : sink_(std::move(sink)),
       given_(settings.facts),
-      rheometer_(listeners(settings.running_estimates), settings.facts) {}
+      rheometer_(listeners(settings.running_estimates), settings.facts) {
+  if (settings.thermal) thermal_.emplace();
+}
 
 template <typename Result, typename Message>
 void RheometerStage::publish(const Result& result, Message* (v1::Event::*payload)()) {
@@ -52,6 +54,7 @@ void RheometerStage::add(const Reading& reading, std::string_view source) {
 void RheometerStage::handle(const v1::Event& event) {
   if (event.has_settings() || event.has_seek() || event.has_end()) finish();
   if (event.has_end()) sink_(event);
+  if (thermal_) thermal_->handle(event);
   if (event.has_settings()) {
     const v1::Settings& settings = event.settings();
     DropFacts& facts = rheometer_.facts() = given_;
@@ -77,6 +80,7 @@ void RheometerStage::finish() {
     publish(fit, &v1::Event::mutable_relaxation);
   for (const LinearRange& range : linear_ranges(bursts_))
     publish(range, &v1::Event::mutable_linear_range);
+  if (thermal_) thermal_->finish(sink_);
   bursts_.clear();
   source_.clear();
 }

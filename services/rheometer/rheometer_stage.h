@@ -7,12 +7,14 @@
 #include "bus/events.h"
 #include "common/option.h"
 #include "rheology/rheometer.h"
+#include "rheometer/thermal_stage.h"
 
 namespace tensio {
 
 struct RheometerSettings {
   DropFacts facts{.area_in_mm2 = true};
   bool running_estimates = true;
+  bool thermal = true;  // whether each run ends with its trend against temperature
 };
 
 // For a table, or to overrule the tracker's settings. They write into `settings`, which has to
@@ -47,6 +49,7 @@ class RheometerStage {
   Rheometer rheometer_;
   std::string source_;
   std::vector<Modulus> bursts_;
+  std::optional<ThermalStage> thermal_;
 };
 
 }  // namespace tensio

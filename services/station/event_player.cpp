@@ -47,6 +47,10 @@ class EventPlayer : public Player {
     throw UserError("recorded numbers are being replayed, and no setting changes those");
   }
 
+  void report_temperature(double /*celsius*/, double /*valid_s*/) override {
+    throw UserError("recorded numbers are being replayed, with their own temperatures");
+  }
+
  private:
   bool read(const std::optional<SeekTarget>& target, v1::Event& event) {
     const std::optional<v1::Event> settings = target ? run_.seek(*target) : std::nullopt;

@@ -15,8 +15,7 @@ class FramePlayer : public Player {
         preview_(preview),
         can_seek_(input_.kind == Input::Kind::kStills ||
                   (input_.is_file() && std::filesystem::is_regular_file(input_.name))),
-        stage_(settings, input_.public_name(),
-               [&outlet](const v1::Event& event) { outlet.publish(event); }) {
+        stage_(settings, input_, [&outlet](const v1::Event& event) { outlet.publish(event); }) {
     options_.on_notice = [&outlet](const std::string& text) { outlet.notify(text); };
     facts_.set_source(input_.public_name());
     if (input_.is_file()) open_once();
@@ -37,8 +36,7 @@ class FramePlayer : public Player {
       frame->new_scene |= target.has_value();
       const Measurement result = measure(*frame, live);
       if (preview_ != nullptr)
-        preview_->offer(*frame, stage_.tracker().last_fit(), result,
-                        target || playback.is_paused());
+        preview_->offer(*frame, stage_.last_fit(), result, target || playback.is_paused());
     }
     return stage_.summary();
   }
@@ -52,6 +50,10 @@ class FramePlayer : public Player {
   [[nodiscard]] bool can_seek() const override { return can_seek_; }
   v1::Settings change_settings(const v1::Settings& changes) override {
     return stage_.change(changes);
+  }
+
+  void report_temperature(double celsius, double valid_s) override {
+    stage_.thermometer().report(celsius, valid_s);
   }
 
  private:
@@ -72,13 +74,13 @@ class FramePlayer : public Player {
     if (end_s) facts_.set_end_s(*end_s);
   }
 
-  Measurement measure(const Frame& frame, bool live) {
+  Measurement measure(Frame& frame, bool live) {
     std::shared_ptr<Recorder> recorder = outlet_.recorder();
     if (recorder && !recorder->takes_frames()) recorder.reset();
     // Measuring the recorded frames again will know nothing of those before them.
     if (recorder && recorder != last_recorder_.lock()) stage_.forget_drop();
     last_recorder_ = recorder;
-    const Measurement result = stage_.measure(frame);
+    Measurement result = stage_.measure(frame);
     if (recorder) recorder->add_frame(frame, stage_.settings_bytes(), live);
     return result;
   }

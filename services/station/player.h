@@ -27,6 +27,7 @@ class Player {
 
   // From any thread. Gives all that will then hold, or throws UserError and changes nothing.
   virtual v1::Settings change_settings(const v1::Settings& changes) = 0;
+  virtual void report_temperature(double celsius, double valid_s) = 0;
 };
 
 // Both open a file at once, so that its faults show. They throw UserError. `preview` may be null.

@@ -18,6 +18,7 @@ using Stage = StationSettings::Stage;
 
 constexpr std::array<const char*, 3> kStageNames = {"serve", "tracker", "replay"};
 constexpr double kMostSpeed = 1e6;
+constexpr double kTemperatureValidS = 60;
 
 // A plain subscriber that was started first retries every 0.1 s, and would otherwise miss the first
 // frames.
@@ -118,6 +119,10 @@ void Station::carry_out(const v1::Request& request, v1::Reply& reply) {
     start_recording(request.start_recording());
   } else if (request.has_stop_recording()) {
     outlet_.stop_recording();
+  } else if (request.has_temperature()) {
+    const v1::Request::Temperature& reading = request.temperature();
+    player_->report_temperature(reading.has_celsius() ? reading.celsius() : NAN,
+                                reading.has_valid_s() ? reading.valid_s() : kTemperatureValidS);
   } else if (request.has_mark()) {
     outlet_.mark(request.mark().text());
   } else {

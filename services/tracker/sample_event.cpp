@@ -34,7 +34,34 @@ constexpr auto kNumberFields = std::to_array<NumberField>({
     {&Measurement::apex_x_px, &v1::Sample::set_apex_x_px},
     {&Measurement::apex_y_px, &v1::Sample::set_apex_y_px},
     {&Measurement::blur_px, &v1::Sample::set_blur_px},
+    {&Measurement::temperature_c, &v1::Sample::set_temperature_c},
+    {&Measurement::density_kg_per_m3, &v1::Sample::set_density_kg_per_m3},
+    {&Measurement::density_uncertainty_kg_per_m3, &v1::Sample::set_density_uncertainty_kg_per_m3},
+    {&Measurement::apex_pressure_pa, &v1::Sample::set_apex_pressure_pa},
+    {&Measurement::linearity_p, &v1::Sample::set_linearity_p},
+    {&Measurement::least_linear_depth_mm, &v1::Sample::set_least_linear_depth_mm},
 });
+
+void add_methods(const Measurement& measurement, v1::Sample& sample) {
+  sample.mutable_method()->assign(name_of(measurement.method));
+  for (const MethodEstimate& estimate : measurement.estimates) {
+    v1::Sample::Estimate& out = *sample.add_estimates();
+    out.mutable_method()->assign(name_of(estimate.method));
+    out.mutable_reason()->assign(estimate.reason);
+    if (estimate.contact_angle_deg) out.set_contact_angle_deg(*estimate.contact_angle_deg);
+    if (!estimate.tension_mn_per_m) continue;
+    out.set_tension_mn_per_m(*estimate.tension_mn_per_m);
+    out.set_tension_sd_mn_per_m(*estimate.tension_sd_mn_per_m);
+  }
+  for (const RegressionPoint& point : measurement.regression) {
+    if (!std::isfinite(point.curvature_per_mm + point.curvature_sd_per_mm)) continue;
+    v1::Sample::RegressionPoint& out = *sample.add_regression();
+    out.set_depth_mm(point.depth_mm);
+    out.set_pressure_pa(point.pressure_pa);
+    out.set_curvature_per_mm(point.curvature_per_mm);
+    out.set_curvature_sd_per_mm(point.curvature_sd_per_mm);
+  }
+}
 
 }  // namespace
 
@@ -49,6 +76,7 @@ void fill_sample(const Frame& frame, const Measurement& measurement, v1::Sample&
     const std::optional<double>& value = measurement.*field.value;
     if (value && std::isfinite(*value)) (sample.*field.set)(*value);
   }
+  add_methods(measurement, sample);
   if (measurement.edge_points) sample.set_edge_points(*measurement.edge_points);
   if (measurement.geometry) sample.mutable_geometry()->assign(name_of(*measurement.geometry));
   for (int i = 0; i < static_cast<int>(Warning::kCount); ++i) {

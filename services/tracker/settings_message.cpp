@@ -25,8 +25,9 @@ v1::Settings message_of(const TrackerSettings& settings) {
   return message;
 }
 
-TrackerSettings settings_of(const v1::Settings& message) {
+TrackerSettings settings_of(const v1::Settings& message, bool frames_have_temperatures) {
   TrackerSettings settings;
+  settings.frames_have_temperatures = frames_have_temperatures;
   Options options = measure_options(settings);
   append(options, source_options(settings));
   for (const auto& [key, value] : message.values()) {
@@ -70,8 +71,8 @@ v1::Settings overlaid(v1::Settings beneath, const v1::Settings& over) {
   return beneath;
 }
 
-v1::Settings completed(const v1::Settings& message) {
-  const TrackerSettings settings = settings_of(message);
+v1::Settings completed(const v1::Settings& message, bool frames_have_temperatures) {
+  const TrackerSettings settings = settings_of(message, frames_have_temperatures);
   v1::Settings whole = message_of(settings);
   if (const auto delta_rho = resolve(settings).delta_rho_kg_per_m3)
     whole.set_delta_rho_kg_per_m3(*delta_rho);

@@ -8,13 +8,13 @@
 namespace tensio {
 
 v1::Settings message_of(const TrackerSettings& settings);
-TrackerSettings settings_of(const v1::Settings& message);
+TrackerSettings settings_of(const v1::Settings& message, bool frames_have_temperatures = false);
 
 // A value in `over` also takes back those that say the same thing another way.
 v1::Settings overlaid(v1::Settings beneath, const v1::Settings& over);
 
 // Checked, without empty values, and with what the rheometer needs worked out.
-v1::Settings completed(const v1::Settings& message);
+v1::Settings completed(const v1::Settings& message, bool frames_have_temperatures);
 
 bool says_the_same(const v1::Settings& a, const v1::Settings& b);
 

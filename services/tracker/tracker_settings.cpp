@@ -88,13 +88,21 @@ Options measure_options(TrackerSettings& settings) {
        "KG_M3",
        "Density difference between the two phases",
        number_into(measure.delta_rho_kg_per_m3, kLeastDeltaRhoKgPerM3, kMostDensityKgPerM3),
-       {"drop-density", "ambient-density"}},
+       {"drop-density", "ambient-density", "mass-mg"}},
       {"drop-density", "PHASE", "Instead: of the drop or bubble, as kg/m3, water or air",
        phase_into(settings.drop_density)},
       {"ambient-density", "PHASE", "And of what surrounds it",
        phase_into(settings.ambient_density)},
-      {"temperature-c", "CELSIUS", "For the densities of water and air",
-       number_into(settings.temperature_c, -200, 3500)},
+      {"mass-mg",
+       "MASS",
+       "Instead of the drop's density: it then follows from the measured volume",
+       number_into(measure.mass_mg, 1e-6, 1e7),
+       {"drop-density"}},
+      {"mass-sd-mg", "MASS", "Standard uncertainty of that mass (default 0.1)",
+       number_into(measure.mass_sd_mg, 0, 1e6)},
+      {"temperature-c", "CELSIUS",
+       "For the densities of water and air, where a frame has none of its own",
+       number_into(settings.temperature_c, kColdestC, kHottestC)},
       {"needle-mm",
        "DIAMETER",
        "The needle's outer diameter, which gives the scale",
@@ -109,6 +117,10 @@ Options measure_options(TrackerSettings& settings) {
       {"geometry", "NAME", "pendant, rising, sessile or captive (default: from the picture)",
        [&measure](const std::string& text) {
          measure.geometry = static_cast<Geometry>(parse_choice(text, kGeometryNames));
+       }},
+      {"method", "NAME", "laplace (default), energy, median, curvature, plane, or all side by side",
+       [&measure](const std::string& text) {
+         measure.method = static_cast<Method>(parse_choice(text, kMethodNames));
        }},
       {"roi", "X,Y,WIDTH,HEIGHT", "Look only here; in pixels from the top left",
        [&measure](const std::string& text) { measure.region = parse_region(text); }},
@@ -145,7 +157,20 @@ Options source_options(TrackerSettings& settings) {
       {"stall-s", "TIME", "Reopen a camera that is silent this long (default 2, or five frames)",
        number_into(settings.source.stall_s, 0.1, 1e7)},
   };
-  return noted_in(settings, options);
+  // These are not noted, since each frame carries its temperature with it.
+  Options all = noted_in(settings, options);
+  append(all, {{"temperature-in-name", "",
+                "Each file's name has its temperature, as in tin_350C.png or 623K.tif",
+                switch_into(settings.thermometer.from_names)},
+               {"temperatures",
+                "FILE",
+                "A table of temperature_c against file, frame or time_s",
+                [&settings](const std::string& path) {
+                  settings.thermometer.table.emplace(
+                      read_text_file(path, kLargestTemperatureTableBytes), path);
+                },
+                {"temperature-in-name"}}});
+  return all;
 }
 
 Options overlay_options(TrackerSettings& settings) {
@@ -164,19 +189,34 @@ std::unique_ptr<OverlayFolder> open_overlays(const TrackerSettings& settings,
                                  : nullptr;
 }
 
+std::optional<double> delta_rho_at(const TrackerSettings& settings, std::optional<double> celsius) {
+  if (!settings.drop_density || !settings.ambient_density)
+    return settings.measure.delta_rho_kg_per_m3;
+  try {
+    return std::abs(density_of(*settings.drop_density, celsius) -
+                    density_of(*settings.ambient_density, celsius));
+  } catch (const UserError&) {
+    return std::nullopt;
+  }
+}
+
 MeasureSettings resolve(const TrackerSettings& settings) {
   MeasureSettings measure = settings.measure;
-  if (settings.drop_density.has_value() != settings.ambient_density.has_value()) {
+  if (!measure.mass_mg &&
+      settings.drop_density.has_value() != settings.ambient_density.has_value()) {
     throw UserError("--drop-density and --ambient-density go together; give both, or --delta-rho");
   }
-  if (settings.drop_density) {
+  if (measure.mass_mg && settings.ambient_density)
+    measure.ambient_kg_per_m3 = density_of(*settings.ambient_density, settings.temperature_c);
+  if (settings.drop_density &&
+      (settings.temperature_c ||
+       !(settings.thermometer.covers_every_frame() || settings.frames_have_temperatures))) {
     const double drop = density_of(*settings.drop_density, settings.temperature_c);
     const double ambient = density_of(*settings.ambient_density, settings.temperature_c);
     measure.delta_rho_kg_per_m3 = std::abs(drop - ambient);
     if (*measure.delta_rho_kg_per_m3 < kLeastDeltaRhoKgPerM3)
       throw UserError("the two densities are equal, so gravity does not shape the drop");
   }
-
   return measure;
 }
 

@@ -8,6 +8,7 @@
 #include "common/option.h"
 #include "fit/measure_settings.h"
 #include "tracker/overlay.h"
+#include "tracker/thermometer.h"
 
 namespace tensio {
 
@@ -15,6 +16,8 @@ namespace tensio {
 struct TrackerSettings {
   MeasureSettings measure;
   SourceOptions source;
+  ThermometerSettings thermometer;
+  bool frames_have_temperatures = false;  // in some other way
 
   std::optional<std::string> drop_density;  // a number, or a fluid's name
   std::optional<std::string> ambient_density;
@@ -39,6 +42,9 @@ void set_calibration(TrackerSettings& settings, const std::string& name, const s
 // Null unless overlays are wanted.
 std::unique_ptr<OverlayFolder> open_overlays(const TrackerSettings& settings,
                                              const std::vector<Input>& inputs);
+
+// At this temperature. Nothing if they are not given, or not known there.
+std::optional<double> delta_rho_at(const TrackerSettings& settings, std::optional<double> celsius);
 
 // With the densities worked out. Throws UserError.
 MeasureSettings resolve(const TrackerSettings& settings);

@@ -25,11 +25,14 @@ v1::Event RunSummary::end_event() const {
   return event;
 }
 
-TrackerStage::TrackerStage(const TrackerSettings& settings, std::string source, EventSink sink)
-    : source_(std::move(source)),
+TrackerStage::TrackerStage(const TrackerSettings& settings, const Input& input, EventSink sink)
+    : source_(input.public_name()),
       sink_(std::move(sink)),
-      tracker_(std::make_unique<DropTracker>(resolve(settings))),
-      given_(message_of(settings)) {}
+      thermometer_(settings.thermometer, input),
+      gauge_(std::make_unique<Gauge>(resolve(settings))),
+      given_(message_of(settings)),
+      has_temperatures_(settings.thermometer.covers_every_frame() ||
+                        input.kind == Input::Kind::kRunFile) {}
 
 void TrackerStage::begin_run() {
   summary_ = {};
@@ -49,7 +52,7 @@ v1::Settings TrackerStage::change(const v1::Settings& changes) {
   check_changeable(changes);
   const std::scoped_lock lock(mutex_);
   const v1::Settings given = overlaid(given_, changes);
-  v1::Settings all = completed(overlaid(recorded_, given));
+  v1::Settings all = completed(overlaid(recorded_, given), has_temperatures_);
   if (!says_the_same(given, given_)) changed_ = true;
   given_ = given;
   return all;
@@ -64,9 +67,10 @@ void TrackerStage::take_up_settings(std::string_view recorded_bytes) {
     recorded_bytes_ = recorded_bytes;
     if (!parse_quietly(recorded_bytes, recorded_))
       throw UserError(fmt::format("{}: its settings are damaged", source_));
-    settings = completed(overlaid(recorded_, given_));
+    settings = completed(overlaid(recorded_, given_), has_temperatures_);
   }
-  tracker_ = std::make_unique<DropTracker>(resolve(settings_of(settings)));
+  settings_ = settings_of(settings, has_temperatures_);
+  gauge_ = std::make_unique<Gauge>(resolve(settings_));
   settings.set_unix_s(unix_now_s());
   settings.set_program(program_version());
   settings.set_source(source_);
@@ -74,16 +78,28 @@ void TrackerStage::take_up_settings(std::string_view recorded_bytes) {
   sink_(event);
 }
 
-Measurement TrackerStage::measure(const Frame& frame) {
+Measurement TrackerStage::measure_picture(const Frame& frame) {
+  const bool lacks_temperature = frame.needs_temperature && !frame.temperature_c;
+  const std::optional<double> celsius =
+      frame.temperature_c || lacks_temperature ? frame.temperature_c : settings_.temperature_c;
+  if (frame.temperature_c || lacks_temperature || !frame.settings.empty())
+    gauge_->set_delta_rho(delta_rho_at(settings_, celsius));
+  Measurement result = gauge_->measure(frame.image);
+  result.temperature_c = celsius;
+  result.warnings.add(Warning::kNoTemperature, lacks_temperature);
+  return result;
+}
+
+Measurement TrackerStage::measure(Frame& frame) {
+  thermometer_.stamp(frame);
   if (changed_ || frame.settings != recorded_bytes_) take_up_settings(frame.settings);
-  if (frame.new_scene) tracker_->reset();
+  if (frame.new_scene) forget_drop();
   if (frame.new_scene && frame.time_s) {
     event_.mutable_seek()->set_frame(frame.index);
     event_.mutable_seek()->set_time_s(*frame.time_s);
     sink_(event_);
   }
-  const Measurement measurement =
-      frame.fault.empty() ? tracker_->measure(frame.image) : Measurement{};
+  Measurement measurement = frame.fault.empty() ? measure_picture(frame) : Measurement{};
   fill_sample(frame, measurement, *event_.mutable_sample());
   sink_(event_);
   summary_.count(event_.sample());

@@ -9,7 +9,7 @@
 
 #include "bus/events.h"
 #include "capture/frame_source.h"
-#include "fit/drop_tracker.h"
+#include "fit/gauge.h"
 #include "tracker/tracker_settings.h"
 
 namespace tensio {
@@ -29,7 +29,7 @@ struct RunSummary {
 class TrackerStage {
  public:
   // Throws UserError if the settings do not go together.
-  TrackerStage(const TrackerSettings& settings, std::string source, EventSink sink);
+  TrackerStage(const TrackerSettings& settings, const Input& input, EventSink sink);
 
   void begin_run();
 
@@ -37,15 +37,17 @@ class TrackerStage {
   std::optional<Frame> next_frame(FrameSource& source);
 
   // Sends its Sample. Before that go the Settings if they are new, and a Seek if time has jumped.
-  // What was given wins over the settings that a frame was recorded with.
-  Measurement measure(const Frame& frame);
+  // It gives the frame its temperature. What was given wins over the settings that a frame was
+  // recorded with.
+  Measurement measure(Frame& frame);
 
   // From any thread, for the next frame on. Gives all that will then hold, or throws UserError.
   v1::Settings change(const v1::Settings& changes);
 
-  void forget_drop() { tracker_->reset(); }
+  void forget_drop() { gauge_ = std::make_unique<Gauge>(gauge_->settings()); }
+  Thermometer& thermometer() { return thermometer_; }
 
-  [[nodiscard]] const DropTracker& tracker() const { return *tracker_; }
+  [[nodiscard]] std::optional<DropFit> last_fit() const { return gauge_->last_fit(); }
   [[nodiscard]] const RunSummary& summary() const { return summary_; }
 
   // Those of the last frame, as a serialised v1::Settings.
@@ -53,10 +55,13 @@ class TrackerStage {
 
  private:
   void take_up_settings(std::string_view recorded_bytes);
+  Measurement measure_picture(const Frame& frame);
 
   std::string source_;
   EventSink sink_;
-  std::unique_ptr<DropTracker> tracker_;
+  Thermometer thermometer_;
+  TrackerSettings settings_;  // as they hold
+  std::unique_ptr<Gauge> gauge_;
   RunSummary summary_;
   v1::Event event_;
   std::string settings_bytes_;
@@ -65,6 +70,7 @@ class TrackerStage {
   std::mutex mutex_;
   v1::Settings given_;
   v1::Settings recorded_;
+  bool has_temperatures_;
   std::atomic<bool> changed_ = true;
 };
 

@@ -33,6 +33,9 @@ struct Frame {
   std::string_view fault;                // why there is no picture, if there is none
   std::optional<std::uint64_t> place;    // where its source could be opened again
 
+  std::optional<double> temperature_c;
+  bool needs_temperature = false;  // so that the lack of one is a fault
+
   // From a run file: the settings that it was recorded with, as a serialised v1::Settings.
   std::string_view settings;
 };

@@ -215,7 +215,7 @@ void add_tension(const DropFit& drop, const MeasureSettings& settings,
            square(distortion.aspect_sd_share * (sensitivity.per_aspect - 2 * by.share_per_aspect));
   };
 
-  warnings.add(Warning::kNoDensity, !settings.delta_rho_kg_per_m3);
+  warnings.add(Warning::kNoDensity, !settings.delta_rho_kg_per_m3 && !settings.mass_mg);
   warnings.add(Warning::kAsymmetric,
                pattern.asymmetric_px >
                    std::max(kNoticeablePatternPx, kNoticeableAsymmetryShare * half_width_px));
@@ -235,10 +235,10 @@ void add_tension(const DropFit& drop, const MeasureSettings& settings,
                                          from_pattern > kNoticeablePatternUncertainty));
   warnings.add(Warning::kTooRound, result.worthington ? *result.worthington < kLeastWorthington
                                                       : result.neumann < kLeastNeumann);
-  if (!scale || !settings.delta_rho_kg_per_m3) return;
+  if (!scale || !result.delta_rho_kg_per_m3) return;
 
   // The paper's eq. 6. kg/m^3 * m/s^2 * mm^2 is 1e-3 mN/m.
-  const double delta_rho = *settings.delta_rho_kg_per_m3;
+  const double delta_rho = *result.delta_rho_kg_per_m3;
   const double radius_mm = drop.outline.pose().apex_radius_px() / scale->px_per_mm;
   const double tension =
       1e-3 * delta_rho * settings.gravity_m_per_s2 * square(radius_mm) / std::abs(beta);
@@ -246,10 +246,29 @@ void add_tension(const DropFit& drop, const MeasureSettings& settings,
   result.tension_sd_mn_per_m =
       tension * std::sqrt(square(pattern.random_share * sensitivity.random_sd) +
                           square(2 * scale->random_sd_share));
-  result.tension_uncertainty_mn_per_m =
-      tension * std::sqrt(variance_with(*scale) + square(2 * scale->given_sd_share) +
-                          square(2 * distortion.scale_sd_share) +
-                          square(settings.delta_rho_sd_kg_per_m3 / delta_rho));
+  double scale_variance = square(2 * scale->given_sd_share) + square(2 * distortion.scale_sd_share);
+  double delta_rho_variance = square(settings.delta_rho_sd_kg_per_m3 / delta_rho);
+  if (result.density_kg_per_m3) {
+    // Density then falls with the cube of the scale, so tension goes with its inverse, not its
+    // square.
+    const double weight = *result.density_kg_per_m3 / delta_rho;
+    delta_rho_variance = square(*result.density_uncertainty_kg_per_m3 / delta_rho) -
+                         square(1.5 * weight) * scale_variance;
+    scale_variance *= square(1 - 1.5 * weight);
+  }
+  result.tension_uncertainty_mn_per_m = tension * std::sqrt(variance_with(*scale) + scale_variance +
+                                                            std::max(delta_rho_variance, 0.0));
+}
+
+void add_density(const MeasureSettings& settings, Measurement& result) {
+  result.delta_rho_kg_per_m3 = settings.delta_rho_kg_per_m3;
+  if (!settings.mass_mg || !result.volume_mm3) return;
+  const double density = 1e3 * *settings.mass_mg / *result.volume_mm3;
+  result.density_kg_per_m3 = density;
+  result.density_uncertainty_kg_per_m3 =
+      density * std::hypot(*result.volume_uncertainty_mm3 / *result.volume_mm3,
+                           settings.mass_sd_mg / *settings.mass_mg);
+  result.delta_rho_kg_per_m3 = std::abs(density - settings.ambient_kg_per_m3);
 }
 
 }  // namespace
@@ -259,9 +278,11 @@ Measurement appraise(const DropFit& drop, const MeasureSettings& settings) {
   const double half_width_px = drop.outline.half_width_px(drop.stretch.mean_last_arc());
   const std::optional<Scale> scale = scale_of(drop, settings, result.warnings);
   describe_picture(drop, half_width_px, result);
+  if (settings.geometry) result.geometry = settings.geometry;
   add_size(drop, scale, result);
   const Distortion distortion = distortion_of(drop, settings.needle_mm && scale, result.warnings);
   if (result.area_mm2) add_size_uncertainties(drop, *scale, distortion, result);
+  add_density(settings, result);
   add_tension(drop, settings, scale, distortion, half_width_px, result);
   return result;
 }

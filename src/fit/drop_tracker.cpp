@@ -54,26 +54,42 @@ bool is_lopsided(const OutlineMeter& meter) {
 
 }  // namespace
 
-void DropTracker::reset() { *this = DropTracker(settings_); }
-
-void DropTracker::forget_drop() {
-  lock_.reset();
-  memory_.forget();
+Failure set_scene(const ImageView& image, const MeasureSettings& settings, Scene& scene,
+                  Calibration& calibration) {
+  scene.image = image;
+  scene.image.bounds = overlap(image.bounds, settings.region.value_or(image.bounds));
+  if (!settings.calibration) {
+    calibration = uncalibrated(image);
+  } else if (calibration.width_px == 0) {
+    calibration = *settings.calibration;
+  }
+  scene.lens = calibration.lens;
+  if (image.bounds != Region{0, 0, calibration.width_px, calibration.height_px})
+    return Failure::kCalibrationMismatch;
+  const bool too_small =
+      std::min(scene.image.bounds.width(), scene.image.bounds.height()) < kFewestPixelsPerSide;
+  return settings.region && too_small ? Failure::kRegionOutside : Failure::kNone;
 }
+
+void DropTracker::reset() { *this = DropTracker(settings_); }
 
 Measurement DropTracker::measure(const ImageView& image) {
   followed_ = false;
-  if (const Failure failure = set_scene(image); failure != Failure::kNone) {
-    forget_drop();
-    return {.failure = failure};
+  const ImageView before = scene_.image;
+  const Failure unusable = set_scene(image, settings_, scene_, calibration_);
+  if (unusable != Failure::kNone || scene_.image.bounds != before.bounds ||
+      image.white_level != before.white_level) {
+    lock_.reset();
+    memory_.forget();
   }
+  if (unusable != Failure::kNone) return {.failure = unusable};
   followed_ = lock_ && follow(*lock_);
   const Failure failure = followed_ ? Failure::kNone : acquire();
   const std::optional<DropFit> drop = last_fit();
   if (!drop) return {.failure = failure};
 
   Measurement result = appraise(*drop, settings_);
-  if (settings_.geometry) result.geometry = settings_.geometry;
+
   result.warnings.add(Warning::kHolderMoved, change_.moved);
   result.warnings.add(Warning::kScaleChanged, change_.rescaled && settings_.needle_mm);
   return result;
@@ -90,20 +106,6 @@ std::optional<DropFit> DropTracker::last_fit() const {
                  holder,
                  holder.stretch_of(outline_, lock_->first_arc),
                  lock_->hanging};
-}
-
-Failure DropTracker::set_scene(const ImageView& image) {
-  const Region bounds = overlap(image.bounds, settings_.region.value_or(image.bounds));
-  if (bounds != scene_.image.bounds || image.white_level != scene_.image.white_level) forget_drop();
-  scene_.image = image;
-  scene_.image.bounds = bounds;
-  if (!settings_.calibration) calibration_ = uncalibrated(image);
-  scene_.lens = calibration_.lens;
-  if (image.bounds != Region{0, 0, calibration_.width_px, calibration_.height_px}) {
-    return Failure::kCalibrationMismatch;
-  }
-  const bool too_small = std::min(bounds.width(), bounds.height()) < kFewestPixelsPerSide;
-  return settings_.region && too_small ? Failure::kRegionOutside : Failure::kNone;
 }
 
 double DropTracker::inlier_share() const {

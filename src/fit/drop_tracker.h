@@ -16,15 +16,22 @@
 
 namespace tensio {
 
+// Points `scene` at the part of the picture that is to be measured, with the lens of `calibration`.
+// That starts out empty, and is filled in.
+Failure set_scene(const ImageView& image, const MeasureSettings& settings, Scene& scene,
+                  Calibration& calibration);
+
 class DropTracker {
  public:
-  explicit DropTracker(const MeasureSettings& settings)
-      : settings_(settings), calibration_(settings.calibration.value_or(Calibration{})) {}
+  explicit DropTracker(const MeasureSettings& settings) : settings_(settings) {}
 
   Measurement measure(const ImageView& image);
 
   // Becomes as new, for a picture that has nothing to do with the last.
   void reset();
+
+  [[nodiscard]] const MeasureSettings& settings() const { return settings_; }
+  void set_delta_rho(std::optional<double> kg_per_m3) { settings_.delta_rho_kg_per_m3 = kg_per_m3; }
 
   // The fit behind the last measurement, if that succeeded. It refers to that frame's pixels.
   [[nodiscard]] std::optional<DropFit> last_fit() const;
@@ -43,8 +50,6 @@ class DropTracker {
     double reach_px = 0;
   };
 
-  void forget_drop();
-  Failure set_scene(const ImageView& image);
   bool follow(Lock& lock);
   Failure acquire();
   bool fit_outline(DropPose pose, const Holder& holder, double first_arc);

@@ -6,6 +6,7 @@
 
 #include "common/numbers.h"
 #include "fit/geometry.h"
+#include "fit/method.h"
 #include "vision/calibration.h"
 #include "vision/image.h"
 
@@ -27,6 +28,13 @@ struct MeasureSettings {
   // Standard uncertainties. The defaults suit a stock needle and tabulated densities.
   double scale_sd_share = 0.003;
   double delta_rho_sd_kg_per_m3 = 0.5;
+
+  // Instead of the density difference: the drop's density is then its mass over its volume.
+  std::optional<double> mass_mg;
+  double mass_sd_mg = 0.1;
+  double ambient_kg_per_m3 = 0;
+
+  Method method = Method::kLaplace;
 };
 
 }  // namespace tensio

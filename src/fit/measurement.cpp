@@ -18,7 +18,10 @@ std::string_view describe(Failure failure) {
     case Failure::kEdgeUnclear:
       return "edge unclear: a drop was seen, but its edge is too faint, noisy or broken to "
              "measure; "
-             "light it evenly from behind and focus";
+             "light it evenly from behind and focus, or try --method energy";
+    case Failure::kTooNoisy:
+      return "too noisy: noise hides the edge of single rows of pixels; try --method energy, or "
+             "use more light";
     case Failure::kLopsided:
       return "lopsided: the two sides of the outline do not make one drop; something touches, "
              "hides "
@@ -101,10 +104,32 @@ std::string_view describe(Warning warning) {
       return "poor focus: the edge is wide for a drop of this size; focus on the outline";
     case Warning::kTooFewPixels:
       return "too few pixels: the drop is under 100 pixels wide; zoom in";
+    case Warning::kNoPlane:
+      return "no plane: this method needs the apex and the equator in view, and a hanging drop at "
+             "least as long as it is wide; use another";
+    case Warning::kTensionVaries:
+      return "tension varies: curvature is not linear in height, so tension is not the same all "
+             "along the interface, or the picture is distorted; --report plots where";
+    case Warning::kMethodsDisagree:
+      return "methods disagree: by more than their random errors, so the outline is disturbed, "
+             "distorted or not that of one tension; trust none to better than their spread";
+    case Warning::kNoTemperature:
+      return "no temperature: the table does not cover this frame, or the last reading is too old";
     case Warning::kCount:
       break;
   }
   return {};
+}
+
+std::string_view why_no_tension(const Measurement& result) {
+  if (result.tension_mn_per_m) return {};
+  for (const Warning cause :
+       {Warning::kNoScale, Warning::kNoNeedle, Warning::kNoDensity, Warning::kFarFromLaplacian,
+        Warning::kShapeUndetermined, Warning::kWrongGeometry, Warning::kNoPlane,
+        Warning::kHolderOutOfView, Warning::kTooFewPixels}) {
+    if (result.warnings.has(cause)) return describe(cause);
+  }
+  return describe(result.failure);
 }
 
 }  // namespace tensio

@@ -4,8 +4,10 @@
 #include <bitset>
 #include <optional>
 #include <string_view>
+#include <vector>
 
 #include "fit/geometry.h"
+#include "fit/method.h"
 
 namespace tensio {
 
@@ -19,6 +21,7 @@ enum class Failure {
   kLopsided,
   kNotADropShape,
   kBaselineMissesDrop,
+  kTooNoisy,
   kCount,
 };
 
@@ -43,6 +46,10 @@ enum class Warning {
   kSaturated,
   kPoorFocus,
   kTooFewPixels,
+  kNoPlane,
+  kTensionVaries,
+  kMethodsDisagree,
+  kNoTemperature,
   kCount,
 };
 
@@ -64,8 +71,24 @@ class Warnings {
   std::bitset<static_cast<std::size_t>(Warning::kCount)> bits_;
 };
 
+struct MethodEstimate {
+  Method method;
+  std::optional<double> tension_mn_per_m;
+  std::optional<double> tension_sd_mn_per_m;
+  std::optional<double> contact_angle_deg;
+  std::string_view reason;
+};
+
+struct RegressionPoint {
+  double depth_mm;
+  double pressure_pa;
+  double curvature_per_mm;
+  double curvature_sd_per_mm;
+};
+
 struct Measurement {
   Failure failure = Failure::kNone;
+  Method method = Method::kLaplace;
   Warnings warnings;
   std::optional<Geometry> geometry;
 
@@ -94,6 +117,22 @@ struct Measurement {
   std::optional<double> apex_y_px;
   std::optional<double> blur_px;
   std::optional<int> edge_points;
+
+  std::optional<double> delta_rho_kg_per_m3;  // that was used
+  std::optional<double> density_kg_per_m3;    // from the mass
+  std::optional<double> density_uncertainty_kg_per_m3;
+  std::optional<double> temperature_c;
+
+  std::vector<MethodEstimate> estimates;
+
+  // events.proto defines these.
+  std::vector<RegressionPoint> regression;
+  std::optional<double> apex_pressure_pa;
+  std::optional<double> linearity_p;
+  std::optional<double> least_linear_depth_mm;
 };
+
+// The failure or the warning that explains it; empty if there is a tension.
+std::string_view why_no_tension(const Measurement& result);
 
 }  // namespace tensio

@@ -112,10 +112,19 @@ void OutlineMeter::learn(EdgeStyle& style) const {
 
 void OutlineMeter::take_edges(const Scene& scene) {
   fit_edges(scene, lines_, edges_);
-  points_.resize(edges_.size());
   // Where the outline's own errors outweigh noise, a clear edge is no better than a dull one.
   const float roughness_px2 = scene.style.roughness_px * scene.style.roughness_px;
   rough_share_ = roughness_px2 > 0 ? roughness_px2 / (roughness_px2 + noise_px2()) : 0;
+  set_points(roughness_px2);
+}
+
+void OutlineMeter::take(std::vector<EdgePoint> edges) {
+  edges_ = std::move(edges);
+  set_points(0);
+}
+
+void OutlineMeter::set_points(float roughness_px2) {
+  points_.resize(edges_.size());
   for (std::size_t i = 0; i < edges_.size(); ++i) {
     const EdgePoint& edge = edges_[i];
     points_.set(i, edge.x, edge.y, std::sqrt(edge.weight / (1 + edge.weight * roughness_px2)),

@@ -30,6 +30,9 @@ class OutlineMeter {
   void scan(const Scene& scene, const DropOutline& expected, const Stretch& stretch,
             const KeepOut& keep_out);
 
+  // Edges that were found some other way, in the same order.
+  void take(std::vector<EdgePoint> edges);
+
   // Fit the edges of the last scan, or only work out their residuals.
   std::optional<PoseFit> fit(const DropPose& start);
   void compare(const DropOutline& outline) { evaluate_residuals(outline, 1, points_); }
@@ -43,6 +46,7 @@ class OutlineMeter {
 
  private:
   void take_edges(const Scene& scene);
+  void set_points(float roughness_px2);
   [[nodiscard]] float noise_px2() const;
 
   std::vector<GuidePoint> guide_;

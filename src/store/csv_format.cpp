@@ -25,7 +25,7 @@ class Csv : public EventFormatter {
  public:
   void append(const v1::Event& event, std::string& text) override {
     const google::protobuf::Message& row = *payload_of(event);
-    if (columns_.empty()) append_heading(*row.GetDescriptor(), text);
+    if (columns_.empty()) append_heading(*row.GetDescriptor(), event.sample(), text);
     for (const Field* field : columns_) {
       const int count = count_of(row, *field);
       if (field->cpp_type() == Field::CPPTYPE_STRING) {
@@ -38,20 +38,33 @@ class Csv : public EventFormatter {
       }
       text += ',';
     }
+    for (int i = 0; i < estimates_; ++i) {
+      if (i < event.sample().estimates_size() && event.sample().estimates(i).has_tension_mn_per_m())
+        append_number(event.sample().estimates(i).tension_mn_per_m(), text);
+      text += ',';
+    }
     text.back() = '\n';
   }
 
  private:
-  void append_heading(const google::protobuf::Descriptor& descriptor, std::string& text) {
+  void append_heading(const google::protobuf::Descriptor& descriptor, const v1::Sample& first,
+                      std::string& text) {
     for (int i = 0; i < descriptor.field_count(); ++i) {
       if (!fits_in_a_cell(*descriptor.field(i))) continue;
       columns_.push_back(descriptor.field(i));
       text.append(descriptor.field(i)->name()).append(",");
     }
+    // With all methods side by side, each gets a column for its tension.
+    estimates_ = first.estimates_size();
+    for (const v1::Sample::Estimate& estimate : first.estimates()) {
+      append_cell(estimate.method() + "_mn_per_m", text);
+      text += ',';
+    }
     text.back() = '\n';
   }
 
   std::vector<const Field*> columns_;
+  int estimates_ = 0;
   std::string joined_;
   std::string scratch_;
 };

@@ -30,6 +30,7 @@ enum FrameColumn {
   kDepthColumn,
   kWhiteColumn,
   kAspectColumn,
+  kTemperatureColumn,
   kPixelsColumn,
   kFrameColumns,
 };

@@ -54,6 +54,7 @@ class RunFrames : public FrameSource {
                 .new_scene = rows_.integer(kNewSceneColumn) != 0,
                 .fault = fault_,
                 .place = id_,
+                .temperature_c = rows_.real(kTemperatureColumn),
                 .settings = settings_};
     if (options_.frames_per_s)
       frame.time_s = static_cast<double>(frame.index) / *options_.frames_per_s;

@@ -119,6 +119,7 @@ void RunWriter::insert(const StoredFrame& stored, bool with_settings) {
   row.bind_integer(kDepthColumn, frame.image.bytes_per_level);
   row.bind_integer(kWhiteColumn, frame.image.white_level);
   row.bind_real(kAspectColumn, frame.image.pixel_aspect);
+  row.bind_real(kTemperatureColumn, frame.temperature_c);
   row.bind_blob(kPixelsColumn, stored.pixels);
   row.step();
 }

@@ -7,6 +7,7 @@
 #include "store/rheology_text.h"
 #include "store/rounding.h"
 #include "store/service_text.h"
+#include "store/thermal_text.h"
 
 namespace tensio {
 namespace {
@@ -29,6 +30,30 @@ void append_still(const v1::Sample& sample, std::string& text) {
                     with_error(sample.tension_mn_per_m(), sample.tension_uncertainty_mn_per_m()),
                     sample.tension_sd_mn_per_m()));
   }
+  for (const v1::Sample::Estimate& estimate : sample.estimates()) {
+    add_line(text, fmt::format("  {}", printable(estimate.method())),
+             (estimate.has_tension_mn_per_m()
+                  ? with_error(estimate.tension_mn_per_m(), estimate.tension_sd_mn_per_m()) +
+                        " mN/m (random)"
+                  : std::string(short_name(estimate.reason()))) +
+                 (estimate.has_contact_angle_deg()
+                      ? fmt::format(", {:.1f}°", estimate.contact_angle_deg())
+                      : ""));
+  }
+  if (sample.has_linearity_p()) {
+    add_line(text, "linearity",
+             fmt::format("p = {:.2g}{}", sample.linearity_p(),
+                         sample.has_least_linear_depth_mm()
+                             ? fmt::format(", worst {:.3g} mm from the apex",
+                                           sample.least_linear_depth_mm())
+                             : ""));
+  }
+  if (sample.has_temperature_c())
+    add_line(text, "temperature", fmt::format("{:.2f} °C", sample.temperature_c()));
+  if (sample.has_density_kg_per_m3())
+    add_line(
+        text, "density",
+        with_error(sample.density_kg_per_m3(), sample.density_uncertainty_kg_per_m3()) + " kg/m³");
   if (sample.has_area_mm2())
     add_line(text, "area", with_error(sample.area_mm2(), sample.area_uncertainty_mm2()) + " mm²");
   if (sample.has_volume_mm3())
@@ -48,9 +73,12 @@ void append_still(const v1::Sample& sample, std::string& text) {
     if (sample.has_worthington())
       shape += fmt::format(", Worthington {:.2f}", sample.worthington());
     add_line(text, "shape", shape + fmt::format(", tilt {:.2f}°", sample.tilt_deg()));
-    add_line(text, "fit",
-             fmt::format("{:.3f} px rms on {} edge points, blur {:.2f} px", sample.residual_px(),
-                         sample.edge_points(), sample.blur_px()));
+    add_line(
+        text, "fit",
+        fmt::format(
+            "{}, {:.3f} px rms{}, blur {:.2f} px", sample.method(), sample.residual_px(),
+            sample.has_edge_points() ? fmt::format(" on {} edge points", sample.edge_points()) : "",
+            sample.blur_px()));
   }
   if (sample.has_px_per_mm())
     add_line(text, "scale", fmt::format("{:.5g} px/mm", sample.px_per_mm()));
@@ -70,6 +98,8 @@ class Table : public EventFormatter {
     } else if (event.has_sample()) {
       if (started_) text += '\n';
       append_still(event.sample(), text);
+    } else if (event.has_thermal()) {
+      append_thermal(event.thermal(), true, text);
     } else if (append_service_event(event, text)) {
       needs_heading_ |= event.has_settings() || event.has_heartbeat();
     } else if (!event.has_end()) {
@@ -90,9 +120,15 @@ class Table : public EventFormatter {
       if (sample.frame() == 0) text += printable(sample.source()) + "\n";
       text +=
           "  frame      time   tension  random   total      area    volume      Bond   angle  "
-          "residual\n"
+          "residual";
+      for (const v1::Sample::Estimate& estimate : sample.estimates())
+        text += fmt::format("{:>11}", printable(estimate.method()));
+      text +=
+          "\n"
           "                s      mN/m    mN/m    mN/m       mm²       mm³                 °       "
-          " px\n";
+          " px";
+      for (int i = 0; i < sample.estimates_size(); ++i) text += fmt::format("{:>11}", "mN/m");
+      text += '\n';
       needs_heading_ = false;
     }
     text += fmt::format("{:7}{:10.4f}", sample.frame(), sample.time_s());
@@ -105,6 +141,8 @@ class Table : public EventFormatter {
       text += fmt::format("{:#10.4g}", sample.bond());
       add_cell(text, sample.has_contact_angle_deg(), sample.contact_angle_deg(), 8, 1);
       add_cell(text, true, sample.residual_px(), 10, 3);
+      for (const v1::Sample::Estimate& estimate : sample.estimates())
+        add_cell(text, estimate.has_tension_mn_per_m(), estimate.tension_mn_per_m(), 11, 3);
     }
     std::string details;
     const auto note = [&](const std::string& message) {

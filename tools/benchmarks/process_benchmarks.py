@@ -159,8 +159,12 @@ def soak(program: Path, folder: Path) -> None:
             endpoint,
             "--record",
             record,
+            "--http",
+            "0",
         ]
     )
+    while not record.exists() and server.poll() is None:
+        time.sleep(0.1)
     chance, start_s = random.Random(1), time.monotonic()
     clients: list[subprocess.Popen[bytes]] = []
     memory_mb: dict[int, float] = {}
@@ -186,10 +190,11 @@ def soak(program: Path, folder: Path) -> None:
         client.kill()
     status = server.wait()
     database = sqlite3.connect(record)
+    columns = "sqlite_schema m, pragma_table_info(m.name) c"
     topics = [
         name
         for name, in database.execute(
-            "SELECT m.name FROM sqlite_schema m, pragma_table_info(m.name) c WHERE c.name = 'sequence'"
+            f"SELECT m.name FROM {columns} WHERE c.name = 'sequence'"
         )
     ]
     numbers = sorted(

@@ -98,20 +98,19 @@ class Workers {
       job.summary.fault = error.what();
       return;
     }
-    RheometerStage rheometer({.running_estimates = analysis_.running_estimates},
+    RheometerStage rheometer({.running_estimates = analysis_.running_estimates, .thermal = false},
                              [&](const v1::Event& event) { job.spool.write(event); });
-    TrackerStage stage(analysis_.settings, input.public_name(), [&](const v1::Event& event) {
+    TrackerStage stage(analysis_.settings, input, [&](const v1::Event& event) {
       if (!event.has_sample()) rheometer.handle(event);
       job.spool.write(event);
       if (event.has_sample()) rheometer.handle(event);
     });
     Progress clock;
-    while (const std::optional<Frame> frame = stage.next_frame(*source)) {
+    while (std::optional<Frame> frame = stage.next_frame(*source)) {
       const Measurement measurement = stage.measure(*frame);
       if (analysis_.overlays != nullptr && frame->fault.empty())
-        analysis_.overlays->save(*frame, stage.tracker().last_fit(), measurement);
-      if (analysis_.report != nullptr)
-        job.pictures.offer(*frame, stage.tracker().last_fit(), measurement);
+        analysis_.overlays->save(*frame, stage.last_fit(), measurement);
+      if (analysis_.report != nullptr) job.pictures.offer(*frame, stage.last_fit(), measurement);
       job.frames.store(stage.summary().frames, std::memory_order_relaxed);
       if (!clock.due()) continue;
       job.share = source->progress().value_or(0);
@@ -132,8 +131,13 @@ class Workers {
 }  // namespace
 
 void run_analysis(const Analysis& analysis) {
+  // A name without its temperature is refused before anything is measured.
+  for (const Input& input : analysis.inputs) {
+    const Thermometer checked({.from_names = analysis.settings.thermometer.from_names}, input);
+  }
   Workers workers(analysis);
   Progress progress;
+  ThermalStage thermal;  // over all inputs, as each may be one temperature
   for (std::size_t index = 0; index < analysis.inputs.size(); ++index) {
     Job& job = workers.job(index);
     const Input& input = analysis.inputs[index];
@@ -141,6 +145,7 @@ void run_analysis(const Analysis& analysis) {
         analysis.report != nullptr ? &analysis.report->begin_run(title_of(input)) : nullptr;
     const EventSink take = [&](const v1::Event& event) {
       if (digest != nullptr) digest->add(event);
+      thermal.handle(event);
       analysis.on_event(event);
     };
     while (job.spool.read(take, kPause)) {
@@ -160,6 +165,11 @@ void run_analysis(const Analysis& analysis) {
     workers.note_written(index + 1);
     if (job.summary.frames > 0 || !stop_requested()) analysis.on_done(input, job.summary);
   }
+  thermal.finish([&](const v1::Event& event) {
+    if (analysis.report != nullptr) analysis.report->thermal = event.thermal();
+    analysis.on_event(event);
+  });
+  analysis.on_pause();
   show_status("");
 }
 

@@ -140,9 +140,9 @@ Command calibrate_command() {
        number_into(settings->size_sd_share, 0, 50, 0.01)},
   };
   for (const Option& option : measure_options(settings->tracker)) {
-    if (option.name != "scale-sd-percent" && option.name != "delta-rho-sd" &&
-        option.name != "viscosity")
-      options.push_back(option);
+    constexpr std::array kUnused = {"scale-sd-percent", "delta-rho-sd", "viscosity",
+                                    "method",           "mass-mg",      "mass-sd-mg"};
+    if (std::ranges::count(kUnused, option.name) == 0) options.push_back(option);
   }
   return {"calibrate",
           "Find a camera's scale and distortion from pictures of a known thing",

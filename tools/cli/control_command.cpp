@@ -28,11 +28,12 @@ enum class Action {
   kSet,
   kSeek,
   kSeekFrame,
-  kSpeed
+  kSpeed,
+  kTemperature
 };
-constexpr std::array<std::string_view, 11> kActions = {
+constexpr std::array<std::string_view, 12> kActions = {
     "status", "pause", "resume", "step",       "stop-recording", "record",
-    "mark",   "set",   "seek",   "seek-frame", "speed"};
+    "mark",   "set",   "seek",   "seek-frame", "speed",          "temperature"};
 
 struct Settings {
   std::string endpoint = kDefaultTrackerEndpoint;
@@ -88,6 +89,9 @@ v1::Request request_for(Action action, const Words& words, bool frames) {
     case Action::kSeekFrame:
       request.mutable_seek()->set_frame(parse_integer(text, 0, INT32_MAX));
       break;
+    case Action::kTemperature:
+      request.mutable_temperature()->set_celsius(parse_number(text, -1e6, 1e6));
+      break;
     case Action::kSpeed:
       request.mutable_speed()->set_factor(parse_number(text, 0, 1e6));
       break;
@@ -126,7 +130,8 @@ Command control_command() {
   return {"control",
           "Ask a running service for its status, or tell it what to do",
           {"REQUEST",
-           "status, set NAME=VALUE..., record [NAME], stop-recording, mark TEXT; in a replay: "
+           "status, set NAME=VALUE..., record [NAME], stop-recording, mark TEXT, temperature "
+           "CELSIUS; in a replay: "
            "pause, resume, step, seek SECONDS, seek-frame NUMBER, speed FACTOR",
            1, -1},
           {{"connect", "ENDPOINT",

@@ -67,12 +67,11 @@ void add_pictures(const Input& input, const RunReader& run, RunDigest& digest) {
   for (const std::uint64_t place : std::set{std::min<std::uint64_t>(1, count), count}) {
     if (place == 0) continue;
     const auto source = open_frames(input, {.resume_at = Bookmark{.place = place}});
-    const std::optional<Frame> frame = source->next();
+    std::optional<Frame> frame = source->next();
     if (!frame || !frame->fault.empty()) continue;
-    TrackerStage stage({}, "", [](const v1::Event&) {});
+    TrackerStage stage({}, input, [](const v1::Event&) {});
     const Measurement result = stage.measure(*frame);
-    digest.pictures.push_back(
-        std::make_shared<Snapshot>(*frame, stage.tracker().last_fit(), result));
+    digest.pictures.push_back(std::make_shared<Snapshot>(*frame, stage.last_fit(), result));
   }
 }
 

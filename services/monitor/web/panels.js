@@ -134,6 +134,7 @@ export function showPanels(state) {
   for (const id of ["tension", "area", "volume", "angle", "loop", "sweep"])
     showPlot(id, state.plots.find((plot) => plot.id === id));
   byId("no-curves").hidden = byId("curves").querySelector("figure:not([hidden])") !== null;
+  showTable(byId("table-methods"), state.methods);
   for (const [id, table] of Object.entries(state.tables || {}))
     showTable(byId(`table-${id}`), table, id !== "findings");
 }

@@ -13,7 +13,10 @@ import {byId, request, setText} from "./service.js";
 
 const CLOSE_UP_PX = 48;
 const SHORTEST_DRAG_PX = 4;
-const HELP = {roi: "Drag a box around the drop and some of its holder.", baseline: "Drag along the baseline or the needle's tip."};
+const HELP = {
+  roi: "Drag a box around the drop and some of its holder.",
+  baseline: "Drag along the baseline or the needle's tip.",
+};
 
 /** @type {HTMLCanvasElement} */
 const canvas = byId("picture");
@@ -128,7 +131,8 @@ export async function showPicture(picture) {
   await new Promise((done) => Object.assign(image, {onload: done, onerror: done, src: picture.jpeg}));
   shown = {picture, image};
   byId("no-picture").hidden = true;
-  setText(byId("picture-note"), `frame ${picture.frame}${picture.residualPx ? ` · ${picture.residualPx.toFixed(3)} px rms` : ""}`);
+  const misfit = picture.residualPx ? ` · ${picture.residualPx.toFixed(3)} px rms` : "";
+  setText(byId("picture-note"), `frame ${picture.frame}${misfit}`);
   draw();
 }
 

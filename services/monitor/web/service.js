@@ -11,7 +11,7 @@
  * @typedef {{status: Status, settings: {values?: Record<string, string>, delta_rho_kg_per_m3?: number},
  *   sample: {reason?: string}, sampleAgeS: number | null, lagS: number,
  *   readouts: Record<string, Readout | null>, warnings: string[], plots: Plot[], revision: string,
- *   tables: Record<string, TextTable> | null}} State
+ *   methods: TextTable, tables: Record<string, TextTable> | null}} State
  */
 
 const TIMEOUT_MS = 4000;
@@ -24,6 +24,8 @@ const PAGE_WORDS = [
   [/--drop-density and --ambient-density go together; give both, or --delta-rho/,
     "give the densities of both the drop and what is around it, or their difference"],
   [/(with )?--overlay/g, "in the picture"],
+  [/--method energy/, "the image energy method, under Settings"],
+  [/--report/, "the report"],
   [/--roi/g, "a region"],
   [/--baseline/g, "a baseline"],
   [/--geometry/g, "the geometry setting"],

@@ -9,7 +9,8 @@ const fields = /** @type {HTMLInputElement[]} */ ([...form.querySelectorAll("[na
 /** @type {Record<string, string[]>} */
 const RIVALS = {
   needle_mm: ["px_per_mm"], px_per_mm: ["needle_mm"],
-  delta_rho: ["drop_density", "ambient_density"], drop_density: ["delta_rho"], ambient_density: ["delta_rho"],
+  delta_rho: ["drop_density", "ambient_density", "mass_mg"], mass_mg: ["delta_rho", "drop_density"],
+  drop_density: ["delta_rho", "mass_mg"], ambient_density: ["delta_rho"],
 };
 
 /** @type {Set<string>} */
@@ -39,7 +40,7 @@ export function showSettings({settings, status}) {
   askedInRun = status.run_id || "";
   const missing = [
     ...(values.needle_mm || values.px_per_mm || values.calibration ? [] : ["the needle's diameter or a scale"]),
-    ...(settings.delta_rho_kg_per_m3 ? [] : ["the densities of the two phases"]),
+    ...(values.delta_rho || values.drop_density || values.mass_mg ? [] : ["the densities of the two phases"]),
   ];
   if (missing.length === 0) return;
   setText(byId("missing"), `To give a tension, it still needs ${missing.join(", and ")}.`);

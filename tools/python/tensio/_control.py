@@ -61,7 +61,7 @@ class Service:
         return self.request(Request(status=Request.Empty())).status
 
     def settings(self, **changes: Value) -> Settings:
-        """Changes any that are given, as in `needle_mm=1.27`, and gives all. None takes one back."""
+        """Changes those given, as in `needle_mm=1.27`, and gives all. None takes one back."""
         values = {name: _text_of(value) for name, value in changes.items()}
         return self.request(
             Request(settings=Request.ChangeSettings(values=values))
@@ -79,6 +79,10 @@ class Service:
 
     def mark(self, text: str) -> None:
         self.request(Request(mark=Request.AddMark(text=text)))
+
+    def set_temperature(self, celsius: float, *, valid_s: Optional[float] = None) -> None:
+        """For the frames that follow, until the next reading or for `valid_s` (60 by default)."""
+        self.request(Request(temperature=Request.Temperature(celsius=celsius, valid_s=valid_s)))
 
     def pause(self) -> Status:
         return self.request(Request(pause=Request.Empty())).status

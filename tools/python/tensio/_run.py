@@ -8,7 +8,7 @@ import warnings
 from contextlib import closing
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Mapping
 
 from ._sockets import FilePath, TensioError
 from .v1.events_pb2 import Event
@@ -70,7 +70,7 @@ class Run:
             elif isinstance(default, str):
                 table[field.name] = column.fillna("")
             else:
-                nothing = "{}" if field.message_type else "[]"
+                nothing = "{}" if isinstance(default, Mapping) else "[]"
                 table[field.name] = column.fillna(nothing).map(json.loads)
         return table
 

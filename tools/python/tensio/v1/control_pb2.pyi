@@ -19,7 +19,7 @@ class Reply(_message.Message):
     def __init__(self, error: _Optional[str] = ..., status: _Optional[_Union[_events_pb2.Status, _Mapping]] = ..., settings: _Optional[_Union[_events_pb2.Settings, _Mapping]] = ..., events: _Optional[_Iterable[_Union[_events_pb2.Event, _Mapping]]] = ...) -> None: ...
 
 class Request(_message.Message):
-    __slots__ = ["history", "mark", "pause", "resume", "seek", "settings", "speed", "start_recording", "status", "step", "stop_recording"]
+    __slots__ = ["history", "mark", "pause", "resume", "seek", "settings", "speed", "start_recording", "status", "step", "stop_recording", "temperature"]
     class AddMark(_message.Message):
         __slots__ = ["text"]
         TEXT_FIELD_NUMBER: _ClassVar[int]
@@ -66,6 +66,13 @@ class Request(_message.Message):
         frames: bool
         name: str
         def __init__(self, name: _Optional[str] = ..., frames: bool = ...) -> None: ...
+    class Temperature(_message.Message):
+        __slots__ = ["celsius", "valid_s"]
+        CELSIUS_FIELD_NUMBER: _ClassVar[int]
+        VALID_S_FIELD_NUMBER: _ClassVar[int]
+        celsius: float
+        valid_s: float
+        def __init__(self, celsius: _Optional[float] = ..., valid_s: _Optional[float] = ...) -> None: ...
     HISTORY_FIELD_NUMBER: _ClassVar[int]
     MARK_FIELD_NUMBER: _ClassVar[int]
     PAUSE_FIELD_NUMBER: _ClassVar[int]
@@ -77,6 +84,7 @@ class Request(_message.Message):
     STATUS_FIELD_NUMBER: _ClassVar[int]
     STEP_FIELD_NUMBER: _ClassVar[int]
     STOP_RECORDING_FIELD_NUMBER: _ClassVar[int]
+    TEMPERATURE_FIELD_NUMBER: _ClassVar[int]
     history: Request.History
     mark: Request.AddMark
     pause: Request.Empty
@@ -88,4 +96,5 @@ class Request(_message.Message):
     status: Request.Empty
     step: Request.Empty
     stop_recording: Request.Empty
-    def __init__(self, status: _Optional[_Union[Request.Empty, _Mapping]] = ..., settings: _Optional[_Union[Request.ChangeSettings, _Mapping]] = ..., start_recording: _Optional[_Union[Request.StartRecording, _Mapping]] = ..., stop_recording: _Optional[_Union[Request.Empty, _Mapping]] = ..., mark: _Optional[_Union[Request.AddMark, _Mapping]] = ..., pause: _Optional[_Union[Request.Empty, _Mapping]] = ..., resume: _Optional[_Union[Request.Empty, _Mapping]] = ..., step: _Optional[_Union[Request.Empty, _Mapping]] = ..., seek: _Optional[_Union[Request.SeekTo, _Mapping]] = ..., speed: _Optional[_Union[Request.SetSpeed, _Mapping]] = ..., history: _Optional[_Union[Request.History, _Mapping]] = ...) -> None: ...
+    temperature: Request.Temperature
+    def __init__(self, status: _Optional[_Union[Request.Empty, _Mapping]] = ..., settings: _Optional[_Union[Request.ChangeSettings, _Mapping]] = ..., start_recording: _Optional[_Union[Request.StartRecording, _Mapping]] = ..., stop_recording: _Optional[_Union[Request.Empty, _Mapping]] = ..., mark: _Optional[_Union[Request.AddMark, _Mapping]] = ..., pause: _Optional[_Union[Request.Empty, _Mapping]] = ..., resume: _Optional[_Union[Request.Empty, _Mapping]] = ..., step: _Optional[_Union[Request.Empty, _Mapping]] = ..., seek: _Optional[_Union[Request.SeekTo, _Mapping]] = ..., speed: _Optional[_Union[Request.SetSpeed, _Mapping]] = ..., history: _Optional[_Union[Request.History, _Mapping]] = ..., temperature: _Optional[_Union[Request.Temperature, _Mapping]] = ...) -> None: ...

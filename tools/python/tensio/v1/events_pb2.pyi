@@ -14,7 +14,7 @@ class End(_message.Message):
     def __init__(self, frames: _Optional[int] = ..., reason: _Optional[str] = ...) -> None: ...
 
 class Event(_message.Message):
-    __slots__ = ["cycle", "end", "gap", "heartbeat", "linear_range", "mark", "modulus", "notice", "relaxation", "run_id", "sample", "seek", "sequence", "settings", "step"]
+    __slots__ = ["cycle", "end", "gap", "heartbeat", "linear_range", "mark", "modulus", "notice", "relaxation", "run_id", "sample", "seek", "sequence", "settings", "step", "thermal"]
     CYCLE_FIELD_NUMBER: _ClassVar[int]
     END_FIELD_NUMBER: _ClassVar[int]
     GAP_FIELD_NUMBER: _ClassVar[int]
@@ -30,6 +30,7 @@ class Event(_message.Message):
     SEQUENCE_FIELD_NUMBER: _ClassVar[int]
     SETTINGS_FIELD_NUMBER: _ClassVar[int]
     STEP_FIELD_NUMBER: _ClassVar[int]
+    THERMAL_FIELD_NUMBER: _ClassVar[int]
     cycle: Modulus
     end: End
     gap: Gap
@@ -45,7 +46,8 @@ class Event(_message.Message):
     sequence: int
     settings: Settings
     step: Step
-    def __init__(self, run_id: _Optional[str] = ..., sequence: _Optional[int] = ..., sample: _Optional[_Union[Sample, _Mapping]] = ..., modulus: _Optional[_Union[Modulus, _Mapping]] = ..., end: _Optional[_Union[End, _Mapping]] = ..., cycle: _Optional[_Union[Modulus, _Mapping]] = ..., step: _Optional[_Union[Step, _Mapping]] = ..., relaxation: _Optional[_Union[Relaxation, _Mapping]] = ..., linear_range: _Optional[_Union[LinearRange, _Mapping]] = ..., settings: _Optional[_Union[Settings, _Mapping]] = ..., mark: _Optional[_Union[Mark, _Mapping]] = ..., notice: _Optional[_Union[Notice, _Mapping]] = ..., seek: _Optional[_Union[Seek, _Mapping]] = ..., heartbeat: _Optional[_Union[Status, _Mapping]] = ..., gap: _Optional[_Union[Gap, _Mapping]] = ...) -> None: ...
+    thermal: Thermal
+    def __init__(self, run_id: _Optional[str] = ..., sequence: _Optional[int] = ..., sample: _Optional[_Union[Sample, _Mapping]] = ..., modulus: _Optional[_Union[Modulus, _Mapping]] = ..., end: _Optional[_Union[End, _Mapping]] = ..., cycle: _Optional[_Union[Modulus, _Mapping]] = ..., step: _Optional[_Union[Step, _Mapping]] = ..., relaxation: _Optional[_Union[Relaxation, _Mapping]] = ..., linear_range: _Optional[_Union[LinearRange, _Mapping]] = ..., settings: _Optional[_Union[Settings, _Mapping]] = ..., mark: _Optional[_Union[Mark, _Mapping]] = ..., notice: _Optional[_Union[Notice, _Mapping]] = ..., seek: _Optional[_Union[Seek, _Mapping]] = ..., heartbeat: _Optional[_Union[Status, _Mapping]] = ..., gap: _Optional[_Union[Gap, _Mapping]] = ..., thermal: _Optional[_Union[Thermal, _Mapping]] = ...) -> None: ...
 
 class Gap(_message.Message):
     __slots__ = ["first_sequence", "last_sequence", "reason"]
@@ -200,7 +202,32 @@ class Relaxation(_message.Message):
     def __init__(self, model: _Optional[str] = ..., bursts: _Optional[int] = ..., limit_mn_per_m: _Optional[float] = ..., limit_sd_mn_per_m: _Optional[float] = ..., time_s: _Optional[float] = ..., time_sd_s: _Optional[float] = ..., equilibrium_mn_per_m: _Optional[float] = ..., equilibrium_sd_mn_per_m: _Optional[float] = ..., reduced_chi_square: _Optional[float] = ..., rms_misfit: _Optional[float] = ..., source: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Sample(_message.Message):
-    __slots__ = ["apex_radius_mm", "apex_x_px", "apex_y_px", "area_mm2", "area_uncertainty_mm2", "arrival_unix_s", "base_diameter_mm", "blur_px", "bond", "contact_angle_deg", "contact_angle_left_deg", "contact_angle_right_deg", "edge_points", "frame", "frames_lost", "geometry", "height_mm", "neumann", "px_per_mm", "reason", "residual_px", "source", "tension_mn_per_m", "tension_sd_mn_per_m", "tension_uncertainty_mn_per_m", "tilt_deg", "time_s", "volume_mm3", "volume_uncertainty_mm3", "warnings", "worthington"]
+    __slots__ = ["apex_pressure_pa", "apex_radius_mm", "apex_x_px", "apex_y_px", "area_mm2", "area_uncertainty_mm2", "arrival_unix_s", "base_diameter_mm", "blur_px", "bond", "contact_angle_deg", "contact_angle_left_deg", "contact_angle_right_deg", "density_kg_per_m3", "density_uncertainty_kg_per_m3", "edge_points", "estimates", "frame", "frames_lost", "geometry", "height_mm", "least_linear_depth_mm", "linearity_p", "method", "neumann", "px_per_mm", "reason", "regression", "residual_px", "source", "temperature_c", "tension_mn_per_m", "tension_sd_mn_per_m", "tension_uncertainty_mn_per_m", "tilt_deg", "time_s", "volume_mm3", "volume_uncertainty_mm3", "warnings", "worthington"]
+    class Estimate(_message.Message):
+        __slots__ = ["contact_angle_deg", "method", "reason", "tension_mn_per_m", "tension_sd_mn_per_m"]
+        CONTACT_ANGLE_DEG_FIELD_NUMBER: _ClassVar[int]
+        METHOD_FIELD_NUMBER: _ClassVar[int]
+        REASON_FIELD_NUMBER: _ClassVar[int]
+        TENSION_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+        TENSION_SD_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+        contact_angle_deg: float
+        method: str
+        reason: str
+        tension_mn_per_m: float
+        tension_sd_mn_per_m: float
+        def __init__(self, method: _Optional[str] = ..., tension_mn_per_m: _Optional[float] = ..., tension_sd_mn_per_m: _Optional[float] = ..., contact_angle_deg: _Optional[float] = ..., reason: _Optional[str] = ...) -> None: ...
+    class RegressionPoint(_message.Message):
+        __slots__ = ["curvature_per_mm", "curvature_sd_per_mm", "depth_mm", "pressure_pa"]
+        CURVATURE_PER_MM_FIELD_NUMBER: _ClassVar[int]
+        CURVATURE_SD_PER_MM_FIELD_NUMBER: _ClassVar[int]
+        DEPTH_MM_FIELD_NUMBER: _ClassVar[int]
+        PRESSURE_PA_FIELD_NUMBER: _ClassVar[int]
+        curvature_per_mm: float
+        curvature_sd_per_mm: float
+        depth_mm: float
+        pressure_pa: float
+        def __init__(self, depth_mm: _Optional[float] = ..., pressure_pa: _Optional[float] = ..., curvature_per_mm: _Optional[float] = ..., curvature_sd_per_mm: _Optional[float] = ...) -> None: ...
+    APEX_PRESSURE_PA_FIELD_NUMBER: _ClassVar[int]
     APEX_RADIUS_MM_FIELD_NUMBER: _ClassVar[int]
     APEX_X_PX_FIELD_NUMBER: _ClassVar[int]
     APEX_Y_PX_FIELD_NUMBER: _ClassVar[int]
@@ -213,16 +240,24 @@ class Sample(_message.Message):
     CONTACT_ANGLE_DEG_FIELD_NUMBER: _ClassVar[int]
     CONTACT_ANGLE_LEFT_DEG_FIELD_NUMBER: _ClassVar[int]
     CONTACT_ANGLE_RIGHT_DEG_FIELD_NUMBER: _ClassVar[int]
+    DENSITY_KG_PER_M3_FIELD_NUMBER: _ClassVar[int]
+    DENSITY_UNCERTAINTY_KG_PER_M3_FIELD_NUMBER: _ClassVar[int]
     EDGE_POINTS_FIELD_NUMBER: _ClassVar[int]
+    ESTIMATES_FIELD_NUMBER: _ClassVar[int]
     FRAMES_LOST_FIELD_NUMBER: _ClassVar[int]
     FRAME_FIELD_NUMBER: _ClassVar[int]
     GEOMETRY_FIELD_NUMBER: _ClassVar[int]
     HEIGHT_MM_FIELD_NUMBER: _ClassVar[int]
+    LEAST_LINEAR_DEPTH_MM_FIELD_NUMBER: _ClassVar[int]
+    LINEARITY_P_FIELD_NUMBER: _ClassVar[int]
+    METHOD_FIELD_NUMBER: _ClassVar[int]
     NEUMANN_FIELD_NUMBER: _ClassVar[int]
     PX_PER_MM_FIELD_NUMBER: _ClassVar[int]
     REASON_FIELD_NUMBER: _ClassVar[int]
+    REGRESSION_FIELD_NUMBER: _ClassVar[int]
     RESIDUAL_PX_FIELD_NUMBER: _ClassVar[int]
     SOURCE_FIELD_NUMBER: _ClassVar[int]
+    TEMPERATURE_C_FIELD_NUMBER: _ClassVar[int]
     TENSION_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
     TENSION_SD_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
     TENSION_UNCERTAINTY_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
@@ -232,6 +267,7 @@ class Sample(_message.Message):
     VOLUME_UNCERTAINTY_MM3_FIELD_NUMBER: _ClassVar[int]
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
     WORTHINGTON_FIELD_NUMBER: _ClassVar[int]
+    apex_pressure_pa: float
     apex_radius_mm: float
     apex_x_px: float
     apex_y_px: float
@@ -244,16 +280,24 @@ class Sample(_message.Message):
     contact_angle_deg: float
     contact_angle_left_deg: float
     contact_angle_right_deg: float
+    density_kg_per_m3: float
+    density_uncertainty_kg_per_m3: float
     edge_points: int
+    estimates: _containers.RepeatedCompositeFieldContainer[Sample.Estimate]
     frame: int
     frames_lost: int
     geometry: str
     height_mm: float
+    least_linear_depth_mm: float
+    linearity_p: float
+    method: str
     neumann: float
     px_per_mm: float
     reason: str
+    regression: _containers.RepeatedCompositeFieldContainer[Sample.RegressionPoint]
     residual_px: float
     source: str
+    temperature_c: float
     tension_mn_per_m: float
     tension_sd_mn_per_m: float
     tension_uncertainty_mn_per_m: float
@@ -263,7 +307,7 @@ class Sample(_message.Message):
     volume_uncertainty_mm3: float
     warnings: _containers.RepeatedScalarFieldContainer[str]
     worthington: float
-    def __init__(self, frame: _Optional[int] = ..., time_s: _Optional[float] = ..., tension_mn_per_m: _Optional[float] = ..., tension_sd_mn_per_m: _Optional[float] = ..., tension_uncertainty_mn_per_m: _Optional[float] = ..., area_mm2: _Optional[float] = ..., volume_mm3: _Optional[float] = ..., area_uncertainty_mm2: _Optional[float] = ..., volume_uncertainty_mm3: _Optional[float] = ..., bond: _Optional[float] = ..., worthington: _Optional[float] = ..., neumann: _Optional[float] = ..., residual_px: _Optional[float] = ..., contact_angle_deg: _Optional[float] = ..., contact_angle_left_deg: _Optional[float] = ..., contact_angle_right_deg: _Optional[float] = ..., height_mm: _Optional[float] = ..., base_diameter_mm: _Optional[float] = ..., apex_radius_mm: _Optional[float] = ..., px_per_mm: _Optional[float] = ..., tilt_deg: _Optional[float] = ..., apex_x_px: _Optional[float] = ..., apex_y_px: _Optional[float] = ..., blur_px: _Optional[float] = ..., edge_points: _Optional[int] = ..., geometry: _Optional[str] = ..., source: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ..., reason: _Optional[str] = ..., arrival_unix_s: _Optional[float] = ..., frames_lost: _Optional[int] = ...) -> None: ...
+    def __init__(self, frame: _Optional[int] = ..., time_s: _Optional[float] = ..., tension_mn_per_m: _Optional[float] = ..., tension_sd_mn_per_m: _Optional[float] = ..., tension_uncertainty_mn_per_m: _Optional[float] = ..., area_mm2: _Optional[float] = ..., volume_mm3: _Optional[float] = ..., area_uncertainty_mm2: _Optional[float] = ..., volume_uncertainty_mm3: _Optional[float] = ..., bond: _Optional[float] = ..., worthington: _Optional[float] = ..., neumann: _Optional[float] = ..., residual_px: _Optional[float] = ..., contact_angle_deg: _Optional[float] = ..., contact_angle_left_deg: _Optional[float] = ..., contact_angle_right_deg: _Optional[float] = ..., height_mm: _Optional[float] = ..., base_diameter_mm: _Optional[float] = ..., apex_radius_mm: _Optional[float] = ..., px_per_mm: _Optional[float] = ..., tilt_deg: _Optional[float] = ..., apex_x_px: _Optional[float] = ..., apex_y_px: _Optional[float] = ..., blur_px: _Optional[float] = ..., edge_points: _Optional[int] = ..., geometry: _Optional[str] = ..., source: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ..., reason: _Optional[str] = ..., arrival_unix_s: _Optional[float] = ..., frames_lost: _Optional[int] = ..., temperature_c: _Optional[float] = ..., density_kg_per_m3: _Optional[float] = ..., density_uncertainty_kg_per_m3: _Optional[float] = ..., method: _Optional[str] = ..., estimates: _Optional[_Iterable[_Union[Sample.Estimate, _Mapping]]] = ..., regression: _Optional[_Iterable[_Union[Sample.RegressionPoint, _Mapping]]] = ..., apex_pressure_pa: _Optional[float] = ..., linearity_p: _Optional[float] = ..., least_linear_depth_mm: _Optional[float] = ...) -> None: ...
 
 class Seek(_message.Message):
     __slots__ = ["frame", "time_s"]
@@ -363,3 +407,42 @@ class Step(_message.Message):
     strain: float
     warnings: _containers.RepeatedScalarFieldContainer[str]
     def __init__(self, start_s: _Optional[float] = ..., end_s: _Optional[float] = ..., strain: _Optional[float] = ..., relaxation_time_s: _Optional[float] = ..., relaxation_time_sd_s: _Optional[float] = ..., initial_modulus_mn_per_m: _Optional[float] = ..., final_modulus_mn_per_m: _Optional[float] = ..., source: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class Thermal(_message.Message):
+    __slots__ = ["density_kg_per_m3", "expansion_per_k", "expansion_sd_per_k", "reference_c", "steps", "tension_mn_per_m", "tension_slope_mn_per_m_k", "tension_slope_sd_mn_per_m_k", "volume_mm3", "warnings"]
+    class Step(_message.Message):
+        __slots__ = ["density_kg_per_m3", "frames", "temperature_c", "tension_mn_per_m", "tension_uncertainty_mn_per_m", "volume_mm3"]
+        DENSITY_KG_PER_M3_FIELD_NUMBER: _ClassVar[int]
+        FRAMES_FIELD_NUMBER: _ClassVar[int]
+        TEMPERATURE_C_FIELD_NUMBER: _ClassVar[int]
+        TENSION_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+        TENSION_UNCERTAINTY_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+        VOLUME_MM3_FIELD_NUMBER: _ClassVar[int]
+        density_kg_per_m3: float
+        frames: int
+        temperature_c: float
+        tension_mn_per_m: float
+        tension_uncertainty_mn_per_m: float
+        volume_mm3: float
+        def __init__(self, temperature_c: _Optional[float] = ..., frames: _Optional[int] = ..., tension_mn_per_m: _Optional[float] = ..., tension_uncertainty_mn_per_m: _Optional[float] = ..., volume_mm3: _Optional[float] = ..., density_kg_per_m3: _Optional[float] = ...) -> None: ...
+    DENSITY_KG_PER_M3_FIELD_NUMBER: _ClassVar[int]
+    EXPANSION_PER_K_FIELD_NUMBER: _ClassVar[int]
+    EXPANSION_SD_PER_K_FIELD_NUMBER: _ClassVar[int]
+    REFERENCE_C_FIELD_NUMBER: _ClassVar[int]
+    STEPS_FIELD_NUMBER: _ClassVar[int]
+    TENSION_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+    TENSION_SLOPE_MN_PER_M_K_FIELD_NUMBER: _ClassVar[int]
+    TENSION_SLOPE_SD_MN_PER_M_K_FIELD_NUMBER: _ClassVar[int]
+    VOLUME_MM3_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_FIELD_NUMBER: _ClassVar[int]
+    density_kg_per_m3: float
+    expansion_per_k: float
+    expansion_sd_per_k: float
+    reference_c: float
+    steps: _containers.RepeatedCompositeFieldContainer[Thermal.Step]
+    tension_mn_per_m: float
+    tension_slope_mn_per_m_k: float
+    tension_slope_sd_mn_per_m_k: float
+    volume_mm3: float
+    warnings: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, reference_c: _Optional[float] = ..., tension_mn_per_m: _Optional[float] = ..., tension_slope_mn_per_m_k: _Optional[float] = ..., tension_slope_sd_mn_per_m_k: _Optional[float] = ..., volume_mm3: _Optional[float] = ..., density_kg_per_m3: _Optional[float] = ..., expansion_per_k: _Optional[float] = ..., expansion_sd_per_k: _Optional[float] = ..., steps: _Optional[_Iterable[_Union[Thermal.Step, _Mapping]]] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...

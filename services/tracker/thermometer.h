@@ -1,0 +1,37 @@
+// Gives each frame its temperature: from its file's name, a table, or the latest live reading.
+#pragma once
+
+#include <mutex>
+
+#include "store/temperature_table.h"
+
+namespace tensio {
+
+struct ThermometerSettings {
+  bool from_names = false;
+  std::optional<TemperatureTable> table;
+
+  [[nodiscard]] bool covers_every_frame() const { return from_names || table; }
+};
+
+class Thermometer {
+ public:
+  // Before anything is measured. Throws UserError if a file's name should have a temperature and
+  // has none.
+  Thermometer(ThermometerSettings settings, const Input& input);
+
+  // From any thread. Frames have it until the next reading, but for no longer than `valid_s`.
+  void report(double celsius, double valid_s);
+
+  // One that was recorded with the frame stays, unless the settings give another.
+  void stamp(Frame& frame);
+
+ private:
+  ThermometerSettings settings_;
+  std::map<std::string, double, std::less<>> by_source_;
+  std::mutex mutex_;
+  std::optional<double> live_c_;
+  double live_until_s_ = 0;
+};
+
+}  // namespace tensio

@@ -1,0 +1,12 @@
+// Places the holder by the image energy, as the drop was: the needle's sides, the plate's edge, or
+// the baseline about which the drop and its reflection are alike (Stalder et al. 2010, eq. 24).
+#pragma once
+
+#include "fit/energy_fit.h"
+
+namespace tensio {
+
+// The guess's holder, made exact where the picture bears it out. `drop` is the fit of its outline.
+Holder refine_holder(const ImageEnergy& energy, const EnergyGuess& guess, const EnergyFit& drop);
+
+}  // namespace tensio

@@ -1,0 +1,114 @@
+#include "fit/gauge.h"
+
+#include <cmath>
+
+#include "vision/reduction.h"
+
+namespace tensio {
+namespace {
+
+// Methods share their systematic errors only in part, so some difference is to be expected.
+constexpr double kAgreementInSd = 4;
+constexpr double kAgreementShare = 0.005;
+constexpr double kAgreementDeg = 3;
+
+// Above this share of the contrast, noise is a likely cause of a failure.
+constexpr double kNoisyShare = 0.1;
+
+std::unique_ptr<Estimator> estimator_for(Method method) {
+  switch (method) {
+    case Method::kEnergy:
+      return energy_estimator();
+    case Method::kMedian:
+      return median_estimator();
+    case Method::kCurvature:
+      return curvature_estimator();
+    default:
+      return plane_estimator();
+  }
+}
+
+bool is_noisy(ImageView image, const MeasureSettings& settings) {
+  image.bounds = overlap(image.bounds, settings.region.value_or(image.bounds));
+  const Graininess grain = graininess_of(image);
+  return grain.contrast > 0 && grain.noise > kNoisyShare * grain.contrast;
+}
+
+bool disagree(const Measurement& a, const Measurement& b) {
+  const bool in_tension =
+      a.tension_mn_per_m && b.tension_mn_per_m &&
+      std::abs(*a.tension_mn_per_m - *b.tension_mn_per_m) >
+          kAgreementInSd * std::hypot(*a.tension_sd_mn_per_m, *b.tension_sd_mn_per_m) +
+              kAgreementShare * *a.tension_mn_per_m;
+  return in_tension || (a.contact_angle_deg && b.contact_angle_deg &&
+                        std::abs(*a.contact_angle_deg - *b.contact_angle_deg) > kAgreementDeg);
+}
+
+}  // namespace
+
+Gauge::Gauge(const MeasureSettings& settings) : tracker_(settings) {
+  for (const Method method :
+       {Method::kEnergy, Method::kMedian, Method::kCurvature, Method::kPlane}) {
+    if (settings.method == method || settings.method == Method::kAll)
+      estimators_[method] = estimator_for(method);
+  }
+}
+
+void Gauge::set_delta_rho(std::optional<double> delta_rho_kg_per_m3) {
+  tracker_.set_delta_rho(delta_rho_kg_per_m3);
+}
+
+Measurement Gauge::measure(const ImageView& image) {
+  const Method method = settings().method;
+  const bool needs_edges = !estimators_.contains(method) || estimators_[method]->needs_edges();
+  Measurement laplace = needs_edges ? tracker_.measure(image) : Measurement{};
+  if (laplace.failure >= Failure::kBlank && laplace.failure <= Failure::kNotADropShape &&
+      is_noisy(image, settings()))
+    laplace.failure = Failure::kTooNoisy;
+  const std::optional<DropFit> drop = tracker_.last_fit();
+  const TrackedFrame frame{image, settings(), drop, laplace};
+  Measurement result = method == Method::kAll ? by_all(frame) : by(method, frame);
+  last_method_ = result.method;
+  last_succeeded_ = result.failure == Failure::kNone;
+  return result;
+}
+
+Measurement Gauge::by(Method method, const TrackedFrame& frame) {
+  const bool can =
+      method != Method::kLaplace && (frame.drop || !estimators_[method]->needs_edges());
+  Measurement result = can ? estimators_[method]->measure(frame) : frame.laplace;
+  result.method = method;
+  return result;
+}
+
+// The sample itself is the tracker's or, where that failed, the energy's.
+Measurement Gauge::by_all(const TrackedFrame& frame) {
+  std::vector<Measurement> all = {frame.laplace};
+  for (const auto& entry : estimators_) all.push_back(by(entry.first, frame));
+  const auto of = [&](Method method) -> Measurement& { return all[static_cast<int>(method)]; };
+  Measurement result = frame.drop || of(Method::kEnergy).failure != Failure::kNone
+                           ? frame.laplace
+                           : of(Method::kEnergy);
+  for (const Measurement& other : all) {
+    result.warnings.add(Warning::kMethodsDisagree, disagree(result, other));
+    result.estimates.push_back({other.method, other.tension_mn_per_m, other.tension_sd_mn_per_m,
+                                other.contact_angle_deg, why_no_tension(other)});
+  }
+  const Measurement& curvature = of(Method::kCurvature);
+  result.regression = curvature.regression;
+  result.linearity_p = curvature.linearity_p;
+  result.least_linear_depth_mm = curvature.least_linear_depth_mm;
+  result.apex_pressure_pa = curvature.apex_pressure_pa;
+  result.warnings.add(Warning::kTensionVaries, curvature.warnings.has(Warning::kTensionVaries));
+  return result;
+}
+
+std::optional<DropFit> Gauge::last_fit() const {
+  if (!last_succeeded_) return std::nullopt;
+  if (estimators_.contains(last_method_)) {
+    if (auto own = estimators_.at(last_method_)->last_fit()) return own;
+  }
+  return tracker_.last_fit();
+}
+
+}  // namespace tensio
