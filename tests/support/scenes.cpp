@@ -62,6 +62,26 @@ Measurement Shot::measure(const MeasureSettings& settings, std::uint64_t seed) c
   return DropTracker(settings).measure(picture(seed).view());
 }
 
+void soil(Shot& shot, double share, std::mt19937_64& random) {
+  constexpr int kLumps = 10;
+  constexpr int kSteps = 12;
+  std::uniform_real_distribution<double> chance(0, 1);
+  const Vec2 centre = 0.5 * (shot.outline_px(0.6) + shot.outline_px(-0.6));
+  for (int lump = 0; lump < kLumps; ++lump) {
+    const double first = -1 + (lump + (1 - share) * chance(random)) * 2 / kLumps;
+    const double height_px = 1 + 9 * chance(random);
+    Silhouette outline;
+    for (const double side : {1.0, -0.5}) {
+      for (int step = 0; step <= kSteps; ++step) {
+        const Vec2 point = shot.outline_px(first + share * 2 / kLumps * step / kSteps);
+        outline.corners.push_back(point + side * height_px * unit(point - centre));
+      }
+      std::ranges::reverse(outline.corners);
+    }
+    shot.stage.silhouettes.push_back(outline);
+  }
+}
+
 Silhouette box(Vec2 top_left, Vec2 bottom_right, double opacity) {
   return {{top_left, {bottom_right.x, top_left.y}, bottom_right, {top_left.x, bottom_right.y}},
           opacity};

@@ -43,6 +43,9 @@ struct Shot {
   [[nodiscard]] Measurement measure() const { return measure(scaled()); }
 };
 
+// Covers this share of the outline with ten lumps, which stand 1 to 10 px proud of it.
+void soil(Shot& shot, double share, std::mt19937_64& random);
+
 Silhouette box(Vec2 top_left, Vec2 bottom_right, double opacity = 1);
 
 // The short names of the failure and the warnings.
