@@ -200,6 +200,15 @@ void add_size_uncertainties(const DropFit& drop, const Scale& scale, const Disto
       std::hypot(3 * length_sd_share * volume_mm3, kPi / 4 * square(base_mm) * holder_sd_mm);
 }
 
+// A round drop takes its axis from whatever deforms it most. If that is not along the needle, it is
+// distortion and not gravity.
+bool leans_from_its_needle(const DropFit& drop) {
+  constexpr double kMostLeanRad = to_radians(7);
+  return drop.hanging && drop.holder.needle &&
+         std::abs(cross(drop.outline.axis(), drop.holder.needle->direction)) >
+             std::sin(kMostLeanRad);
+}
+
 void add_tension(const DropFit& drop, const MeasureSettings& settings,
                  const std::optional<Scale>& scale, const Distortion& distortion,
                  double half_width_px, Measurement& result) {
@@ -233,8 +242,10 @@ void add_tension(const DropFit& drop, const MeasureSettings& settings,
   warnings.add(Warning::kNotLaplacian,
                pattern.ends_left_out || (pattern.smooth_px > kNoticeablePatternPx &&
                                          from_pattern > kNoticeablePatternUncertainty));
-  warnings.add(Warning::kTooRound, result.worthington ? *result.worthington < kLeastWorthington
-                                                      : result.neumann < kLeastNeumann);
+  const bool too_round =
+      result.worthington ? *result.worthington < kLeastWorthington : result.neumann < kLeastNeumann;
+  if (too_round && leans_from_its_needle(drop)) return warnings.add(Warning::kShapeUndetermined);
+  warnings.add(Warning::kTooRound, too_round);
   if (!scale || !result.delta_rho_kg_per_m3) return;
 
   // The paper's eq. 6. kg/m^3 * m/s^2 * mm^2 is 1e-3 mN/m.

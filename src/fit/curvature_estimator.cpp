@@ -12,6 +12,7 @@
 #include <unsupported/Eigen/SpecialFunctions>
 
 #include "common/numbers.h"
+#include "common/statistics.h"
 #include "fit/estimator.h"
 
 namespace tensio {
@@ -185,6 +186,25 @@ Line regress(const Curvatures& points) {
           (white.col(2) - white.leftCols(2) * both).squaredNorm()};
 }
 
+// By Siegel's repeated median, so that the points that stray do not draw it away from the rest.
+Line line_of_the_most(const Curvatures& points) {
+  const auto count = points.depths.size();
+  std::vector<double> slopes(count);
+  std::vector<double> intercepts(count);
+  for (int i = 0; i < count; ++i) {
+    std::vector<double> from_here;
+    for (int j = 0; j < count; ++j) {
+      if (j != i)
+        from_here.push_back((points.summed[j] - points.summed[i]) /
+                            (points.depths[j] - points.depths[i]));
+    }
+    slopes[i] = median(std::move(from_here));
+  }
+  const double slope = median(std::move(slopes));
+  for (int i = 0; i < count; ++i) intercepts[i] = points.summed[i] - slope * points.depths[i];
+  return {median(std::move(intercepts)), slope};
+}
+
 class CurvatureEstimator : public Estimator {
  public:
   Measurement measure(const TrackedFrame& frame) override {
@@ -204,11 +224,12 @@ class CurvatureEstimator : public Estimator {
 
     // Where a point lies off the line, the tension there is that much lower or higher.
     const VectorXd sds = points.root.rowwise().norm();
+    const Line usual = line_of_the_most(points);
     double clearest = 0;
     double clearest_depth = 0;
     for (int i = 0; i < points.depths.size(); ++i) {
       const double miss =
-          std::abs(points.summed[i] - line.intercept - line.slope * points.depths[i]);
+          std::abs(points.summed[i] - usual.intercept - usual.slope * points.depths[i]);
       const double share = (miss - 2 * sds[i]) / std::abs(points.summed.mean());
       if (share <= clearest) continue;
       clearest = share;

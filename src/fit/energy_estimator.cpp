@@ -125,6 +125,7 @@ class EnergyEstimator : public Estimator {
       if (factor < 1 || (factor > 1 && side_px / factor < kSmallestSightingPx)) continue;
       const std::optional<EnergyGuess> guess = sight(settings, factor, failure);
       if (!guess) continue;
+      failure = Failure::kContourLoose;
       if (guess->blur_px > kMostSightedBlurPx * factor || guess->holder.sd_px > factor ||
           !guess->holder.is_seen()) {
         if (!doubtful) doubtful = guess;
@@ -133,8 +134,7 @@ class EnergyEstimator : public Estimator {
       }
     }
     if (doubtful && settle(*doubtful, quiet_px, INFINITY)) return Failure::kNone;
-    return failure == Failure::kEdgeUnclear || failure == Failure::kTooNoisy ? Failure::kNoDrop
-                                                                             : failure;
+    return failure == Failure::kEdgeUnclear ? Failure::kNoDrop : failure;
   }
 
   std::optional<EnergyGuess> sight(MeasureSettings settings, int factor, Failure& failure) const {

@@ -15,8 +15,9 @@ namespace {
 using Vector = Eigen::Matrix<double, kUnknowns, 1>;
 using Matrix = Eigen::Matrix<double, kUnknowns, kUnknowns>;
 
-constexpr int kMostSteps = 12;
+constexpr int kMostSteps = 20;
 constexpr double kSettledInSd = 0.3;
+constexpr double kConvergedShare = 0.3;  // of the scatter, for a fit that never quite settles
 constexpr double kCutoffInSd = 4.685;
 constexpr double kLeastSdShare = 0.004;  // of the edge's width
 
@@ -31,9 +32,10 @@ constexpr double kLeastHeldShare = 0.4;
 constexpr double kMostLowBond = 0.6;
 constexpr double kMostLowBondRad = to_radians(110);
 
-// They only keep a sphere, which has no axis, and a shallow cap, which has no shape, solvable.
+// They only shorten the steps of a sphere, which has no axis, and of a shallow cap, which has no
+// shape.
 constexpr double kShapePriorSd = 3;
-constexpr double kAxisPriorSdRad = 0.3;
+constexpr double kAxisPriorSdRad = 0.02;
 
 // Points with how far each moves outward for a unit of each unknown.
 struct Contour {
@@ -74,6 +76,7 @@ struct NewtonStep {
   double sd_px = 0;  // of a segment
   int held = 0;
   double rms_px = 0;
+  double movement_px = 0;  // rms
   bool settled = false;
 };
 
@@ -112,7 +115,9 @@ std::optional<NewtonStep> newton_step(const std::vector<Segment>& segments, doub
   }
   if (!step.change.allFinite()) return std::nullopt;
   step.covariance = square(step.rms_px) * hessian.ldlt().solve(Matrix::Identity());
-  step.settled = step.change.dot(hessian * step.change) < square(kSettledInSd * step.sd_px);
+  const double squares_px2 = step.change.dot(hessian * step.change);
+  step.movement_px = std::sqrt(squares_px2 / step.held);
+  step.settled = squares_px2 < square(kSettledInSd * step.sd_px);
   return step;
 }
 
@@ -224,6 +229,8 @@ DropPose fit_low_bond(const ImageEnergy& energy, const EnergyGuess& guess) {
 std::optional<EnergyFit> fit_exact(const ImageEnergy& energy, EnergyGuess guess) {
   Stretch stretch;
   int count = 0;
+  double gain = 1;
+  Vector last_change = Vector::Zero();
   for (int round = 0;; ++round) {
     const double width_px = guess.width_px(energy);
     // Once the contour is near, its points stay put, or the noise under them would keep changing.
@@ -237,25 +244,26 @@ std::optional<EnergyFit> fit_exact(const ImageEnergy& energy, EnergyGuess guess)
     const std::vector<Segment> segments = segments_of(contour, pull);
     const auto step = newton_step(segments, width_px);
     if (!step || !(pull.width_px > 0) || contour.length_px < 10 * width_px) return std::nullopt;
-    move(guess.pose, step->change);
+    // An edge that is not Gaussian pulls harder than its width suggests, and steps overshoot.
+    if (last_change.dot(step->covariance.ldlt().solve(step->change)) < 0) gain *= 0.7;
+    last_change = step->change;
+    move(guess.pose, gain * step->change);
     // Off the edge, the gradient is lower and the edge seems wider than it is.
     const double seen_px = std::min(pull.width_px, 1.3 * width_px);
-    guess.blur_px =
-        std::sqrt(std::max(square(seen_px) - square(energy.smoothing_px()), square(0.3)));
+    if (round < kMostSteps / 3)
+      guess.blur_px =
+          std::sqrt(std::max(square(seen_px) - square(energy.smoothing_px()), square(0.3)));
     if (!(step->settled && round > 0) && round + 1 < kMostSteps) continue;
 
     const double segment_px = contour.length_px / static_cast<double>(segments.size());
-    EnergyFit found{
-        .fit = {.pose = guess.pose,
-                .converged =
-                    step->change.dot(step->covariance.ldlt().solve(step->change)) < square(3.0) ||
-                    step->settled,
-                .residual_px = step->rms_px,
-                .cutoff = kCutoffInSd,
-                .inliers = step->held},
-        .blur_px = guess.blur_px,
-        .contrast = pull.contrast,
-        .bright_level = pull.bright_level};
+    EnergyFit found{.fit = {.pose = guess.pose,
+                            .converged = step->movement_px < kConvergedShare * step->sd_px,
+                            .residual_px = step->rms_px,
+                            .cutoff = kCutoffInSd,
+                            .inliers = step->held},
+                    .blur_px = guess.blur_px,
+                    .contrast = pull.contrast,
+                    .bright_level = pull.bright_level};
     Eigen::Map<Matrix>(found.fit.covariance[0].data()) =
         step->covariance * std::hypot(1.0, kMemoryInSd * energy.smoothing_px() / segment_px);
     for (const Segment& segment : segments) {

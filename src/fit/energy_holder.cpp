@@ -134,50 +134,55 @@ class Reflection {
       : energy_(energy), outline_(outline), drop_(drop), width_px_(width_px), last_arc_(last_arc) {}
 
   [[nodiscard]] std::optional<Holder> find() const {
-    double depth_px = likeliest_depth_px();
-    Shift shift;
-    for (int round = 0; round < kRounds; ++round) {
-      PerSide<Shift> shifts;
+    const double depth_px = likeliest_depth_px();
+    const double half_base_px = outline_.pose().size_px * outline_.profile().at(last_arc_).x;
+    Holder line = level_at(depth_px);
+    PerSide<Shift> shifts;
+    for (int round = 0; round < 2 * kRounds; ++round) {
       for (const int side : kSides) {
-        const std::vector<GuidePoint> points = mirrored(side, depth_px, kPoints);
+        const std::vector<GuidePoint> points = mirrored(side, line, kPoints);
         std::vector<double> gains(points.size());
         std::ranges::transform(points, gains.begin(), [&](const GuidePoint& point) {
-          return 2 * dot(point.outward, outline_.axis());
+          return 2 * dot(point.outward, line.inward);
         });
         const auto found = shift_of(energy_, points, gains, width_px_);
-        if (!found) return std::nullopt;
+        if (!found || !(std::abs(found->outward_px) < 4 * width_px_)) return std::nullopt;
         shifts[side] = *found;
       }
-      shift = {0.5 * (shifts.minus.outward_px + shifts.plus.outward_px),
-               0.5 * std::hypot(shifts.minus.sd_px, shifts.plus.sd_px),
-               std::max(shifts.minus.scatter_px, shifts.plus.scatter_px),
-               0.5 * (shifts.minus.contrast + shifts.plus.contrast)};
-      if (!(std::abs(shift.outward_px) < 4 * width_px_)) return std::nullopt;
-      depth_px += shift.outward_px;
+      line.point =
+          line.point + 0.5 * (shifts.minus.outward_px + shifts.plus.outward_px) * line.inward;
+      line.inward = unit(line.inward - (shifts.plus.outward_px - shifts.minus.outward_px) /
+                                           (2 * half_base_px) * outline_.across());
     }
     // A pedestal's flank may lie near the mirrored outline, but not on it all the way.
-    const double share = shift.contrast / drop_.contrast;
-    if (!(share > kFaintestMirror) ||
-        shift.scatter_px > 3 * drop_.fit.residual_px / std::min(share, 1.0) + 0.05 * width_px_)
-      return std::nullopt;
-    return Holder{.kind = HolderKind::kRim,
-                  .point = outline_.from_local({0, depth_px}),
-                  .inward = outline_.axis(),
-                  .sd_px = std::max(shift.sd_px, 0.02)};
+    for (const int side : kSides) {
+      const double share = shifts[side].contrast / drop_.contrast;
+      if (!(share > kFaintestMirror) ||
+          shifts[side].scatter_px >
+              3 * drop_.fit.residual_px / std::min(share, 1.0) + 0.05 * width_px_)
+        return std::nullopt;
+    }
+    line.sd_px = std::max(0.5 * std::hypot(shifts.minus.sd_px, shifts.plus.sd_px), 0.02);
+    return line;
   }
 
  private:
-  [[nodiscard]] std::vector<GuidePoint> mirrored(int side, double depth_px, int count) const {
-    const double size_px = outline_.pose().size_px;
-    const double from = outline_.profile().arc_at_depth(
-        (depth_px - 1.5 * ImageEnergy::kPlateauWidths * width_px_) / size_px);
+  [[nodiscard]] Holder level_at(double depth_px) const {
+    return {.kind = HolderKind::kRim,
+            .point = outline_.from_local({0, depth_px}),
+            .inward = outline_.axis()};
+  }
+
+  [[nodiscard]] std::vector<GuidePoint> mirrored(int side, const Holder& line, int count) const {
+    const double clear_px = 1.5 * ImageEnergy::kPlateauWidths * width_px_;
+    const double from =
+        outline_.arc_at_line(side, line.point - clear_px * line.inward, line.inward);
+    const double length = std::min(kMirrorShare * last_arc_, from);
     std::vector<GuidePoint> points(count);
     for (int i = 0; i < count; ++i) {
-      const GuidePoint real =
-          outline_.at_arc(side, std::max(from - kMirrorShare * last_arc_ * (i + 0.5) / count, 0.0));
-      const Vec2 local = outline_.to_local(real.position);
-      points[i] = {outline_.from_local({local.x, 2 * depth_px - local.y}),
-                   real.outward - 2 * dot(real.outward, outline_.axis()) * outline_.axis()};
+      const GuidePoint real = outline_.at_arc(side, from - length * (i + 0.5) / count);
+      points[i] = {real.position - 2 * dot(real.position - line.point, line.inward) * line.inward,
+                   real.outward - 2 * dot(real.outward, line.inward) * line.inward};
     }
     return points;
   }
@@ -194,7 +199,8 @@ class Reflection {
          step * step_px < kReachShare * seen_px; ++step) {
       double sum = 0;
       for (const int side : kSides) {
-        for (const GuidePoint& point : mirrored(side, seen_px + step * step_px, kRoughPoints))
+        for (const GuidePoint& point :
+             mirrored(side, level_at(seen_px + step * step_px), kRoughPoints))
           sum += energy_.outward_gradient(point) / drop_.contrast;
       }
       if (sum <= best) continue;

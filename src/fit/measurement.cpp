@@ -19,6 +19,9 @@ std::string_view describe(Failure failure) {
       return "edge unclear: a drop was seen, but its edge is too faint, noisy or broken to "
              "measure; "
              "light it evenly from behind and focus, or try --method energy";
+    case Failure::kContourLoose:
+      return "contour loose: a drop was sighted, but no one profile lies on its edge; look for "
+             "glare, dirt or a lopsided outline, or try another method";
     case Failure::kTooNoisy:
       return "too noisy: noise hides the edge of single rows of pixels; try --method energy, or "
              "use more light";

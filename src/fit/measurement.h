@@ -22,6 +22,7 @@ enum class Failure {
   kNotADropShape,
   kBaselineMissesDrop,
   kTooNoisy,
+  kContourLoose,
   kCount,
 };
 

@@ -18,6 +18,7 @@ constexpr std::size_t kComparedPoints = 72;
 constexpr std::size_t kFewestPoints = 24;
 constexpr std::size_t kLeastHalfWindow = 5;
 constexpr double kOutlierInSd = 3;
+constexpr double kStrayInSd = 3.5;
 constexpr double kLeastSdPx = 0.005;
 
 constexpr int kMostAlignments = 8;
@@ -238,6 +239,33 @@ class ShapeSearch {
   Trial best_;
 };
 
+// Dirt comes in runs, which stand out in a running median when single points of them do not. Each
+// limit is found again from what it keeps, as strays widen the first.
+std::vector<Vec2> without_strays(std::span<const Vec2> points, const DropPose& pose) {
+  const std::vector<double> misses_px = pair_up(points, pose).misses_px;
+  std::vector<double> runs_px(points.size());
+  for (std::ptrdiff_t i = 0; i < std::ssize(points); ++i) {
+    runs_px[i] = median(std::vector(misses_px.begin() + std::max<std::ptrdiff_t>(i - 2, 0),
+                                    misses_px.begin() + std::min(i + 3, std::ssize(points))));
+  }
+  const auto limit_of = [](std::vector<double> values) {
+    double most = INFINITY;
+    for (int round = 0; round < 3; ++round) {
+      std::erase_if(values, [&](double value) { return std::abs(value) > most; });
+      most = kStrayInSd * robust_sd(values);
+    }
+    return most;
+  };
+  const double most_px = limit_of(misses_px);
+  const double most_run_px = limit_of(runs_px);
+  std::vector<Vec2> kept;
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    if (std::abs(misses_px[i]) < most_px && std::abs(runs_px[i]) < most_run_px)
+      kept.push_back(points[i]);
+  }
+  return kept;
+}
+
 }  // namespace
 
 std::vector<Vec2> smooth_outline(std::span<const Vec2> points, std::size_t count) {
@@ -259,13 +287,8 @@ std::optional<DropPose> fit_by_medians(std::span<const Vec2> points, const DropP
   DropPose pose = ShapeSearch(smooth, start, ShapeSearch::Error::kResistant).run(kFirstShapeStep);
 
   // Once the strays are known, the rest are compared again without them, for precision.
-  for (const double step : {kFirstShapeStep / 2, kFirstShapeStep / 8}) {
-    const std::vector<double> misses_px = pair_up(points, pose).misses_px;
-    const double most_px = kOutlierInSd * robust_sd(misses_px);
-    std::vector<Vec2> kept;
-    for (std::size_t i = 0; i < points.size(); ++i) {
-      if (std::abs(misses_px[i]) < most_px) kept.push_back(points[i]);
-    }
+  for (const double step : {kFirstShapeStep, kFirstShapeStep / 2, kFirstShapeStep / 8}) {
+    const std::vector<Vec2> kept = without_strays(points, pose);
     if (kept.size() < kFewestPoints) return std::nullopt;
     pose = ShapeSearch(smooth_outline(kept, kComparedPoints), pose, ShapeSearch::Error::kRms)
                .run(step);
