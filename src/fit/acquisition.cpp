@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "common/statistics.h"
+#include "fit/consensus.h"
 #include "fit/drop_finder.h"
 
 namespace tensio {
@@ -52,7 +53,9 @@ class Acquisition {
     fit_.pose = sighting.pose;
     stretch_ = sighting.stretch;
 
-    if (!learn_edges(sighting, map.cell_px()) || !grow_outline()) return Failure::kEdgeUnclear;
+    if (!learn_edges(sighting, map.cell_px()) ||
+        !(settings_.method == Method::kMedian ? grow_past_dirt() : grow_outline()))
+      return Failure::kEdgeUnclear;
 
     const DropOutline outline(fit_.pose);
     const double beta = fit_.pose.beta();
@@ -145,6 +148,33 @@ class Acquisition {
     if (stretch_.first_arc > 0)
       stretch_.first_arc += scene_.style.clearance_px() / fit_.pose.size_px;
     return stretch_.mean_last_arc() > stretch_.first_arc;
+  }
+
+  // The same for an outline of which much is spoilt. It goes on as far as either side comes back to
+  // the profile, so it does not notice an outline that bends away from it.
+  bool grow_past_dirt() {
+    const double seen_arc = std::max(stretch_.last_arc.minus, stretch_.last_arc.plus);
+    stretch_ = {0, {seen_arc, seen_arc}};
+    for (int round = 0; round < kGrowthRounds; ++round) {
+      fit_.pose = consensus_pose(scene_, fit_.pose, stretch_.mean_last_arc());
+      const double margin = scene_.style.clearance_px() / fit_.pose.size_px;
+      meter_.scan(scene_, DropOutline(fit_.pose),
+                  {0, {stretch_.last_arc.minus - margin, stretch_.last_arc.plus - margin}},
+                  KeepOut{});
+      const auto fit = meter_.fit(fit_.pose);
+      if (!fit) return false;
+      fit_ = *fit;
+      learn_style(meter_.edges(), scene_.style);
+      const DropOutline outline(fit_.pose);
+      const double most_arc = fit_.pose.shape_index > 0 ? outline.profile().arc_at_angle(kPi) : 1;
+      meter_.scan(scene_, outline, {0, {most_arc, most_arc}}, KeepOut{});
+      meter_.compare(outline);
+      const double end = last_agreement(meter_, fit_.residual_px);
+      const bool settled = round > 1 && std::abs(end - stretch_.mean_last_arc()) < margin;
+      stretch_ = {0, {end, end}};
+      if (settled) break;
+    }
+    return stretch_.mean_last_arc() > 0;
   }
 
   // Without being told: a stretched drop hangs, a flattened one rests, and a round one goes by its

@@ -164,12 +164,12 @@ class EnergyEstimator : public Estimator {
     };
     const ImageEnergy coarse = energy_at(coarse_px);
     if (std::isinf(most_residual_px)) guess.pose = fit_low_bond(coarse, guess);
-    if (const auto rough = fit_exact(coarse, guess)) guess.pose = rough->fit.pose;
+    if (const auto rough = fit_exact(coarse, guess, Strays::kKept)) guess.pose = rough->fit.pose;
 
     const ImageEnergy fine = energy_at(fine_px);
     std::optional<EnergyFit> found;
     for (int round = 0; round < 2; ++round) {
-      if (!(found = fit_exact(fine, guess))) return false;
+      if (!(found = fit_exact(fine, guess, Strays::kShed))) return false;
       guess.pose = found->fit.pose;
       guess.blur_px = found->blur_px;
       if (round == 0) guess.holder = refine_holder(fine, guess, *found);

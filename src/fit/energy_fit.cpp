@@ -80,7 +80,8 @@ struct NewtonStep {
   bool settled = false;
 };
 
-std::optional<NewtonStep> newton_step(const std::vector<Segment>& segments, double width_px) {
+std::optional<NewtonStep> newton_step(const std::vector<Segment>& segments, double width_px,
+                                      Strays strays) {
   NewtonStep step{.change = Vector::Zero()};
   Matrix hessian;
   // The weights go by what the step leaves, or a contour that is merely far off would shed its
@@ -103,8 +104,10 @@ std::optional<NewtonStep> newton_step(const std::vector<Segment>& segments, doub
     step.held = 0;
     for (const Segment& segment : segments) {
       const double miss_px = segment.pull_px - segment.moves.dot(step.change);
-      if (!(std::abs(miss_px) < kCutoffInSd * step.sd_px)) continue;
-      const double weight = square(1 - square(miss_px / (kCutoffInSd * step.sd_px)));
+      const double share = std::abs(miss_px) / (kCutoffInSd * step.sd_px);
+      if (std::isnan(share) || (strays == Strays::kShed && share >= 1)) continue;
+      const double weight =
+          strays == Strays::kShed ? square(1 - square(share)) : std::min(1.0, 0.3 / share);
       hessian += weight * segment.moves * segment.moves.transpose();
       gradient += weight * segment.pull_px * segment.moves;
       squares_px2 += square(miss_px);
@@ -215,8 +218,8 @@ DropPose fit_low_bond(const ImageEnergy& energy, const EnergyGuess& guess) {
   for (int round = 0; round < kMostSteps; ++round) {
     const Contour contour =
         low_bond_contour(pose, first_rad, last_rad, kFewestSegments / 2 * kPointsPerSegment);
-    const auto step =
-        newton_step(segments_of(contour, energy.pull_on(contour.points, width_px)), width_px);
+    const auto step = newton_step(segments_of(contour, energy.pull_on(contour.points, width_px)),
+                                  width_px, Strays::kKept);
     if (!step) return guess.pose;
     move(pose, step->change);
     if (step->settled) break;
@@ -226,7 +229,7 @@ DropPose fit_low_bond(const ImageEnergy& energy, const EnergyGuess& guess) {
   return {pose.apex_px, pose.size_px * tabulated_arc(shape_index), shape_index, pose.axis_rad};
 }
 
-std::optional<EnergyFit> fit_exact(const ImageEnergy& energy, EnergyGuess guess) {
+std::optional<EnergyFit> fit_exact(const ImageEnergy& energy, EnergyGuess guess, Strays strays) {
   Stretch stretch;
   int count = 0;
   double gain = 1;
@@ -242,7 +245,7 @@ std::optional<EnergyFit> fit_exact(const ImageEnergy& energy, EnergyGuess guess)
     const Contour contour = exact_contour(guess.pose, stretch, count);
     const ContourPull pull = energy.pull_on(contour.points, width_px);
     const std::vector<Segment> segments = segments_of(contour, pull);
-    const auto step = newton_step(segments, width_px);
+    const auto step = newton_step(segments, width_px, strays);
     if (!step || !(pull.width_px > 0) || contour.length_px < 10 * width_px) return std::nullopt;
     // An edge that is not Gaussian pulls harder than its width suggests, and steps overshoot.
     if (last_change.dot(step->covariance.ldlt().solve(step->change)) < 0) gain *= 0.7;

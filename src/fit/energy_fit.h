@@ -40,7 +40,11 @@ struct EnergyFit {
 // its drop is too deformed for that.
 DropPose fit_low_bond(const ImageEnergy& energy, const EnergyGuess& guess);
 
+// A contour that is still off its edge must keep what strays, if with less weight, or it would
+// settle on a part of the outline.
+enum class Strays { kKept, kShed };
+
 // With the exact profile. Nothing if the contour finds no edge to hold it.
-std::optional<EnergyFit> fit_exact(const ImageEnergy& energy, EnergyGuess guess);
+std::optional<EnergyFit> fit_exact(const ImageEnergy& energy, EnergyGuess guess, Strays strays);
 
 }  // namespace tensio

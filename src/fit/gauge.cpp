@@ -61,13 +61,13 @@ void Gauge::set_delta_rho(std::optional<double> delta_rho_kg_per_m3) {
 Measurement Gauge::measure(const ImageView& image) {
   const Method method = settings().method;
   const bool needs_edges = !estimators_.contains(method) || estimators_[method]->needs_edges();
-  Measurement laplace = needs_edges ? tracker_.measure(image) : Measurement{};
-  if (laplace.failure >= Failure::kBlank && laplace.failure <= Failure::kNotADropShape &&
-      is_noisy(image, settings()))
-    laplace.failure = Failure::kTooNoisy;
+  const Measurement laplace = needs_edges ? tracker_.measure(image) : Measurement{};
   const std::optional<DropFit> drop = tracker_.last_fit();
   const TrackedFrame frame{image, settings(), drop, laplace};
   Measurement result = method == Method::kAll ? by_all(frame) : by(method, frame);
+  if (result.failure >= Failure::kBlank && result.failure <= Failure::kNotADropShape &&
+      method != Method::kEnergy && method != Method::kAll && is_noisy(image, settings()))
+    result.failure = Failure::kTooNoisy;
   last_method_ = result.method;
   last_succeeded_ = result.failure == Failure::kNone;
   return result;

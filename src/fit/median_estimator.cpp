@@ -3,6 +3,7 @@
 #include "common/numbers.h"
 #include "common/statistics.h"
 #include "fit/appraisal.h"
+#include "fit/drop_tracker.h"
 #include "fit/estimator.h"
 #include "fit/median_fit.h"
 
@@ -15,9 +16,19 @@ constexpr double kCutoffInSd = 4.685;
 
 class MedianEstimator : public Estimator {
  public:
+  // Its own tracker looks further past dirt.
+  [[nodiscard]] bool needs_edges() const override { return false; }
+
   Measurement measure(const TrackedFrame& frame) override {
     drop_.reset();
-    const DropFit& tracked = *frame.drop;
+    if (!tracker_) {
+      MeasureSettings settings = frame.settings;
+      settings.method = Method::kMedian;
+      tracker_.emplace(settings);
+    }
+    Measurement followed = tracker_->measure(frame.image);
+    if (followed.failure != Failure::kNone) return followed;
+    const DropFit tracked = *tracker_->last_fit();
     std::vector<Vec2> points;
     for (const EdgePoint& edge : tracked.meter.edges()) {
       if (edge.weight > 0) points.push_back(edge.position());
@@ -38,7 +49,7 @@ class MedianEstimator : public Estimator {
     count_inliers();
     Measurement result = appraise(*drop_, frame.settings);
     for (const Warning warning : {Warning::kHolderMoved, Warning::kScaleChanged})
-      result.warnings.add(warning, frame.laplace.warnings.has(warning));
+      result.warnings.add(warning, followed.warnings.has(warning));
     return result;
   }
 
@@ -64,6 +75,7 @@ class MedianEstimator : public Estimator {
     fit_.residual_px = std::sqrt(squares_px2 / fit_.inliers);
   }
 
+  std::optional<DropTracker> tracker_;
   DropOutline outline_{DropPose{}};
   OutlineMeter meter_;
   PoseFit fit_;

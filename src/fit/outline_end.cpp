@@ -74,6 +74,21 @@ int best_count(const std::array<float, kBins>& gains) {
 
 }  // namespace
 
+double last_agreement(const OutlineMeter& meter, double residual_px) {
+  constexpr float kSpoiltCost = 0.1F;  // against 1 for an edge that agrees
+  const double tolerance_px = std::max(kLeastTolerancePx, kToleranceInSd * residual_px);
+  std::array<float, kBins> gains{};
+  const auto agrees = [&](std::size_t i) {
+    return meter.edges()[i].weight > 0 && std::abs(meter.points().residual_px(i)) < tolerance_px;
+  };
+  // Three in a row, since the edge of anything that crosses the profile agrees with it once.
+  for (std::size_t i = 1; i + 1 < meter.edges().size(); ++i) {
+    const int bin = std::min(static_cast<int>(arc_of_tag(meter.edges()[i].tag) * kBins), kBins - 1);
+    gains[bin] += agrees(i - 1) && agrees(i) && agrees(i + 1) ? 1 : -kSpoiltCost;
+  }
+  return static_cast<double>(best_count(gains)) / kBins;
+}
+
 void OutlineEndFinder::scan(const Scene& scene, const DropOutline& outline, const Stretch& stretch,
                             double anchor_arc) {
   stretch_ = {std::max(stretch.first_arc, 0.0),

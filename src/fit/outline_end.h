@@ -6,6 +6,10 @@
 
 namespace tensio {
 
+// The arc up to which the meter's edges keep returning to the profile on at least one side, across
+// long stretches where they do not. `residual_px` is that of the fit.
+double last_agreement(const OutlineMeter& meter, double residual_px);
+
 class OutlineEndFinder {
  public:
   // Scans `stretch` of the outline, which is known to be the drop's at `anchor_arc`.

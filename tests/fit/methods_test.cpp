@@ -163,6 +163,15 @@ TEST(MedianMethod, KeepsWorkingWithThirtyPercentOfTheOutlineSoiled) {
   }
 }
 
+TEST(MedianMethod, LooksPastALongStretchThatIsHidden) {
+  for (const double opacity : {1, -1}) {
+    Shot shot(hanging_drop(), {.width_px = 800, .height_px = 800});
+    for (int step = 0; step <= 60; ++step)
+      shot.stage.silhouettes.push_back(disc(shot.outline_px(0.2 + 0.01 * step), 15, opacity));
+    EXPECT_TRUE(is_true_to(by_method(Method::kMedian, shot), shot.drop, 0.003, 0.003)) << opacity;
+  }
+}
+
 TEST(CurvatureMethod, IsWithinATenthFromTwoToSeventy) {
   for (const double tension : {2, 5, 10, 25, 45, 70}) {
     for (const Geometry geometry : {Geometry::kSessile, Geometry::kCaptive}) {
