@@ -24,8 +24,8 @@ function(install_unit name command settings restart access description)
 endfunction()
 
 # GStreamer's converters compile their own code, so memory has to be both writable and executable.
-set(cameras "SupplementaryGroups=video plugdev\nDevicePolicy=closed\nDeviceAllow=char-video4linux rw
-DeviceAllow=char-usb_device rw")
+set(cameras "SupplementaryGroups=video plugdev dialout\nDevicePolicy=closed\nDeviceAllow=char-video4linux rw
+DeviceAllow=char-usb_device rw\nDeviceAllow=char-ttyUSB rw\nDeviceAllow=char-ttyS rw\nDeviceAllow=char-ttyACM rw")
 set(no_devices "PrivateDevices=yes\nMemoryDenyWriteExecute=yes")
 install_unit(tensio serve tensio.toml on-failure ${cameras} "Oscillating-drop tensiometer")
 install_unit(tensio-tracker tracker tensio.toml on-failure ${cameras} "Tensiometer, tracker only")

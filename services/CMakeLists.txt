@@ -1,7 +1,8 @@
 tensio_library(tracker PUBLIC tensio_bus tensio_capture tensio_fit PRIVATE tensio_store opencv)
 tensio_library(rheometer PUBLIC tensio_bus tensio_rheology PRIVATE tensio_store)
 tensio_library(recorder PUBLIC tensio_store)
-tensio_library(station PUBLIC tensio_tracker tensio_rheometer tensio_recorder)
+tensio_library(doser PUBLIC tensio_store PRIVATE tensio_shape)
+tensio_library(station PUBLIC tensio_doser tensio_tracker tensio_rheometer tensio_recorder)
 tensio_library(report PUBLIC tensio_tracker tensio_store PRIVATE PkgConfig::glib)
 tensio_library(monitor PUBLIC tensio_report PRIVATE PkgConfig::httplib PkgConfig::zeromq opencv)
 

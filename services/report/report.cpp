@@ -98,6 +98,8 @@ void add_settings(const RunDigest& run, std::string& html) {
       add_text_block("Calibration", span.settings.calibration(), html);
     calibration = &span.settings.calibration();
   }
+  if (!run.settings.empty())
+    add_text_block("Programme", run.settings.front().settings.programme(), html);
 }
 
 void add_thermal(const v1::Thermal& thermal, std::string& html) {

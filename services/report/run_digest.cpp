@@ -46,7 +46,7 @@ void RunDigest::keep(std::deque<Row>& rows, Row row) {
 
 void RunDigest::add(const v1::Event& event) {
   if (event.has_sample()) return add_sample(event.sample());
-  if (event.has_heartbeat() || event.has_cycle()) return;
+  if (event.has_heartbeat() || event.has_cycle() || event.has_dose()) return;
   if (event.modulus().provisional()) {
     running = event.modulus();
     return;

@@ -54,6 +54,7 @@ void RheometerStage::add(const Reading& reading, std::string_view source) {
 void RheometerStage::handle(const v1::Event& event) {
   if (event.has_settings() || event.has_seek() || event.has_end()) finish();
   if (event.has_end()) sink_(event);
+  if (event.has_end()) dose_state_.clear();
   if (thermal_) thermal_->handle(event);
   if (event.has_settings()) {
     const v1::Settings& settings = event.settings();
@@ -63,7 +64,8 @@ void RheometerStage::handle(const v1::Event& event) {
     if (!facts.viscosity_mpa_s && settings.has_viscosity_mpa_s())
       facts.viscosity_mpa_s = settings.viscosity_mpa_s();
   }
-  if (!event.has_sample() || !event.sample().has_time_s()) return;
+  if (event.has_dose()) follow_doser(event.dose().state());
+  if (!event.has_sample() || !event.sample().has_time_s() || dose_state_ == "settling") return;
   const v1::Sample& sample = event.sample();
   if (sample.has_base_diameter_mm()) rheometer_.facts().holder_mm = sample.base_diameter_mm();
   if (sample.has_tension_mn_per_m() && sample.has_area_mm2()) {
@@ -72,6 +74,13 @@ void RheometerStage::handle(const v1::Event& event) {
   } else {
     rheometer_.advance_to(sample.time_s());
   }
+}
+
+// The doser knows where its sines start and end, which the area alone shows only roughly.
+void RheometerStage::follow_doser(const std::string& state) {
+  if (state != dose_state_ && (dose_state_ == "oscillating" || state == "settling"))
+    rheometer_.finish();
+  dose_state_ = state;
 }
 
 void RheometerStage::finish() {

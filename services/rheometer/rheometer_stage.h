@@ -41,6 +41,8 @@ class RheometerStage {
  private:
   Rheometer::Listeners listeners(bool running_estimates);
 
+  void follow_doser(const std::string& state);
+
   template <typename Result, typename Message>
   void publish(const Result& result, Message* (v1::Event::*payload)());
 
@@ -48,6 +50,7 @@ class RheometerStage {
   DropFacts given_;
   Rheometer rheometer_;
   std::string source_;
+  std::string dose_state_;
   std::vector<Modulus> bursts_;
   std::optional<ThermalStage> thermal_;
 };

@@ -31,6 +31,8 @@ class EventPlayer : public Player {
           more && sample.has_time_s() ? std::optional(sample.time_s()) : std::nullopt;
       if ((!more || event.has_sample()) && !playback.wait_for_turn(time_s)) continue;
       if (!more) break;
+      // A drive must not take it for a command.
+      if (event.has_dose()) event.mutable_dose()->clear_valid_until_unix_s();
       if (event.has_seek()) playback.break_pace();
       if (event.has_sample()) summary.count(sample);
       if (event.has_gap()) outlet_.notify("the record has a " + tensio::describe(event.gap()));

@@ -28,6 +28,12 @@ void Outlet::begin_run(bool with_rheometer) {
 
 void Outlet::publish(const v1::Event& event) {
   std::unique_lock lock(mutex_);
+  if (phase_ != Phase::kRunning) return;
+  if (event.has_settings() && !programme_.empty()) {
+    v1::Event whole = event;
+    whole.mutable_settings()->set_programme(programme_);
+    return send(whole);
+  }
   if (!event.has_end()) return send(event);
   phase_ = Phase::kEnded;
   std::unique_ptr<RheometerThread> rheometer = std::move(rheometer_);

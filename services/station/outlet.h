@@ -17,6 +17,9 @@ class Outlet {
 
   void begin_run(bool with_rheometer);
 
+  // Before the first run. It then goes out with all settings.
+  void set_programme(const std::string& text) { programme_ = text; }
+
   // An End ends the run: it goes out after the last modulus, and the recording is then closed.
   void publish(const v1::Event& event);
 
@@ -53,6 +56,7 @@ class Outlet {
   Phase phase_ = Phase::kWaiting;
   std::unique_ptr<RheometerThread> rheometer_;
   std::optional<v1::Event> settings_;
+  std::string programme_;
   bool records_are_whole_ = true;
 
   v1::Status tally_;

@@ -31,6 +31,11 @@ StationSettings checked(StationSettings settings, const Input& input) {
         fmt::format("{} holds no frames, so its numbers are replayed as they are", input.name));
     settings.stage = Stage::kReplay;
   }
+  if (settings.dose.is_wanted() && input.is_file()) {
+    throw UserError(fmt::format(
+        "{} is a recording, which no pump can move; 'tensio rehearse' tries a programme",
+        input.name));
+  }
   if (settings.record_frames && !settings.record) throw UserError("--record-frames needs --record");
   if (settings.record_frames && settings.stage == Stage::kReplay)
     throw UserError("a replay of numbers has no frames to record");
@@ -58,6 +63,7 @@ Options station_options(StationSettings& settings) {
   if (settings.stage != Stage::kReplay) {
     options.push_back({"record-frames", "", "Keep the frames in that file too, lossless",
                        switch_into(settings.record_frames)});
+    append(options, dose_options(settings.dose));
   }
   return options;
 }
@@ -69,7 +75,14 @@ Station::Station(const Input& input, StationSettings settings)
       playback_(settings_.speed),
       player_(settings_.stage == Stage::kReplay
                   ? event_player(input, outlet_)
-                  : frame_player(input, settings_.tracker, outlet_, settings_.preview)) {}
+                  : frame_player(input, settings_.tracker, outlet_, settings_.preview)) {
+  if (!settings_.dose.is_wanted()) return;
+  outlet_.set_programme(settings_.dose.programme_text);
+  doser_.emplace(
+      settings_.dose, open_pump(settings_.dose), publisher_.inner_endpoint(),
+      [this](const v1::Event& event) { outlet_.publish(event); },
+      [this](const std::string& text) { outlet_.notify(text); });
+}
 
 RunSummary Station::run() {
   const Publisher::Serving serving = publisher_.serve(*this);
@@ -95,6 +108,7 @@ RunSummary Station::play_run() {
   } catch (const std::exception& error) {
     summary.fault = error.what();
   }
+  if (doser_) doser_->finish();
   outlet_.publish(summary.end_event());
   return summary;
 }
@@ -103,6 +117,7 @@ void Station::describe(v1::Status& status) {
   status.set_stage(kStageNames[static_cast<int>(settings_.stage)]);
   player_->describe(status);
   outlet_.describe(status);
+  if (doser_) doser_->describe(status);
   if (!player_->can_seek()) return;
   status.set_speed(playback_.speed());
   if (status.state() != "running" || !playback_.is_paused()) return;
@@ -125,6 +140,9 @@ void Station::carry_out(const v1::Request& request, v1::Reply& reply) {
                                 reading.has_valid_s() ? reading.valid_s() : kTemperatureValidS);
   } else if (request.has_mark()) {
     outlet_.mark(request.mark().text());
+  } else if (request.has_dose() || request.has_stop_pump() || request.has_start_program()) {
+    if (!doser_) throw UserError("the service was started without --pump");
+    doser_->carry_out(request);
   } else {
     steer(request);
   }

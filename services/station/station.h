@@ -1,6 +1,7 @@
 // A source on the bus: it plays runs, records them, and does what the control socket asks.
 #pragma once
 
+#include "doser/doser_stage.h"
 #include "station/player.h"
 
 namespace tensio {
@@ -20,6 +21,7 @@ struct StationSettings {
   std::filesystem::path data_folder = ".";
 
   Preview* preview = nullptr;  // it has to outlive the station
+  DoseSettings dose;
 };
 
 // They write into `settings`, which has to outlive them.
@@ -49,6 +51,7 @@ class Station : private Responder {
   Outlet outlet_;
   Playback playback_;
   std::unique_ptr<Player> player_;
+  std::optional<DoserStage> doser_;
 };
 
 }  // namespace tensio

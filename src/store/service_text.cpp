@@ -30,6 +30,13 @@ std::string describe(const v1::Gap& gap) {
       printable(gap.reason()));
 }
 
+std::string describe(const v1::Dose& dose) {
+  std::string text = dose.state();
+  if (!dose.step_text().empty() && dose.state() != "done")
+    text += fmt::format(", step {} of {}: {}", dose.step(), dose.steps(), dose.step_text());
+  return printable(dose.fault().empty() ? text : text + "; " + dose.fault());
+}
+
 void append_status(const v1::Status& status, std::string& text) {
   text += printable(fmt::format("{}, {}: {}", status.program(), status.stage(), status.state()));
   text += '\n';
@@ -48,6 +55,7 @@ void append_status(const v1::Status& status, std::string& text) {
   }
   if (status.has_speed())
     add_line(text, "speed", status.speed() > 0 ? fmt::format("{:g}", status.speed()) : "flat out");
+  if (status.has_dose()) add_line(text, "pump", describe(status.dose()));
   if (!status.recording().empty())
     add_line(text, "recording",
              status.recording() + (status.recording_frames() ? ", with frames" : ""));

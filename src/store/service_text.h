@@ -13,7 +13,8 @@ bool append_service_event(const v1::Event& event, std::string& text);
 void append_settings(const v1::Settings& settings, std::string& text);
 void append_status(const v1::Status& status, std::string& text);
 
-// One line, without its ending.
+// One line each, without its ending.
 std::string describe(const v1::Gap& gap);
+std::string describe(const v1::Dose& dose);
 
 }  // namespace tensio

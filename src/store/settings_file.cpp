@@ -3,10 +3,10 @@
 #include <algorithm>
 
 #include <fmt/core.h>
-#include <toml++/toml.h>
 
 #include "common/errors.h"
 #include "common/text_file.h"
+#include "store/toml_text.h"
 
 namespace tensio {
 namespace {
@@ -27,16 +27,6 @@ std::string text_of(const toml::node& node, const Setting& setting, bool in_list
                   setting.place, setting.name));
 }
 
-toml::table parse(std::string_view text, const std::string& file_name) {
-  try {
-    return toml::parse(text);
-  } catch (const toml::parse_error& error) {
-    throw UserError(fmt::format(
-        "{}:{}: not valid TOML ({}); text needs straight quotes, and numbers a decimal point",
-        file_name, error.source().begin.line, error.description()));
-  }
-}
-
 }  // namespace
 
 std::vector<Setting> read_settings_file(const std::filesystem::path& path, int newest_version) {
@@ -46,7 +36,7 @@ std::vector<Setting> read_settings_file(const std::filesystem::path& path, int n
 std::vector<Setting> parse_settings(std::string_view text, const std::string& file_name,
                                     int newest_version) {
   std::vector<Setting> settings;
-  for (const auto& [key, node] : parse(text, file_name)) {
+  for (const auto& [key, node] : parse_toml(text, file_name)) {
     Setting setting{lower_case(key.str()), "",
                     fmt::format("{}:{}", file_name, node.source().begin.line)};
     std::ranges::replace(setting.name, '_', '-');

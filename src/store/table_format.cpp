@@ -98,6 +98,10 @@ class Table : public EventFormatter {
     } else if (event.has_sample()) {
       if (started_) text += '\n';
       append_still(event.sample(), text);
+    } else if (event.has_dose()) {
+      std::string line = describe(event.dose());
+      if (line != pump_) text += "pump: " + line + '\n';
+      pump_ = std::move(line);
     } else if (event.has_thermal()) {
       append_thermal(event.thermal(), true, text);
     } else if (append_service_event(event, text)) {
@@ -156,6 +160,7 @@ class Table : public EventFormatter {
   }
 
   RheologyText rheology_;
+  std::string pump_;
   bool started_ = false;
   bool needs_heading_ = true;
   std::set<std::string> explained_;

@@ -48,6 +48,7 @@ Command export_command();
 Command cameras_command();
 Command key_command();
 Command calibrate_command();
+Command rehearse_command();
 Command simulate_command();
 Command demo_command();
 

@@ -23,7 +23,10 @@ enum class Action {
   kResume,
   kStep,
   kStopRecording,
+  kStopPump,
+  kStartProgram,
   kRecord,
+  kDose,
   kMark,
   kSet,
   kSeek,
@@ -31,9 +34,9 @@ enum class Action {
   kSpeed,
   kTemperature
 };
-constexpr std::array<std::string_view, 12> kActions = {
-    "status", "pause", "resume", "step",       "stop-recording", "record",
-    "mark",   "set",   "seek",   "seek-frame", "speed",          "temperature"};
+constexpr std::array<std::string_view, 15> kActions = {
+    "status", "pause", "resume", "step", "stop-recording", "stop-pump", "start-program", "record",
+    "dose",   "mark",  "set",    "seek", "seek-frame",     "speed",     "temperature"};
 
 struct Settings {
   std::string endpoint = kDefaultTrackerEndpoint;
@@ -72,6 +75,15 @@ v1::Request request_for(Action action, const Words& words, bool frames) {
       break;
     case Action::kStopRecording:
       request.mutable_stop_recording();
+      break;
+    case Action::kStopPump:
+      request.mutable_stop_pump();
+      break;
+    case Action::kStartProgram:
+      request.mutable_start_program();
+      break;
+    case Action::kDose:
+      request.mutable_dose()->set_volume_ul(parse_number(text, -1e6, 1e6));
       break;
     case Action::kRecord:
       request.mutable_start_recording()->set_name(text);
@@ -131,8 +143,8 @@ Command control_command() {
           "Ask a running service for its status, or tell it what to do",
           {"REQUEST",
            "status, set NAME=VALUE..., record [NAME], stop-recording, mark TEXT, temperature "
-           "CELSIUS; in a replay: "
-           "pause, resume, step, seek SECONDS, seek-frame NUMBER, speed FACTOR",
+           "CELSIUS; with a pump: dose MICROLITRES, stop-pump, start-program; in a replay: pause, "
+           "resume, step, seek SECONDS, seek-frame NUMBER, speed FACTOR",
            1, -1},
           {{"connect", "ENDPOINT",
             fmt::format("Where the service publishes (default {})", kDefaultTrackerEndpoint),

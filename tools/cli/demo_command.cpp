@@ -1,78 +1,113 @@
-// `demo` runs the service and its page on a virtual drop.
+// `demo` runs the service, its doser and its page on the virtual rig.
 #include <unistd.h>
 
 #include <thread>
 
 #include <fmt/core.h>
 
-#include "bus/endpoints.h"
 #include "cli/analysis.h"
+#include "cli/rig_options.h"
 #include "common/clocks.h"
 #include "common/errors.h"
 #include "common/stop_signal.h"
 #include "monitor/monitor.h"
-#include "simulate/virtual_film.h"
 #include "station/station.h"
-#include "store/rounding.h"
-#include "tracker/settings_message.h"
+#include "store/programme_file.h"
 
 namespace tensio {
 namespace {
 
-constexpr double kFramesPerS = 20;
-constexpr double kUnattendedS = 12;
 constexpr int kUsualPort = 8080;
 
-class FilmSource : public FrameSource {
+constexpr const char* kSweep = R"([[step]]
+kind = "frequency_sweep"
+frequencies_hz = [0.5, 0.2, 0.1, 0.05]
+amplitude = 0.05
+cycles = 6
+
+[[step]]
+kind = "hold"
+seconds = 3600
+)";
+
+// For when nobody is watching.
+constexpr const char* kShortSweep = R"([[step]]
+kind = "frequency_sweep"
+frequencies_hz = [1, 0.6, 0.35]
+amplitude = 0.03
+cycles = 5
+)";
+
+class RigPump : public Pump {
  public:
-  FilmSource(const FilmSettings& settings, double seconds) : film_(settings), seconds_(seconds) {}
+  void set_rate(double rate_ul_per_s) override { rate = rate_ul_per_s; }
+  std::atomic<double> rate = 0;
+};
+
+// Each frame is drawn ahead of its time, so the pump's rate reaches the rig a frame late.
+class RigCamera : public FrameSource {
+ public:
+  RigCamera(VirtualRig& rig, const RigPump& pump) : rig_(rig), pump_(pump) {}
 
   std::optional<Frame> next() override {
-    const double time_s = static_cast<double>(frames_) / kFramesPerS;
-    if (stop_requested() || time_s >= seconds_) return std::nullopt;
-    picture_ = film_.frame_at(time_s);
-    std::this_thread::sleep_for(std::chrono::duration<double>(start_s_ + time_s - steady_now_s()));
-    return Frame{
-        .image = picture_.view(), .index = frames_++, .time_s = time_s, .source = "a virtual drop"};
+    if (stop_requested()) return std::nullopt;
+    rig_.set_rate(pump_.rate);
+    rig_.advance();
+    picture_ = rig_.photograph();
+    // After a pause of the whole machine it does not race to catch up, which the doser could not
+    // follow.
+    constexpr double kMostLateS = 0.02;
+    start_s_ = std::max(start_s_, steady_now_s() - rig_.time_s() - kMostLateS);
+    std::this_thread::sleep_for(
+        std::chrono::duration<double>(start_s_ + rig_.time_s() - steady_now_s()));
+    return Frame{.image = picture_.view(),
+                 .index = rig_.frame() - 1,
+                 .time_s = rig_.time_s(),
+                 .arrival_unix_s = unix_now_s(),
+                 .source = kRigName};
   }
   [[nodiscard]] std::optional<double> progress() const override { return std::nullopt; }
   [[nodiscard]] bool is_live() const override { return true; }
 
  private:
-  VirtualFilm film_;
-  double seconds_;
+  VirtualRig& rig_;
+  const RigPump& pump_;
   double start_s_ = steady_now_s();
-  std::uint64_t frames_ = 0;
   GreyImage picture_;
 };
 
-void print_beside(const FilmSettings& truth, const v1::Modulus& got) {
-  const auto row = [](std::string_view name, double value, const std::string& measured) {
-    fmt::print("{:<20}{:>9.3f}   {}\n", name, value, measured);
-  };
-  fmt::print("\n{:<20}{:>9}   measured\n", "", "true");
-  row("tension, mN/m", truth.tension_mn_per_m, fmt::format("{:.3f}", got.mean_tension_mn_per_m()));
-  row("frequency, Hz", truth.frequency_hz, with_error(got.frequency_hz(), got.frequency_sd_hz()));
-  row("modulus |E|, mN/m", truth.modulus_mn_per_m,
-      with_error(got.modulus_mn_per_m(), got.modulus_sd_mn_per_m()));
-  row("phase, degrees", truth.phase_deg, with_error(got.phase_deg(), got.phase_sd_deg()));
+void gather_bursts(const std::stop_token& stop, const std::string& endpoint, bool attended,
+                   std::vector<v1::Modulus>& bursts) {
+  Subscriber subscriber({endpoint});
+  for (v1::Event event; !event.has_end();) {
+    if (!subscriber.receive(event, 0.1)) {
+      if (stop.stop_requested()) return;
+      continue;
+    }
+    if (event.has_modulus() && !event.modulus().provisional()) bursts.push_back(event.modulus());
+    if (!attended && (event.dose().state() == "done" || event.dose().state() == "stopped"))
+      request_stop();
+  }
 }
 
 ExitStatus demo() {
-  const FilmSettings truth;
   const bool attended = isatty(STDIN_FILENO) != 0 && isatty(STDERR_FILENO) != 0;
-  const Input input{.kind = Input::Kind::kVirtual, .name = "a virtual drop", .open_virtual = [&] {
-                      return std::make_unique<FilmSource>(truth,
-                                                          attended ? INFINITY : kUnattendedS);
+  RigSettings truth{.relaxation_s = attended ? 1.5 : 0.4, .delay_s = 0.05};
+  truth.drop.camera = {.width_px = 640, .height_px = 512};
+  VirtualRig rig(truth);
+  const auto pump = std::make_shared<RigPump>();
+  const Input input{.kind = Input::Kind::kVirtual, .name = kRigName, .open_virtual = [&] {
+                      return std::make_unique<RigCamera>(rig, *pump);
                     }};
-  v1::Settings given;
-  (*given.mutable_values())["delta_rho"] = fmt::format("{}", truth.delta_rho_kg_per_m3);
-  (*given.mutable_values())["needle_mm"] = fmt::format("{}", truth.holder_mm);
+  const char* sweep = attended ? kSweep : kShortSweep;
   Preview preview;
   // Not the usual endpoint, where a client that waits for a real drop would take this for one.
-  Station station(input, {.tracker = settings_of(given),
+  Station station(input, {.tracker = settings_for(rig, truth),
                           .publisher = {.endpoint = "tcp://127.0.0.1:*"},
-                          .preview = &preview});
+                          .preview = &preview,
+                          .dose = {.programme = parse_programme(sweep, "the demo"),
+                                   .programme_text = sweep,
+                                   .virtual_pump = pump}});
   const std::string& endpoint = station.publisher().inner_endpoint();
   std::optional<Monitor> monitor;
   try {
@@ -80,20 +115,14 @@ ExitStatus demo() {
   } catch (const UserError&) {
     monitor.emplace(HttpSettings{"127.0.0.1", 0}, endpoint, preview);
   }
-  fmt::print("Watch a virtual drop on {} {}\n", monitor->address(),
-             attended ? "(Ctrl-C ends it)" : fmt::format("for {:g} s", kUnattendedS));
+  fmt::print("A virtual pump takes a virtual drop through a frequency sweep. Watch it on {} {}\n",
+             monitor->address(), attended ? "(Ctrl-C ends it)" : "for half a minute");
   std::fflush(stdout);
-  v1::Modulus got;
-  std::jthread listener([&](const std::stop_token& stop) {
-    Subscriber subscriber({endpoint});
-    for (v1::Event event;
-         !event.has_end() && (subscriber.receive(event, 0.1) || !stop.stop_requested());) {
-      if (event.has_modulus()) got = event.modulus();
-    }
-  });
+  std::vector<v1::Modulus> bursts;
+  std::jthread listener(gather_bursts, endpoint, attended, std::ref(bursts));
   const ExitStatus status = report(input, station.run());
   listener = {};
-  if (got.has_phase_deg()) print_beside(truth, got);
+  fmt::print("{}", beside_the_truth(bursts, truth));
   return status;
 }
 
@@ -101,7 +130,7 @@ ExitStatus demo() {
 
 Command demo_command() {
   return {"demo",
-          "Measure a virtual drop live, with the page in your browser",
+          "Run a sweep on a virtual drop, with the page in your browser",
           {},
           {},
           [](const Words&) { return demo(); }};

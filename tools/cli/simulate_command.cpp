@@ -9,7 +9,7 @@
 #include "capture/video_writer.h"
 #include "cli/command.h"
 #include "cli/progress.h"
-#include "common/drop_limits.h"
+#include "cli/rig_options.h"
 #include "common/errors.h"
 #include "common/log.h"
 #include "common/stop_signal.h"
@@ -32,45 +32,34 @@ struct Settings {
 Options film_options(Settings& settings) {
   FilmSettings& film = settings.film;
   VirtualCamera& camera = film.camera;
-  return {
-      {"geometry", "NAME", "pendant (default), rising, sessile or captive",
-       [&film](const std::string& text) {
-         film.geometry = static_cast<Geometry>(parse_choice(text, kGeometryNames));
-       }},
-      {"tension", "MN_PER_M", "Mean tension (default 45)",
-       number_into(film.tension_mn_per_m, 0.01, 3000)},
-      {"delta-rho", "KG_M3", "Density difference (default 997)",
-       number_into(film.delta_rho_kg_per_m3, kLeastDeltaRhoKgPerM3, kMostDensityKgPerM3)},
-      {"needle-mm", "DIAMETER", "Of the needle, or of a resting drop's base (default 1.27)",
-       number_into(film.holder_mm, kLeastNeedleMm, kMostNeedleMm)},
-      {"volume-mm3", "VOLUME", "Mean volume (default: one that measures well)",
-       number_into(film.volume_mm3, 1e-6, 1e5)},
-      {"modulus", "MN_PER_M", "Dilational modulus (default 40)",
-       number_into(film.modulus_mn_per_m, 0, 1e4)},
-      {"phase-deg", "DEGREES", "By which tension leads area (default 20)",
-       number_into(film.phase_deg, -180, 180)},
-      {"frequency-hz", "HZ", "Of the oscillation (default 0.5)",
-       number_into(film.frequency_hz, 1e-6, 1e4)},
-      {"amplitude", "SHARE", "Of the area (default 0.05); 0 for a drop at rest",
-       number_into(film.amplitude, 0, 0.5)},
-      {"drift", "MN_PER_M_S", "Change of tension a second (default 0)",
-       number_into(film.drift_mn_per_m_per_s, -1e3, 1e3)},
-      {"seconds", "TIME", "Length of the film (default 12)",
-       number_into(settings.seconds, 1e-6, 1e7)},
-      {"fps", "RATE", "Frames a second (default 20)",
-       number_into(settings.frames_per_s, 1e-3, 1e5)},
-      {"width", "PX", "Of the picture (default 640)", integer_into(camera.width_px, 32, 8192)},
-      {"height", "PX", "Of the picture (default 512)", integer_into(camera.height_px, 32, 8192)},
-      {"px-per-mm", "SCALE", "Default: the drop fills about 60 % of the picture",
-       number_into(film.px_per_mm, 0.5, 1e5)},
-      {"tilt-deg", "DEGREES", "Of the camera, clockwise (default 0)",
-       number_into(camera.tilt_deg, -180, 180)},
-      {"blur-px", "SD", "Gaussian blur (default 1.2)", number_into(camera.blur_px, 0, 50)},
-      {"noise", "SD", "In grey levels (default 2)", number_into(camera.noise, 0, 255)},
-      {"glare", "SHARE", "Of the lamp seen through the drop (default 0.9)",
-       number_into(camera.glare, 0, 2)},
-      {"seed", "NUMBER", "Of the noise (default 1)", integer_into(film.seed, 0, 1'000'000'000)},
-  };
+  Options options = drop_options(film);
+  append(
+      options,
+      {
+          {"modulus", "MN_PER_M", "Dilational modulus (default 40)",
+           number_into(film.modulus_mn_per_m, 0, 1e4)},
+          {"phase-deg", "DEGREES", "By which tension leads area (default 20)",
+           number_into(film.phase_deg, -180, 180)},
+          {"frequency-hz", "HZ", "Of the oscillation (default 0.5)",
+           number_into(film.frequency_hz, 1e-6, 1e4)},
+          {"amplitude", "SHARE", "Of the area (default 0.05); 0 for a drop at rest",
+           number_into(film.amplitude, 0, 0.5)},
+          {"seconds", "TIME", "Length of the film (default 12)",
+           number_into(settings.seconds, 1e-6, 1e7)},
+          {"fps", "RATE", "Frames a second (default 20)",
+           number_into(settings.frames_per_s, 1e-3, 1e5)},
+          {"width", "PX", "Of the picture (default 640)", integer_into(camera.width_px, 32, 8192)},
+          {"height", "PX", "Of the picture (default 512)",
+           integer_into(camera.height_px, 32, 8192)},
+          {"px-per-mm", "SCALE", "Default: the drop fills about 60 % of the picture",
+           number_into(film.px_per_mm, 0.5, 1e5)},
+          {"tilt-deg", "DEGREES", "Of the camera, clockwise (default 0)",
+           number_into(camera.tilt_deg, -180, 180)},
+          {"blur-px", "SD", "Gaussian blur (default 1.2)", number_into(camera.blur_px, 0, 50)},
+          {"glare", "SHARE", "Of the lamp seen through the drop (default 0.9)",
+           number_into(camera.glare, 0, 2)},
+      });
+  return options;
 }
 
 void write_film(VirtualFilm& film, const Settings& settings, const fs::path& path) {

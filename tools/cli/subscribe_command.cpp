@@ -17,6 +17,7 @@ namespace {
 
 constexpr double kPollS = 0.05;
 constexpr double kSilenceS = 4;
+constexpr int kPollsToWake = 10;
 
 struct Settings {
   OutputSettings output;
@@ -54,15 +55,18 @@ ExitStatus subscribe(const Settings& settings, Words endpoints) {
   std::vector<bool> ended(endpoints.size());
   std::vector<bool> silent(endpoints.size());
   bool measured = false;
+  int empty_polls = 0;
   v1::Event event;
   while (!stop_requested() && (settings.follow || std::ranges::count(ended, false) > 0)) {
     if (!subscriber.receive(event, 0)) {
       output.flush();
       if (!subscriber.receive(event, kPollS)) {
-        report_silence(subscriber, endpoints, silent);
+        // Not at once: it may be this process that was asleep.
+        if (++empty_polls > kPollsToWake) report_silence(subscriber, endpoints, silent);
         continue;
       }
     }
+    empty_polls = 0;
     output.write(event);
     measured |= event.has_modulus() || event.sample().has_bond();
     // One that has ended is expected to fall silent.

@@ -4,6 +4,7 @@ import {showAids} from "./aids.js";
 import {showControls} from "./controls.js";
 import {redrawPlots, showDisconnected, showPanels, showPlot} from "./panels.js";
 import {showGuides, showPicture} from "./picture.js";
+import {showPump} from "./pump.js";
 import {byId, fetchJson} from "./service.js";
 import {showSettings} from "./settings.js";
 
@@ -28,7 +29,7 @@ async function updateState() {
   heardMs = performance.now();
   revision = state.revision;
   if (state.status.run_id !== runId) [runId, serial] = [state.status.run_id || "", 0];
-  for (const show of [showPanels, showControls, showSettings, showGuides]) show(state);
+  for (const show of [showPanels, showControls, showPump, showSettings, showGuides]) show(state);
 }
 
 async function updatePicture() {

@@ -7,7 +7,9 @@
  * @typedef {{state: string, stage: string, run_id?: string, source?: string, live?: boolean,
  *   frames?: number, frames_lost?: number, frames_per_s?: number, frame?: number, time_s?: number,
  *   speed?: number, start_s?: number, end_s?: number, recording?: string,
- *   recording_frames?: boolean}} Status
+ *   recording_frames?: boolean, dose?: Dose, program_loaded?: boolean}} Status
+ * @typedef {{state: string, rate_ul_per_s: number, travel_ul: number, step?: number, steps?: number,
+ *   step_text?: string, remaining_s?: number, total_s?: number}} Dose
  * @typedef {{status: Status, settings: {values?: Record<string, string>, delta_rho_kg_per_m3?: number},
  *   sample: {reason?: string}, sampleAgeS: number | null, lagS: number,
  *   readouts: Record<string, Readout | null>, warnings: string[], plots: Plot[], revision: string,

@@ -84,6 +84,16 @@ class Service:
         """For the frames that follow, until the next reading or for `valid_s` (60 by default)."""
         self.request(Request(temperature=Request.Temperature(celsius=celsius, valid_s=valid_s)))
 
+    def dose(self, volume_ul: float) -> Status:
+        """Starts to infuse this much, or to withdraw if it is negative."""
+        return self.request(Request(dose=Request.DoseVolume(volume_ul=volume_ul))).status
+
+    def stop_pump(self) -> Status:
+        return self.request(Request(stop_pump=Request.Empty())).status
+
+    def start_program(self) -> Status:
+        return self.request(Request(start_program=Request.Empty())).status
+
     def pause(self) -> Status:
         return self.request(Request(pause=Request.Empty())).status
 

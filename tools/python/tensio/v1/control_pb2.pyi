@@ -19,7 +19,7 @@ class Reply(_message.Message):
     def __init__(self, error: _Optional[str] = ..., status: _Optional[_Union[_events_pb2.Status, _Mapping]] = ..., settings: _Optional[_Union[_events_pb2.Settings, _Mapping]] = ..., events: _Optional[_Iterable[_Union[_events_pb2.Event, _Mapping]]] = ...) -> None: ...
 
 class Request(_message.Message):
-    __slots__ = ["history", "mark", "pause", "resume", "seek", "settings", "speed", "start_recording", "status", "step", "stop_recording", "temperature"]
+    __slots__ = ["dose", "history", "mark", "pause", "resume", "seek", "settings", "speed", "start_program", "start_recording", "status", "step", "stop_pump", "stop_recording", "temperature"]
     class AddMark(_message.Message):
         __slots__ = ["text"]
         TEXT_FIELD_NUMBER: _ClassVar[int]
@@ -37,6 +37,11 @@ class Request(_message.Message):
         VALUES_FIELD_NUMBER: _ClassVar[int]
         values: _containers.ScalarMap[str, str]
         def __init__(self, values: _Optional[_Mapping[str, str]] = ...) -> None: ...
+    class DoseVolume(_message.Message):
+        __slots__ = ["volume_ul"]
+        VOLUME_UL_FIELD_NUMBER: _ClassVar[int]
+        volume_ul: float
+        def __init__(self, volume_ul: _Optional[float] = ...) -> None: ...
     class Empty(_message.Message):
         __slots__ = []
         def __init__(self) -> None: ...
@@ -73,6 +78,7 @@ class Request(_message.Message):
         celsius: float
         valid_s: float
         def __init__(self, celsius: _Optional[float] = ..., valid_s: _Optional[float] = ...) -> None: ...
+    DOSE_FIELD_NUMBER: _ClassVar[int]
     HISTORY_FIELD_NUMBER: _ClassVar[int]
     MARK_FIELD_NUMBER: _ClassVar[int]
     PAUSE_FIELD_NUMBER: _ClassVar[int]
@@ -80,11 +86,14 @@ class Request(_message.Message):
     SEEK_FIELD_NUMBER: _ClassVar[int]
     SETTINGS_FIELD_NUMBER: _ClassVar[int]
     SPEED_FIELD_NUMBER: _ClassVar[int]
+    START_PROGRAM_FIELD_NUMBER: _ClassVar[int]
     START_RECORDING_FIELD_NUMBER: _ClassVar[int]
     STATUS_FIELD_NUMBER: _ClassVar[int]
     STEP_FIELD_NUMBER: _ClassVar[int]
+    STOP_PUMP_FIELD_NUMBER: _ClassVar[int]
     STOP_RECORDING_FIELD_NUMBER: _ClassVar[int]
     TEMPERATURE_FIELD_NUMBER: _ClassVar[int]
+    dose: Request.DoseVolume
     history: Request.History
     mark: Request.AddMark
     pause: Request.Empty
@@ -92,9 +101,11 @@ class Request(_message.Message):
     seek: Request.SeekTo
     settings: Request.ChangeSettings
     speed: Request.SetSpeed
+    start_program: Request.Empty
     start_recording: Request.StartRecording
     status: Request.Empty
     step: Request.Empty
+    stop_pump: Request.Empty
     stop_recording: Request.Empty
     temperature: Request.Temperature
-    def __init__(self, status: _Optional[_Union[Request.Empty, _Mapping]] = ..., settings: _Optional[_Union[Request.ChangeSettings, _Mapping]] = ..., start_recording: _Optional[_Union[Request.StartRecording, _Mapping]] = ..., stop_recording: _Optional[_Union[Request.Empty, _Mapping]] = ..., mark: _Optional[_Union[Request.AddMark, _Mapping]] = ..., pause: _Optional[_Union[Request.Empty, _Mapping]] = ..., resume: _Optional[_Union[Request.Empty, _Mapping]] = ..., step: _Optional[_Union[Request.Empty, _Mapping]] = ..., seek: _Optional[_Union[Request.SeekTo, _Mapping]] = ..., speed: _Optional[_Union[Request.SetSpeed, _Mapping]] = ..., history: _Optional[_Union[Request.History, _Mapping]] = ..., temperature: _Optional[_Union[Request.Temperature, _Mapping]] = ...) -> None: ...
+    def __init__(self, status: _Optional[_Union[Request.Empty, _Mapping]] = ..., settings: _Optional[_Union[Request.ChangeSettings, _Mapping]] = ..., start_recording: _Optional[_Union[Request.StartRecording, _Mapping]] = ..., stop_recording: _Optional[_Union[Request.Empty, _Mapping]] = ..., mark: _Optional[_Union[Request.AddMark, _Mapping]] = ..., pause: _Optional[_Union[Request.Empty, _Mapping]] = ..., resume: _Optional[_Union[Request.Empty, _Mapping]] = ..., step: _Optional[_Union[Request.Empty, _Mapping]] = ..., seek: _Optional[_Union[Request.SeekTo, _Mapping]] = ..., speed: _Optional[_Union[Request.SetSpeed, _Mapping]] = ..., history: _Optional[_Union[Request.History, _Mapping]] = ..., temperature: _Optional[_Union[Request.Temperature, _Mapping]] = ..., dose: _Optional[_Union[Request.DoseVolume, _Mapping]] = ..., stop_pump: _Optional[_Union[Request.Empty, _Mapping]] = ..., start_program: _Optional[_Union[Request.Empty, _Mapping]] = ...) -> None: ...

@@ -5,6 +5,38 @@ from typing import ClassVar as _ClassVar, Iterable as _Iterable, Mapping as _Map
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
+class Dose(_message.Message):
+    __slots__ = ["backlash_ul", "delay_s", "fault", "rate_ul_per_s", "remaining_s", "state", "step", "step_text", "steps", "target", "time_s", "total_s", "travel_ul", "valid_until_unix_s"]
+    BACKLASH_UL_FIELD_NUMBER: _ClassVar[int]
+    DELAY_S_FIELD_NUMBER: _ClassVar[int]
+    FAULT_FIELD_NUMBER: _ClassVar[int]
+    RATE_UL_PER_S_FIELD_NUMBER: _ClassVar[int]
+    REMAINING_S_FIELD_NUMBER: _ClassVar[int]
+    STATE_FIELD_NUMBER: _ClassVar[int]
+    STEPS_FIELD_NUMBER: _ClassVar[int]
+    STEP_FIELD_NUMBER: _ClassVar[int]
+    STEP_TEXT_FIELD_NUMBER: _ClassVar[int]
+    TARGET_FIELD_NUMBER: _ClassVar[int]
+    TIME_S_FIELD_NUMBER: _ClassVar[int]
+    TOTAL_S_FIELD_NUMBER: _ClassVar[int]
+    TRAVEL_UL_FIELD_NUMBER: _ClassVar[int]
+    VALID_UNTIL_UNIX_S_FIELD_NUMBER: _ClassVar[int]
+    backlash_ul: float
+    delay_s: float
+    fault: str
+    rate_ul_per_s: float
+    remaining_s: float
+    state: str
+    step: int
+    step_text: str
+    steps: int
+    target: float
+    time_s: float
+    total_s: float
+    travel_ul: float
+    valid_until_unix_s: float
+    def __init__(self, time_s: _Optional[float] = ..., rate_ul_per_s: _Optional[float] = ..., valid_until_unix_s: _Optional[float] = ..., travel_ul: _Optional[float] = ..., state: _Optional[str] = ..., fault: _Optional[str] = ..., step: _Optional[int] = ..., steps: _Optional[int] = ..., step_text: _Optional[str] = ..., target: _Optional[float] = ..., remaining_s: _Optional[float] = ..., total_s: _Optional[float] = ..., backlash_ul: _Optional[float] = ..., delay_s: _Optional[float] = ...) -> None: ...
+
 class End(_message.Message):
     __slots__ = ["frames", "reason"]
     FRAMES_FIELD_NUMBER: _ClassVar[int]
@@ -14,8 +46,9 @@ class End(_message.Message):
     def __init__(self, frames: _Optional[int] = ..., reason: _Optional[str] = ...) -> None: ...
 
 class Event(_message.Message):
-    __slots__ = ["cycle", "end", "gap", "heartbeat", "linear_range", "mark", "modulus", "notice", "relaxation", "run_id", "sample", "seek", "sequence", "settings", "step", "thermal"]
+    __slots__ = ["cycle", "dose", "end", "gap", "heartbeat", "linear_range", "mark", "modulus", "notice", "relaxation", "run_id", "sample", "seek", "sequence", "settings", "step", "thermal"]
     CYCLE_FIELD_NUMBER: _ClassVar[int]
+    DOSE_FIELD_NUMBER: _ClassVar[int]
     END_FIELD_NUMBER: _ClassVar[int]
     GAP_FIELD_NUMBER: _ClassVar[int]
     HEARTBEAT_FIELD_NUMBER: _ClassVar[int]
@@ -32,6 +65,7 @@ class Event(_message.Message):
     STEP_FIELD_NUMBER: _ClassVar[int]
     THERMAL_FIELD_NUMBER: _ClassVar[int]
     cycle: Modulus
+    dose: Dose
     end: End
     gap: Gap
     heartbeat: Status
@@ -47,7 +81,7 @@ class Event(_message.Message):
     settings: Settings
     step: Step
     thermal: Thermal
-    def __init__(self, run_id: _Optional[str] = ..., sequence: _Optional[int] = ..., sample: _Optional[_Union[Sample, _Mapping]] = ..., modulus: _Optional[_Union[Modulus, _Mapping]] = ..., end: _Optional[_Union[End, _Mapping]] = ..., cycle: _Optional[_Union[Modulus, _Mapping]] = ..., step: _Optional[_Union[Step, _Mapping]] = ..., relaxation: _Optional[_Union[Relaxation, _Mapping]] = ..., linear_range: _Optional[_Union[LinearRange, _Mapping]] = ..., settings: _Optional[_Union[Settings, _Mapping]] = ..., mark: _Optional[_Union[Mark, _Mapping]] = ..., notice: _Optional[_Union[Notice, _Mapping]] = ..., seek: _Optional[_Union[Seek, _Mapping]] = ..., heartbeat: _Optional[_Union[Status, _Mapping]] = ..., gap: _Optional[_Union[Gap, _Mapping]] = ..., thermal: _Optional[_Union[Thermal, _Mapping]] = ...) -> None: ...
+    def __init__(self, run_id: _Optional[str] = ..., sequence: _Optional[int] = ..., sample: _Optional[_Union[Sample, _Mapping]] = ..., modulus: _Optional[_Union[Modulus, _Mapping]] = ..., end: _Optional[_Union[End, _Mapping]] = ..., cycle: _Optional[_Union[Modulus, _Mapping]] = ..., step: _Optional[_Union[Step, _Mapping]] = ..., relaxation: _Optional[_Union[Relaxation, _Mapping]] = ..., linear_range: _Optional[_Union[LinearRange, _Mapping]] = ..., settings: _Optional[_Union[Settings, _Mapping]] = ..., mark: _Optional[_Union[Mark, _Mapping]] = ..., notice: _Optional[_Union[Notice, _Mapping]] = ..., seek: _Optional[_Union[Seek, _Mapping]] = ..., heartbeat: _Optional[_Union[Status, _Mapping]] = ..., gap: _Optional[_Union[Gap, _Mapping]] = ..., thermal: _Optional[_Union[Thermal, _Mapping]] = ..., dose: _Optional[_Union[Dose, _Mapping]] = ...) -> None: ...
 
 class Gap(_message.Message):
     __slots__ = ["first_sequence", "last_sequence", "reason"]
@@ -318,7 +352,7 @@ class Seek(_message.Message):
     def __init__(self, frame: _Optional[int] = ..., time_s: _Optional[float] = ...) -> None: ...
 
 class Settings(_message.Message):
-    __slots__ = ["calibration", "delta_rho_kg_per_m3", "program", "source", "unix_s", "values", "viscosity_mpa_s"]
+    __slots__ = ["calibration", "delta_rho_kg_per_m3", "program", "programme", "source", "unix_s", "values", "viscosity_mpa_s"]
     class ValuesEntry(_message.Message):
         __slots__ = ["key", "value"]
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -328,6 +362,7 @@ class Settings(_message.Message):
         def __init__(self, key: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
     CALIBRATION_FIELD_NUMBER: _ClassVar[int]
     DELTA_RHO_KG_PER_M3_FIELD_NUMBER: _ClassVar[int]
+    PROGRAMME_FIELD_NUMBER: _ClassVar[int]
     PROGRAM_FIELD_NUMBER: _ClassVar[int]
     SOURCE_FIELD_NUMBER: _ClassVar[int]
     UNIX_S_FIELD_NUMBER: _ClassVar[int]
@@ -336,15 +371,17 @@ class Settings(_message.Message):
     calibration: str
     delta_rho_kg_per_m3: float
     program: str
+    programme: str
     source: str
     unix_s: float
     values: _containers.ScalarMap[str, str]
     viscosity_mpa_s: float
-    def __init__(self, unix_s: _Optional[float] = ..., program: _Optional[str] = ..., source: _Optional[str] = ..., values: _Optional[_Mapping[str, str]] = ..., calibration: _Optional[str] = ..., delta_rho_kg_per_m3: _Optional[float] = ..., viscosity_mpa_s: _Optional[float] = ...) -> None: ...
+    def __init__(self, unix_s: _Optional[float] = ..., program: _Optional[str] = ..., source: _Optional[str] = ..., values: _Optional[_Mapping[str, str]] = ..., calibration: _Optional[str] = ..., delta_rho_kg_per_m3: _Optional[float] = ..., viscosity_mpa_s: _Optional[float] = ..., programme: _Optional[str] = ...) -> None: ...
 
 class Status(_message.Message):
-    __slots__ = ["control_endpoint", "end_s", "frame", "frames", "frames_lost", "frames_per_s", "last_sequence", "live", "program", "recording", "recording_fault", "recording_frames", "run_id", "source", "speed", "stage", "start_s", "state", "time_s", "unix_s"]
+    __slots__ = ["control_endpoint", "dose", "end_s", "frame", "frames", "frames_lost", "frames_per_s", "last_sequence", "live", "program", "program_loaded", "recording", "recording_fault", "recording_frames", "run_id", "source", "speed", "stage", "start_s", "state", "time_s", "unix_s"]
     CONTROL_ENDPOINT_FIELD_NUMBER: _ClassVar[int]
+    DOSE_FIELD_NUMBER: _ClassVar[int]
     END_S_FIELD_NUMBER: _ClassVar[int]
     FRAMES_FIELD_NUMBER: _ClassVar[int]
     FRAMES_LOST_FIELD_NUMBER: _ClassVar[int]
@@ -353,6 +390,7 @@ class Status(_message.Message):
     LAST_SEQUENCE_FIELD_NUMBER: _ClassVar[int]
     LIVE_FIELD_NUMBER: _ClassVar[int]
     PROGRAM_FIELD_NUMBER: _ClassVar[int]
+    PROGRAM_LOADED_FIELD_NUMBER: _ClassVar[int]
     RECORDING_FAULT_FIELD_NUMBER: _ClassVar[int]
     RECORDING_FIELD_NUMBER: _ClassVar[int]
     RECORDING_FRAMES_FIELD_NUMBER: _ClassVar[int]
@@ -365,6 +403,7 @@ class Status(_message.Message):
     TIME_S_FIELD_NUMBER: _ClassVar[int]
     UNIX_S_FIELD_NUMBER: _ClassVar[int]
     control_endpoint: str
+    dose: Dose
     end_s: float
     frame: int
     frames: int
@@ -373,6 +412,7 @@ class Status(_message.Message):
     last_sequence: int
     live: bool
     program: str
+    program_loaded: bool
     recording: str
     recording_fault: str
     recording_frames: bool
@@ -384,7 +424,7 @@ class Status(_message.Message):
     state: str
     time_s: float
     unix_s: float
-    def __init__(self, unix_s: _Optional[float] = ..., program: _Optional[str] = ..., stage: _Optional[str] = ..., state: _Optional[str] = ..., run_id: _Optional[str] = ..., last_sequence: _Optional[int] = ..., control_endpoint: _Optional[str] = ..., source: _Optional[str] = ..., live: bool = ..., frames: _Optional[int] = ..., frames_lost: _Optional[int] = ..., frames_per_s: _Optional[float] = ..., frame: _Optional[int] = ..., time_s: _Optional[float] = ..., speed: _Optional[float] = ..., start_s: _Optional[float] = ..., end_s: _Optional[float] = ..., recording: _Optional[str] = ..., recording_frames: bool = ..., recording_fault: _Optional[str] = ...) -> None: ...
+    def __init__(self, unix_s: _Optional[float] = ..., program: _Optional[str] = ..., stage: _Optional[str] = ..., state: _Optional[str] = ..., run_id: _Optional[str] = ..., last_sequence: _Optional[int] = ..., control_endpoint: _Optional[str] = ..., source: _Optional[str] = ..., live: bool = ..., frames: _Optional[int] = ..., frames_lost: _Optional[int] = ..., frames_per_s: _Optional[float] = ..., frame: _Optional[int] = ..., time_s: _Optional[float] = ..., speed: _Optional[float] = ..., start_s: _Optional[float] = ..., end_s: _Optional[float] = ..., recording: _Optional[str] = ..., recording_frames: bool = ..., recording_fault: _Optional[str] = ..., dose: _Optional[_Union[Dose, _Mapping]] = ..., program_loaded: bool = ...) -> None: ...
 
 class Step(_message.Message):
     __slots__ = ["end_s", "final_modulus_mn_per_m", "initial_modulus_mn_per_m", "relaxation_time_s", "relaxation_time_sd_s", "source", "start_s", "strain", "warnings"]

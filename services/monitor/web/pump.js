@@ -1,0 +1,49 @@
+// The pump: a programme's progress, manual dosing and the stop button.
+import {byId, request, setText} from "./service.js";
+
+const AT_REST = ["idle", "done", "stopped"];
+
+/** @type {Record<string, string>} */
+const ACTIVITIES = {
+  idle: "The pump is at rest",
+  waiting: "Waiting for a drop to measure",
+  dosing: "Dosing",
+  done: "The programme is done",
+  stopped: "The pump is stopped",
+};
+
+/** @param {number} seconds */
+function clock(seconds) {
+  return `${Math.floor(seconds / 60)}:${String(Math.floor(seconds % 60)).padStart(2, "0")}`;
+}
+
+/** @param {import("./service.js").Dose} dose */
+function describe(dose) {
+  if (ACTIVITIES[dose.state] || !dose.step_text) return ACTIVITIES[dose.state] || "";
+  const left = dose.remaining_s ? ` · ${clock(dose.remaining_s)} left` : "";
+  return `Step ${dose.step} of ${dose.steps}: ${dose.step_text}${dose.state === "settling" ? ", settling" : ""}${left}`;
+}
+
+/** @param {import("./service.js").State} state */
+export function showPump({status}) {
+  const dose = status.dose;
+  byId("pump").hidden = !dose;
+  if (!dose) return;
+  const busy = !AT_REST.includes(dose.state);
+  setText(byId("pump-text"), describe(dose));
+  setText(byId("pump-rate"), `${dose.rate_ul_per_s.toFixed(2)} µL/s · net ${dose.travel_ul.toFixed(2)} µL`);
+  byId("progress").hidden = !busy || !dose.total_s;
+  byId("progress").value = dose.total_s && dose.remaining_s !== undefined ? 1 - dose.remaining_s / dose.total_s : 0;
+  byId("dosing").hidden = busy;
+  byId("start-program").hidden = !status.program_loaded;
+}
+
+/** @param {number} sign */
+function dose(sign) {
+  if (byId("dose-volume").reportValidity()) request({dose: {volume_ul: sign * byId("dose-volume").valueAsNumber}});
+}
+
+byId("infuse").addEventListener("click", () => dose(1));
+byId("withdraw").addEventListener("click", () => dose(-1));
+byId("start-program").addEventListener("click", () => request({start_program: {}}));
+byId("stop-pump").addEventListener("click", () => request({stop_pump: {}}));

@@ -1,0 +1,90 @@
+#include "simulate/virtual_rig.h"
+
+#include <algorithm>
+
+namespace tensio {
+namespace {
+
+// Stretched further, as while a drop is grown, the film gives way.
+constexpr double kYieldStrain = 0.3;
+constexpr double kCapShare = 0.03;  // of the full drop's volume
+
+}  // namespace
+
+std::complex<double> RigSettings::modulus_at(double frequency_hz) const {
+  const std::complex<double> turn(0, 2 * kPi * frequency_hz * relaxation_s);
+  return equilibrium_modulus_mn_per_m +
+         (limit_modulus_mn_per_m - equilibrium_modulus_mn_per_m) * turn / (1.0 + turn);
+}
+
+VirtualRig::VirtualRig(const RigSettings& settings)
+    : settings_(settings), random_(settings.drop.seed) {
+  const VirtualFilm full(settings.drop);
+  // With room for a drop that is grown until it falls.
+  constexpr double kFill = 0.56;
+  camera_ = aimed_at(full.rest(), settings.drop.camera, kFill);
+  cap_ =
+      full.rest()
+          .with_volume(settings.drop.tension_mn_per_m, kCapShare * full.rest().at_holder().volume)
+          .value_or(full.rest());
+  drop_ = settings.starts_empty ? cap_ : full.rest();
+  volume_mm3_ = drop_->at_holder().volume;
+  film_.log_area = std::log(drop_->at_holder().area);
+}
+
+void VirtualRig::set_rate(double rate_ul_per_s) {
+  rates_.push_back({time_s() + settings_.delay_s, rate_ul_per_s});
+}
+
+double VirtualRig::pumped_ul(double from_s, double to_s) {
+  double pumped = 0;
+  while (from_s < to_s) {
+    while (rates_.size() > 1 && rates_[1][0] <= from_s) rates_.pop_front();
+    const double until_s = rates_.size() > 1 ? std::min(rates_[1][0], to_s) : to_s;
+    const double motor_ul = rates_[0][1] * (until_s - from_s);
+    const double slack_ul = std::clamp(slack_ul_ - motor_ul, 0.0, settings_.backlash_ul);
+    pumped += motor_ul + slack_ul - slack_ul_;
+    slack_ul_ = slack_ul;
+    from_s = until_s;
+  }
+  return pumped;
+}
+
+// Exact for a strain that is linear between frames.
+VirtualRig::Film VirtualRig::stretched_to(double area_mm2) const {
+  const double steps = 1 / (settings_.frames_per_s * settings_.relaxation_s);
+  const double stretch = std::log(area_mm2) - film_.log_area;
+  return {std::log(area_mm2), std::clamp(film_.strain + stretch, -kYieldStrain, kYieldStrain),
+          std::clamp(film_.fading * std::exp(-steps) - stretch * std::expm1(-steps) / steps,
+                     -kYieldStrain, kYieldStrain)};
+}
+
+double VirtualRig::tension_of(const Film& film) const {
+  const double tension =
+      settings_.drop.tension_mn_per_m + settings_.drop.drift_mn_per_m_per_s * time_s() +
+      settings_.equilibrium_modulus_mn_per_m * film.strain +
+      (settings_.limit_modulus_mn_per_m - settings_.equilibrium_modulus_mn_per_m) * film.fading;
+  return std::max(tension, 0.1 * settings_.drop.tension_mn_per_m);
+}
+
+void VirtualRig::advance() {
+  const double before_s = time_s();
+  ++frame_;
+  const double last_volume_mm3 = volume_mm3_;
+  volume_mm3_ = std::max(volume_mm3_ + pumped_ul(before_s, time_s()) -
+                             settings_.evaporation_ul_per_s / settings_.frames_per_s,
+                         cap_.at_holder().volume);
+  // Tension depends on the area, and the area a little on the tension.
+  double area_mm2 = std::exp(film_.log_area) * std::pow(volume_mm3_ / last_volume_mm3, 0.7);
+  for (int round = 0; round < 2 && drop_; ++round) {
+    drop_ = drop_->with_volume(tension_of(stretched_to(area_mm2)), volume_mm3_);
+    if (drop_) area_mm2 = drop_->at_holder().area;
+  }
+  film_ = stretched_to(area_mm2);
+}
+
+GreyImage VirtualRig::photograph() {
+  return tensio::photograph(stage_drop(drop_.value_or(cap_), camera_), camera_, random_);
+}
+
+}  // namespace tensio

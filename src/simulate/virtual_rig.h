@@ -1,0 +1,72 @@
+// A whole instrument: a pump with backlash and delay, a drop that evaporates, a viscoelastic film
+// on it, and a camera. The film is a standard solid: a spring beside a spring and dashpot.
+#pragma once
+
+#include <complex>
+#include <deque>
+
+#include "simulate/virtual_film.h"
+
+namespace tensio {
+
+struct RigSettings {
+  FilmSettings drop{.amplitude = 0, .camera = {.width_px = 288, .height_px = 320}};
+  bool starts_empty = false;  // with only a cap on the needle
+
+  double limit_modulus_mn_per_m = 50;
+  double equilibrium_modulus_mn_per_m = 15;
+  double relaxation_s = 2;
+
+  double backlash_ul = 0.14;  // a tenth of the usual drop's stroke at 5 % of area
+  double delay_s = 0.1;
+  double evaporation_ul_per_s = 0.002;
+  double frames_per_s = 20;
+
+  [[nodiscard]] std::complex<double> modulus_at(double frequency_hz) const;
+};
+
+class VirtualRig {
+ public:
+  // Throws UserError if no such drop can stay on its holder.
+  explicit VirtualRig(const RigSettings& settings);
+
+  // From the time of the last frame on.
+  void set_rate(double rate_ul_per_s);
+
+  // Moves on to the next frame's time.
+  void advance();
+
+  [[nodiscard]] double time_s() const {
+    return static_cast<double>(frame_) / settings_.frames_per_s;
+  }
+  [[nodiscard]] std::uint64_t frame() const { return frame_; }
+  [[nodiscard]] const VirtualCamera& camera() const { return camera_; }
+
+  // Nothing once it has fallen.
+  [[nodiscard]] const std::optional<VirtualDrop>& drop() const { return drop_; }
+  GreyImage photograph();
+
+ private:
+  struct Film {
+    double log_area = 0;
+    double strain = 0;  // of the lone spring
+    double fading = 0;  // of the one with the dashpot
+  };
+
+  double pumped_ul(double from_s, double to_s);
+  [[nodiscard]] Film stretched_to(double area_mm2) const;
+  [[nodiscard]] double tension_of(const Film& film) const;
+
+  RigSettings settings_;
+  VirtualCamera camera_;
+  VirtualDrop cap_;
+  std::optional<VirtualDrop> drop_;
+  double volume_mm3_;
+  Film film_;
+  std::uint64_t frame_ = 0;
+  std::deque<std::array<double, 2>> rates_ = {{-INFINITY, 0}};  // from when the drop feels each
+  double slack_ul_ = 0;                                         // that infusing has to take up
+  std::mt19937_64 random_;
+};
+
+}  // namespace tensio
