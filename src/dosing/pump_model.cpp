@@ -117,6 +117,8 @@ bool PumpModel::learn(double window_s) {
   if (std::min(rise, fall) < std::max(kLeastSwingShare * highest, 0.2 * (highest - lowest)))
     return false;
 
+  // In a sine, a delay that is a period longer would fit as well.
+  const double longest_delay_s = std::min(kLongestDelayS, window_s / 3);
   const PumpTraits before = traits_;
   const double first_plunger_ul = moves_.front().plunger_ul;
   const auto use_backlash = [&](double backlash_ul) {
@@ -125,7 +127,7 @@ bool PumpModel::learn(double window_s) {
   };
   const auto best_with = [&](double backlash_ul) {
     use_backlash(backlash_ul);
-    return fit_with_delay(sights, lowest_between(0, kLongestDelayS, [&](double delay_s) {
+    return fit_with_delay(sights, lowest_between(0, longest_delay_s, [&](double delay_s) {
                             return fit_with_delay(sights, delay_s).squares;
                           }));
   };

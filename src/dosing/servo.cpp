@@ -9,7 +9,10 @@ namespace tensio {
 namespace {
 
 constexpr double kQuickestS = 0.3;
-constexpr double kSlopeSlowness = 30;
+constexpr double kSlopeSlowness = 15;
+
+// Until the delay is known. Any quicker, and a delay of half a second would make the loop ring.
+constexpr double kCautiousS = 0.6;
 
 // A film's modulus is not known beforehand. Taking it for this, and going slowly, stays stable for
 // films that are ten times stiffer.
@@ -65,7 +68,8 @@ void Servo::observe(const DropReading& reading, double period_s) {
   sizes_.push_back({reading.time_s, std::log(*reading.volume_mm3), std::log(*reading.area_mm2)});
   if (elapsed_s <= 0) return;
   const double time_constant_s = std::max(kQuickestS, 2 * (lead_s() + elapsed_s));
-  offset_ul_.add(offset_of(reading), elapsed_s, time_constant_s);
+  offset_ul_.add(offset_of(reading), elapsed_s,
+                 std::max(time_constant_s, pump.has_learnt() ? 0 : kCautiousS));
   shape_.add(shape_of(reading), elapsed_s,
              time_constant_s * (held_ == Held::kTension ? kTensionSlowness : 1));
   const double lesson_s = period_s * (pump.has_learnt() ? kLessonPeriods : kFirstLessonPeriods);

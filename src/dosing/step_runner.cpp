@@ -29,8 +29,9 @@ constexpr double kOnTargetShare = 0.02;
 constexpr double kLeastFutileTravelUl = 10;
 constexpr double kMostAreaRatio = 2;  // in holding a tension
 
+// Growth slows as if it were to end a little further on, so that it does arrive.
 constexpr double kGrowthApproachS = 1.5;
-constexpr double kGrownShare = 0.99;
+constexpr double kGrowthAim = 1.02;
 
 }  // namespace
 
@@ -115,11 +116,11 @@ double StepRunner::grow(const DropReading& reading) {
           travel_ul)};
     return now.rate_ul_per_s;
   }
-  if (*reading.volume_mm3 >= kGrownShare * *wanted_mm3) {
+  if (*reading.volume_mm3 >= *wanted_mm3) {
     end_step();
     return 0;
   }
-  return std::min(now.rate_ul_per_s, (*wanted_mm3 - *reading.volume_mm3) /
+  return std::min(now.rate_ul_per_s, (kGrowthAim * *wanted_mm3 - *reading.volume_mm3) /
                                          std::max(kGrowthApproachS, 5 * servo_.lead_s()));
 }
 
@@ -190,7 +191,7 @@ DoseActivity StepRunner::activity(double time_s) const {
   if (is_done()) return DoseActivity::kDone;
   const DoseStep& now = step();
   if (now.kind == Kind::kGrow) return DoseActivity::kGrowing;
-  if (!start_s_) return DoseActivity::kWaiting;
+  if (!start_s_) return index_ == 0 ? DoseActivity::kWaiting : DoseActivity::kHolding;
   if (now.kind != Kind::kSine)
     return now.kind == Kind::kRamp ? DoseActivity::kMoving : DoseActivity::kHolding;
   const int settling = std::clamp(now.cycles - kFewestMeasuredCycles, 0, kSettlingCycles);

@@ -316,4 +316,8 @@ def test_the_demo_serves_its_page_and_ends_by_itself(page):
     page.open(address)
     eventually(lambda: page.number("tension"))
     assert demo.wait().status == 0
-    assert re.search(r"mN/m +40\.000 +(39\.9|40\.0)\d+ ± 0\.0", demo.out)
+    rows = re.findall(r"([\d.]+) Hz +[\d.]+ % +([\d.]+) ±", demo.out)
+    assert len(rows) == 3, demo.out + demo.err
+    for frequency_hz, modulus in rows:
+        turn = 2j * math.pi * float(frequency_hz) * 0.4
+        assert float(modulus) == pytest.approx(abs(15 + 35 * turn / (1 + turn)), rel=0.01)

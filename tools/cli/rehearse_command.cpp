@@ -85,6 +85,11 @@ class Rehearsal {
   }
 
   void pass_on(const v1::Event& event) {
+    if (event.has_settings() && event.settings().programme().empty()) {
+      v1::Event whole = event;
+      whole.mutable_settings()->set_programme(settings_.dose.programme_text);
+      return pass_on(whole);
+    }
     if (event.has_sample()) reading_ = reader_.read(event.sample());
     show(event);
     rheometer_.handle(event);
