@@ -11,8 +11,8 @@ std::vector<Plot> regression_plots(const v1::Sample& sample) {
   if (sample.regression().empty()) return {};
   Series points{"Measured", "tension", Style::kPoints};
   Series line{"Regression", "fit", Style::kThin};
-  Series local{"Local tension", "tension", Style::kPoints};
-  Series level{"Slope of the line", "fit", Style::kThin};
+  Series local{"Local", "tension", Style::kPoints};
+  Series level{"Overall", "fit", Style::kThin};
   const auto by_curvature =
       std::ranges::find(sample.estimates(), "curvature", &v1::Sample::Estimate::method);
   const double tension = by_curvature != sample.estimates().end() ? by_curvature->tension_mn_per_m()

@@ -1,3 +1,5 @@
+#include <utility>
+
 #include "common/errors.h"
 #include "common/stop_signal.h"
 #include "station/player.h"
@@ -36,7 +38,8 @@ class FramePlayer : public Player {
       frame->new_scene |= target.has_value();
       const Measurement result = measure(*frame, live);
       if (preview_ != nullptr)
-        preview_->offer(*frame, stage_.last_fit(), result, target || playback.is_paused());
+        preview_->offer(*frame, stage_.last_fit(), result,
+                        may_be_last(*frame) || target || playback.is_paused());
     }
     return stage_.summary();
   }
@@ -63,6 +66,13 @@ class FramePlayer : public Player {
       options_.resume_at = bookmark;
       return open_frames(input_, options_);
     });
+  }
+
+  // The page keeps the last picture beside the last numbers, however fast the replay.
+  bool may_be_last(const Frame& frame) {
+    if (!frame.time_s || !facts_.has_end_s()) return false;
+    const double interval_s = *frame.time_s - std::exchange(last_time_s_, *frame.time_s);
+    return *frame.time_s + 1.5 * interval_s > facts_.end_s();
   }
 
   void note_facts(const Frame& first) {
@@ -92,6 +102,7 @@ class FramePlayer : public Player {
   bool can_seek_;
   TrackerStage stage_;
   std::optional<SeekableSource> source_;
+  double last_time_s_ = 0;
   std::weak_ptr<Recorder> last_recorder_;
   mutable std::mutex mutex_;
   v1::Status facts_;

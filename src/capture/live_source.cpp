@@ -78,6 +78,9 @@ class LiveSource : public FrameSource {
           throw UserError(frames_ > 0 ? "the stream ended" : "it holds no frame");
         // Counted in polls, so that a pause of this process is not blamed on the camera.
         waited_s_ += kPollS;
+        if (frames_ == 0 && waited_s_ > kLongestStartS && std::isinf(patience_s()) &&
+            !std::exchange(said_waiting_, true))
+          notify("no frame yet: the pipeline has given none so far; still waiting");
         if (waited_s_ > patience_s())
           throw UserError(fmt::format("no frame came for {:.0f} s", waited_s_));
       } catch (const UserError& error) {
@@ -167,6 +170,7 @@ class LiveSource : public FrameSource {
   std::uint64_t frames_ = 0;
   bool live_ = false;
   bool lost_ = false;
+  bool said_waiting_ = false;
   double waited_s_ = 0;
   double retry_s_ = 0;
   double last_stamp_s_ = 0;

@@ -61,7 +61,7 @@ class BenchDrop:
         os.mkfifo(self._path)
         self.pipeline = (
             f"filesrc location={self._path} blocksize={WIDTH * HEIGHT} ! rawvideoparse format=gray8"
-            f" width={WIDTH} height={HEIGHT} framerate={FPS}/1 ! clocksync sync-to-first=true"
+            f" width={WIDTH} height={HEIGHT} framerate={FPS}/1 ! clocksync"
         )
         self.dark = self.stalled = False
         threading.Thread(target=self._film, daemon=True).start()

@@ -42,7 +42,7 @@ def frames(video):
 @pytest.fixture(scope="session")
 def camera(frames):
     """The same as a live source of 50 frames a second."""
-    return f"{frames} ! clocksync sync-to-first=true"
+    return f"{frames} ! clocksync"
 
 
 @pytest.fixture(scope="session")

@@ -80,10 +80,8 @@ def test_a_sine_is_made_over_a_noisy_serial_line_and_recorded(bench, pump, tmp_p
     assert of(exported, "dose")[-1]["state"] == "done"
 
     # A drive that listens to the bus must not act on a recording.
-    replay = serve(
-        tmp_path / "run.tensio", "--speed", 0, *JSONL, "--topics", "dose", stage="replay"
-    )
-    doses = of(replay.wait().events, "dose")
+    replay = serve(tmp_path / "run.tensio", "--speed", 0, "--stay", stage="replay")
+    doses = of(run("subscribe", replay.endpoint, *JSONL).events, "dose")
     assert doses and not any("valid_until_unix_s" in dose for dose in doses)
 
 

@@ -181,6 +181,7 @@ def test_a_replay_is_paused_stepped_and_sought_in(page, video):
     page.find("#play").click()
     page.shows("#state", "Ended")
     page.shows("#table-moduli", "2.000")
+    page.shows("#picture-note", "frame 99 ")
     page.photograph("ended")
     assert len(page.download("#save-moduli", "*modulus.csv").read_text().splitlines()) == 2
 

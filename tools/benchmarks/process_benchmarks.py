@@ -112,7 +112,7 @@ def live(program: Path, folder: Path) -> None:
     command = [
         str(program),
         "serve",
-        f"{source} ! clocksync sync-to-first=true",
+        f"{source} ! clocksync",
         *WATER,
         "--publish",
         "tcp://127.0.0.1:*",
@@ -153,7 +153,7 @@ def soak(program: Path, folder: Path) -> None:
         [
             program,
             "serve",
-            f"{source} ! clocksync sync-to-first=true",
+            f"{source} ! clocksync",
             *WATER,
             "--publish",
             endpoint,

@@ -44,14 +44,13 @@ class RigPump : public Pump {
   std::atomic<double> rate = 0;
 };
 
-// Each frame is drawn ahead of its time, so the pump's rate reaches the rig a frame late.
+// A frame is drawn while the doser answers the one before, so each answer comes a frame late.
 class RigCamera : public FrameSource {
  public:
   RigCamera(VirtualRig& rig, const RigPump& pump) : rig_(rig), pump_(pump) {}
 
   std::optional<Frame> next() override {
     if (stop_requested()) return std::nullopt;
-    rig_.set_rate(pump_.rate);
     rig_.advance();
     picture_ = rig_.photograph();
     // After a pause of the whole machine it does not race to catch up, which the doser could not
@@ -60,6 +59,7 @@ class RigCamera : public FrameSource {
     start_s_ = std::max(start_s_, steady_now_s() - rig_.time_s() - kMostLateS);
     std::this_thread::sleep_for(
         std::chrono::duration<double>(start_s_ + rig_.time_s() - steady_now_s()));
+    rig_.set_rate(pump_.rate);
     return Frame{.image = picture_.view(),
                  .index = rig_.frame() - 1,
                  .time_s = rig_.time_s(),

@@ -68,7 +68,8 @@ function showReadouts({readouts, sample}) {
       card.appendChild(element("div", "", "reading")).append(element("span", "", "value"), element("span", "", "error"));
       card.append(element("div", "", "note"));
     }
-    const absence = id === "modulus" || id === "phase" ? "no oscillation measured yet"
+    const absence = id === "phase" && readouts.modulus ? "too little response"
+      : id === "modulus" || id === "phase" ? "no oscillation measured yet"
       : sample.reason ? sample.reason.split(":")[0] : "not measured";
     const shown = readout || {value: "–", error: "", note: absence};
     for (const [part, text] of Object.entries(shown)) setText(card.querySelector(`.${part}`), text);

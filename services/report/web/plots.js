@@ -45,7 +45,8 @@ function datasetOf(series) {
  * @param {number} value
  */
 function logLabel(value) {
-  return /^[125]e/.test(Number(value.toPrecision(6)).toExponential()) ? shortLabel(value) : null;
+  const rounded = Number(value.toPrecision(3));
+  return /^[125]e/.test(rounded.toExponential()) ? shortLabel(rounded) : null;
 }
 
 /**
@@ -71,6 +72,9 @@ function optionsOf(plot) {
   const x = axis(plot.xLabel);
   const range = plot.xRange ? {min: plot.xRange[0], max: plot.xRange[1]} : {};
   const logarithmic = {type: "logarithmic", ticks: {...x.ticks, maxTicksLimit: 100, callback: logLabel}};
+  const barEnds = plot.series.flatMap(({y, errors}) =>
+    errors.flatMap((error, i) => (y[i] === null ? [] : [Number(y[i]) - error, Number(y[i]) + error])));
+  if (plot.xLabel === "Picture") Object.assign(x.ticks, {precision: 0});
   const named = plot.series.filter((series) => series.name && series.x.length > 0).length;
   return {
     animation: false,
@@ -78,8 +82,11 @@ function optionsOf(plot) {
     maintainAspectRatio: false,
     scales: {
       x: {...x, ...range, ...(plot.logX ? logarithmic : {})},
-      // One width for all, so that plots above each other share their time axis.
-      y: {...axis(plot.yLabel), grace: "5%", afterFit: (/** @type {any} */ scale) => (scale.width = 64)},
+      y: {
+        ...axis(plot.yLabel), grace: "5%", suggestedMin: Math.min(...barEnds), suggestedMax: Math.max(...barEnds),
+        // One width wherever the labels allow, so that plots above each other share their time axis.
+        afterFit: (/** @type {any} */ scale) => (scale.width = Math.max(scale.width, 68)),
+      },
     },
     plugins: {
       legend: {

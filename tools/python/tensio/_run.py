@@ -82,7 +82,7 @@ class Run:
     def moduli(self) -> pandas.DataFrame:
         """One row for each burst; `table("modulus")` has the running estimates too."""
         moduli = self.table("modulus")
-        return moduli[~moduli["provisional"]]
+        return moduli[~moduli["provisional"]].reset_index(drop=True)
 
     @cached_property
     def marks(self) -> pandas.DataFrame:
