@@ -48,7 +48,7 @@ Rheometer::Listeners RheometerStage::listeners(bool running_estimates) {
 
 void RheometerStage::add(const Reading& reading, std::string_view source) {
   if (source_.empty()) source_ = source;
-  rheometer_.add(reading);
+  if (dose_state_ != "settling") rheometer_.add(reading);
 }
 
 void RheometerStage::handle(const v1::Event& event) {
@@ -77,7 +77,7 @@ void RheometerStage::handle(const v1::Event& event) {
 }
 
 // The doser knows where its sines start and end, which the area alone shows only roughly.
-void RheometerStage::follow_doser(const std::string& state) {
+void RheometerStage::follow_doser(std::string_view state) {
   if (state != dose_state_ && (dose_state_ == "oscillating" || state == "settling"))
     rheometer_.finish();
   dose_state_ = state;

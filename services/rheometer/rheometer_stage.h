@@ -34,14 +34,13 @@ class RheometerStage {
 
   // For readings that do not come as samples.
   void add(const Reading& reading, std::string_view source);
+  void follow_doser(std::string_view state);
 
   // Closes any burst under way, and sends what the run's bursts say together.
   void finish();
 
  private:
   Rheometer::Listeners listeners(bool running_estimates);
-
-  void follow_doser(const std::string& state);
 
   template <typename Result, typename Message>
   void publish(const Result& result, Message* (v1::Event::*payload)());

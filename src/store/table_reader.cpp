@@ -53,6 +53,7 @@ class RowChecker {
       ++restarts_;
     }
     facts.starts_run = in_run_++ == 0;
+    facts.dose_state = dose_state_;
     if (facts.starts_run) first_s_ = reading.time_s;
     last_s_ = reading.time_s;
     ++summary_.rows;
@@ -60,6 +61,7 @@ class RowChecker {
   }
 
   void break_run() { in_run_ = 0; }
+  void set_dose_state(const std::string& state) { dose_state_ = state; }
 
   void skip(std::size_t line) {
     if (skipped_++ == 0) first_skipped_ = line;
@@ -83,6 +85,7 @@ class RowChecker {
  private:
   const RowSink& sink_;
   TableSummary summary_;
+  std::string dose_state_;
   std::uint64_t in_run_ = 0, repeats_ = 0, restarts_ = 0, skipped_ = 0;
   std::size_t first_skipped_ = 0;
   double first_s_ = 0;
@@ -220,6 +223,7 @@ class CellReader {
 void add_sample(const v1::Event& event, std::optional<double> rows_per_s, std::size_t line,
                 RowChecker& rows) {
   if (event.has_settings() || event.has_seek()) rows.break_run();
+  if (event.has_dose() || event.has_end()) rows.set_dose_state(event.dose().state());
   if (!event.has_sample()) return;
   const v1::Sample& sample = event.sample();
   if (!(sample.has_time_s() || rows_per_s) || !sample.has_tension_mn_per_m() ||

@@ -14,7 +14,8 @@ namespace tensio {
 struct TableRowFacts {
   bool area_in_mm2 = false;
   std::optional<double> holder_mm;
-  bool starts_run = false;  // the first row, or one at which time starts again
+  bool starts_run = false;      // the first row, or one at which time starts again
+  std::string_view dose_state;  // where the file has the doser's events
 };
 
 struct TableSummary {

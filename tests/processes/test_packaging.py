@@ -107,7 +107,8 @@ def test_the_python_package_installs_and_works_outside_the_checkout(video, tmp_p
     server = serve(video, *WATER, "--speed", 0, "--stay")
     script = f"""
 import importlib.metadata, importlib.resources, tensio
-print(len(list(tensio.samples({server.endpoint!r}))), "tensio", importlib.metadata.version("tensio"))
+samples = list(tensio.samples({server.endpoint!r}))
+print(len(samples), "tensio", importlib.metadata.version("tensio"))
 assert importlib.resources.files("tensio").joinpath("py.typed").is_file()
 """
     assert make(python, "-c", script, cwd=tmp_path) == "100 " + make(PROGRAM, "--version")

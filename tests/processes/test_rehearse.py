@@ -5,7 +5,7 @@ import math
 
 import numpy
 import pytest
-from rig import JSONL, assert_refused, of, run
+from rig import JSONL, assert_refused, numbers, of, run
 
 DELAY_S = 0.1
 
@@ -67,6 +67,10 @@ def test_a_sweep_returns_the_films_modulus(rehearse, tmp_path):
         found = cmath.rect(burst["modulus_mn_per_m"], math.radians(burst["phase_deg"]))
         assert found == pytest.approx(20 + 50 * turn / (1 + turn), rel=0.01)
     assert "from_hz = 0.4" in (tmp_path / "sweep.html").read_text()
+
+    (tmp_path / "sweep.jsonl").write_text(result.out)
+    again = numbers(run("modulus", tmp_path / "sweep.jsonl", *JSONL).events, "modulus")
+    assert again == [{**each, "source": ""} for each in bursts]
 
 
 def test_an_amplitude_sweep_gives_a_burst_for_each(rehearse):

@@ -73,9 +73,8 @@ def test_the_report_of_a_sweep_plots_moduli_and_model_against_frequency(page, tm
                 0.05 * cmath.exp(0.2j * math.pi * frequency_hz * step) * (step < 60 / frequency_hz)
             )
             time_s += 0.1
-            rows.append(
-                f"{time_s:.1f},{45 + (lucassen(frequency_hz) * swing).imag:.2f},{30 + 30 * swing.imag:.3f}"
-            )
+            tension = 45 + (lucassen(frequency_hz) * swing).imag
+            rows.append(f"{time_s:.1f},{tension:.2f},{30 + 30 * swing.imag:.3f}")
     (tmp_path / "sweep.csv").write_text("\n".join(rows))
     assert run("modulus", tmp_path / "sweep.csv", "--report", tmp_path / "report.html").status == 0
     page.open((tmp_path / "report.html").as_uri(), width=1100)

@@ -74,6 +74,7 @@ ExitStatus modulus(Settings& settings, const std::string& path) {
     }
     ++used;
     if (digest != nullptr) digest->add(as_sample(reading));
+    stage->follow_doser(row.dose_state);
     stage->add(reading, source);
   };
 
