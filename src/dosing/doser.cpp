@@ -18,6 +18,7 @@ constexpr double kManualRateUlPerS = 1;
 // A shaken drop falls before it reaches the limit of a still one.
 constexpr double kSafeShare = 0.92;
 
+constexpr int kSightingsOfADrop = 10;
 constexpr double kLongestUnseenS = 1;
 constexpr double kMostJumpShare = 0.15;
 constexpr double kFewestTicksInACycle = 12;
@@ -27,15 +28,16 @@ constexpr double kAreaExponent = 0.7;
 
 }  // namespace
 
-void Doser::check_idle() const {
+void Doser::begin() {
   if (is_busy()) throw UserError("the pump is busy; stop it first");
+  last_drop_.reset();
+  sightings_ = 0;
 }
 
 void Doser::start(const Programme& programme) {
-  check_idle();
+  begin();
   programme_ = programme;
   runner_.emplace(programme, servo_, limits_.rate_ul_per_s, notify_);
-  last_drop_.reset();
   checked_ = false;
   state_ = {.activity = DoseActivity::kWaiting,
             .travel_ul = state_.travel_ul,
@@ -45,7 +47,7 @@ void Doser::start(const Programme& programme) {
 }
 
 void Doser::dose(double volume_ul) {
-  check_idle();
+  begin();
   if (!(std::abs(state_.travel_ul + volume_ul) <= limits_.travel_ul) || volume_ul == 0) {
     throw UserError(
         fmt::format("a dose can be from {:.4g} to {:.4g} µL, and not 0; --max-volume-ul sets that",
@@ -73,7 +75,7 @@ void Doser::stop(const std::string& cause) {
 
 bool Doser::update(const DropReading& reading) {
   const bool lost_just_now =
-      !reading.volume_mm3 && state_.rate_ul_per_s != 0 && runner_ && runner_->needs_a_drop();
+      !reading.volume_mm3 && state_.rate_ul_per_s != 0 && relies_on_the_drop();
   if (time_s_ && reading.time_s < *time_s_ + kShortestTickS && !lost_just_now) return false;
   if (time_s_ && !lost_just_now)
     tick_s_ = std::lerp(tick_s_, std::min(reading.time_s - *time_s_, 4 * tick_s_), 0.2);
@@ -95,7 +97,31 @@ bool Doser::update(const DropReading& reading) {
   return true;
 }
 
+// Growing and dosing may start from a bare needle, and a forming drop's first readings are rough.
+bool Doser::relies_on_the_drop() const {
+  return (runner_ && runner_->needs_a_drop()) || sightings_ >= kSightingsOfADrop;
+}
+
+void Doser::watch_drop(const DropReading& reading) {
+  const double since_s = last_drop_ ? reading.time_s - last_drop_->time_s : 0;
+  if (!reading.volume_mm3) {
+    if (relies_on_the_drop() && since_s > std::max(kLongestUnseenS, 3 * tick_s_))
+      throw DoseFault{"drop lost: its volume can no longer be measured"};
+    return;
+  }
+  if (last_drop_ && relies_on_the_drop() &&
+      std::abs(*reading.volume_mm3 - *last_drop_->volume_mm3) >
+          kMostJumpShare * *last_drop_->volume_mm3 +
+              2 * limits_.rate_ul_per_s * std::min(since_s, tick_s_)) {
+    throw DoseFault{"drop lost: its volume jumped, as when it falls or the scale is changed"};
+  }
+  last_drop_ = reading;
+  sightings_ = std::min(sightings_ + 1, kSightingsOfADrop);
+}
+
 double Doser::rate_for(const DropReading& reading) {
+  watch_drop(reading);
+  if (!reading.volume_mm3 && relies_on_the_drop()) return 0;
   if (runner_) return programme_rate(reading);
   const double left_ul = *dose_to_ul_ - state_.travel_ul;
   constexpr double kNearEnoughUl = 1e-3;
@@ -108,23 +134,7 @@ double Doser::rate_for(const DropReading& reading) {
 
 double Doser::programme_rate(const DropReading& reading) {
   const double time_s = reading.time_s;
-  if (runner_->needs_a_drop() && !reading.volume_mm3) {
-    if (last_drop_ && time_s - last_drop_->time_s > std::max(kLongestUnseenS, 3 * tick_s_))
-      throw DoseFault{"drop lost: its volume can no longer be measured"};
-    return 0;
-  }
-  if (reading.volume_mm3) {
-    // While a drop forms, its first readings are rough.
-    const bool trusted = last_drop_ && (runner_->needs_a_drop() || last_drop_->falling_volume_mm3);
-    if (trusted &&
-        std::abs(*reading.volume_mm3 - *last_drop_->volume_mm3) >
-            kMostJumpShare * *last_drop_->volume_mm3 +
-                2 * limits_.rate_ul_per_s * std::min(time_s - last_drop_->time_s, tick_s_)) {
-      throw DoseFault{"drop lost: its volume jumped, as when it falls or the scale is changed"};
-    }
-    last_drop_ = reading;
-    if (runner_->needs_a_drop() && !std::exchange(checked_, true)) check_programme(reading);
-  }
+  if (runner_->needs_a_drop() && !std::exchange(checked_, true)) check_programme(reading);
   const double rate_ul_per_s = runner_->rate_for(reading, tick_s_);
   state_.activity = runner_->activity(time_s);
   state_.target = runner_->target_at(time_s);

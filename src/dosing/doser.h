@@ -61,7 +61,9 @@ class Doser {
   double programme_rate(const DropReading& reading);
   void check_drop(const DropReading& reading, double rate_ul_per_s) const;
   void check_programme(const DropReading& reading) const;
-  void check_idle() const;
+  void begin();
+  [[nodiscard]] bool relies_on_the_drop() const;
+  void watch_drop(const DropReading& reading);
   void set_rate(double rate_ul_per_s);
 
   DoseLimits limits_;
@@ -75,6 +77,7 @@ class Doser {
   std::optional<double> time_s_;  // of the last tick
   double tick_s_ = 0.05;
   std::optional<DropReading> last_drop_;
+  int sightings_ = 0;
   bool checked_ = false;
 };
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "common/numbers.h"
+#include "common/line_sums.h"
 
 namespace tensio {
 namespace {
@@ -82,17 +82,10 @@ void Servo::learn(const DropReading& reading, double period_s) {
   if (!pump.learn(kWindowPeriods * period_s)) return;
   offset_ul_ = {offset_of(reading), pump.drift_ul_per_s()};
 
-  double volumes = 0, areas = 0, squares = 0, products = 0;
-  for (const auto& [time_s, volume, area] : sizes_) {
-    volumes += volume;
-    areas += area;
-    squares += square(volume);
-    products += volume * area;
-  }
-  const auto count = static_cast<double>(sizes_.size());
+  LineSums sizes;
+  for (const auto& [time_s, volume, area] : sizes_) sizes.add(volume, area);
   const double lag = shape_.level - shape_of(reading);
-  area_exponent_ = std::clamp(
-      (products - volumes * areas / count) / (squares - square(volumes) / count), 0.2, 1.5);
+  area_exponent_ = std::clamp(sizes.slope(), 0.2, 1.5);
   shape_.level = shape_of(reading) + lag;
 }
 

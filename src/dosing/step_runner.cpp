@@ -5,6 +5,7 @@
 
 #include <fmt/core.h>
 
+#include "common/line_sums.h"
 #include "common/numbers.h"
 
 namespace tensio {
@@ -174,17 +175,9 @@ bool StepRunner::is_in_equilibrium(const DropReading& reading) {
   tensions_.push_back({reading.time_s, *reading.tension_mn_per_m});
   if (tensions_.front()[0] > reading.time_s - window_s) return false;
   while (tensions_[1][0] <= reading.time_s - window_s) tensions_.pop_front();
-  double times = 0, values = 0, squares = 0, products = 0;
-  for (const auto& [time_s, tension] : tensions_) {
-    const double ago_s = time_s - reading.time_s;
-    times += ago_s;
-    values += tension;
-    squares += square(ago_s);
-    products += ago_s * tension;
-  }
-  const auto count = static_cast<double>(tensions_.size());
-  return std::abs(60 * (products - times * values / count) / (squares - square(times) / count)) <
-         step().drift_mn_per_m_per_min;
+  LineSums drift;
+  for (const auto& [time_s, tension] : tensions_) drift.add(time_s - reading.time_s, tension);
+  return std::abs(60 * drift.slope()) < step().drift_mn_per_m_per_min;
 }
 
 DoseActivity StepRunner::activity(double time_s) const {

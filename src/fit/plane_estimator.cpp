@@ -2,6 +2,7 @@
 // place, as the tracker's outline plus the trend of the residuals there.
 #include <cmath>
 
+#include "common/line_sums.h"
 #include "common/numbers.h"
 #include "fit/estimator.h"
 #include "shape/plane_factors.h"
@@ -31,22 +32,15 @@ std::optional<Offset> offset_at(const DropFit& drop, const std::vector<FoldedEdg
                                 double arc) {
   const double window = std::min(kWindowRad / std::abs(drop.outline.profile().at(arc).curvature),
                                  kMostWindowShare * drop.stretch.mean_last_arc());
-  double count = 0, sum = 0, squares = 0, offsets = 0, products = 0;
+  LineSums line;
   for (const FoldedEdge& edge : edges) {
     if (!edge.inlier || std::abs(edge.arc - arc) > window) continue;
-    const double along_px = (edge.arc - arc) * drop.outline.pose().size_px;
-    count += 1;
-    sum += along_px;
-    squares += square(along_px);
-    offsets += edge.outward_px;
-    products += along_px * edge.outward_px;
+    line.add((edge.arc - arc) * drop.outline.pose().size_px, edge.outward_px);
   }
-  if (count < kFewestPoints) return std::nullopt;
-  const double spread = squares - square(sum) / count;
-  const double slope = (products - sum * offsets / count) / spread;
-  const double sd_px = drop.fit.residual_px;
-  return Offset{{(offsets - slope * sum) / count, sd_px * std::sqrt(squares / (count * spread))},
-                {slope, sd_px / std::sqrt(spread)}};
+  if (line.count < kFewestPoints) return std::nullopt;
+  const double slope_sd = drop.fit.residual_px / std::sqrt(line.spread());
+  return Offset{{line.at_zero(), slope_sd * std::sqrt(line.squares / line.count)},
+                {line.slope(), slope_sd}};
 }
 
 // The ratio of the two dimensions, and the equator's radius in pixels.

@@ -17,13 +17,14 @@ struct SphereOnAPump {
   double gain = 1;
   double volume_mm3 = 10;
   double time_s = 0;
+  bool visible = true;
   Doser doser{{}, [](const std::string&) {}};
 
   [[nodiscard]] double area_mm2() const { return std::cbrt(36 * kPi * square(volume_mm3)); }
   void run(double seconds) {
     constexpr double kTickS = 0.05;
     for (long tick = std::lround(seconds / kTickS); tick > 0 && doser.is_busy(); --tick) {
-      doser.update({.time_s = time_s, .area_mm2 = area_mm2(), .volume_mm3 = volume_mm3});
+      doser.update(visible ? DropReading{time_s, area_mm2(), volume_mm3} : DropReading{time_s});
       volume_mm3 += gain * doser.state().rate_ul_per_s * kTickS;
       time_s += kTickS;
     }
@@ -74,6 +75,27 @@ TEST(Doser, StandsStillThroughAFrameWithoutADropAndGoesOn) {
   EXPECT_EQ(sphere.doser.state().rate_ul_per_s, 0);
   sphere.run(60);
   EXPECT_EQ(sphere.doser.state().activity, DoseActivity::kDone);
+}
+
+TEST(Doser, GrowsAndDosesFromABareNeedleButNotOnceADropHasVanished) {
+  for (const bool by_hand : {true, false}) {
+    SphereOnAPump sphere;
+    if (by_hand) {
+      sphere.doser.dose(30);
+    } else {
+      sphere.doser.start({{.kind = DoseStep::Kind::kGrow, .target = 30}});
+    }
+    sphere.visible = false;
+    sphere.run(3);
+    EXPECT_GT(sphere.volume_mm3, 11);
+    sphere.visible = true;
+    sphere.run(2);
+    const double last_seen_mm3 = sphere.volume_mm3;
+    sphere.visible = false;
+    sphere.run(2);
+    EXPECT_EQ(sphere.volume_mm3, last_seen_mm3);
+    EXPECT_THAT(sphere.doser.state().fault, HasSubstr("drop lost"));
+  }
 }
 
 TEST(HangingLimit, IsWhereAGrowingDropLosesItsShape) {
