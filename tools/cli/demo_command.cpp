@@ -24,10 +24,6 @@ kind = "frequency_sweep"
 frequencies_hz = [0.5, 0.2, 0.1, 0.05]
 amplitude = 0.05
 cycles = 6
-
-[[step]]
-kind = "hold"
-seconds = 3600
 )";
 
 // For when nobody is watching.

@@ -64,7 +64,9 @@ std::string beside_the_truth(const std::vector<v1::Modulus>& bursts, const RigSe
   std::string text = fmt::format("\n{:>9}{:>10}{:>20}{:>9}{:>18}{:>8}\n", "frequency", "area THD",
                                  "modulus, mN/m", "true", "phase, °", "true");
   for (const v1::Modulus& burst : bursts) {
-    const std::complex<double> truth = settings.modulus_at(burst.frequency_hz());
+    // The film answers to ln(area), whose fundamental is this much larger than the area's.
+    const std::complex<double> truth = settings.modulus_at(burst.frequency_hz()) * 2.0 /
+                                       (1 + std::sqrt(1 - square(burst.strain_amplitude())));
     text += fmt::format(
         "{:6.3g} Hz{:8.2f} %{:>20}{:9.3f}{:>18}{:8.2f}\n", burst.frequency_hz(),
         100 * burst.area_thd(), with_error(burst.modulus_mn_per_m(), burst.modulus_sd_mn_per_m()),
