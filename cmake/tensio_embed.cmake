@@ -15,5 +15,5 @@ function(tensio_embed target function)
   file(CONFIGURE OUTPUT ${source} @ONLY CONTENT "#include <string_view>\n@data@namespace tensio {
 std::string_view @function@(std::string_view name) {\n@lookup@  return {};\n}\n}\n")
   target_sources(${target} PRIVATE ${source})
-  set_source_files_properties(${source} PROPERTIES OBJECT_DEPENDS "${ARGN}")
+  set_source_files_properties(${source} PROPERTIES OBJECT_DEPENDS "${ARGN}" SKIP_UNITY_BUILD_INCLUSION ON)
 endfunction()

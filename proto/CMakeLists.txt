@@ -1,5 +1,5 @@
 add_library(tensio_proto STATIC tensio/v1/events.proto tensio/v1/control.proto)
 protobuf_generate(TARGET tensio_proto)
 target_include_directories(tensio_proto SYSTEM PUBLIC ${CMAKE_CURRENT_BINARY_DIR})
-set_target_properties(tensio_proto PROPERTIES POSITION_INDEPENDENT_CODE ON)
+set_target_properties(tensio_proto PROPERTIES POSITION_INDEPENDENT_CODE ON UNITY_BUILD OFF)
 target_link_libraries(tensio_proto PUBLIC protobuf::libprotobuf)

@@ -7,6 +7,9 @@ tensio_library(vision PUBLIC tensio_common PRIVATE opencv PkgConfig::highway)
 tensio_library(fit PUBLIC tensio_shape tensio_vision PRIVATE tiny_solver PkgConfig::highway)
 tensio_library(rheology PUBLIC tensio_common PRIVATE tiny_solver)
 
+# Highway includes each of these once for every instruction set.
+set_source_files_properties(fit/residual_kernel.cpp vision/edge_kernel.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+
 tensio_library(dosing PUBLIC tensio_common PRIVATE Eigen3::Eigen)
 tensio_library(capture PUBLIC tensio_vision PRIVATE PkgConfig::gstreamer PkgConfig::stills PkgConfig::aravis)
 tensio_library(bus PUBLIC tensio_common tensio_proto PRIVATE PkgConfig::zeromq)

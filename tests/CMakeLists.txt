@@ -1,8 +1,7 @@
 find_package(GTest REQUIRED)
 include(GoogleTest)
 
-# Each folder is compiled as one unit, which saves parsing GoogleTest for every file. So helpers
-# need names that are unique within their folder.
+# Each folder is one unit here too.
 file(GLOB sources CONFIGURE_DEPENDS */*.cpp)
 foreach(source ${sources})
   cmake_path(GET source PARENT_PATH folder)
@@ -11,7 +10,7 @@ foreach(source ${sources})
 endforeach()
 
 add_executable(tensio_tests ${sources})
-set_target_properties(tensio_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+set_target_properties(tensio_tests PROPERTIES UNITY_BUILD_MODE GROUP)
 target_compile_options(tensio_tests PRIVATE -O0)
 target_include_directories(tensio_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_definitions(tensio_tests PRIVATE TENSIO_PROGRAM="$<TARGET_FILE:tensio>")

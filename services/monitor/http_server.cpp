@@ -83,24 +83,6 @@ class BoundedStream : public httplib::Stream {
   std::size_t taken_ = 0;
 };
 
-// One request for each connection, so the unread body of a refused one is never taken for the next.
-class BoundedServer : public httplib::Server {
- public:
-  std::atomic<bool> stopping = false;
-
- private:
-  bool process_and_close_socket(socket_t socket) override {
-    const Descriptor owned(socket);
-    BoundedStream stream(socket, stopping);
-    bool closed = false;
-    return process_request(stream, true, closed, [](httplib::Request& request) {
-      // Compressing would take more from the tracker than it saves on a local network.
-      request.headers.erase("Accept-Encoding");
-      request.ranges.clear();
-    });
-  }
-};
-
 bool is_loopback(const std::string& host) {
   in_addr address{};
   return host == "localhost" || host == "::1" ||
@@ -127,6 +109,24 @@ void refuse(httplib::Response& response, int status, const std::string& cause) {
 }
 
 }  // namespace
+
+// One request for each connection, so the unread body of a refused one is never taken for the next.
+class BoundedServer : public httplib::Server {
+ public:
+  std::atomic<bool> stopping = false;
+
+ private:
+  bool process_and_close_socket(socket_t socket) override {
+    const Descriptor owned(socket);
+    BoundedStream stream(socket, stopping);
+    bool closed = false;
+    return process_request(stream, true, closed, [](httplib::Request& request) {
+      // Compressing would take more from the tracker than it saves on a local network.
+      request.headers.erase("Accept-Encoding");
+      request.ranges.clear();
+    });
+  }
+};
 
 class HttpServer::State {
  public:

@@ -11,7 +11,7 @@ namespace tensio {
 namespace {
 
 // Grey first, since a Bayer mosaic blurs the edge.
-constexpr auto kPixelFormats = std::to_array<ArvPixelFormat>(
+constexpr auto kGenicamFormats = std::to_array<ArvPixelFormat>(
     {ARV_PIXEL_FORMAT_MONO_8, ARV_PIXEL_FORMAT_MONO_16, ARV_PIXEL_FORMAT_RGB_8_PACKED,
      ARV_PIXEL_FORMAT_BAYER_RG_8, ARV_PIXEL_FORMAT_BAYER_BG_8, ARV_PIXEL_FORMAT_BAYER_GR_8,
      ARV_PIXEL_FORMAT_BAYER_GB_8});
@@ -42,7 +42,7 @@ class Camera {
     g_autofree gint64* offered =
         arv_camera_dup_available_pixel_formats(camera_.get(), &count, nullptr);
     std::vector<CameraMode> modes;
-    for (const ArvPixelFormat format : kPixelFormats) {
+    for (const ArvPixelFormat format : kGenicamFormats) {
       if (std::count(offered, offered + count, format) == 0) continue;
       mode.format = format == ARV_PIXEL_FORMAT_MONO_16 ? CameraFormat::kRaw16 : CameraFormat::kRaw;
       mode.caps = arv_pixel_format_to_gst_caps_string(format);

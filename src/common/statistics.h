@@ -13,6 +13,9 @@ namespace tensio {
 // The standard deviation of a normal variable over the median of its magnitude.
 inline constexpr double kSdPerMedianDeviation = 1.4826;
 
+// Tukey's biweight then keeps 95 % of the efficiency of least squares.
+inline constexpr double kBiweightCutoffInSd = 4.685;
+
 // Reorders `values`. Zero for none.
 template <typename Number>
 Number quantile_in_place(std::span<Number> values, double share) {

@@ -16,7 +16,7 @@ constexpr int kSearchLevels = 3;
 constexpr int kStyleRounds = 4;
 constexpr int kGrowthRounds = 6;
 constexpr int kMostTipRounds = 4;
-constexpr double kGrowthArc = 0.2;  // far enough to see past dirt
+constexpr double kAcquiringArc = 0.2;  // far enough to see past dirt
 constexpr double kLeastOutlineShare = 0.4;
 
 // Wings are kept if they raise the misfit's variance by less than this, which bounds the shift
@@ -135,8 +135,8 @@ class Acquisition {
       const double most_arc = fit_.pose.shape_index > 0 ? half_turn : 1;
       ends.scan(scene_, outline,
                 {0,
-                 {std::min(before.last_arc.minus + kGrowthArc, most_arc),
-                  std::min(before.last_arc.plus + kGrowthArc, most_arc)}},
+                 {std::min(before.last_arc.minus + kAcquiringArc, most_arc),
+                  std::min(before.last_arc.plus + kAcquiringArc, most_arc)}},
                 0.5 * (before.first_arc + std::max(before.last_arc.minus, before.last_arc.plus)));
       stretch_ = {ends.start(), {ends.end_of(-1), ends.end_of(1)}};
       if (stretch_.first_arc < 2 * margin) stretch_.first_arc = 0;

@@ -9,7 +9,7 @@
 namespace tensio {
 namespace {
 
-constexpr int kProbesPerSide = 100;
+constexpr int kWitnessesPerSide = 100;
 constexpr double kReachShare = 0.15;  // of the half width
 constexpr int kTrials = 24;
 constexpr double kLeftOutShare = 0.4;
@@ -23,9 +23,9 @@ constexpr float kPrecisionPerPx = 10;
 DropPose consensus_pose(const Scene& scene, const DropPose& start, double last_arc) {
   const DropOutline outline(start);
   std::vector<GuidePoint> guide;
-  for (int i = -kProbesPerSide; i < kProbesPerSide; ++i) {
+  for (int i = -kWitnessesPerSide; i < kWitnessesPerSide; ++i) {
     const GuidePoint point =
-        outline.at_arc(i < 0 ? -1 : 1, last_arc * std::abs(i + 0.5) / kProbesPerSide);
+        outline.at_arc(i < 0 ? -1 : 1, last_arc * std::abs(i + 0.5) / kWitnessesPerSide);
     if (scene.image.bounds.holds(scene.lens.to_pixel(point.position), scene.style.core_px))
       guide.push_back(point);
   }

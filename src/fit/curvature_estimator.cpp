@@ -25,7 +25,7 @@ constexpr int kPointsPerSpan = 70;
 constexpr int kFewestSpans = 4;
 constexpr int kMostSpans = 10;
 constexpr int kFewestInASpan = 6;
-constexpr double kOutlierInSd = 4;
+constexpr double kOffSplineInSd = 4;
 
 // Tension is said to vary if that is beyond both chance and what optics can fake.
 constexpr double kUnlikely = 1e-3;
@@ -117,7 +117,7 @@ SplineFit fit_spline(const Spline& spline, std::vector<FoldedEdge> edges) {
     const VectorXd kept = used.cwiseProduct(misses);
     const double variance = kept.squaredNorm() / (used.sum() - spline.size());
     if (round < 2) {
-      used = (misses.array().square() <= square(kOutlierInSd) * variance).cast<double>();
+      used = (misses.array().square() <= square(kOffSplineInSd) * variance).cast<double>();
       continue;
     }
     // On a real edge neighbours err together, and so count for fewer.

@@ -23,7 +23,7 @@ constexpr int kSmallestSightingPx = 48;
 
 // A contour that is left scattered by more than this share of the edge's width is not on an edge.
 constexpr double kMostScatterShare = 0.3;
-constexpr double kLeastHeldShare = 0.5;
+constexpr double kLeastHeldShareAtTheEnd = 0.5;
 
 EnergyGuess enlarged(const DropFit& drop, const ReducedPicture& reduced) {
   const double factor = reduced.factor();
@@ -175,7 +175,8 @@ class EnergyEstimator : public Estimator {
       if (round == 0) guess.holder = refine_holder(fine, guess, *found);
     }
     if (!found->fit.converged ||
-        found->fit.inliers < kLeastHeldShare * static_cast<double>(found->segments.size()) ||
+        found->fit.inliers <
+            kLeastHeldShareAtTheEnd * static_cast<double>(found->segments.size()) ||
         found->fit.residual_px >
             std::min(most_residual_px, kMostScatterShare * guess.width_px(fine))) {
       return false;

@@ -18,11 +18,8 @@ using Matrix = Eigen::Matrix<double, kUnknowns, kUnknowns>;
 constexpr int kMostSteps = 20;
 constexpr double kSettledInSd = 0.3;
 constexpr double kConvergedShare = 0.3;  // of the scatter, for a fit that never quite settles
-constexpr double kCutoffInSd = 4.685;
 constexpr double kLeastSdShare = 0.004;  // of the edge's width
 
-// Smoothed noise is alike over this many standard deviations of the smoothing.
-constexpr double kMemoryInSd = 3.5;
 constexpr int kFewestSegments = 80;
 constexpr int kMostSegments = 192;
 constexpr int kPointsPerSegment = 5;
@@ -104,7 +101,7 @@ std::optional<NewtonStep> newton_step(const std::vector<Segment>& segments, doub
     step.held = 0;
     for (const Segment& segment : segments) {
       const double miss_px = segment.pull_px - segment.moves.dot(step.change);
-      const double share = std::abs(miss_px) / (kCutoffInSd * step.sd_px);
+      const double share = std::abs(miss_px) / (kBiweightCutoffInSd * step.sd_px);
       if (std::isnan(share) || (strays == Strays::kShed && share >= 1)) continue;
       const double weight =
           strays == Strays::kShed ? square(1 - square(share)) : std::min(1.0, 0.3 / share);
@@ -262,7 +259,7 @@ std::optional<EnergyFit> fit_exact(const ImageEnergy& energy, EnergyGuess guess,
     EnergyFit found{.fit = {.pose = guess.pose,
                             .converged = step->movement_px < kConvergedShare * step->sd_px,
                             .residual_px = step->rms_px,
-                            .cutoff = kCutoffInSd,
+                            .cutoff = kBiweightCutoffInSd,
                             .inliers = step->held},
                     .blur_px = guess.blur_px,
                     .contrast = pull.contrast,

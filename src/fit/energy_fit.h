@@ -12,6 +12,9 @@
 
 namespace tensio {
 
+// Smoothed noise is alike over this many standard deviations of the smoothing.
+inline constexpr double kMemoryInSd = 3.5;
+
 // A drop as far as it is known.
 struct EnergyGuess {
   DropPose pose;

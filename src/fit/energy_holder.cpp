@@ -11,7 +11,6 @@ namespace {
 
 constexpr int kRounds = 4;
 constexpr int kPoints = 120;
-constexpr double kMemoryInSd = 3.5;
 
 // The reflection is followed for this share of the drop's own outline.
 constexpr double kMirrorShare = 0.35;

@@ -12,7 +12,6 @@ namespace {
 
 // Measured on simulated drops: medians scatter this much more than least squares.
 constexpr double kScatterRatio = 1.5;
-constexpr double kCutoffInSd = 4.685;
 
 class MedianEstimator : public Estimator {
  public:
@@ -63,8 +62,8 @@ class MedianEstimator : public Estimator {
       if (points.precision(i) > 0)
         misses.push_back(std::abs(points.residual_px(i)) * points.precision(i));
     }
-    fit_.cutoff =
-        std::max(fit_.cutoff, kCutoffInSd * kSdPerMedianDeviation * median(std::move(misses)));
+    fit_.cutoff = std::max(fit_.cutoff,
+                           kBiweightCutoffInSd * kSdPerMedianDeviation * median(std::move(misses)));
     double squares_px2 = 0;
     fit_.inliers = 0;
     for (std::size_t i = 0; i < points.size(); ++i) {

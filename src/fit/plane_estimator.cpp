@@ -13,7 +13,7 @@ namespace {
 // Points count while the outline turns by this much, and up to this share of its arc.
 constexpr double kWindowRad = 0.3;
 constexpr double kMostWindowShare = 0.15;
-constexpr double kFewestPoints = 8;
+constexpr double kFewestInAWindow = 8;
 
 // So that the equator has points on both sides.
 constexpr double kLeastOverhangRad = to_radians(95);
@@ -37,7 +37,7 @@ std::optional<Offset> offset_at(const DropFit& drop, const std::vector<FoldedEdg
     if (!edge.inlier || std::abs(edge.arc - arc) > window) continue;
     line.add((edge.arc - arc) * drop.outline.pose().size_px, edge.outward_px);
   }
-  if (line.count < kFewestPoints) return std::nullopt;
+  if (line.count < kFewestInAWindow) return std::nullopt;
   const double slope_sd = drop.fit.residual_px / std::sqrt(line.spread());
   return Offset{{line.at_zero(), slope_sd * std::sqrt(line.squares / line.count)},
                 {line.slope(), slope_sd}};

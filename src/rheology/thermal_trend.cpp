@@ -13,7 +13,7 @@ namespace {
 
 constexpr std::size_t kMostSteps = 200;
 constexpr double kLeastSpanK = 1;
-constexpr double kClearInSd = 2;
+constexpr double kClearTrendInSd = 2;
 
 // A parabola that leaves under this share of a line's misfit shows that the line is the wrong
 // shape.
@@ -58,7 +58,7 @@ void warn_of(const Line& line, std::string_view quantity, std::vector<std::strin
   if (line.curved) {
     warnings.push_back(fmt::format(
         "curved: {} is not linear in temperature, so its slope is only a mean", quantity));
-  } else if (std::abs(line.slope.value) < kClearInSd * line.slope.sd) {
+  } else if (std::abs(line.slope.value) < kClearTrendInSd * line.slope.sd) {
     warnings.push_back(
         fmt::format("no clear trend: {} scatters more than it changes with temperature", quantity));
   }

@@ -11,7 +11,7 @@
 namespace tensio {
 namespace {
 
-constexpr int kVersion = 1;
+constexpr int kCalibrationVersion = 1;
 constexpr std::string_view kFormat = "tensio-calibration";
 
 }  // namespace
@@ -49,7 +49,7 @@ Calibration parse_calibration(std::string_view file_text, const std::string& fil
       keys("px-per-mm", number_into(calibration.px_per_mm, 0.5, 1e5)),
       keys("scale-sd", number_into(calibration.scale_sd_share, 0, 0.5)),
   };
-  const std::vector<Setting> settings = parse_settings(file_text, file_name, kVersion);
+  const std::vector<Setting> settings = parse_settings(file_text, file_name, kCalibrationVersion);
   for (const Option& key : required) {
     if (std::ranges::count(settings, key.name, &Setting::name) > 0) continue;
     throw UserError(
@@ -72,7 +72,7 @@ std::string calibration_text(const Calibration& calibration) {
     return letter == '"' || letter == '\\' || (letter >= 0 && letter < ' ');
   });
   std::string text = fmt::format("format = \"{}\"\nversion = {}\nmade_from = \"{}\"\n\n", kFormat,
-                                 kVersion, made_from);
+                                 kCalibrationVersion, made_from);
   text += "# It holds for this picture size, at the zoom and focus that it was made with.\n";
   text +=
       fmt::format("width_px = {}\nheight_px = {}\n\n", calibration.width_px, calibration.height_px);

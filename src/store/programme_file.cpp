@@ -15,7 +15,7 @@ namespace {
 
 using Kind = DoseStep::Kind;
 
-constexpr int kVersion = 1;
+constexpr int kProgrammeVersion = 1;
 constexpr std::size_t kMostSteps = 10'000;
 constexpr std::size_t kMostInASweep = 100;
 
@@ -203,13 +203,13 @@ void add_step(StepTable table, Programme& steps) {
 Programme parse_programme(std::string_view text, const std::string& file_name) {
   const toml::table file = parse_toml(text, file_name);
   for (const auto& [key, node] : file) {
-    const bool good = key == "version" ? node.value_or(0) == kVersion
+    const bool good = key == "version" ? node.value_or(0) == kProgrammeVersion
                                        : key == "step" && node.is_array_of_tables();
     if (good) continue;
     throw UserError(fmt::format(
         "{}:{}: {}", file_name, node.source().begin.line,
         key == "version"
-            ? fmt::format("this tensio reads programmes of version {}", kVersion)
+            ? fmt::format("this tensio reads programmes of version {}", kProgrammeVersion)
             : fmt::format("'{}' is out of place; each step starts with [[step]]", key.str())));
   }
   if (!file.contains("step")) throw UserError(fmt::format("{}: it has no [[step]]", file_name));

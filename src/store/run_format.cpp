@@ -8,7 +8,7 @@
 namespace tensio {
 namespace {
 
-constexpr int kVersion = 1;
+constexpr int kRunFileVersion = 1;
 constexpr int kApplicationId = 0x74656e73;  // "tens"
 
 constexpr const char* kFixedTables = R"(
@@ -51,7 +51,7 @@ std::vector<const Field*> recorded_topics() {
 std::string empty_run_file() {
   Database database("a new run file", Database::Access::kInMemory);
   database.execute(fmt::format("PRAGMA application_id = {}; PRAGMA user_version = {}; {}",
-                               kApplicationId, kVersion, kFixedTables));
+                               kApplicationId, kRunFileVersion, kFixedTables));
   for (const Field* topic : recorded_topics()) database.execute(table_for(*topic));
   Statement about(database, "INSERT INTO about VALUES ('program', ?)");
   about.bind_text(0, program_version());
@@ -66,9 +66,9 @@ std::string empty_run_file() {
 void check_run_format(const Database& database) {
   if (pragma(database, "application_id") != kApplicationId)
     throw UserError(fmt::format("{}: an SQLite file, but not a run file", database.name()));
-  if (const std::int64_t version = pragma(database, "user_version"); version > kVersion) {
+  if (const std::int64_t version = pragma(database, "user_version"); version > kRunFileVersion) {
     throw UserError(fmt::format("{}: a run file of version {}; this tensio reads up to {}",
-                                database.name(), version, kVersion));
+                                database.name(), version, kRunFileVersion));
   }
 }
 

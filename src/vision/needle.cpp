@@ -10,7 +10,7 @@ namespace tensio {
 namespace {
 
 constexpr int kMostLeanDeg = 12;
-constexpr double kLeastFacing = 0.98;  // cosine of 11 degrees, between an edgel and its side
+constexpr double kLeastSideFacing = 0.98;  // cosine of 11 degrees, between an edgel and its side
 constexpr int kFewestEdgelsPerSide = 4;
 constexpr double kLeastShareOnSide = 0.35;
 constexpr double kMostTaperRad = to_radians(12);
@@ -36,7 +36,7 @@ Side vote(const std::vector<Candidate>& candidates, double sign, double slope, d
           const NeedleSearch& search) {
   const Vec2 outward = sign * unit({1, -slope});
   const auto distance_of = [&](const Candidate& c) {
-    return dot(c.outward, outward) > kLeastFacing ? sign * (c.aside - slope * c.along) : -1.0;
+    return dot(c.outward, outward) > kLeastSideFacing ? sign * (c.aside - slope * c.along) : -1.0;
   };
   const double bin_px = 0.5 * cell_px;
   std::vector<int> bins(static_cast<std::size_t>(search.most_radius_px / bin_px) + 2);

@@ -17,7 +17,7 @@ constexpr double kExtremeShare = 0.01;
 constexpr double kLeastContrastInSd = 7;
 
 template <typename Level>
-void add_row(const ImageView& image, int y, int factor, std::vector<std::uint32_t>& sums) {
+void add_reduced_row(const ImageView& image, int y, int factor, std::vector<std::uint32_t>& sums) {
   const std::uint8_t* pixel = image.address(image.bounds.left, y);
   for (std::uint32_t& sum : sums) {
     for (int i = 0; i < factor; ++i, pixel += image.column_stride_bytes)
@@ -39,8 +39,9 @@ ReducedPicture::ReducedPicture(const ImageView& image, int factor)
     std::ranges::fill(sums, 0);
     for (int row = 0; row < factor; ++row) {
       (image.bytes_per_level == 1
-           ? add_row<std::uint8_t>
-           : add_row<std::uint16_t>)(image, image.bounds.top + y * factor + row, factor, sums);
+           ? add_reduced_row<std::uint8_t>
+           : add_reduced_row<std::uint16_t>)(image, image.bounds.top + y * factor + row, factor,
+                                             sums);
     }
     std::ranges::transform(sums, levels.begin(), [&](std::uint32_t sum) {
       return static_cast<std::uint16_t>(std::min<double>(gain * sum, kWhite));

@@ -20,7 +20,7 @@ int usable_cores() {
   return sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : 1;
 }
 
-struct Settings {
+struct AnalyzeArguments {
   TrackerSettings tracker;
   OutputSettings output;
   ReportFile report;
@@ -63,7 +63,7 @@ class ModulusNotes {
   std::uint64_t untimed_ = 0;
 };
 
-ExitStatus analyze(Settings& settings, const Words& words) {
+ExitStatus analyze(AnalyzeArguments& settings, const Words& words) {
   resolve(settings.tracker);
   Analysis analysis{.settings = settings.tracker, .jobs = settings.jobs};
   // Running estimates would only clutter a table, or pass for results in a spreadsheet.
@@ -100,7 +100,7 @@ ExitStatus analyze(Settings& settings, const Words& words) {
 }  // namespace
 
 Command analyze_command() {
-  const auto settings = std::make_shared<Settings>();
+  const auto settings = std::make_shared<AnalyzeArguments>();
   Options options = measure_options(settings->tracker);
   append(options, source_options(settings->tracker));
   append(options, overlay_options(settings->tracker));

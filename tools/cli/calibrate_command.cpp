@@ -24,7 +24,7 @@ constexpr std::array<std::string_view, 4> kTargetNames = {"sphere", "needle", "g
 // Bearing balls and ruled grids are made far better than needles.
 constexpr double kPrecisionTargetSdShare = 3e-4;
 
-struct Settings {
+struct CalibrateArguments {
   TrackerSettings tracker;
   std::optional<std::filesystem::path> output;
   std::optional<double> sphere_mm;
@@ -55,7 +55,7 @@ void read_pictures(const Words& words, Pictures& pictures) {
   if (pictures.named.empty()) throw UserError("stopped before the first picture");
 }
 
-CalibrationResult calibrate_by(Target target, const Settings& settings,
+CalibrationResult calibrate_by(Target target, const CalibrateArguments& settings,
                                const std::vector<NamedPicture>& pictures) {
   MeasureSettings measure = resolve(settings.tracker);
   const bool precise = target == Target::kSphere || target == Target::kGrid;
@@ -98,7 +98,7 @@ void print(const CalibrationResult& result, const std::vector<NamedPicture>& pic
   }
 }
 
-ExitStatus calibrate(const Settings& settings, const Words& words) {
+ExitStatus calibrate(const CalibrateArguments& settings, const Words& words) {
   const auto target =
       static_cast<Target>(std::ranges::find(kTargetNames, words.front()) - kTargetNames.begin());
   if (target > Target::kLiquid)
@@ -123,7 +123,7 @@ ExitStatus calibrate(const Settings& settings, const Words& words) {
 }  // namespace
 
 Command calibrate_command() {
-  const auto settings = std::make_shared<Settings>();
+  const auto settings = std::make_shared<CalibrateArguments>();
   Options options = {
       {"output", "FILE", "The calibration to write", text_into(settings->output)},
       {"sphere-mm", "DIAMETER", "For a sphere", number_into(settings->sphere_mm, 0.005, 200)},

@@ -38,7 +38,7 @@ constexpr std::array<std::string_view, 15> kActions = {
     "status", "pause", "resume", "step", "stop-recording", "stop-pump", "start-program", "record",
     "dose",   "mark",  "set",    "seek", "seek-frame",     "speed",     "temperature"};
 
-struct Settings {
+struct ControlArguments {
   std::string endpoint = kDefaultTrackerEndpoint;
   std::optional<Key> key;
   bool frames = false;
@@ -111,7 +111,7 @@ v1::Request request_for(Action action, const Words& words, bool frames) {
   return request;
 }
 
-ExitStatus control(const Settings& settings, const Words& words) {
+ExitStatus control(const ControlArguments& settings, const Words& words) {
   v1::Request request;
   std::string subject = "the request";
   try {
@@ -138,7 +138,7 @@ ExitStatus control(const Settings& settings, const Words& words) {
 }  // namespace
 
 Command control_command() {
-  const auto settings = std::make_shared<Settings>();
+  const auto settings = std::make_shared<ControlArguments>();
   return {"control",
           "Ask a running service for its status, or tell it what to do",
           {"REQUEST",

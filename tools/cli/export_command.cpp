@@ -18,7 +18,7 @@
 namespace tensio {
 namespace {
 
-struct Settings {
+struct ExportArguments {
   OutputSettings output;
   ReportFile report;
   std::optional<std::filesystem::path> video;
@@ -75,7 +75,7 @@ void add_pictures(const Input& input, const RunReader& run, RunDigest& digest) {
   }
 }
 
-ExitStatus export_run(Settings& settings, const std::string& path) {
+ExitStatus export_run(ExportArguments& settings, const std::string& path) {
   Output output(settings.output, "sample");
   RunReader run(path);
   const Input input{Input::Kind::kRunFile, path};
@@ -114,7 +114,7 @@ ExitStatus export_run(Settings& settings, const std::string& path) {
 }  // namespace
 
 Command export_command() {
-  const auto settings = std::make_shared<Settings>();
+  const auto settings = std::make_shared<ExportArguments>();
   Options options = output_options(settings->output);
   options.push_back({"video",
                      "FILE",

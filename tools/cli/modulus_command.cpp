@@ -16,7 +16,7 @@ namespace {
 
 constexpr double kLongestS = 1e12;
 
-struct Settings {
+struct ModulusArguments {
   TableOptions table;
   RheometerSettings rheometer{.running_estimates = false};
   OutputSettings output;
@@ -34,7 +34,7 @@ v1::Event as_sample(const Reading& reading) {
   return event;
 }
 
-ExitStatus modulus(Settings& settings, const std::string& path) {
+ExitStatus modulus(ModulusArguments& settings, const std::string& path) {
   if (settings.from_s >= settings.to_s) throw UserError("--from-s has to be before --to-s");
   Output output(settings.output, "modulus");
   const std::string source = valid_utf8(path);
@@ -106,7 +106,7 @@ ExitStatus modulus(Settings& settings, const std::string& path) {
 }  // namespace
 
 Command modulus_command() {
-  const auto settings = std::make_shared<Settings>();
+  const auto settings = std::make_shared<ModulusArguments>();
   Options options = {
       {"columns", "LIST",
        "Where headings do not say: time,tension,area in order (- skips one), or area=HEADING; "

@@ -21,7 +21,7 @@ namespace {
 // A programme waits for its drop, and a virtual one that is not there by then will never be.
 constexpr double kLongestWaitS = 5;
 
-struct Settings {
+struct RehearseArguments {
   RigSettings rig;
   DoseSettings dose;
   OutputSettings output;
@@ -30,7 +30,7 @@ struct Settings {
 
 class Rehearsal {
  public:
-  explicit Rehearsal(Settings& settings)
+  explicit Rehearsal(RehearseArguments& settings)
       : settings_(settings),
         output_(settings.output, "sample"),
         rig_(settings.rig),
@@ -109,7 +109,7 @@ class Rehearsal {
     if (digest_ != nullptr) digest_->add(event);
   }
 
-  Settings& settings_;
+  RehearseArguments& settings_;
   Output output_;
   RunDigest* digest_ = nullptr;
   PictureChoice pictures_;
@@ -122,7 +122,7 @@ class Rehearsal {
   Doser doser_;
 };
 
-ExitStatus rehearse(Settings& settings, const std::string& path) {
+ExitStatus rehearse(RehearseArguments& settings, const std::string& path) {
   read_programme(path, settings.dose);
   if (settings.rig.equilibrium_modulus_mn_per_m > settings.rig.limit_modulus_mn_per_m)
     throw UserError("--equilibrium-modulus (by default 15) cannot be above --modulus");
@@ -133,7 +133,7 @@ ExitStatus rehearse(Settings& settings, const std::string& path) {
 }  // namespace
 
 Command rehearse_command() {
-  const auto settings = std::make_shared<Settings>();
+  const auto settings = std::make_shared<RehearseArguments>();
   Options options = rig_options(settings->rig);
   append(options, limit_options(settings->dose.limits));
   append(options, output_options(settings->output));

@@ -17,8 +17,6 @@
 namespace tensio {
 namespace {
 
-using Stage = StationSettings::Stage;
-
 struct ServeSettings : StationSettings {
   HttpSettings http;
 };
@@ -42,12 +40,13 @@ ExitStatus serve(ServeSettings settings, const Words& words) {
   return stop_requested() && status == kNothingMeasured ? kMeasured : status;
 }
 
-Command station_command(Stage stage, const std::string& name, const std::string& summary) {
+Command station_command(StationSettings::Stage stage, const std::string& name,
+                        const std::string& summary) {
   const auto settings = std::make_shared<ServeSettings>();
   settings->stage = stage;
   settings->publisher.endpoint = kDefaultTrackerEndpoint;
   Command command{name, summary, {"RUN_FILE", "From --record", 1, 1}};
-  if (stage != Stage::kReplay) {
+  if (stage != StationSettings::Stage::kReplay) {
     command.operands = {"SOURCE",
                         "A camera as 'tensio cameras' names it, rtsp://..., a video, a folder of "
                         "pictures, a run file or a GStreamer pipeline",
@@ -77,26 +76,27 @@ ExitStatus record(RecorderSettings settings, const Words& endpoints) {
 }  // namespace
 
 Command serve_command() {
-  return station_command(Stage::kServe, "serve",
+  return station_command(StationSettings::Stage::kServe, "serve",
                          "Measure live, publish samples and moduli over ZeroMQ, and record them");
 }
 
 Command tracker_command() {
-  return station_command(Stage::kTracker, "tracker", "A part of serve: publish samples only");
+  return station_command(StationSettings::Stage::kTracker, "tracker",
+                         "A part of serve: publish samples only");
 }
 
 Command replay_command() {
-  return station_command(Stage::kReplay, "replay",
+  return station_command(StationSettings::Stage::kReplay, "replay",
                          "Publish a run file's numbers as they were recorded");
 }
 
 Command rheometer_command() {
-  struct Settings {
+  struct RheometerArguments {
     RheometerSettings rheometer;
     PublisherSettings publisher{.endpoint = kDefaultRheometerEndpoint};
     bool once = false;
   };
-  const auto settings = std::make_shared<Settings>();
+  const auto settings = std::make_shared<RheometerArguments>();
   Options options = publisher_options(settings->publisher);
   append(options, rheometer_options(settings->rheometer));
   options.push_back({"once", "", "Exit at the end of a run instead of waiting for the next",

@@ -23,13 +23,13 @@ namespace fs = std::filesystem;
 
 constexpr double kMostFrames = 1e7;
 
-struct Settings {
+struct SimulateArguments {
   FilmSettings film;
   double frames_per_s = 20;
   double seconds = 12;
 };
 
-Options film_options(Settings& settings) {
+Options film_options(SimulateArguments& settings) {
   FilmSettings& film = settings.film;
   VirtualCamera& camera = film.camera;
   Options options = drop_options(film);
@@ -62,7 +62,7 @@ Options film_options(Settings& settings) {
   return options;
 }
 
-void write_film(VirtualFilm& film, const Settings& settings, const fs::path& path) {
+void write_film(VirtualFilm& film, const SimulateArguments& settings, const fs::path& path) {
   const double frames = std::max(1.0, std::round(settings.seconds * settings.frames_per_s));
   if (frames > kMostFrames)
     throw UserError(
@@ -78,7 +78,7 @@ void write_film(VirtualFilm& film, const Settings& settings, const fs::path& pat
   show_status("");
 }
 
-ExitStatus simulate(const Settings& settings, const fs::path& path) {
+ExitStatus simulate(const SimulateArguments& settings, const fs::path& path) {
   const std::string ending = lower_case(path.extension().string());
   if (ending != ".mkv" && ending != ".mp4" && ending != ".png") {
     throw UserError(fmt::format("{}: the name has to end in .mkv, .mp4 or .png", path.string()));
@@ -110,7 +110,7 @@ ExitStatus simulate(const Settings& settings, const fs::path& path) {
 }  // namespace
 
 Command simulate_command() {
-  const auto settings = std::make_shared<Settings>();
+  const auto settings = std::make_shared<SimulateArguments>();
   return {
       "simulate",
       "Film a virtual oscillating drop whose tension and modulus are known",

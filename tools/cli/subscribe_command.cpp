@@ -19,7 +19,7 @@ constexpr double kPollS = 0.05;
 constexpr double kSilenceS = 4;
 constexpr int kPollsToWake = 10;
 
-struct Settings {
+struct SubscribeArguments {
   OutputSettings output;
   SubscriberSettings subscriber;
   bool follow = false;
@@ -45,7 +45,7 @@ void report_silence(const Subscriber& subscriber, const Words& endpoints,
   }
 }
 
-ExitStatus subscribe(const Settings& settings, Words endpoints) {
+ExitStatus subscribe(const SubscribeArguments& settings, Words endpoints) {
   if (endpoints.empty()) endpoints = {kDefaultTrackerEndpoint};
   if (endpoints.size() > 1 && !settings.subscriber.after.run_id.empty())
     throw UserError("--after takes one endpoint, since each numbers its own events");
@@ -82,7 +82,7 @@ ExitStatus subscribe(const Settings& settings, Words endpoints) {
 }  // namespace
 
 Command subscribe_command() {
-  const auto settings = std::make_shared<Settings>();
+  const auto settings = std::make_shared<SubscribeArguments>();
   SubscriberSettings& subscriber = settings->subscriber;
   Options options = output_options(settings->output);
   append(options,
