@@ -111,6 +111,7 @@ void History::read(const v1::Request::History& after, v1::Reply& reply) const {
   std::unique_lock lock(mutex_);
   const auto found = find(after);
   if (found == blocks_.end()) return;
+  // NOLINTNEXTLINE(performance-unnecessary-copy-initialization): it is used after the unlock.
   const Block block = *found;
   std::string bytes = block.bytes ? *block.bytes : "";
   lock.unlock();

@@ -144,9 +144,9 @@ double simulated_shape_factor(std::uint64_t seed, double tilt_deg, double stray_
 TEST(MedianMethod, RepeatsThePapersSimulation) {
   for (const auto& [tilt_deg, stray_share, most_error] :
        {std::tuple{0.0, 0.0, 0.002}, {1.0, 0.04, 0.002}, {1.0, 0.3, 0.004}}) {
-    std::vector<double> errors;
-    for (int seed = 0; seed < 15; ++seed)
-      errors.push_back(std::abs(simulated_shape_factor(seed, tilt_deg, stray_share) - 0.6));
+    std::vector<double> errors(15);
+    for (int seed = 0; seed < std::ssize(errors); ++seed)
+      errors[seed] = std::abs(simulated_shape_factor(seed, tilt_deg, stray_share) - 0.6);
     std::printf("%.0f %% strays: B is off by %.4f (median), at worst %.4f\n", 100 * stray_share,
                 median(errors), std::ranges::max(errors));
     EXPECT_LT(median(errors), most_error);
