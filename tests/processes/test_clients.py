@@ -7,8 +7,8 @@ import threading
 import pytest
 import tensio
 from google.protobuf.json_format import MessageToDict
-from rig import (ANY_PORT, JSONL, PATIENCE_S, WATER, after_frames, assert_refused, assert_unbroken,
-                 eventually, make, of, run, serve, start)
+from rig import (ANY_PORT, JSONL, PATIENCE_S, PROGRAM, WATER, Process, after_frames, assert_refused,
+                 assert_unbroken, eventually, make, numbers, of, run, serve, start)
 
 # More events than all the queues between a service and a client hold.
 FLOOD_FRAMES = 300_000
@@ -190,3 +190,18 @@ def test_five_lines_of_python_give_the_tensions(video, offline):
     server = serve(video, *WATER, "--speed", 0, "--wait-for", 1)
     tensions = [sample.tension_mn_per_m for sample in tensio.samples(server.endpoint)]
     assert tensions == [sample["tension_mn_per_m"] for sample in of(offline, "sample")]
+
+
+def test_serve_prints_and_reports_as_analyze_does(video, offline, tmp_path):
+    report = tmp_path / "report.html"
+    server = serve(video, *WATER, "--speed", 0, *JSONL, "--report", report).wait()
+    assert server.status == 0 and "data:image/jpeg" in report.read_text()
+    assert numbers(server.events) == numbers(offline)
+    assert numbers(server.events, "modulus") == numbers(offline, "modulus")
+
+
+def test_serve_closes_its_record_when_its_reader_goes_away(camera, tmp_path):
+    words = ["serve", camera, *ANY_PORT, *JSONL, "--record", tmp_path / "r"]
+    shell = Process("sh", "-c", '"$@" | head -1', "sh", PROGRAM, *words).wait()
+    assert "cannot be written" in shell.err
+    assert of(run("export", tmp_path / "r", *JSONL).events, "end")

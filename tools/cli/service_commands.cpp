@@ -6,6 +6,7 @@
 
 #include "bus/endpoints.h"
 #include "cli/analysis.h"
+#include "cli/transcript.h"
 #include "common/errors.h"
 #include "common/log.h"
 #include "common/stop_signal.h"
@@ -19,13 +20,15 @@ namespace {
 
 struct ServeSettings : StationSettings {
   HttpSettings http;
+  TranscriptSettings transcript;
 };
 
 ExitStatus serve(ServeSettings settings, const Words& words) {
   const Input input = group_inputs(words).front();
   const bool with_page = !settings.http.host.empty();
   Preview preview;
-  if (with_page) settings.preview = &preview;
+  Transcript transcript(settings.transcript, input);
+  if (with_page || transcript.wants_pictures()) settings.preview = &preview;
   settings.stay |= with_page;
   Station station(input, settings);
   std::optional<Monitor> monitor;
@@ -33,7 +36,9 @@ ExitStatus serve(ServeSettings settings, const Words& words) {
     monitor.emplace(settings.http, station.publisher().inner_endpoint(), preview);
     log_line(fmt::format("the page is on {}", monitor->address()));
   }
+  transcript.follow(station.publisher().inner_endpoint());
   const RunSummary summary = station.run();
+  transcript.finish(station.publisher().position(), preview);
   const ExitStatus status = report(input, summary);
   if (!station.records_are_whole()) return kWrongCallOrInput;
   // To whoever asked it to stop, a service that did so has not failed.
@@ -56,6 +61,7 @@ Command station_command(StationSettings::Stage stage, const std::string& name,
   }
   append(command.options, station_options(*settings));
   append(command.options, monitor_options(settings->http));
+  append(command.options, transcript_options(settings->transcript));
   command.run = [settings](const Words& words) { return serve(*settings, words); };
   return command;
 }

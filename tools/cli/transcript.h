@@ -1,0 +1,51 @@
+// What `serve` prints and reports, if asked to. It is one more subscriber, so a slow reader of the
+// output never holds up measuring.
+#pragma once
+
+#include <thread>
+
+#include "bus/publisher.h"
+#include "bus/subscriber.h"
+#include "cli/output.h"
+#include "cli/report_file.h"
+#include "tracker/snapshot.h"
+
+namespace tensio {
+
+struct TranscriptSettings {
+  bool prints = false;
+  OutputSettings output;
+  ReportFile report;
+};
+
+// They write into `settings`, which has to outlive them.
+Options transcript_options(TranscriptSettings& settings);
+
+// Errors are UserError.
+class Transcript {
+ public:
+  Transcript(TranscriptSettings& settings, const Input& input);
+
+  [[nodiscard]] bool wants_pictures() const { return report_ != nullptr; }
+
+  // Before the first event.
+  void follow(const std::string& endpoint);
+
+  // After the last, which is `last`.
+  void finish(const Position& last, Preview& preview);
+
+ private:
+  void work(const std::stop_token& stop, Subscriber& subscriber);
+  void take(const v1::Event& event);
+
+  TranscriptSettings& settings_;
+  Input input_;
+  Output output_;
+  Report* report_;
+  RunDigest* digest_ = nullptr;
+  Position taken_;
+  std::string fault_;
+  std::jthread thread_;
+};
+
+}  // namespace tensio
