@@ -44,9 +44,11 @@ void append_status(const v1::Status& status, std::string& text) {
   if (!status.run_id().empty())
     add_line(text, "run", fmt::format("{}, {} events", status.run_id(), status.last_sequence()));
   if (status.has_frames()) {
+    // The rate is not known in a run's first second.
+    const std::string rate =
+        status.has_frames_per_s() ? fmt::format("; {:.3g} a second", status.frames_per_s()) : "";
     add_line(text, "frames",
-             fmt::format("{}, and {} lost; {:.3g} a second", status.frames(), status.frames_lost(),
-                         status.frames_per_s()));
+             fmt::format("{}, and {} lost{}", status.frames(), status.frames_lost(), rate));
   }
   if (status.has_time_s()) {
     add_line(text, "time",
