@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <utility>
 
 #include "fit/appraisal.h"
 #include "fit/drop_tracker.h"
@@ -20,6 +21,7 @@ constexpr double kContourNoiseShare = 0.04;
 constexpr double kSmoothingPerBlur = 0.7;
 constexpr double kMostSightedBlurPx = 3.5;
 constexpr int kSmallestSightingPx = 48;
+constexpr int kMostPlacings = 3;  // of the holder
 
 // A contour that is left scattered by more than this share of the edge's width is not on an edge.
 constexpr double kMostScatterShare = 0.3;
@@ -168,11 +170,16 @@ class EnergyEstimator : public Estimator {
 
     const ImageEnergy fine = energy_at(fine_px);
     std::optional<EnergyFit> found;
-    for (int round = 0; round < 2; ++round) {
+    for (int round = 0, placings = 1; round <= placings; ++round) {
       if (!(found = fit_exact(fine, guess, Strays::kShed))) return false;
       guess.pose = found->fit.pose;
       guess.blur_px = found->blur_px;
-      if (round == 0) guess.holder = refine_holder(fine, guess, *found);
+      if (round == placings) break;
+      const Holder before = std::exchange(guess.holder, refine_holder(fine, guess, *found));
+      // A fit that ran past the holder has misplaced it in turn.
+      if (placings < kMostPlacings &&
+          std::abs(dot(guess.holder.point - before.point, before.inward)) > guess.width_px(fine))
+        ++placings;
     }
     if (!found->fit.converged ||
         found->fit.inliers <

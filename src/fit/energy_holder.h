@@ -1,5 +1,4 @@
-// Places the holder by the image energy, as the drop was: the needle's sides, the plate's edge, or
-// the baseline about which the drop and its reflection are alike (Stalder et al. 2010, eq. 24).
+// Places the holder by the image energy, as the drop was: the needle's sides, and the baseline.
 #pragma once
 
 #include "fit/energy_fit.h"
