@@ -131,6 +131,18 @@ def test_a_region_and_a_baseline_are_dragged_on_the_picture(page, camera):
     eventually(lambda: set(values(server)) == {"delta_rho", "needle_mm"})
 
 
+@pytest.mark.parametrize("width", [500, 800, 1440])
+def test_a_warning_does_not_move_the_picture(page, camera, width):
+    server = with_page(camera, *WATER)
+    page.open(server.address, width=width)
+    eventually(lambda: page.number("tension"))
+    before = page.find("#picture").rect
+    server.control.settings(roi="0,0,40,40")
+    eventually(lambda: page.number("tension") is None and page.text("#warnings"))
+    assert page.find("#picture").rect == before
+    page.photograph(f"warning_{width}")
+
+
 def test_recording_marks_and_downloads(page, camera, tmp_path):
     server = with_page(camera, *WATER, "--data-dir", tmp_path)
     page.open(server.address)
