@@ -5,6 +5,7 @@
 
 #include "common/statistics.h"
 #include "fit/edge_uncertainty.h"
+#include "fit/hidden_reflection.h"
 #include "fit/residual_pattern.h"
 #include "fit/sensitivity.h"
 
@@ -162,7 +163,6 @@ void add_size(const DropFit& drop, const std::optional<Scale>& scale, Measuremen
   }
   result.warnings.add(Warning::kHolderOutOfView, drop.holder.kind == HolderKind::kOutOfView);
   if (!drop.holder.is_seen()) return;
-  result.warnings.add(Warning::kHolderUnclear, drop.holder.sd_px > kClearHolderSdPx);
   if (drop.hanging) {
     // The liquid hangs from its own neck, even where the tube is wider.
     result.worthington = bond * end.volume / (2 * kPi * end.x * square(apex_radius));
@@ -178,7 +178,7 @@ void add_size(const DropFit& drop, const std::optional<Scale>& scale, Measuremen
 
 // Area goes with the square of a length and volume with its cube. Both also end at the holder.
 void add_size_uncertainties(const DropFit& drop, const Scale& scale, const Distortion& distortion,
-                            Measurement& result) {
+                            double holder_sd_px, Measurement& result) {
   const double area_mm2 = *result.area_mm2;
   const double volume_mm3 = *result.volume_mm3;
   const double edge_sd_px =
@@ -188,7 +188,7 @@ void add_size_uncertainties(const DropFit& drop, const Scale& scale, const Disto
       std::sqrt(square(scale.given_sd_share) + square(scale.random_sd_share) +
                 square(distortion.scale_sd_share) + square(distortion.aspect_sd_share / 3) +
                 square(edge_sd_px * (1 / radius_px - scale.share_per_edge_px)));
-  const double holder_sd_mm = std::hypot(drop.holder.sd_px, edge_sd_px) / scale.px_per_mm;
+  const double holder_sd_mm = std::hypot(holder_sd_px, edge_sd_px) / scale.px_per_mm;
   const double base_mm = *result.base_diameter_mm;
   // Where the outline meets the holder at a slant, more of it lies within a given depth.
   constexpr double kLeastSine = 0.05;
@@ -291,8 +291,11 @@ Measurement appraise(const DropFit& drop, const MeasureSettings& settings) {
   describe_picture(drop, half_width_px, result);
   if (settings.geometry) result.geometry = settings.geometry;
   add_size(drop, scale, result);
+  const double holder_sd_px = std::max(drop.holder.sd_px, hidden_reflection_px(drop));
+  result.warnings.add(Warning::kHolderUnclear,
+                      drop.holder.is_seen() && holder_sd_px > kClearHolderSdPx);
   const Distortion distortion = distortion_of(drop, settings.needle_mm && scale, result.warnings);
-  if (result.area_mm2) add_size_uncertainties(drop, *scale, distortion, result);
+  if (result.area_mm2) add_size_uncertainties(drop, *scale, distortion, holder_sd_px, result);
   add_density(settings, result);
   add_tension(drop, settings, scale, distortion, half_width_px, result);
   return result;

@@ -33,25 +33,26 @@ class BaselineSearch {
         first_arc_(guess.first_arc),
         last_arc_(sighted_.stretch_of(outline_, 0).mean_last_arc()) {}
 
-  // An edge that the outline does not run into is a plate's near edge, below a reflection.
-  [[nodiscard]] Holder at_plate() const {
-    const Holder plate = plate_edge().value_or(sighted_);
+  [[nodiscard]] Holder at_plate() const { return if_reached(plate_edge().value_or(sighted_)); }
+  [[nodiscard]] Holder at_rim() const { return if_reached(mirror_line().value_or(sighted_)); }
+
+ private:
+  // A line that the outline does not run into is no baseline. It may be a plate's near edge, below
+  // a reflection. The drop then ends somewhere near where its outline does.
+  [[nodiscard]] Holder if_reached(const Holder& line) const {
     double gap_px = INFINITY;
     double depth_px = 0;
     for (const int side : kSides) {
       const Vec2 end = outline_.at_arc(side, last_held_arc(side)).position;
-      gap_px = std::min(gap_px, dot(plate.point - end, plate.inward));
+      gap_px = std::min(gap_px, dot(line.point - end, line.inward));
       depth_px = std::max(depth_px, outline_.to_local(end).y);
     }
-    if (gap_px < kHiddenWidths * width_px_) return plate;
+    if (gap_px < kHiddenWidths * width_px_) return line;
     Holder rim = level_at(depth_px);
     rim.sd_px = gap_px;
     return rim;
   }
 
-  [[nodiscard]] Holder at_rim() const { return mirror_line().value_or(sighted_); }
-
- private:
   // 1 on an edge like the drop's, and 0 away from any.
   [[nodiscard]] double edge_share(const GuidePoint& point) const {
     return energy_.outward_gradient(point) / drop_.contrast * std::sqrt(2 * kPi) * width_px_;
@@ -171,8 +172,8 @@ class BaselineSearch {
     double lead = 0;
     for (const int side : kSides) {
       const std::vector<GuidePoint> image = mirrored(side, line, kShiftPoints);
-      const double from = outline_.arc_at_line(
-          side, line.point + mirror_clearance_px() * line.inward, line.inward);
+      const double from =
+          outline_.arc_at_line(side, line.point + mirror_clearance_px() * line.inward, line.inward);
       std::vector<GuidePoint> onward(kShiftPoints);
       for (int i = 0; i < kShiftPoints; ++i) {
         onward[i] = outline_.at_arc(

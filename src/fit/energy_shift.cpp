@@ -37,7 +37,8 @@ std::optional<Shift> shift_of(const ImageEnergy& energy, const std::vector<Guide
 std::optional<Shift> shift_of_line(const ImageEnergy& energy, Vec2 from, Vec2 to, Vec2 outward,
                                    double width_px) {
   std::vector<GuidePoint> points(kShiftPoints);
-  for (int i = 0; i < kShiftPoints; ++i) points[i] = {from + (i + 0.5) / kShiftPoints * (to - from), outward};
+  for (int i = 0; i < kShiftPoints; ++i)
+    points[i] = {from + (i + 0.5) / kShiftPoints * (to - from), outward};
   return shift_of(energy, points, std::vector<double>(kShiftPoints, 1), width_px);
 }
 

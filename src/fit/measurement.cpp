@@ -62,8 +62,9 @@ std::string_view describe(Warning warning) {
              "unknown; "
              "bring the needle's tip or the baseline into view";
     case Warning::kHolderUnclear:
-      return "holder unclear: area, volume and angle end at a holder that is not seen sharply; "
-             "check it with --overlay, and give --baseline if it is wrong";
+      return "holder unclear: area, volume and angle end at a holder that is not seen sharply, or "
+             "that a reflection may hide; check it with --overlay, and give --baseline if it is "
+             "wrong";
     case Warning::kNeedleInDrop:
       return "apex hidden: a needle in the drop may pull on it, which biases tension, and area and "
              "volume are those of the fit without it; take it out to measure those";

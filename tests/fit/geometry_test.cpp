@@ -88,14 +88,23 @@ TEST(Geometry, APlateThatLeansGivesUnequalAngles) {
 TEST(Geometry, TheBaselineOfAMirrorIsWhereTheReflectionBegins) {
   for (const double angle_deg : {55.0, 75.0, 108.0, 135.0}) {
     Shot shot(resting_drop(2, angle_deg), {.tilt_deg = 1.5}, 0.5);
-    std::vector<Vec2> reflection;
-    const auto profile = shot.drop.profile(200);
-    for (int i = 200; i >= 100; --i)
-      reflection.push_back({profile[i].x, profile[i].z - profile.back().z});
-    reflection.push_back({50, reflection.back().y});  // the plate's front edge
-    const Measurement result = shot.restage(reflection).measure();
+    const Measurement result = shot.reflect(0.5).measure();
     EXPECT_TRUE(is_true_to(result, shot.drop, 0.01, 0.02)) << angle_deg;
     EXPECT_NEAR(result.contact_angle_deg.value_or(0), angle_deg, 0.8) << angle_deg;
+  }
+}
+
+// A shorter reflection than these is within the noise of the profile at 90 degrees.
+TEST(Geometry, AReflectionWithNoCornerIsNotTakenForTheDropUnannounced) {
+  for (const double angle_deg : {88.0, 90.0, 92.0}) {
+    for (const double share : {0.15, 0.2, 0.25}) {
+      Shot shot(resting_drop(1, angle_deg), {.glare = 0}, 0.5);
+      const Measurement result = shot.reflect(share).measure();
+      EXPECT_THAT(remarks(result), Contains("holder unclear")) << angle_deg << ' ' << share;
+      EXPECT_NEAR(result.volume_mm3.value(), shot.drop.at_holder().volume,
+                  4 * result.volume_uncertainty_mm3.value());
+    }
+    EXPECT_THAT(remarks(Shot(resting_drop(1, angle_deg + 15)).measure()), IsEmpty());
   }
 }
 

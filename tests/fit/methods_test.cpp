@@ -82,15 +82,33 @@ TEST(EnergyMethod, FindsTheBaselineFromTheReflection) {
   for (const double angle_deg : {60.0, 125.0}) {
     Shot shot(resting_drop(1, angle_deg),
               {.width_px = 800, .height_px = 800, .blur_px = 3, .noise = 30, .glare = 0}, 0.45);
-    std::vector<Vec2> mirror;
-    const std::vector<ProfilePoint> profile = shot.drop.profile(400);
-    for (int i = 399; i >= 0; --i)
-      mirror.push_back({profile[i].x, profile[i].z - profile.back().z});
-    shot.restage(mirror);
-    const Measurement result = by_method(Method::kEnergy, shot);
+    const Measurement result = by_method(Method::kEnergy, shot.reflect(1));
     EXPECT_NEAR(result.contact_angle_deg.value_or(0), angle_deg, 0.4);
     EXPECT_NEAR(result.height_mm.value_or(0) * shot.camera.px_per_mm,
-                profile.back().z * shot.camera.px_per_mm, 0.3);
+                shot.drop.at_holder().z * shot.camera.px_per_mm, 0.3);
+  }
+}
+
+TEST(EnergyMethod, UnderNoiseTheBaselineIsRightOrDoubted) {
+  for (const double angle_deg : {72.0, 100.0, 112.0, 140.0}) {
+    const Shot plate(resting_drop(8, angle_deg),
+                     {.width_px = 1000, .height_px = 800, .noise = 130, .glare = 0}, 0.55);
+    Shot mirror = plate;
+    mirror.reflect(0.15);
+    Shot pedestal = plate;
+    pedestal.camera.noise = 30;
+    pedestal.restage({{plate.drop.at_holder().x, 0}});
+    for (std::uint64_t seed = 1; seed <= 3; ++seed) {
+      const auto measured = [&](const Shot& shot) {
+        return by_method(Method::kEnergy, shot, shot.scaled(), seed);
+      };
+      EXPECT_NEAR(measured(plate).contact_angle_deg.value_or(0), angle_deg, 0.02 * angle_deg);
+      for (const Measurement& result : {measured(mirror), measured(pedestal)}) {
+        if (result.failure != Failure::kNone || result.warnings.has(Warning::kHolderUnclear))
+          continue;
+        EXPECT_NEAR(result.contact_angle_deg.value_or(0), angle_deg, 0.02 * angle_deg) << seed;
+      }
+    }
   }
 }
 

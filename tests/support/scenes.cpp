@@ -46,6 +46,16 @@ Shot& Shot::restage(const std::vector<Vec2>& holder_mm) {
   return *this;
 }
 
+Shot& Shot::reflect(double share) {
+  constexpr int kSteps = 400;
+  const std::vector<ProfilePoint> profile = drop.profile(kSteps);
+  std::vector<Vec2> image;
+  for (int i = kSteps; i >= (1 - share) * kSteps; --i)
+    image.push_back({profile[i].x, profile[i].z - profile.back().z});
+  if (share < 1) image.push_back({50, image.back().y});
+  return restage(image);
+}
+
 Vec2 Shot::outline_px(double share) const {
   const auto points = drop.profile(1000);
   const ProfilePoint& point = points[static_cast<int>(std::abs(share) * 1000)];

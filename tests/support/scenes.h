@@ -26,6 +26,9 @@ struct Shot {
   // After changing drop or camera. `holder_mm` is as for `stage_drop`.
   Shot& restage(const std::vector<Vec2>& holder_mm = {});
 
+  // Puts a resting drop on a mirror, whose near edge lets this share of the outline's image show.
+  Shot& reflect(double share);
+
   [[nodiscard]] double holder_mm() const { return 2 * drop.at_holder().x; }
 
   // A point of the outline, `share` of the way from the apex; negative on the other side.
