@@ -155,11 +155,12 @@ void Doser::check_drop(const DropReading& reading, double rate_ul_per_s) const {
   const double time_s = reading.time_s;
   const double on_its_way_ul =
       servo_.pump.plunger_ul(time_s) - servo_.pump.plunger_ul(time_s - servo_.lead_s() - tick_s_);
-  if (*reading.volume_mm3 + std::max(on_its_way_ul, 0.0) >
-      kSafeShare * *reading.falling_volume_mm3) {
-    throw DoseFault{fmt::format(
-        "drop would fall: it has {:.3g} mm³, and at this tension the needle holds {:.3g}",
-        *reading.volume_mm3, *reading.falling_volume_mm3)};
+  const double coming_mm3 = *reading.volume_mm3 + std::max(on_its_way_ul, 0.0);
+  if (coming_mm3 > kSafeShare * *reading.falling_volume_mm3) {
+    throw DoseFault{
+        fmt::format("drop would fall: with what is on its way it has {:.3g} mm³, and at this "
+                    "tension the needle holds {:.3g}",
+                    coming_mm3, *reading.falling_volume_mm3)};
   }
 }
 
