@@ -23,6 +23,14 @@ struct DropFit {
     const float precision = meter.points().precision(edge);
     return precision > 0 && std::abs(meter.points().residual_px(edge)) * precision < fit.cutoff;
   }
+
+  // Wider, since a stretch that departs smoothly from the profile is not dirt.
+  [[nodiscard]] bool is_near_profile(std::size_t edge) const {
+    constexpr double kCutoffs = 3;
+    const float precision = meter.points().precision(edge);
+    return precision > 0 &&
+           std::abs(meter.points().residual_px(edge)) * precision <= kCutoffs * fit.cutoff;
+  }
 };
 
 }  // namespace tensio

@@ -89,15 +89,12 @@ class BaselineSearch {
   [[nodiscard]] double rough_shift_px(Vec2 from, Vec2 to, Vec2 outward) const {
     const double step_px = 0.5 * width_px_;
     const auto steps = static_cast<int>(kPlateReachInSd * sighted_.sd_px / step_px);
-    std::vector<GuidePoint> points(kRoughPoints);
     double best = kLeastEdgeShare;
     double best_px = 0;
     for (int step = -steps; step <= steps; ++step) {
-      for (int i = 0; i < kRoughPoints; ++i) {
-        points[i] = {from + (i + 0.5) / kRoughPoints * (to - from) + step * step_px * outward,
-                     outward};
-      }
-      const double share = mean_edge_share(points);
+      const Vec2 offset = step * step_px * outward;
+      const double share =
+          mean_edge_share(points_along(from + offset, to + offset, outward, kRoughPoints));
       if (share <= best) continue;
       best = share;
       best_px = step * step_px;

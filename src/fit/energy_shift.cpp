@@ -9,6 +9,12 @@
 
 namespace tensio {
 
+std::vector<GuidePoint> points_along(Vec2 from, Vec2 to, Vec2 outward, int count) {
+  std::vector<GuidePoint> points(count);
+  for (int i = 0; i < count; ++i) points[i] = {from + (i + 0.5) / count * (to - from), outward};
+  return points;
+}
+
 std::optional<Shift> shift_of(const ImageEnergy& energy, const std::vector<GuidePoint>& points,
                               const std::vector<double>& gains, double width_px) {
   const ContourPull pull = energy.pull_on(points, width_px);
@@ -36,10 +42,8 @@ std::optional<Shift> shift_of(const ImageEnergy& energy, const std::vector<Guide
 
 std::optional<Shift> shift_of_line(const ImageEnergy& energy, Vec2 from, Vec2 to, Vec2 outward,
                                    double width_px) {
-  std::vector<GuidePoint> points(kShiftPoints);
-  for (int i = 0; i < kShiftPoints; ++i)
-    points[i] = {from + (i + 0.5) / kShiftPoints * (to - from), outward};
-  return shift_of(energy, points, std::vector<double>(kShiftPoints, 1), width_px);
+  return shift_of(energy, points_along(from, to, outward, kShiftPoints),
+                  std::vector<double>(kShiftPoints, 1), width_px);
 }
 
 }  // namespace tensio

@@ -18,6 +18,8 @@ struct Shift {
   double contrast = 0;
 };
 
+std::vector<GuidePoint> points_along(Vec2 from, Vec2 to, Vec2 outward, int count);
+
 // `gains` says how far each point moves outward for a unit of shift.
 std::optional<Shift> shift_of(const ImageEnergy& energy, const std::vector<GuidePoint>& points,
                               const std::vector<double>& gains, double width_px);

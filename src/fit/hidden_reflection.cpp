@@ -14,7 +14,6 @@ namespace {
 constexpr int kBands = 64;
 constexpr int kFewestMirroredBands = 3;
 constexpr int kMostMirroredBands = 20;
-constexpr double kReflectionCutoffs = 3;  // a reflection that departs from the profile is not dirt
 
 // A plate's own shade bends the foot of a real outline in much the same way. So the mirror has to
 // explain more than that could, or nearly all that is there.
@@ -38,8 +37,7 @@ Bands bands_of(const DropFit& drop) {
   const OutlinePoints& points = drop.meter.points();
   Bands bands;
   for (std::size_t i = 0; i < points.size(); ++i) {
-    const double misfit = std::abs(points.residual_px(i)) * points.precision(i);
-    if (points.precision(i) <= 0 || misfit > kReflectionCutoffs * drop.fit.cutoff) continue;
+    if (!drop.is_near_profile(i)) continue;
     const auto index = static_cast<int>((arc_of_tag(drop.meter.edges()[i].tag) - first_arc) / step);
     Band& band = bands[std::clamp(index, 0, kBands - 1)];
     band.count += 1;

@@ -15,7 +15,6 @@ constexpr double kMostlyNoiseShare = 0.35;  // a smaller pattern adds under 7 % 
 
 // The share of a side, from its end, on which the contact angle's own slope is fitted.
 constexpr double kContactShare = 0.3;
-constexpr double kContactCutoffs = 3;  // a side that departs from the profile is not dirt
 constexpr double kClearSlopeInSd = 4;
 
 struct Block {
@@ -152,12 +151,8 @@ double contact_angle_excess_rad(const DropFit& drop, int side) {
   Parabola parabola;
   for (std::size_t i = 0; i < points.size(); ++i) {
     const float tag = drop.meter.edges()[i].tag;
-    const double residual_px = points.residual_px(i);
-    if (side_of_tag(tag) != side || arc_of_tag(tag) < first || points.precision(i) <= 0 ||
-        std::abs(residual_px) * points.precision(i) > kContactCutoffs * drop.fit.cutoff) {
-      continue;
-    }
-    parabola.add((arc_of_tag(tag) - last) * drop.outline.pose().size_px, residual_px);
+    if (side_of_tag(tag) != side || arc_of_tag(tag) < first || !drop.is_near_profile(i)) continue;
+    parabola.add((arc_of_tag(tag) - last) * drop.outline.pose().size_px, points.residual_px(i));
   }
   return -std::atan(parabola.clear_slope_at_zero());
 }
