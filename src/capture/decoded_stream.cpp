@@ -6,6 +6,7 @@
 
 #include <fmt/core.h>
 
+#include "capture/early_errors.h"
 #include "capture/orientation.h"
 
 namespace tensio {
@@ -70,6 +71,7 @@ DecodedStream::DecodedStream(StreamPlan plan)
   GstAppSinkCallbacks callbacks{.eos = note_end, .new_sample = take_sample};
   gst_app_sink_set_callbacks(sink, &callbacks, this, nullptr);
   GstElement* decoder = pipeline_.element("tensio_decoder");
+  pass_on_early_errors(decoder);
   g_signal_connect(decoder, "autoplug-continue", G_CALLBACK(is_worth_decoding), this);
   g_signal_connect(decoder, "unknown-type", G_CALLBACK(note_unknown_type), this);
   g_signal_connect(decoder, "element-added", G_CALLBACK(make_exact), nullptr);

@@ -1,7 +1,14 @@
 // Videos written by real GStreamer pipelines, measured by the real program.
+#include <sched.h>
+
+#include <future>
+
 #include <gmock/gmock.h>
 
+#include "capture/frame_source.h"
 #include "capture/video_writer.h"
+#include "common/errors.h"
+#include "common/stop_signal.h"
 #include "support/process.h"
 #include "support/scenes.h"
 
@@ -210,6 +217,29 @@ TEST_F(Videos, ATruncatedFileKeepsWhatWasMeasured) {
   const std::string index_last = read_file(coded(raw, "jpegenc ! qtmux", "c.mov"));
   EXPECT_TRUE(is_refusal(
       analyze(scratch_.write("cut", index_last.substr(0, index_last.size() / 2))), 2, "truncated"));
+}
+
+// On one core the demuxer often fails before decodebin has finished adding it.
+TEST_F(Videos, AnErrorAtTheVeryStartIsNeverLost) {
+  constexpr int kTries = 300;
+  const std::string whole = read_file(coded(film(shot_, "raw.mkv"), "jpegenc ! qtmux", "a.mov"));
+  const Input cut = group_inputs({scratch_.write("cut", whole.substr(0, whole.size() / 2))})[0];
+  std::future<int> refusals = std::async(std::launch::async, [&] {
+    cpu_set_t one_core{};
+    CPU_SET(sched_getcpu(), &one_core);
+    sched_setaffinity(0, sizeof one_core, &one_core);
+    int count = 0;
+    for (int attempt = 0; attempt < kTries && !stop_requested(); ++attempt) {
+      try {
+        open_source(cut, {})->next();
+      } catch (const UserError&) {
+        ++count;
+      }
+    }
+    return count;
+  });
+  if (refusals.wait_for(std::chrono::seconds(120)) == std::future_status::timeout) request_stop();
+  EXPECT_EQ(refusals.get(), kTries);
 }
 
 TEST_F(Videos, AMissingDecoderNamesItsPackage) {
