@@ -3,6 +3,9 @@ project(tensio VERSION 0.1.0 LANGUAGES CXX)
 
 option(TENSIO_TESTS "Build the tests" OFF)
 option(TENSIO_WERROR "Treat warnings as errors" OFF)
+option(TENSIO_UNITY "Compile each folder as one unit, which is quicker but hides missing includes" ON)
+option(TENSIO_FUZZ "Build the fuzz targets with libFuzzer; it needs clang" OFF)
+set(TENSIO_SANITIZE "" CACHE STRING "address (with undefined behaviour), thread, or empty for none")
 
 include(GNUInstallDirs)
 include(cmake/compiler.cmake)

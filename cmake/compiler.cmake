@@ -14,6 +14,24 @@ if(TENSIO_WERROR)
   add_compile_options(-Werror)
 endif()
 
+if(TENSIO_SANITIZE STREQUAL "address")
+  set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
+  add_compile_definitions(_GLIBCXX_ASSERTIONS)
+elseif(TENSIO_SANITIZE STREQUAL "thread")
+  set(sanitizers -fsanitize=thread)
+elseif(TENSIO_SANITIZE)
+  message(FATAL_ERROR "TENSIO_SANITIZE has to be address or thread, not '${TENSIO_SANITIZE}'")
+endif()
+if(TENSIO_FUZZ)
+  list(APPEND sanitizers -fsanitize=fuzzer-no-link)
+endif()
+if(sanitizers)
+  # Line numbers are enough for a report, and more optimising would double the time of the build.
+  set(CMAKE_CXX_FLAGS_RELEASE "-O1 -g1 -DNDEBUG -fno-omit-frame-pointer")
+  add_compile_options(${sanitizers})
+  add_link_options(${sanitizers})
+endif()
+
 # Highway picks the instruction set at run time. SSSE3 would add a build for no machine in use.
 add_compile_definitions(HWY_DISABLED_TARGETS=HWY_SSSE3)
 
@@ -27,5 +45,5 @@ endif()
 
 # Each target is compiled and linted as one unit, since most of that time goes on the same headers.
 # So even private names have to be unique within their folder.
-set(CMAKE_UNITY_BUILD ON)
+set(CMAKE_UNITY_BUILD ${TENSIO_UNITY})
 set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)

@@ -1,9 +1,11 @@
-# tensio_library(NAME [PUBLIC targets...] [PRIVATE targets...])
-# Makes the target tensio_NAME of every source in the folder NAME, included as "NAME/header.h".
-function(tensio_library name)
+# tensio_library(FOLDER [PUBLIC targets...] [PRIVATE targets...])
+# Makes a target of every source in the folder: tensio_capture_video of capture/video, whose headers
+# are included as "capture/video/header.h". tools/check_tree.py holds includes to these links.
+function(tensio_library folder)
   cmake_parse_arguments(PARSE_ARGV 1 links "" "" "PUBLIC;PRIVATE")
-  file(GLOB sources CONFIGURE_DEPENDS ${name}/*.cpp)
-  add_library(tensio_${name} STATIC ${sources})
-  target_include_directories(tensio_${name} PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
-  target_link_libraries(tensio_${name} PUBLIC ${links_PUBLIC} PRIVATE ${links_PRIVATE})
+  string(REPLACE / _ target tensio_${folder})
+  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  add_library(${target} STATIC ${sources})
+  target_include_directories(${target} PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+  target_link_libraries(${target} PUBLIC ${links_PUBLIC} PRIVATE ${links_PRIVATE})
 endfunction()

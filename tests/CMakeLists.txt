@@ -1,23 +1,47 @@
+# The folders here mirror those of src/, services/ and tools/.
 find_package(GTest REQUIRED)
 include(GoogleTest)
 
-# Each folder is one unit here too.
-file(GLOB sources CONFIGURE_DEPENDS */*.cpp)
-foreach(source ${sources})
-  cmake_path(GET source PARENT_PATH folder)
-  cmake_path(GET folder FILENAME group)
+# The benchmarks use these scenes too.
+add_library(test_scenes STATIC support/scenes.cpp)
+target_include_directories(test_scenes PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_compile_options(test_scenes PRIVATE -O1)
+target_link_libraries(test_scenes PUBLIC tensio_measure tensio_simulate GTest::gtest)
+
+add_library(test_support OBJECT support/allocations.cpp support/process.cpp support/scratch.cpp)
+target_compile_options(test_support PUBLIC -O0)
+target_compile_definitions(test_support PUBLIC TENSIO_PROGRAM="${PROJECT_BINARY_DIR}/tensio"
+                           TENSIO_ROOT="${PROJECT_SOURCE_DIR}")
+target_link_libraries(test_support PUBLIC tensio_capture_stills tensio_events test_scenes GTest::gmock_main)
+
+# Sources that include the same heavy headers are compiled as one unit.
+function(add_test_program name label)
+  add_executable(${name} ${ARGN})
+  set_target_properties(${name} PROPERTIES UNITY_BUILD_MODE GROUP)
+  target_link_libraries(${name} PRIVATE test_support)
+  gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 300 LABELS ${label})
+endfunction()
+
+# Unit tests call the libraries. The others run the program.
+file(GLOB_RECURSE unit_sources CONFIGURE_DEPENDS *_test.cpp)
+file(GLOB program_sources CONFIGURE_DEPENDS cli/*_test.cpp capture/video/*_test.cpp)
+list(REMOVE_ITEM unit_sources ${program_sources})
+foreach(source ${unit_sources})
+  set(group services)
+  if(source MATCHES "/tests/(shape|vision|fit|scene|measure|methods|calibration|simulate)/")
+    set(group pictures)
+  endif()
   set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
 endforeach()
+set_source_files_properties(${program_sources} PROPERTIES UNITY_GROUP program)
 
-add_executable(tensio_tests ${sources})
-set_target_properties(tensio_tests PROPERTIES UNITY_BUILD_MODE GROUP)
-target_compile_options(tensio_tests PRIVATE -O0)
-target_include_directories(tensio_tests PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
-target_compile_definitions(tensio_tests PRIVATE TENSIO_PROGRAM="$<TARGET_FILE:tensio>")
-target_link_libraries(tensio_tests PRIVATE tensio_station tensio_report tensio_simulate
-                      PkgConfig::highway PkgConfig::zeromq GTest::gmock_main)
-add_dependencies(tensio_tests tensio)
-gtest_discover_tests(tensio_tests DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 300)
+add_test_program(unit_tests unit ${unit_sources})
+target_link_libraries(unit_tests PRIVATE tensio_calibration tensio_capture tensio_pipeline tensio_report
+                      tensio_rig tensio_settings tensio_runfile PkgConfig::highway PkgConfig::zeromq)
+
+add_test_program(program_tests program ${program_sources})
+target_link_libraries(program_tests PRIVATE tensio_capture PkgConfig::zeromq)
+add_dependencies(program_tests tensio)
 
 # The service is tested from outside, through the Python client. Debian's own Python has its packages.
 add_library(fake_v4l2 MODULE processes/mocks/fake_v4l2.cpp)
@@ -25,5 +49,17 @@ file(GLOB scripts CONFIGURE_DEPENDS processes/test_*.py)
 foreach(script ${scripts})
   cmake_path(GET script STEM name)
   add_test(NAME ${name} COMMAND /usr/bin/python3 -B -m pytest -q -p no:cacheprovider ${script})
-  set_tests_properties(${name} PROPERTIES TIMEOUT 600 COST 100 ENVIRONMENT TENSIO_BUILD=${PROJECT_BINARY_DIR})
+  set_tests_properties(${name} PROPERTIES TIMEOUT 600 COST 100 LABELS process
+                       ENVIRONMENT TENSIO_BUILD=${PROJECT_BINARY_DIR})
 endforeach()
+
+# Without libFuzzer this is only compiled, so that it keeps up with the readers.
+add_library(fuzz_readers OBJECT fuzz/readers.cpp)
+target_link_libraries(fuzz_readers PUBLIC tensio_bus tensio_runfile tensio_settings tensio_tables)
+if(TENSIO_FUZZ)
+  foreach(reader table run_file request programme)
+    add_executable(fuzz_${reader})
+    target_link_libraries(fuzz_${reader} PRIVATE fuzz_readers -fsanitize=fuzzer
+                          -Wl,--defsym=LLVMFuzzerTestOneInput=fuzz_${reader})
+  endforeach()
+endif()

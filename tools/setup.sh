@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# What tools/run, tools/test and .ci/run share. All of its output goes to standard error, which
+# What the scripts in this folder share. All of its output goes to standard error, which
 # leaves standard output to the results.
 
 root=$(cd "$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")/.." && pwd)
@@ -41,4 +41,9 @@ configure() {
 # compile TARGET: says nothing if it is up to date.
 compile() {
   ninja -C "$build" -j "$(nproc)" "$1" | { grep --line-buffered -v '^ninja: \(Entering\|no work\)\|Re-checking globbed' >&2 || true; }
+}
+
+# run_tests CTEST_OPTION...
+run_tests() {
+  ctest --test-dir "$build" --parallel "$(nproc)" --output-on-failure --no-tests=error "$@"
 }

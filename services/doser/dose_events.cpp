@@ -32,10 +32,10 @@ DropReading DropReader::read(const v1::Sample& sample) {
 }
 
 void fill(const DoseState& state, v1::Dose& dose) {
-  dose.mutable_state()->assign(kDoseActivityNames[static_cast<int>(state.activity)]);
+  dose.mutable_state()->assign(name_of(state.activity));
   dose.set_rate_ul_per_s(state.rate_ul_per_s);
   dose.set_travel_ul(state.travel_ul);
-  dose.set_fault(valid_utf8(state.fault));
+  dose.set_fault(state.fault ? valid_utf8(state.fault->text()) : "");
   if (state.steps > 0) dose.set_steps(state.steps);
   if (state.step > 0) dose.set_step(state.step);
   dose.set_step_text(state.step_text);

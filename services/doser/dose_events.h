@@ -1,8 +1,8 @@
 // Between the doser and the messages.
 #pragma once
 
-#include "bus/events.h"
-#include "dosing/doser.h"
+#include "control/doser.h"
+#include "events/events.h"
 
 namespace tensio {
 

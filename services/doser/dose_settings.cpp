@@ -2,8 +2,8 @@
 
 #include "common/errors.h"
 #include "common/text_file.h"
-#include "store/programme_file.h"
-#include "store/settings_file.h"
+#include "settings/programme_file.h"
+#include "settings/settings_file.h"
 
 namespace tensio {
 

@@ -3,8 +3,8 @@
 #include <optional>
 
 #include "common/option.h"
-#include "dosing/doser.h"
-#include "dosing/ne1000.h"
+#include "control/doser.h"
+#include "devices/ne1000.h"
 
 namespace tensio {
 

@@ -1,56 +1,62 @@
-// The doser beside a live tracker: it subscribes to samples, drives the pump and publishes what it
-// does. Whatever goes wrong, it stops the pump first.
+// The doser beside a tracker: it takes samples, drives the pump and publishes what it does.
+// Whatever goes wrong, it stops the pump first.
 #pragma once
 
 #include <mutex>
-#include <thread>
 
-#include "bus/subscriber.h"
+#include "common/clocks.h"
 #include "doser/dose_events.h"
 #include "doser/dose_settings.h"
+#include "tensio/v1/control.pb.h"
 
 namespace tensio {
 
-// It works on a thread of its own, from its start to its end. Any thread may call.
+// Any thread may call. All but `state` and `describe` wait while the pump is spoken to.
 class DoserStage {
  public:
-  // `endpoint` is the tracker's inner one. The pump may be null.
-  DoserStage(const DoseSettings& settings, std::shared_ptr<Pump> pump, const std::string& endpoint,
-             EventSink sink, const StepRunner::Notify& notify);
+  // The pump may be null.
+  DoserStage(const DoseSettings& settings, std::shared_ptr<Pump> pump, const Clock& clock,
+             EventSink sink, const NoticeSink& notify);
+
+  void take(const v1::Sample& sample);
+
+  // Has to be called several times a second, whether samples come or not.
+  void watch();
 
   // A dose, a stop or the start of the programme. Throws UserError to refuse.
   void carry_out(const v1::Request& request);
 
-  void describe(v1::Status& status) const;
+  void stop(const Diagnostic& cause);
 
-  // Stops the pump for good, and says so on the bus.
+  // Stops the pump for good, and publishes that.
   void finish();
 
+  // As last published.
+  [[nodiscard]] DoseState state() const;
+  void describe(v1::Status& status) const;
+
  private:
-  void work(const std::stop_token& stop);
-  void take(const v1::Sample& sample);
-  void watch();
   void drive();
   void publish();
   [[nodiscard]] double stale_s() const;
 
   std::optional<Programme> programme_;
   std::shared_ptr<Pump> pump_;
-  Subscriber subscriber_;
+  const Clock& clock_;
   EventSink sink_;
-  DropReader reader_;
 
   std::mutex mutex_;  // over the doser and the pump
+  DropReader reader_;
   Doser doser_;
   std::optional<double> time_s_;
-  double sample_s_ = 0;  // these two by the steady clock
-  double driven_s_ = 0;
+  double sample_s_ = -INFINITY;  // these two by the steady clock
+  double driven_s_ = -INFINITY;
   bool pump_failed_ = false;
   bool finished_ = false;
 
   mutable std::mutex shown_mutex_;  // the status must not wait for a slow pump
+  DoseState shown_state_;
   v1::Dose shown_;
-  std::jthread thread_;
 };
 
 }  // namespace tensio

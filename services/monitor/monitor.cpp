@@ -83,7 +83,7 @@ class Monitor::State {
   HttpResponse answer(const HttpRequest& request) {
     if (request.is_post) {
       if (request.path != "/page/request") throw UserError("nothing can be posted here");
-      return {.body = json::message(ask(parse_json_request(request.body)))};
+      return {.body = json_text(json_of(ask(parse_json_request(request.body))))};
     }
     if (request.path == "/page/state") return state(request);
     if (request.path == "/page/picture") return picture(request);

@@ -2,10 +2,10 @@
 
 #include "common/clocks.h"
 #include "common/text.h"
+#include "formats/rounding.h"
 #include "report/json.h"
 #include "report/plots.h"
 #include "report/results.h"
-#include "store/rounding.h"
 
 namespace tensio {
 namespace {
@@ -15,37 +15,36 @@ constexpr int kBins = 400;
 // A warning that comes and goes is held for this long, so that it can be read.
 constexpr double kHoldS = 2;
 
-std::string readout(bool present, double value, double error, const std::string& note) {
-  if (!present) return "null";
+Json readout(bool present, double value, double error, const std::string& note) {
+  if (!present) return nullptr;
   const std::string text = with_error(value, error);
   const std::size_t gap = text.find(' ');
-  return json::object({{"value", json::text(text.substr(0, gap))},
-                       {"error", json::text(error > 0 ? text.substr(gap + 1) : "")},
-                       {"note", json::text(note)}});
+  return {{"value", text.substr(0, gap)},
+          {"error", error > 0 ? text.substr(gap + 1) : ""},
+          {"note", note}};
 }
 
-std::string readouts(const v1::Sample& sample, const v1::Modulus& modulus) {
+Json readouts(const v1::Sample& sample, const v1::Modulus& modulus) {
   const std::string basis =
       modulus.provisional()
           ? fmt::format("so far, at {:.3g} Hz; random error", modulus.frequency_hz())
           : fmt::format("{:.3g} Hz, until {:.0f} s; random error", modulus.frequency_hz(),
                         modulus.end_s());
-  return json::object(
-      {{"tension", readout(sample.has_tension_mn_per_m(), sample.tension_mn_per_m(),
-                           sample.tension_uncertainty_mn_per_m(),
-                           fmt::format("of which random {:.2g}", sample.tension_sd_mn_per_m()))},
-       {"area", readout(sample.has_area_mm2(), sample.area_mm2(), sample.area_uncertainty_mm2(),
-                        fmt::format("{}, Bond {:.3g}", sample.geometry(), sample.bond()))},
-       {"volume",
-        readout(sample.has_volume_mm3(), sample.volume_mm3(), sample.volume_uncertainty_mm3(),
-                sample.has_worthington()
-                    ? fmt::format("Worthington {:.2f}", sample.worthington())
-                    : fmt::format("contact angle {:.1f}°", sample.contact_angle_deg()))},
-       {"modulus", readout(modulus.has_modulus_mn_per_m(), modulus.modulus_mn_per_m(),
-                           modulus.modulus_sd_mn_per_m(), basis)},
-       {"phase", readout(modulus.has_phase_deg(), modulus.phase_deg(), modulus.phase_sd_deg(),
-                         fmt::format("E′ {:.3g}, E″ {:.3g} mN/m", modulus.storage_mn_per_m(),
-                                     modulus.loss_mn_per_m()))}});
+  return {{"tension", readout(sample.has_tension_mn_per_m(), sample.tension_mn_per_m(),
+                              sample.tension_uncertainty_mn_per_m(),
+                              fmt::format("of which random {:.2g}", sample.tension_sd_mn_per_m()))},
+          {"area", readout(sample.has_area_mm2(), sample.area_mm2(), sample.area_uncertainty_mm2(),
+                           fmt::format("{}, Bond {:.3g}", sample.geometry(), sample.bond()))},
+          {"volume",
+           readout(sample.has_volume_mm3(), sample.volume_mm3(), sample.volume_uncertainty_mm3(),
+                   sample.has_worthington()
+                       ? fmt::format("Worthington {:.2f}", sample.worthington())
+                       : fmt::format("contact angle {:.1f}°", sample.contact_angle_deg()))},
+          {"modulus", readout(modulus.has_modulus_mn_per_m(), modulus.modulus_mn_per_m(),
+                              modulus.modulus_sd_mn_per_m(), basis)},
+          {"phase", readout(modulus.has_phase_deg(), modulus.phase_deg(), modulus.phase_sd_deg(),
+                            fmt::format("E′ {:.3g}, E″ {:.3g} mN/m", modulus.storage_mn_per_m(),
+                                        modulus.loss_mn_per_m()))}};
 }
 
 std::vector<std::string> present_warnings(const RunDigest& run, const v1::Status& status,
@@ -76,27 +75,23 @@ std::string page_state(const RunDigest& run, const v1::Status& status, double sa
   plots.push_back(sweep_plot(run));
   const std::string revision = fmt::format("{}-{}", status.run_id(), run.revision);
   const auto tables = [&] {
-    return json::object({{"moduli", to_json(burst_table(run))},
-                         {"findings", to_json(findings_table(run))},
-                         {"moments", to_json(moment_table(run))}});
+    return Json{{"moduli", burst_table(run)},
+                {"findings", findings_table(run)},
+                {"moments", moment_table(run)}};
   };
   const bool is_behind = status.live() && sample.has_arrival_unix_s();
-  return json::object(
-      {{"status", json::message(status)},
-       {"settings",
-        json::message(run.settings.empty() ? v1::Settings() : run.settings.back().settings)},
-       {"sample", json::message(sample)},
-       {"sampleAgeS", json::number(run.latest ? std::optional(sample_age_s) : std::nullopt, 4)},
-       {"lagS",
-        json::number(is_behind ? unix_now_s() - sample_age_s - sample.arrival_unix_s() : 0, 3)},
+  return json_text(
+      {{"status", json_of(status)},
+       {"settings", json_of(run.settings.empty() ? v1::Settings() : run.settings.back().settings)},
+       {"sample", json_of(sample)},
+       {"sampleAgeS", rounded(run.latest ? std::optional(sample_age_s) : std::nullopt, 4)},
+       {"lagS", rounded(is_behind ? unix_now_s() - sample_age_s - sample.arrival_unix_s() : 0, 3)},
        {"readouts", readouts(sample, modulus)},
-       {"warnings",
-        json::list(present_warnings(run, status, modulus),
-                   [](const std::string& text) { return json::text(valid_utf8(text)); })},
-       {"plots", json::list(plots, [](const Plot& plot) { return to_json(plot); })},
-       {"methods", to_json(method_table(run))},
-       {"revision", json::text(revision)},
-       {"tables", revision == query.revision ? "null" : tables()}});
+       {"warnings", present_warnings(run, status, modulus)},
+       {"plots", plots},
+       {"methods", method_table(run)},
+       {"revision", revision},
+       {"tables", revision == query.revision ? Json() : tables()}});
 }
 
 }  // namespace tensio

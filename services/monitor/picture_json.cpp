@@ -4,7 +4,7 @@
 
 #include <opencv2/imgproc.hpp>
 
-#include "capture/still_file.h"
+#include "capture/stills/still_file.h"
 #include "common/numbers.h"
 #include "report/html.h"
 #include "report/json.h"
@@ -53,19 +53,18 @@ struct Light {
   }
 };
 
-std::string exposure_json(const Light& light, const Measurement& result) {
+Json exposure_json(const Light& light, const Measurement& result) {
   const double lamp = light.quantile(kBrightQuantile) / 255.0;
   const bool clipped = result.bond ? result.warnings.has(Warning::kSaturated)
                                    : light.shares[254] + light.shares[255] > kMostClippedShare;
   std::array<double, kHistogramBins> bins{};
   for (int level = 0; level < 256; ++level)
     bins[level * kHistogramBins / 256] += light.shares[level];
-  return json::object(
-      {{"bins", json::list(bins, [](double share) { return json::number(share, 3); })},
-       {"lamp", json::number(lamp, 3)},
-       {"verdict", json::text(clipped               ? "bright"
-                              : lamp < kDarkestLamp ? "dark"
-                                                    : "good")}});
+  return {{"bins", json_list(bins, [](double share) { return rounded(share, 3); })},
+          {"lamp", rounded(lamp, 3)},
+          {"verdict", clipped               ? "bright"
+                      : lamp < kDarkestLamp ? "dark"
+                                            : "good"}};
 }
 
 // Before a drop is found: the width of the Gaussian edge that would be as steep as the steepest.
@@ -85,25 +84,21 @@ std::optional<double> rough_blur_px(const cv::Mat1b& shown, const Light& light, 
   return zoom * std::sqrt(std::max(square(width_px) - square(kSmoothingPx), square(0.5)));
 }
 
-std::string point_json(Vec2 point) {
-  return fmt::format("[{},{}]", json::number(point.x, 6), json::number(point.y, 6));
-}
+Json point_json(Vec2 point) { return {rounded(point.x, 6), rounded(point.y, 6)}; }
 
-std::string sketch_json(const DropSketch& sketch) {
+Json sketch_json(const DropSketch& sketch) {
   std::array<std::vector<Vec2>, 2> edges;
   for (std::size_t i = 0; i < sketch.edges.size(); i += 1 + sketch.edges.size() / kMostEdges)
     edges[sketch.edges[i].inlier ? 0 : 1].push_back(sketch.edges[i].place_px);
   std::vector<std::array<Vec2, 2>> holder = sketch.needle_px;
   if (sketch.holder_px) holder.push_back(*sketch.holder_px);
   const Region& box = sketch.surroundings;
-  return json::object(
-      {{"edge", json::list(edges[0], point_json)},
-       {"leftOut", json::list(edges[1], point_json)},
-       {"fit", json::list(sketch.fit_px, point_json)},
-       {"holder",
-        json::list(holder, [](const auto& line) { return json::list(line, point_json); })},
-       {"surroundings",
-        fmt::format("[{},{},{},{}]", box.left, box.top, box.width(), box.height())}});
+  return {
+      {"edge", json_list(edges[0], point_json)},
+      {"leftOut", json_list(edges[1], point_json)},
+      {"fit", json_list(sketch.fit_px, point_json)},
+      {"holder", json_list(holder, [](const auto& line) { return json_list(line, point_json); })},
+      {"surroundings", {box.left, box.top, box.width(), box.height()}}};
 }
 
 }  // namespace
@@ -114,19 +109,17 @@ std::string picture_json(const Snapshot& snapshot, std::uint64_t serial) {
   const Light light(shown);
   const Measurement& result = snapshot.measurement;
   const double zoom = 1.0 * image.bounds.width() / shown.cols;
-  return json::object(
-      {{"serial", std::to_string(serial)},
-       {"frame", std::to_string(snapshot.index)},
-       {"width", std::to_string(image.bounds.width())},
-       {"height", std::to_string(image.bounds.height())},
-       {"jpeg",
-        json::text(jpeg_address(encode_jpeg(shown.data, shown.cols, shown.rows, 1, kJpegQuality)))},
-       {"sketch", snapshot.sketch ? sketch_json(*snapshot.sketch) : "null"},
-       {"residuals", to_json(residual_plot(snapshot.sketch ? &*snapshot.sketch : nullptr))},
-       {"residualPx", json::number(result.residual_px, 3)},
-       {"blurPx",
-        json::number(result.blur_px ? result.blur_px : rough_blur_px(shown, light, zoom), 3)},
-       {"poorFocus", json::truth(result.warnings.has(Warning::kPoorFocus))},
+  return json_text(
+      {{"serial", serial},
+       {"frame", snapshot.index},
+       {"width", image.bounds.width()},
+       {"height", image.bounds.height()},
+       {"jpeg", jpeg_address(encode_jpeg(shown.data, shown.cols, shown.rows, 1, kJpegQuality))},
+       {"sketch", snapshot.sketch ? sketch_json(*snapshot.sketch) : Json()},
+       {"residuals", residual_plot(snapshot.sketch ? &*snapshot.sketch : nullptr)},
+       {"residualPx", rounded(result.residual_px, 3)},
+       {"blurPx", rounded(result.blur_px ? result.blur_px : rough_blur_px(shown, light, zoom), 3)},
+       {"poorFocus", result.warnings.has(Warning::kPoorFocus)},
        {"exposure", exposure_json(light, result)}});
 }
 

@@ -6,7 +6,7 @@
 #include <mutex>
 #include <optional>
 
-#include "store/run_writer.h"
+#include "runfile/run_writer.h"
 
 namespace tensio {
 

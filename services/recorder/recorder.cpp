@@ -7,7 +7,7 @@
 #include "common/clocks.h"
 #include "common/errors.h"
 #include "common/text.h"
-#include "store/service_text.h"
+#include "formats/service_text.h"
 
 namespace tensio {
 namespace {
@@ -54,9 +54,7 @@ void Recorder::set_fault(const std::string& fault) {
 
 void Recorder::add_frame(const Frame& frame, const std::string& settings, bool live) {
   if (backlog_.push(frame, settings, live) || done_ || frames_left_out_++ > 0) return;
-  settings_.on_notice(fmt::format(
-      "frames not recorded: from frame {}, the disk is too full or too slow for all of them",
-      frame.index));
+  settings_.on_notice({Notice::kFramesNotRecorded, frame.index});
 }
 
 void Recorder::finish(const Position& last) {
@@ -109,7 +107,7 @@ bool Recorder::take_event() {
   if (event.has_heartbeat()) return true;
   if (event.has_gap()) {
     has_gap_ = true;
-    settings_.on_notice(fmt::format("recording has a {}", describe(event.gap())));
+    settings_.on_notice({Notice::kRecordingGap, missing_in(event.gap())});
   } else {
     reached_ = {event.run_id(), event.sequence()};
   }
@@ -126,16 +124,12 @@ bool Recorder::write() {
     frames_.clear();
     if (std::exchange(failing_, true)) return false;
     set_fault(error.what());
-    settings_.on_notice(
-        fmt::format("recording held up: {}; measuring goes on, and the record catches up once it "
-                    "can be written",
-                    error.what()));
+    settings_.on_notice({Notice::kRecordingHeldUp, error.what()});
     return false;
   }
   events_.clear();
   frames_.clear();
-  if (std::exchange(failing_, false))
-    settings_.on_notice("recording again: the file can be written");
+  if (std::exchange(failing_, false)) settings_.on_notice(Notice::kRecordingAgain);
   return true;
 }
 

@@ -18,8 +18,7 @@ struct RecorderSettings {
   std::optional<v1::Event> first_event;  // for a start in mid-run: the settings that hold
   bool frames = false;
 
-  // Called on any thread, with "short name: what happened".
-  std::function<void(const std::string&)> on_notice = log_line;
+  NoticeSink on_notice = log_notice;  // called on any thread
 };
 
 // It works on a thread of its own until each publisher has ended its run. Any thread may call.

@@ -1,48 +1,40 @@
-// Builds the JSON that the pages read. Each function gives the text of one value.
+// What the pages read is built with nlohmann-json, and these few helpers.
 #pragma once
 
 #include <cmath>
-#include <optional>
-#include <string>
-#include <utility>
-#include <vector>
 
-#include <fmt/format.h>
+#include <fmt/core.h>
+#include <nlohmann/json.hpp>
 
-#include "store/event_format.h"
+#include "common/text.h"
+#include "formats/event_format.h"
 
-namespace tensio::json {
+namespace tensio {
 
-inline std::string text(std::string_view value) {
-  std::string quoted;
-  append_json_string(value, quoted);
-  return quoted;
+using Json = nlohmann::json;
+
+// Fewer digits halve the size of a page's curves. Null if it is absent or not finite.
+inline Json rounded(std::optional<double> value, int digits = 7) {
+  if (!value || !std::isfinite(*value)) return nullptr;
+  return to_number(fmt::format("{:.{}g}", *value, digits)).value_or(*value);
 }
 
-inline std::string number(std::optional<double> value, int digits = 7) {
-  return value && std::isfinite(*value) ? fmt::format("{:.{}g}", *value, digits) : "null";
+template <typename Range, typename Convert>
+Json json_list(const Range& items, const Convert& convert) {
+  Json list = Json::array();
+  for (const auto& item : items) list.push_back(convert(item));
+  return list;
 }
 
-inline std::string truth(bool value) { return value ? "true" : "false"; }
-
-inline std::string message(const google::protobuf::Message& value) {
-  std::string whole;
-  append_json(value, whole);
-  return whole;
+// As in JSON Lines.
+inline Json json_of(const google::protobuf::Message& message) {
+  std::string text;
+  append_json(message, text);
+  return Json::parse(valid_utf8(text));
 }
 
-template <typename Range, typename Write>
-std::string list(const Range& items, const Write& write) {
-  std::string whole = "[";
-  for (const auto& item : items) whole.append(whole.size() > 1 ? "," : "").append(write(item));
-  return whole + ']';
+inline std::string json_text(const Json& value) {
+  return value.dump(-1, ' ', false, Json::error_handler_t::replace);
 }
 
-inline std::string object(const std::vector<std::pair<std::string_view, std::string>>& members) {
-  std::string whole = "{";
-  for (const auto& [name, value] : members)
-    whole += fmt::format(R"({}"{}":{})", whole.size() > 1 ? "," : "", name, value);
-  return whole + '}';
-}
-
-}  // namespace tensio::json
+}  // namespace tensio

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
+#include "formats/rheology_text.h"
 #include "report/json.h"
 #include "rheology/sweep.h"
-#include "store/rheology_text.h"
 
 namespace tensio {
 namespace {
@@ -65,29 +65,28 @@ void add_model(const v1::Relaxation& model, double lowest_hz, double highest_hz,
 
 }  // namespace
 
-std::string to_json(const Plot& plot) {
+void to_json(Json& out, const Plot& plot) {
   // Times need their last digits after a night's run.
-  const auto place = [](double x) { return json::number(x, 10); };
+  const auto place = [](double x) { return rounded(x, 10); };
   const auto series_json = [&](const Series& series) {
-    return json::object(
-        {{"name", json::text(series.name)},
-         {"colour", json::text(series.colour)},
-         {"style", json::text(kStyleNames[static_cast<int>(series.style)])},
-         {"x", json::list(series.points, [&](Vec2 point) { return place(point.x); })},
-         {"y", json::list(series.points, [](Vec2 point) { return json::number(point.y); })},
-         {"errors", json::list(series.errors, [](double error) { return json::number(error); })}});
+    return Json{{"name", series.name},
+                {"colour", series.colour},
+                {"style", kStyleNames[static_cast<int>(series.style)]},
+                {"x", json_list(series.points, [&](Vec2 point) { return place(point.x); })},
+                {"y", json_list(series.points, [](Vec2 point) { return rounded(point.y); })},
+                {"errors", json_list(series.errors, [](double error) { return rounded(error); })}};
   };
-  return json::object(
-      {{"id", json::text(plot.id)},
-       {"title", json::text(plot.title)},
-       {"xLabel", json::text(plot.x_label)},
-       {"yLabel", json::text(plot.y_label)},
-       {"logX", json::truth(plot.log_x)},
-       {"xRange", plot.x_range ? json::list(*plot.x_range, place) : "null"},
-       {"series", json::list(plot.series, series_json)},
-       {"marks", json::list(plot.marks, [&](const auto& mark) {
-          return json::object({{"x", place(mark.first)}, {"text", json::text(mark.second)}});
-        })}});
+  const auto mark_json = [&](const auto& mark) {
+    return Json{{"x", place(mark.first)}, {"text", mark.second}};
+  };
+  out = {{"id", plot.id},
+         {"title", plot.title},
+         {"xLabel", plot.x_label},
+         {"yLabel", plot.y_label},
+         {"logX", plot.log_x},
+         {"xRange", plot.x_range ? json_list(*plot.x_range, place) : Json()},
+         {"series", json_list(plot.series, series_json)},
+         {"marks", json_list(plot.marks, mark_json)}};
 }
 
 std::vector<Plot> time_plots(const RunDigest& run, std::optional<double> window, int bins) {

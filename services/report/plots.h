@@ -4,6 +4,8 @@
 #include <string>
 #include <vector>
 
+#include <nlohmann/json_fwd.hpp>
+
 #include "report/run_digest.h"
 
 namespace tensio {
@@ -29,7 +31,7 @@ struct Plot {
   std::vector<std::pair<double, std::string>> marks;
 };
 
-std::string to_json(const Plot& plot);
+void to_json(nlohmann::json& out, const Plot& plot);
 
 // One for each quantity that was measured, over the last `window` or the whole run.
 std::vector<Plot> time_plots(const RunDigest& run, std::optional<double> window, int bins);

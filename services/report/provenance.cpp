@@ -5,6 +5,7 @@
 #include <fmt/chrono.h>
 #include <glib.h>
 
+#include "common/log.h"
 #include "common/stop_signal.h"
 #include "common/text.h"
 #include "report/json.h"
@@ -48,7 +49,7 @@ std::string settings_file_text(const v1::Settings& settings) {
   // JSON's quoting is also TOML's.
   for (const auto& [name, value] :
        std::map<std::string, std::string>(settings.values().begin(), settings.values().end()))
-    text += fmt::format("{} = {}\n", printable(name), json::text(value));
+    text += fmt::format("{} = {}\n", printable(name), json_text(value));
   return text;
 }
 

@@ -2,10 +2,11 @@
 
 #include <fmt/chrono.h>
 
-#include "capture/still_file.h"
+#include "capture/stills/still_file.h"
 #include "common/text.h"
 #include "common/version.h"
 #include "report/html.h"
+#include "report/json.h"
 #include "report/plots.h"
 #include "report/provenance.h"
 #include "report/results.h"
@@ -44,7 +45,7 @@ void add_plots(const std::string& title, const std::vector<Plot>& plots, std::st
   html += fmt::format("<h3>{}</h3>\n<div class=\"{}\">\n", html_text(title), layout);
   for (const Plot& plot : plots)
     html += fmt::format("<figure class=\"plot\" data-plot=\"{}\"></figure>\n",
-                        html_text(to_json(plot)));
+                        html_text(json_text(plot)));
   html += "</div>\n";
 }
 

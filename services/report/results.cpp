@@ -3,10 +3,11 @@
 #include <algorithm>
 
 #include "common/text.h"
+#include "formats/rheology_text.h"
+#include "formats/rounding.h"
+#include "formats/thermal_text.h"
+#include "methods/registry.h"
 #include "report/json.h"
-#include "store/rheology_text.h"
-#include "store/rounding.h"
-#include "store/thermal_text.h"
 
 namespace tensio {
 namespace {
@@ -54,11 +55,8 @@ void drop_empty_columns(TextTable& table) {
 
 }  // namespace
 
-std::string to_json(const TextTable& table) {
-  const auto row_json = [](const Row& row) { return json::list(row, json::text); };
-  return json::object({{"title", json::text(table.title)},
-                       {"headings", row_json(table.headings)},
-                       {"rows", json::list(table.rows, row_json)}});
+void to_json(Json& out, const TextTable& table) {
+  out = {{"title", table.title}, {"headings", table.headings}, {"rows", table.rows}};
 }
 
 TextTable summary_table(const RunDigest& run) {

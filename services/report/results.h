@@ -4,6 +4,8 @@
 #include <string>
 #include <vector>
 
+#include <nlohmann/json_fwd.hpp>
+
 #include "report/run_digest.h"
 
 namespace tensio {
@@ -14,7 +16,7 @@ struct TextTable {
   std::vector<std::vector<std::string>> rows;
 };
 
-std::string to_json(const TextTable& table);
+void to_json(nlohmann::json& out, const TextTable& table);
 
 // Each may have no rows.
 TextTable summary_table(const RunDigest& run);

@@ -1,7 +1,8 @@
 #include "report/run_digest.h"
 
-#include "store/rheology_text.h"
-#include "store/service_text.h"
+#include "formats/rheology_text.h"
+#include "formats/service_text.h"
+#include "methods/registry.h"
 
 namespace tensio {
 namespace {

@@ -6,7 +6,7 @@
 #include <optional>
 #include <string>
 
-#include "bus/events.h"
+#include "events/events.h"
 #include "report/curves.h"
 #include "tracker/snapshot.h"
 

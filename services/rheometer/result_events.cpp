@@ -59,7 +59,7 @@ void fill(const Modulus& modulus, v1::Modulus& out) {
   add_all(out.mutable_tension_harmonics(), modulus.tension_harmonics);
   add_all(out.mutable_loop_strain(), modulus.loop_strain);
   add_all(out.mutable_loop_tension_mn_per_m(), modulus.loop_tension_mn_per_m);
-  add_all(out.mutable_warnings(), modulus.warnings);
+  add_warnings(modulus.warnings, out);
 }
 
 void fill(const StepResponse& step, v1::Step& out) {
@@ -73,7 +73,7 @@ void fill(const StepResponse& step, v1::Step& out) {
     set(&v1::Step::set_relaxation_time_s, step.relaxation_time_s->value);
     set(&v1::Step::set_relaxation_time_sd_s, step.relaxation_time_s->sd);
   }
-  add_all(out.mutable_warnings(), step.warnings);
+  add_warnings(step.warnings, out);
 }
 
 void fill(const RelaxationFit& fit, v1::Relaxation& out) {
@@ -91,7 +91,7 @@ void fill(const RelaxationFit& fit, v1::Relaxation& out) {
   }
   set(&R::set_reduced_chi_square, fit.reduced_chi_square);
   set(&R::set_rms_misfit, fit.rms_misfit);
-  add_all(out.mutable_warnings(), fit.warnings);
+  add_warnings(fit.warnings, out);
 }
 
 void fill(const LinearRange& range, v1::LinearRange& out) {

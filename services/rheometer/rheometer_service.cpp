@@ -8,7 +8,7 @@
 #include "common/errors.h"
 #include "common/log.h"
 #include "common/stop_signal.h"
-#include "store/service_text.h"
+#include "formats/service_text.h"
 
 namespace tensio {
 namespace {
@@ -18,12 +18,12 @@ constexpr double kSilenceS = 3;
 
 struct Progress : Responder {
   std::string tracker;
-  std::atomic<const char*> state = "waiting";
+  std::atomic<RunState> state = RunState::kWaiting;
 
   void describe(v1::Status& status) override {
     status.set_stage("rheometer");
     status.set_source(tracker);
-    status.set_state(state);
+    status.set_state(name_of(state));
   }
 
   void carry_out(const v1::Request& request, v1::Reply& /*reply*/) override {
@@ -34,10 +34,10 @@ struct Progress : Responder {
 
 }  // namespace
 
-void serve_rheometer(const std::string& tracker_endpoint, const PublisherSettings& outlet,
+void serve_rheometer(const std::string& tracker_endpoint, const PublisherSettings& publishing,
                      const RheometerSettings& settings, bool once) {
-  Publisher publisher(outlet);
-  Subscriber samples({tracker_endpoint}, {.key = outlet.key});
+  Publisher publisher(publishing);
+  Subscriber samples({tracker_endpoint}, {.key = publishing.key});
   Progress progress;
   progress.tracker = valid_utf8(tracker_endpoint);
   const Publisher::Serving serving = publisher.serve(progress);
@@ -48,7 +48,7 @@ void serve_rheometer(const std::string& tracker_endpoint, const PublisherSetting
   // A stop leaves a burst under way open, for the next rheometer to finish.
   while (!stop_requested()) {
     if (!samples.receive(event, kPollS)) {
-      if (running && samples.silent_s(0) > kSilenceS) progress.state = "stalled";
+      if (running && samples.silent_s(0) > kSilenceS) progress.state = RunState::kStalled;
       continue;
     }
     if (event.has_heartbeat()) continue;
@@ -63,8 +63,9 @@ void serve_rheometer(const std::string& tracker_endpoint, const PublisherSetting
                               : tracker_run);
     }
     stage.handle(event);
+    if (event.has_end()) publisher.publish(event);
     running = !event.has_end();
-    progress.state = running ? "running" : "ended";
+    progress.state = running ? RunState::kRunning : RunState::kEnded;
     if (once && !running) return;
   }
 }

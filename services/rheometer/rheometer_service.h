@@ -8,7 +8,7 @@
 namespace tensio {
 
 // Until a stop is requested or, with `once`, a run ends. Throws UserError for a bad endpoint.
-void serve_rheometer(const std::string& tracker_endpoint, const PublisherSettings& outlet,
+void serve_rheometer(const std::string& tracker_endpoint, const PublisherSettings& publishing,
                      const RheometerSettings& settings, bool once);
 
 }  // namespace tensio

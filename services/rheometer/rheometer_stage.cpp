@@ -48,13 +48,12 @@ Rheometer::Listeners RheometerStage::listeners(bool running_estimates) {
 
 void RheometerStage::add(const Reading& reading, std::string_view source) {
   if (source_.empty()) source_ = source;
-  if (dose_state_ != "settling") rheometer_.add(reading);
+  if (dose_activity_ != DoseActivity::kSettling) rheometer_.add(reading);
 }
 
 void RheometerStage::handle(const v1::Event& event) {
-  if (event.has_settings() || event.has_seek() || event.has_end()) finish();
-  if (event.has_end()) sink_(event);
-  if (event.has_end()) dose_state_.clear();
+  if (closes_a_burst(event)) finish();
+  if (event.has_end()) dose_activity_ = DoseActivity::kIdle;
   if (thermal_) thermal_->handle(event);
   if (event.has_settings()) {
     const v1::Settings& settings = event.settings();
@@ -64,8 +63,10 @@ void RheometerStage::handle(const v1::Event& event) {
     if (!facts.viscosity_mpa_s && settings.has_viscosity_mpa_s())
       facts.viscosity_mpa_s = settings.viscosity_mpa_s();
   }
-  if (event.has_dose()) follow_doser(event.dose().state());
-  if (!event.has_sample() || !event.sample().has_time_s() || dose_state_ == "settling") return;
+  if (event.has_dose()) follow_doser(dose_activity_named(event.dose().state()));
+  if (!event.has_sample() || !event.sample().has_time_s() ||
+      dose_activity_ == DoseActivity::kSettling)
+    return;
   const v1::Sample& sample = event.sample();
   if (sample.has_base_diameter_mm()) rheometer_.facts().holder_mm = sample.base_diameter_mm();
   if (sample.has_tension_mn_per_m() && sample.has_area_mm2()) {
@@ -77,10 +78,11 @@ void RheometerStage::handle(const v1::Event& event) {
 }
 
 // The doser knows where its sines start and end, which the area alone shows only roughly.
-void RheometerStage::follow_doser(std::string_view state) {
-  if (state != dose_state_ && (dose_state_ == "oscillating" || state == "settling"))
+void RheometerStage::follow_doser(DoseActivity activity) {
+  if (activity != dose_activity_ &&
+      (dose_activity_ == DoseActivity::kOscillating || activity == DoseActivity::kSettling))
     rheometer_.finish();
-  dose_state_ = state;
+  dose_activity_ = activity;
 }
 
 void RheometerStage::finish() {

@@ -1,11 +1,11 @@
-// The rheometer: samples in, moduli out. Offline analysis calls it directly, and the live service
-// feeds it from the bus.
+// The rheometer: samples in, moduli out.
 #pragma once
 
 #include <string>
 
-#include "bus/events.h"
 #include "common/option.h"
+#include "events/events.h"
+#include "model/states.h"
 #include "rheology/rheometer.h"
 #include "rheometer/thermal_stage.h"
 
@@ -21,6 +21,11 @@ struct RheometerSettings {
 // outlive them.
 Options rheometer_options(RheometerSettings& settings);
 
+// New settings, a seek and the end of a run: no burst reaches across these.
+inline bool closes_a_burst(const v1::Event& event) {
+  return event.has_settings() || event.has_seek() || event.has_end();
+}
+
 // One thread at a time.
 class RheometerStage {
  public:
@@ -28,13 +33,12 @@ class RheometerStage {
   RheometerStage(const RheometerStage&) = delete;
   RheometerStage& operator=(const RheometerStage&) = delete;
 
-  // Takes samples. New settings, a seek or an End close any burst under way, and an End is then
-  // passed on.
+  // Takes any event of the run, in order. None of them is passed on.
   void handle(const v1::Event& event);
 
   // For readings that do not come as samples.
   void add(const Reading& reading, std::string_view source);
-  void follow_doser(std::string_view state);
+  void follow_doser(DoseActivity activity);
 
   // Closes any burst under way, and sends what the run's bursts say together.
   void finish();
@@ -49,7 +53,7 @@ class RheometerStage {
   DropFacts given_;
   Rheometer rheometer_;
   std::string source_;
-  std::string dose_state_;
+  DoseActivity dose_activity_{};
   std::vector<Modulus> bursts_;
   std::optional<ThermalStage> thermal_;
 };

@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "rheometer/result_events.h"
+
 namespace tensio {
 
 void ThermalStage::handle(const v1::Event& event) {
@@ -32,7 +34,7 @@ void ThermalStage::finish(const EventSink& sink) {
   out.set_expansion_per_k(trend->expansion_per_k.value);
   if (trend->expansion_per_k.sd > 0) out.set_expansion_sd_per_k(trend->expansion_per_k.sd);
   if (trend->density_kg_per_m3) out.set_density_kg_per_m3(*trend->density_kg_per_m3);
-  out.mutable_warnings()->Add(trend->warnings.begin(), trend->warnings.end());
+  add_warnings(trend->warnings, out);
   for (const ThermalReading& reading : trend->steps) {
     v1::Thermal::Step& step = *out.add_steps();
     step.set_temperature_c(reading.temperature_c);

@@ -1,7 +1,7 @@
 // Samples with a temperature in, one Thermal out at the end.
 #pragma once
 
-#include "bus/events.h"
+#include "events/events.h"
 #include "rheology/thermal_trend.h"
 
 namespace tensio {

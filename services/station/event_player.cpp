@@ -1,15 +1,16 @@
 #include "common/errors.h"
 #include "common/stop_signal.h"
+#include "formats/service_text.h"
+#include "runfile/run_reader.h"
 #include "station/player.h"
-#include "store/run_reader.h"
-#include "store/service_text.h"
 
 namespace tensio {
 namespace {
 
 class EventPlayer : public Player {
  public:
-  EventPlayer(const Input& input, Outlet& outlet) : run_(input.name), outlet_(outlet) {
+  EventPlayer(const Input& input, Broadcaster& broadcaster)
+      : run_(input.name), broadcaster_(broadcaster) {
     facts_.set_source(input.public_name());
     facts_.set_live(false);
     if (const auto start_s = run_.start_s()) facts_.set_start_s(*start_s);
@@ -23,7 +24,7 @@ class EventPlayer : public Player {
       bool more = false;
       try {
         more = read(playback.take_seek(), event);
-      } catch (const UserError& error) {
+      } catch (const std::exception& error) {
         summary.fault = error.what();
       }
       const v1::Sample& sample = event.sample();
@@ -35,9 +36,10 @@ class EventPlayer : public Player {
       if (event.has_dose()) event.mutable_dose()->clear_valid_until_unix_s();
       if (event.has_seek()) playback.break_pace();
       if (event.has_sample()) summary.count(sample);
-      if (event.has_gap()) outlet_.notify("the record has a " + tensio::describe(event.gap()));
-      if (!event.has_end() && !event.has_gap()) outlet_.publish(event);
+      if (event.has_gap()) broadcaster_.notify({Notice::kReplayedGap, missing_in(event.gap())});
+      if (!event.has_end() && !event.has_gap()) broadcaster_.publish(event);
     }
+    broadcaster_.publish(summary.end_event());
     return summary;
   }
 
@@ -63,23 +65,23 @@ class EventPlayer : public Player {
     v1::Event earlier;
     if (settings) {
       *earlier.mutable_settings() = settings->settings();
-      outlet_.publish(earlier);
+      broadcaster_.publish(earlier);
     }
     earlier.mutable_seek()->set_frame(event.sample().frame());
     if (event.sample().has_time_s()) earlier.mutable_seek()->set_time_s(event.sample().time_s());
-    outlet_.publish(earlier);
+    broadcaster_.publish(earlier);
     return true;
   }
 
   RunReader run_;
-  Outlet& outlet_;
+  Broadcaster& broadcaster_;
   v1::Status facts_;
 };
 
 }  // namespace
 
-std::unique_ptr<Player> event_player(const Input& input, Outlet& outlet) {
-  return std::make_unique<EventPlayer>(input, outlet);
+std::unique_ptr<Player> event_player(const Input& input, Broadcaster& broadcaster) {
+  return std::make_unique<EventPlayer>(input, broadcaster);
 }
 
 }  // namespace tensio

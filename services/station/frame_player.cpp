@@ -1,24 +1,29 @@
 #include <utility>
 
+#include "capture/inputs.h"
+#include "capture/seekable_source.h"
 #include "common/errors.h"
 #include "common/stop_signal.h"
 #include "station/player.h"
-#include "store/run_frames.h"
 
 namespace tensio {
 namespace {
 
 class FramePlayer : public Player {
  public:
-  FramePlayer(Input input, const TrackerSettings& settings, Outlet& outlet, Preview* preview)
+  FramePlayer(Input input, const PipelineSettings& settings, Broadcaster& broadcaster,
+              Preview* preview)
       : input_(std::move(input)),
-        options_(settings.source),
-        outlet_(outlet),
+        options_(settings.tracker.source),
+        broadcaster_(broadcaster),
         preview_(preview),
         can_seek_(input_.kind == Input::Kind::kStills ||
                   (input_.is_file() && std::filesystem::is_regular_file(input_.name))),
-        stage_(settings, input_, [&outlet](const v1::Event& event) { outlet.publish(event); }) {
-    options_.on_notice = [&outlet](const std::string& text) { outlet.notify(text); };
+        pipeline_(
+            input_, settings, real_clock(),
+            [&broadcaster](const v1::Event& event) { broadcaster.publish(event); },
+            [&broadcaster](const Diagnostic& notice) { broadcaster.notify(notice); }) {
+    options_.on_notice = [&broadcaster](const Diagnostic& notice) { broadcaster.notify(notice); };
     facts_.set_source(input_.public_name());
     if (input_.is_file()) open_once();
   }
@@ -26,22 +31,13 @@ class FramePlayer : public Player {
   void open() override { open_once(); }
 
   RunSummary play(Playback& playback) override {
-    stage_.begin_run();
-    while (!stop_requested()) {
-      const std::optional<SeekTarget> target = playback.take_seek();
-      if (target) source_->seek(*target);
-      std::optional<Frame> frame = stage_.next_frame(*source_);
-      const bool live = source_->is_live();
-      if (frame && stage_.summary().frames == 0) note_facts(*frame);
-      if (!live && !playback.wait_for_turn(frame ? frame->time_s : std::nullopt)) continue;
-      if (!frame) break;
-      frame->new_scene |= target.has_value();
-      const Measurement result = measure(*frame, live);
-      if (preview_ != nullptr)
-        preview_->offer(*frame, stage_.last_fit(), result,
-                        may_be_last(*frame) || target || playback.is_paused());
+    pipeline_.begin_run();
+    try {
+      play_frames(playback);
+    } catch (const std::exception& error) {
+      return pipeline_.end_run(error.what());
     }
-    return stage_.summary();
+    return pipeline_.end_run();
   }
 
   void describe(v1::Status& status) const override {
@@ -59,12 +55,31 @@ class FramePlayer : public Player {
     stage_.thermometer().report(celsius, valid_s);
   }
 
+  DoserStage* doser() override { return pipeline_.doser(); }
+
  private:
+  void play_frames(Playback& playback) {
+    while (!stop_requested()) {
+      const std::optional<SeekTarget> target = playback.take_seek();
+      if (target) source_->seek(*target);
+      std::optional<Frame> frame = stage_.next_frame(*source_);
+      const bool live = source_->is_live();
+      if (frame && stage_.summary().frames == 0) note_facts(*frame);
+      if (!live && !playback.wait_for_turn(frame ? frame->time_s : std::nullopt)) continue;
+      if (!frame) break;
+      frame->new_scene |= target.has_value();
+      const Measurement result = measure(*frame, live);
+      if (preview_ != nullptr)
+        preview_->offer(*frame, stage_.last_fit(), result,
+                        may_be_last(*frame) || target || playback.is_paused());
+    }
+  }
+
   void open_once() {
     if (source_) return;
     source_.emplace([this](std::optional<Bookmark> bookmark) {
       options_.resume_at = bookmark;
-      return open_frames(input_, options_);
+      return open_source(input_, options_);
     });
   }
 
@@ -85,22 +100,23 @@ class FramePlayer : public Player {
   }
 
   Measurement measure(Frame& frame, bool live) {
-    std::shared_ptr<Recorder> recorder = outlet_.recorder();
+    std::shared_ptr<Recorder> recorder = broadcaster_.recorder();
     if (recorder && !recorder->takes_frames()) recorder.reset();
     // Measuring the recorded frames again will know nothing of those before them.
     if (recorder && recorder != last_recorder_.lock()) stage_.forget_drop();
     last_recorder_ = recorder;
-    Measurement result = stage_.measure(frame);
+    Measurement result = pipeline_.measure(frame);
     if (recorder) recorder->add_frame(frame, stage_.settings_bytes(), live);
     return result;
   }
 
   Input input_;
   SourceOptions options_;
-  Outlet& outlet_;
+  Broadcaster& broadcaster_;
   Preview* preview_;
   bool can_seek_;
-  TrackerStage stage_;
+  Pipeline pipeline_;
+  TrackerStage& stage_ = pipeline_.tracker();
   std::optional<SeekableSource> source_;
   double last_time_s_ = 0;
   std::weak_ptr<Recorder> last_recorder_;
@@ -110,9 +126,9 @@ class FramePlayer : public Player {
 
 }  // namespace
 
-std::unique_ptr<Player> frame_player(const Input& input, const TrackerSettings& settings,
-                                     Outlet& outlet, Preview* preview) {
-  return std::make_unique<FramePlayer>(input, settings, outlet, preview);
+std::unique_ptr<Player> frame_player(const Input& input, const PipelineSettings& settings,
+                                     Broadcaster& broadcaster, Preview* preview) {
+  return std::make_unique<FramePlayer>(input, settings, broadcaster, preview);
 }
 
 }  // namespace tensio

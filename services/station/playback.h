@@ -6,7 +6,7 @@
 #include <mutex>
 #include <optional>
 
-#include "capture/seekable_source.h"
+#include "model/frame_source.h"
 
 namespace tensio {
 

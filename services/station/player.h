@@ -3,9 +3,9 @@
 
 #include <memory>
 
-#include "station/outlet.h"
+#include "pipeline/pipeline.h"
+#include "station/broadcaster.h"
 #include "station/playback.h"
-#include "tracker/tracker_stage.h"
 
 namespace tensio {
 
@@ -17,7 +17,7 @@ class Player {
   // Just before the run, so that a camera's frames do not age. Throws UserError.
   virtual void open() {}
 
-  // Publishes a run, but for its End.
+  // Publishes a whole run, with its End. A fault goes into the summary.
   virtual RunSummary play(Playback& playback) = 0;
 
   // From any thread.
@@ -28,11 +28,14 @@ class Player {
   // From any thread. Gives all that will then hold, or throws UserError and changes nothing.
   virtual v1::Settings change_settings(const v1::Settings& changes) = 0;
   virtual void report_temperature(double celsius, double valid_s) = 0;
+
+  // Null without a pump.
+  virtual DoserStage* doser() { return nullptr; }
 };
 
 // Both open a file at once, so that its faults show. They throw UserError. `preview` may be null.
-std::unique_ptr<Player> frame_player(const Input& input, const TrackerSettings& settings,
-                                     Outlet& outlet, Preview* preview);
-std::unique_ptr<Player> event_player(const Input& input, Outlet& outlet);
+std::unique_ptr<Player> frame_player(const Input& input, const PipelineSettings& settings,
+                                     Broadcaster& broadcaster, Preview* preview);
+std::unique_ptr<Player> event_player(const Input& input, Broadcaster& broadcaster);
 
 }  // namespace tensio

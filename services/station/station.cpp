@@ -5,11 +5,12 @@
 #include <fmt/core.h>
 
 #include "common/errors.h"
+#include "common/log.h"
 #include "common/stop_signal.h"
 #include "common/text_file.h"
-#include "store/data_folder.h"
-#include "store/run_reader.h"
-#include "store/settings_file.h"
+#include "runfile/data_folder.h"
+#include "runfile/run_reader.h"
+#include "settings/settings_file.h"
 
 namespace tensio {
 namespace {
@@ -45,6 +46,12 @@ StationSettings checked(StationSettings settings, const Input& input) {
   return settings;
 }
 
+PipelineSettings pipeline_of(const StationSettings& settings) {
+  PipelineSettings pipeline{.tracker = settings.tracker, .dose = settings.dose, .concurrent = true};
+  if (settings.stage != Stage::kServe) pipeline.rheometer.reset();
+  return pipeline;
+}
+
 }  // namespace
 
 Options station_options(StationSettings& settings) {
@@ -71,18 +78,11 @@ Options station_options(StationSettings& settings) {
 Station::Station(const Input& input, StationSettings settings)
     : settings_(checked(std::move(settings), input)),
       publisher_(settings_.publisher),
-      outlet_(publisher_),
+      broadcaster_(publisher_),
       playback_(settings_.speed),
       player_(settings_.stage == Stage::kReplay
-                  ? event_player(input, outlet_)
-                  : frame_player(input, settings_.tracker, outlet_, settings_.preview)) {
-  if (!settings_.dose.is_wanted()) return;
-  outlet_.set_programme(settings_.dose.programme_text);
-  doser_.emplace(
-      settings_.dose, open_pump(settings_.dose), publisher_.inner_endpoint(),
-      [this](const v1::Event& event) { outlet_.publish(event); },
-      [this](const std::string& text) { outlet_.notify(text); });
-}
+                  ? event_player(input, broadcaster_)
+                  : frame_player(input, pipeline_of(settings_), broadcaster_, settings_.preview)) {}
 
 RunSummary Station::run() {
   const Publisher::Serving serving = publisher_.serve(*this);
@@ -99,50 +99,53 @@ RunSummary Station::run() {
 }
 
 RunSummary Station::play_run() {
-  outlet_.begin_run(settings_.stage == Stage::kServe);
-  RunSummary summary;
+  broadcaster_.begin_run();
   try {
     if (const auto record = std::exchange(settings_.record, std::nullopt))
-      outlet_.start_recording(run_file_path(*record), settings_.record_frames);
-    summary = player_->play(playback_);
+      broadcaster_.start_recording(run_file_path(*record), settings_.record_frames);
   } catch (const std::exception& error) {
-    summary.fault = error.what();
+    RunSummary summary{.fault = error.what()};
+    if (DoserStage* doser = player_->doser()) doser->finish();
+    broadcaster_.publish(summary.end_event());
+    return summary;
   }
-  if (doser_) doser_->finish();
-  outlet_.publish(summary.end_event());
-  return summary;
+  return player_->play(playback_);
+}
+
+RunState Station::state() const {
+  const RunState state = broadcaster_.state();
+  return state == RunState::kRunning && playback_.is_paused() ? RunState::kPaused : state;
 }
 
 void Station::describe(v1::Status& status) {
   status.set_stage(kStageNames[static_cast<int>(settings_.stage)]);
   player_->describe(status);
-  outlet_.describe(status);
-  if (doser_) doser_->describe(status);
-  if (!player_->can_seek()) return;
-  status.set_speed(playback_.speed());
-  if (status.state() != "running" || !playback_.is_paused()) return;
-  status.set_state("paused");
-  status.set_frames_per_s(0);
+  broadcaster_.describe(status);
+  if (const DoserStage* doser = player_->doser()) doser->describe(status);
+  if (player_->can_seek()) status.set_speed(playback_.speed());
+  const RunState now = state();
+  status.set_state(name_of(now));
+  if (now != RunState::kRunning) status.set_frames_per_s(0);
 }
 
 void Station::carry_out(const v1::Request& request, v1::Reply& reply) {
   if (request.has_status()) {
-    if (const auto settings = outlet_.settings()) *reply.mutable_settings() = *settings;
+    if (const auto settings = broadcaster_.settings()) *reply.mutable_settings() = *settings;
   } else if (request.has_settings()) {
     *reply.mutable_settings() = change_settings(request.settings());
   } else if (request.has_start_recording()) {
     start_recording(request.start_recording());
   } else if (request.has_stop_recording()) {
-    outlet_.stop_recording();
+    broadcaster_.stop_recording();
   } else if (request.has_temperature()) {
     const v1::Request::Temperature& reading = request.temperature();
     player_->report_temperature(reading.has_celsius() ? reading.celsius() : NAN,
                                 reading.has_valid_s() ? reading.valid_s() : kTemperatureValidS);
   } else if (request.has_mark()) {
-    outlet_.mark(request.mark().text());
+    broadcaster_.mark(request.mark().text());
   } else if (request.has_dose() || request.has_stop_pump() || request.has_start_program()) {
-    if (!doser_) throw UserError("the service was started without --pump");
-    doser_->carry_out(request);
+    if (player_->doser() == nullptr) throw UserError("the service was started without --pump");
+    player_->doser()->carry_out(request);
   } else {
     steer(request);
   }
@@ -162,7 +165,7 @@ v1::Settings Station::change_settings(const v1::Request::ChangeSettings& request
   v1::Settings settings = player_->change_settings(changes);
   v1::Status status;
   describe(status);
-  if (status.state() == "paused" && status.has_frame()) playback_.seek({.frame = status.frame()});
+  if (state() == RunState::kPaused && status.has_frame()) playback_.seek({.frame = status.frame()});
   return settings;
 }
 
@@ -174,7 +177,7 @@ void Station::start_recording(const v1::Request::StartRecording& request) {
     const std::string_view ending = request.name().ends_with(kRunFileEnding) ? "" : kRunFileEnding;
     path = path_in(settings_.data_folder, fmt::format("{}{}", request.name(), ending));
   }
-  outlet_.start_recording(path, request.frames());
+  broadcaster_.start_recording(path, request.frames());
 }
 
 void Station::steer(const v1::Request& request) {
@@ -182,7 +185,7 @@ void Station::steer(const v1::Request& request) {
     throw UserError("only the replay of a file can be paused, stepped, sought in or paced");
   v1::Status status;
   describe(status);
-  const bool ended = status.state() == "ended";
+  const bool ended = state() == RunState::kEnded;
   if (ended && !settings_.stay) throw UserError("the run has ended");
   if (request.has_pause()) {
     playback_.pause();

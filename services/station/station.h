@@ -1,7 +1,6 @@
 // A source on the bus: it plays runs, records them, and does what the control socket asks.
 #pragma once
 
-#include "doser/doser_stage.h"
 #include "station/player.h"
 
 namespace tensio {
@@ -35,11 +34,12 @@ class Station : private Responder {
   // Until the source ends or fails, or a stop is requested. Gives the last run's summary.
   RunSummary run();
 
-  [[nodiscard]] bool records_are_whole() const { return outlet_.records_are_whole(); }
+  [[nodiscard]] bool records_are_whole() const { return broadcaster_.records_are_whole(); }
   [[nodiscard]] const Publisher& publisher() const { return publisher_; }
 
  private:
   RunSummary play_run();
+  [[nodiscard]] RunState state() const;
   void describe(v1::Status& status) override;
   void carry_out(const v1::Request& request, v1::Reply& reply) override;
   v1::Settings change_settings(const v1::Request::ChangeSettings& request);
@@ -48,10 +48,9 @@ class Station : private Responder {
 
   StationSettings settings_;
   Publisher publisher_;
-  Outlet outlet_;
+  Broadcaster broadcaster_;
   Playback playback_;
   std::unique_ptr<Player> player_;
-  std::optional<DoserStage> doser_;
 };
 
 }  // namespace tensio

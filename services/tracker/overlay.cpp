@@ -7,7 +7,7 @@
 #include <fmt/core.h>
 #include <opencv2/imgproc.hpp>
 
-#include "capture/still_file.h"
+#include "capture/stills/still_file.h"
 #include "common/errors.h"
 #include "common/statistics.h"
 #include "common/text.h"

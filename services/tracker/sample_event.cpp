@@ -3,6 +3,8 @@
 #include <array>
 #include <cmath>
 
+#include "methods/registry.h"
+
 namespace tensio {
 namespace {
 
@@ -83,7 +85,8 @@ void fill_sample(const Frame& frame, const Measurement& measurement, v1::Sample&
     const auto warning = static_cast<Warning>(i);
     if (measurement.warnings.has(warning)) sample.add_warnings()->assign(describe(warning));
   }
-  if (!frame.fault.empty()) sample.mutable_reason()->assign("unreadable: ").append(frame.fault);
+  if (!frame.fault.empty())
+    sample.set_reason(Diagnostic(Failure::kUnreadable, std::string(frame.fault)).text());
   if (measurement.failure != Failure::kNone)
     sample.mutable_reason()->assign(describe(measurement.failure));
 }

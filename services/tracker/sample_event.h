@@ -1,8 +1,8 @@
 #pragma once
 
-#include "bus/events.h"
-#include "capture/frame_source.h"
-#include "fit/measurement.h"
+#include "events/events.h"
+#include "model/frame_source.h"
+#include "model/measurement.h"
 
 namespace tensio {
 

@@ -2,7 +2,7 @@
 // and changed. An empty value takes back the one beneath it. Errors are UserError.
 #pragma once
 
-#include "bus/events.h"
+#include "events/events.h"
 #include "tracker/tracker_settings.h"
 
 namespace tensio {

@@ -7,9 +7,9 @@
 #include <optional>
 #include <vector>
 
-#include "capture/frame_source.h"
-#include "fit/drop_fit.h"
-#include "fit/measurement.h"
+#include "measure/drop_fit.h"
+#include "model/frame_source.h"
+#include "model/measurement.h"
 
 namespace tensio {
 

@@ -2,14 +2,13 @@
 
 #include <fmt/core.h>
 
-#include "common/clocks.h"
 #include "common/errors.h"
 #include "common/text.h"
 
 namespace tensio {
 
-Thermometer::Thermometer(ThermometerSettings settings, const Input& input)
-    : settings_(std::move(settings)) {
+Thermometer::Thermometer(ThermometerSettings settings, const Input& input, const Clock& clock)
+    : settings_(std::move(settings)), clock_(clock) {
   if (!settings_.from_names) return;
   if (input.stills.empty())
     by_source_[input.public_name()] = temperature_in_name(input.public_name());
@@ -27,7 +26,7 @@ void Thermometer::report(double celsius, double valid_s) {
                                 kColdestC, kHottestC));
   const std::scoped_lock lock(mutex_);
   live_c_ = celsius;
-  live_until_s_ = steady_now_s() + valid_s;
+  live_until_s_ = clock_.steady_s() + valid_s;
 }
 
 void Thermometer::stamp(Frame& frame) {
@@ -37,7 +36,7 @@ void Thermometer::stamp(Frame& frame) {
   } else if (const auto named = by_source_.find(frame.source); named != by_source_.end()) {
     frame.temperature_c = named->second;
   } else if (live_c_) {
-    frame.temperature_c = steady_now_s() < live_until_s_ ? live_c_ : std::nullopt;
+    frame.temperature_c = clock_.steady_s() < live_until_s_ ? live_c_ : std::nullopt;
   }
   frame.needs_temperature |= settings_.covers_every_frame() || live_c_;
 }

@@ -3,7 +3,8 @@
 
 #include <mutex>
 
-#include "store/temperature_table.h"
+#include "common/clocks.h"
+#include "tables/temperature_table.h"
 
 namespace tensio {
 
@@ -18,7 +19,7 @@ class Thermometer {
  public:
   // Before anything is measured. Throws UserError if a file's name should have a temperature and
   // has none.
-  Thermometer(ThermometerSettings settings, const Input& input);
+  Thermometer(ThermometerSettings settings, const Input& input, const Clock& clock);
 
   // From any thread. Frames have it until the next reading, but for no longer than `valid_s`.
   void report(double celsius, double valid_s);
@@ -28,6 +29,7 @@ class Thermometer {
 
  private:
   ThermometerSettings settings_;
+  const Clock& clock_;
   std::map<std::string, double, std::less<>> by_source_;
   std::mutex mutex_;
   std::optional<double> live_c_;

@@ -7,9 +7,10 @@
 #include "common/drop_limits.h"
 #include "common/errors.h"
 #include "common/text_file.h"
-#include "fit/densities.h"
-#include "store/calibration_file.h"
-#include "store/settings_file.h"
+#include "methods/registry.h"
+#include "model/densities.h"
+#include "settings/calibration_file.h"
+#include "settings/settings_file.h"
 
 namespace tensio {
 namespace {
@@ -118,7 +119,8 @@ Options measure_options(TrackerSettings& settings) {
        [&measure](const std::string& text) {
          measure.geometry = static_cast<Geometry>(parse_choice(text, kGeometryNames));
        }},
-      {"method", "NAME", "laplace (default), energy, median, curvature, plane, or all side by side",
+      {"method", "NAME",
+       fmt::format("{} side by side (default {})", fmt::join(kMethodNames, ", "), kMethodNames[0]),
        [&measure](const std::string& text) {
          measure.method = static_cast<Method>(parse_choice(text, kMethodNames));
        }},

@@ -4,9 +4,9 @@
 #include <filesystem>
 #include <map>
 
-#include "capture/frame_source.h"
 #include "common/option.h"
-#include "fit/measure_settings.h"
+#include "model/frame_source.h"
+#include "model/measure_settings.h"
 #include "tracker/overlay.h"
 #include "tracker/thermometer.h"
 

@@ -2,7 +2,6 @@
 
 #include <fmt/core.h>
 
-#include "common/clocks.h"
 #include "common/errors.h"
 #include "common/text.h"
 #include "common/version.h"
@@ -25,11 +24,13 @@ v1::Event RunSummary::end_event() const {
   return event;
 }
 
-TrackerStage::TrackerStage(const TrackerSettings& settings, const Input& input, EventSink sink)
+TrackerStage::TrackerStage(const TrackerSettings& settings, const Input& input, const Clock& clock,
+                           EventSink sink)
     : source_(input.public_name()),
+      clock_(clock),
       sink_(std::move(sink)),
-      thermometer_(settings.thermometer, input),
-      gauge_(std::make_unique<Gauge>(resolve(settings))),
+      thermometer_(settings.thermometer, input, clock),
+      runner_(std::make_unique<MethodRunner>(resolve(settings))),
       given_(message_of(settings)),
       has_temperatures_(settings.thermometer.covers_every_frame() ||
                         input.kind == Input::Kind::kRunFile) {}
@@ -70,8 +71,8 @@ void TrackerStage::take_up_settings(std::string_view recorded_bytes) {
     settings = completed(overlaid(recorded_, given_), has_temperatures_);
   }
   settings_ = settings_of(settings, has_temperatures_);
-  gauge_ = std::make_unique<Gauge>(resolve(settings_));
-  settings.set_unix_s(unix_now_s());
+  runner_ = std::make_unique<MethodRunner>(resolve(settings_));
+  settings.set_unix_s(clock_.unix_s());
   settings.set_program(program_version());
   settings.set_source(source_);
   settings_bytes_ = settings.SerializeAsString();
@@ -83,8 +84,8 @@ Measurement TrackerStage::measure_picture(const Frame& frame) {
   const std::optional<double> celsius =
       frame.temperature_c || lacks_temperature ? frame.temperature_c : settings_.temperature_c;
   if (frame.temperature_c || lacks_temperature || !frame.settings.empty())
-    gauge_->set_delta_rho(delta_rho_at(settings_, celsius));
-  Measurement result = gauge_->measure(frame.image);
+    runner_->set_delta_rho(delta_rho_at(settings_, celsius));
+  Measurement result = runner_->measure(frame.image);
   result.temperature_c = celsius;
   result.warnings.add(Warning::kNoTemperature, lacks_temperature);
   return result;

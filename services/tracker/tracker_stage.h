@@ -1,5 +1,4 @@
-// The tracker: frames in, one Sample out for each, in order. Offline analysis and the live service
-// both run it.
+// The tracker: frames in, one Sample out for each, in order.
 #pragma once
 
 #include <atomic>
@@ -7,9 +6,9 @@
 #include <optional>
 #include <string>
 
-#include "bus/events.h"
-#include "capture/frame_source.h"
-#include "fit/gauge.h"
+#include "events/events.h"
+#include "methods/method_runner.h"
+#include "model/frame_source.h"
 #include "tracker/tracker_settings.h"
 
 namespace tensio {
@@ -29,7 +28,8 @@ struct RunSummary {
 class TrackerStage {
  public:
   // Throws UserError if the settings do not go together.
-  TrackerStage(const TrackerSettings& settings, const Input& input, EventSink sink);
+  TrackerStage(const TrackerSettings& settings, const Input& input, const Clock& clock,
+               EventSink sink);
 
   void begin_run();
 
@@ -44,10 +44,10 @@ class TrackerStage {
   // From any thread, for the next frame on. Gives all that will then hold, or throws UserError.
   v1::Settings change(const v1::Settings& changes);
 
-  void forget_drop() { gauge_ = std::make_unique<Gauge>(gauge_->settings()); }
+  void forget_drop() { runner_ = std::make_unique<MethodRunner>(runner_->settings()); }
   Thermometer& thermometer() { return thermometer_; }
 
-  [[nodiscard]] std::optional<DropFit> last_fit() const { return gauge_->last_fit(); }
+  [[nodiscard]] std::optional<DropFit> last_fit() const { return runner_->last_fit(); }
   [[nodiscard]] const RunSummary& summary() const { return summary_; }
 
   // Those of the last frame, as a serialised v1::Settings.
@@ -58,10 +58,11 @@ class TrackerStage {
   Measurement measure_picture(const Frame& frame);
 
   std::string source_;
+  const Clock& clock_;
   EventSink sink_;
   Thermometer thermometer_;
   TrackerSettings settings_;  // as they hold
-  std::unique_ptr<Gauge> gauge_;
+  std::unique_ptr<MethodRunner> runner_;
   RunSummary summary_;
   v1::Event event_;
   std::string settings_bytes_;

@@ -8,9 +8,9 @@
 #include <optional>
 #include <string>
 
-#include "bus/events.h"
 #include "bus/key.h"
 #include "common/option.h"
+#include "events/events.h"
 #include "tensio/v1/control.pb.h"
 
 namespace tensio {

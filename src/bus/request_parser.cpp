@@ -2,8 +2,8 @@
 
 #include <fmt/core.h>
 
-#include "bus/events.h"
 #include "common/errors.h"
+#include "events/events.h"
 
 namespace tensio {
 

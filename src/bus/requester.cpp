@@ -1,7 +1,7 @@
 #include "bus/requester.h"
 
-#include "bus/events.h"
 #include "common/clocks.h"
+#include "events/events.h"
 
 namespace tensio {
 

@@ -8,8 +8,8 @@
 #include <string>
 #include <vector>
 
-#include "bus/events.h"
 #include "bus/key.h"
+#include "events/events.h"
 #include "tensio/v1/control.pb.h"
 
 namespace tensio {

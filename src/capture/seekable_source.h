@@ -4,19 +4,9 @@
 
 #include <functional>
 
-#include "capture/frame_source.h"
+#include "model/frame_source.h"
 
 namespace tensio {
-
-// The first frame that is at or past both.
-struct SeekTarget {
-  std::optional<std::uint64_t> frame;
-  std::optional<double> time_s;
-
-  [[nodiscard]] bool is_reached(std::uint64_t index, std::optional<double> at_s) const {
-    return index >= frame.value_or(0) && (!time_s || at_s.value_or(*time_s) >= *time_s);
-  }
-};
 
 class SeekableSource : public FrameSource {
  public:

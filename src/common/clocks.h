@@ -1,6 +1,8 @@
 #pragma once
 
+#include <algorithm>
 #include <chrono>
+#include <thread>
 
 namespace tensio {
 
@@ -13,5 +15,38 @@ inline double unix_now_s() {
 inline double steady_now_s() {
   return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
 }
+
+// The machine's own time. The stages of a pipeline are given one, so that a rehearsal or a test
+// can give them another.
+class Clock {
+ public:
+  virtual ~Clock() = default;
+
+  [[nodiscard]] virtual double unix_s() const { return unix_now_s(); }
+  [[nodiscard]] virtual double steady_s() const { return steady_now_s(); }
+
+  virtual void sleep_until(double until_steady_s) {
+    std::this_thread::sleep_for(std::chrono::duration<double>(until_steady_s - steady_s()));
+  }
+};
+
+inline Clock& real_clock() {
+  static Clock clock;
+  return clock;
+}
+
+// Time passes only when it is slept through, which takes none. One thread at a time.
+class VirtualClock : public Clock {
+ public:
+  [[nodiscard]] double unix_s() const override { return start_unix_s_ + steady_s_; }
+  [[nodiscard]] double steady_s() const override { return steady_s_; }
+  void sleep_until(double until_steady_s) override {
+    steady_s_ = std::max(steady_s_, until_steady_s);
+  }
+
+ private:
+  double start_unix_s_ = unix_now_s();
+  double steady_s_ = 0;
+};
 
 }  // namespace tensio

@@ -59,27 +59,28 @@ double LeastSquaresFit::squares() const {
   return std::inner_product(residuals.begin(), residuals.end(), residuals.begin(), 0.0);
 }
 
-std::optional<LeastSquaresFit> least_squares(const std::vector<FitParameter>& parameters,
-                                             const ResidualFunction& residuals) {
+LeastSquaresFit least_squares(const std::vector<FitParameter>& parameters,
+                              const ResidualFunction& residuals) {
   Problem problem{parameters, residuals};
   const int unknowns = problem.NumParameters();
   Eigen::VectorXd steps = Eigen::VectorXd::Zero(unknowns);
   problem.count = static_cast<int>(problem.residuals_at(problem.values_at(steps.data())).size());
-  if (problem.count < unknowns) return std::nullopt;
+  if (problem.count < unknowns) return {};
 
   ceres::TinySolver<Problem> solver;
   solver.options.max_num_iterations = 200;
   solver.options.function_tolerance = 1e-9;
   solver.options.gradient_tolerance = 0;
   solver.options.initial_trust_region_radius = 1e6;
-  solver.Solve(problem, &steps);
+  const bool ran_out = solver.Solve(problem, &steps).status == decltype(solver)::HIT_MAX_ITERATIONS;
 
-  LeastSquaresFit fit{.values = problem.values_at(steps.data()),
+  LeastSquaresFit fit{.status = ran_out ? FitStatus::kOutOfIterations : FitStatus::kConverged,
+                      .values = problem.values_at(steps.data()),
                       .residuals = std::vector<double>(problem.count)};
   Eigen::MatrixXd jacobian(problem.count, unknowns);
   problem(steps.data(), fit.residuals.data(), jacobian.data());
   const Eigen::LDLT<Eigen::MatrixXd> factor(jacobian.transpose() * jacobian);
-  if (!steps.allFinite() || !(factor.vectorD().minCoeff() > 0)) return std::nullopt;
+  if (!steps.allFinite() || !(factor.vectorD().minCoeff() > 0)) return {};
   for (int i = 0; i < unknowns; ++i) {
     const Eigen::VectorXd column =
         factor.solve(Eigen::VectorXd(Eigen::VectorXd::Unit(unknowns, i)));

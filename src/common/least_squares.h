@@ -1,12 +1,12 @@
 // Levenberg-Marquardt with numerical derivatives, for small problems that are solved once:
 // calibrations and relaxation models.
 //
-//   const auto fit = least_squares({{1.0, 1e-4}}, [&](const auto& p, auto& r) { r.push_back(p[0] -
-//   2); });
+//   const auto miss = [](const auto& values, auto& out) { out.push_back(values[0] - 2); };
+//   const LeastSquaresFit fit = least_squares({{1.0, 1e-4}}, miss);
+//   if (fit.converged()) use(fit.values[0]);
 #pragma once
 
 #include <functional>
-#include <optional>
 #include <vector>
 
 namespace tensio {
@@ -16,11 +16,19 @@ struct FitParameter {
   double step = 1e-6;  // for derivatives: small against its curvature, large against rounding
 };
 
+enum class FitStatus {
+  kConverged,
+  kOutOfIterations,  // the values and variances are those of the last step
+  kUndetermined,     // the residuals do not fix every parameter, and the rest is empty
+};
+
 struct LeastSquaresFit {
+  FitStatus status = FitStatus::kUndetermined;
   std::vector<double> values;
   std::vector<double> variances;  // if the residuals have unit variance
   std::vector<double> residuals;
 
+  [[nodiscard]] bool converged() const { return status == FitStatus::kConverged; }
   [[nodiscard]] double squares() const;
 };
 
@@ -28,8 +36,7 @@ struct LeastSquaresFit {
 using ResidualFunction =
     std::function<void(const std::vector<double>& values, std::vector<double>& residuals)>;
 
-// Nothing if the residuals do not determine every parameter.
-std::optional<LeastSquaresFit> least_squares(const std::vector<FitParameter>& parameters,
-                                             const ResidualFunction& residuals);
+LeastSquaresFit least_squares(const std::vector<FitParameter>& parameters,
+                              const ResidualFunction& residuals);
 
 }  // namespace tensio

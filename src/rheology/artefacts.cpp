@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include <fmt/core.h>
-
 #include "common/numbers.h"
 
 namespace tensio {
@@ -25,11 +23,8 @@ void warn_of_flow(const DropFacts& facts, double area_mm2, Modulus& result) {
     result.capillary_number = *facts.viscosity_mpa_s * omega * swing_m3 /
                               (result.mean_tension_mn_per_m * square(0.5e-3 * *facts.holder_mm));
     if (result.capillary_number > kMostCapillaryNumber) {
-      result.warnings.push_back(
-          fmt::format("viscous drag: the capillary number is {:.2g}, over {:g}, so flow in the "
-                      "liquid imitates a loss "
-                      "modulus; lower the frequency or the amplitude",
-                      *result.capillary_number, kMostCapillaryNumber));
+      result.warnings.emplace_back(ResultWarning::kViscousDrag, *result.capillary_number,
+                                   kMostCapillaryNumber);
     }
   }
 
@@ -42,11 +37,7 @@ void warn_of_flow(const DropFacts& facts, double area_mm2, Modulus& result) {
       result.mean_tension_mn_per_m * heaviness * square(omega) * radius_m / kStandardGravityMPerS2;
   if (false_modulus >
       std::max(kNoticeableShare * result.modulus_mn_per_m, 2 * result.modulus_sd_mn_per_m)) {
-    result.warnings.push_back(
-        fmt::format("inertia: at this frequency the drop's acceleration may pass for about {:.2g} "
-                    "mN/m of modulus; lower "
-                    "the frequency, or measure the clean liquid to compare",
-                    false_modulus));
+    result.warnings.emplace_back(ResultWarning::kInertia, false_modulus);
   }
 }
 

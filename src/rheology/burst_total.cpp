@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include <fmt/core.h>
-
 #include "common/numbers.h"
 #include "rheology/artefacts.h"
 
@@ -139,49 +137,33 @@ void BurstTotal::add_fitted_curves(Modulus& result) const {
 }
 
 void BurstTotal::warn_of_the_data(Modulus& result) const {
-  std::vector<std::string>& warnings = result.warnings;
+  std::vector<Diagnostic>& warnings = result.warnings;
   constexpr double kRoundingDeg = 1e-6;
   if (!result.phase_deg) {
-    warnings.emplace_back(
-        "response under the noise: the modulus cannot be told from zero and has no phase; use more "
-        "cycles or a larger amplitude");
+    warnings.emplace_back(ResultWarning::kUnderTheNoise);
   } else if (*result.phase_deg < -kClearInSd * *result.phase_sd_deg - kRoundingDeg) {
-    warnings.emplace_back(
-        "negative phase: tension lags area, which no film at rest does; suspect distortion, "
-        "inertia or a delay between the two series");
+    warnings.emplace_back(ResultWarning::kNegativePhase);
   } else if (*result.phase_deg > 90 + kClearInSd * *result.phase_sd_deg) {
-    warnings.emplace_back(
-        "negative storage: tension falls as area grows, which no film at rest does; suspect "
-        "distortion, inertia or a column of surface pressure");
+    warnings.emplace_back(ResultWarning::kNegativeStorage);
   }
-  if (result.cycles < kFewCycles)
-    warnings.emplace_back(
-        "few cycles: under three, so drift and start-up are hard to tell from response");
+  if (result.cycles < kFewCycles) warnings.emplace_back(ResultWarning::kFewCycles);
   if (weight_ < kFewFramesPerCycle * result.cycles) {
-    warnings.emplace_back(
-        "few frames a cycle: under eight, so harmonics may fold onto the result; film faster");
+    warnings.emplace_back(ResultWarning::kFewFramesACycle);
   }
   if (result.area_thd > kPoorDriveThd) {
-    warnings.push_back(
-        fmt::format("poor drive: the area's own distortion is {:.0f} %, which puts harmonics in "
-                    "the tension of a linear film too",
-                    100 * *result.area_thd));
+    warnings.emplace_back(ResultWarning::kPoorDrive, 100 * *result.area_thd);
   }
   const double swing_px = std::abs(residual_swing_px_) / weight_;
   if (swing_px > std::max({kLeastResidualSwingPx, kResidualSwingShare * mean_residual_px_ / weight_,
                            kClearInSd * residual_scatter_px_ / weight_ * std::sqrt(2 / weight_)})) {
-    warnings.emplace_back(
-        "residuals follow the cycle: the drop departs from Young-Laplace as it swings, so part of "
-        "the modulus may be a skin, flow or distortion");
+    warnings.emplace_back(ResultWarning::kResidualsFollowTheCycle);
   }
 }
 
 void BurstTotal::warn_of_the_film(const AverageCycle& cycle, Modulus& result) const {
   if (excess_distortion(cycle, result.modulus_sd_mn_per_m * result.strain_amplitude) >
       kNonLinearThd) {
-    result.warnings.emplace_back(
-        "non-linear: tension has harmonics that the area does not explain, so the modulus depends "
-        "on amplitude");
+    result.warnings.emplace_back(ResultWarning::kNonLinear);
   }
   constexpr double kFewestCyclesForATrend = 4;
   if (cycles_ < kFewestCyclesForATrend) return;
@@ -194,16 +176,11 @@ void BurstTotal::warn_of_the_film(const AverageCycle& cycle, Modulus& result) co
   if (std::abs(change) > kAgeingShare && std::abs(slope) > kClearInSd *
                                                                small_sample_factor(cycles_ - 2) *
                                                                std::sqrt(scatter / spread)) {
-    result.warnings.push_back(
-        fmt::format("ageing: the modulus changes by {:+.0f} % during the burst, and this is its "
-                    "mean; see --topics cycle",
-                    100 * change));
+    result.warnings.emplace_back(ResultWarning::kAgeing, 100 * change);
   } else if (scatter > std::max(square(kUnsteadyShare * result.modulus_mn_per_m),
                                 square(kClearInSd) * cycle_variances_ / cycles_)) {
-    result.warnings.push_back(
-        fmt::format("unsteady: the modulus varies by {:.0f} % from cycle to cycle, and this is its "
-                    "mean; see --topics cycle",
-                    100 * std::sqrt(scatter) / result.modulus_mn_per_m));
+    result.warnings.emplace_back(ResultWarning::kUnsteady,
+                                 100 * std::sqrt(scatter) / result.modulus_mn_per_m);
   }
 }
 

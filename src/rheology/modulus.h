@@ -5,6 +5,8 @@
 #include <string>
 #include <vector>
 
+#include "model/diagnostics.h"
+
 namespace tensio {
 
 // Of one burst of oscillation, or of one cycle.
@@ -48,7 +50,7 @@ struct Modulus {
   std::vector<double> fit_area;
 
   std::optional<double> capillary_number;
-  std::vector<std::string> warnings;
+  std::vector<Diagnostic> warnings;
 };
 
 // What is known of the experiment. It only serves to warn of artefacts.

@@ -86,7 +86,7 @@ void fit_relaxation(Readings hold, double tension_before, double ramp_s, StepRes
                              ? faded->time_s - step.start_s
                              : 0.1 * span_s;
 
-  std::optional<LeastSquaresFit> fit;
+  LeastSquaresFit fit;
   double scatter = 0;
   for (int round = 0; round < 2; ++round) {
     fit = least_squares(
@@ -98,39 +98,32 @@ void fit_relaxation(Readings hold, double tension_before, double ramp_s, StepRes
             residuals.push_back((model - point.tension_mn_per_m) * std::sqrt(point.count) / noise);
           }
         });
-    if (!fit) break;
-    scatter = std::sqrt(fit->squares() / static_cast<double>(points.size() - 3));
+    if (fit.status == FitStatus::kUndetermined) break;
+    scatter = std::sqrt(fit.squares() / static_cast<double>(points.size() - 3));
     constexpr double kSpikeInSd = 4;
     std::size_t index = 0;
     std::erase_if(points, [&](const Reading&) {
-      return std::abs(fit->residuals[index++]) > kSpikeInSd * scatter;
+      return std::abs(fit.residuals[index++]) > kSpikeInSd * scatter;
     });
   }
   constexpr double kMostRelativeSd = 0.3;
-  const double relative_sd = fit ? std::max(scatter, 1.0) * std::sqrt(fit->variances[2]) : INFINITY;
+  const double relative_sd =
+      fit.converged() ? std::max(scatter, 1.0) * std::sqrt(fit.variances[2]) : INFINITY;
   if (!(relative_sd < kMostRelativeSd)) {
-    step.warnings.emplace_back(
-        "no relaxation: within the hold and the noise, tension does not settle along an "
-        "exponential");
+    step.warnings.emplace_back(ResultWarning::kNoRelaxation);
     return;
   }
-  const double time_s = std::exp(fit->values[2]);
+  const double time_s = std::exp(fit.values[2]);
   step.relaxation_time_s = {time_s, time_s * relative_sd};
-  step.initial_modulus_mn_per_m = (fit->values[0] + fit->values[1] - tension_before) / step.strain;
-  step.final_modulus_mn_per_m = (fit->values[0] - tension_before) / step.strain;
+  step.initial_modulus_mn_per_m = (fit.values[0] + fit.values[1] - tension_before) / step.strain;
+  step.final_modulus_mn_per_m = (fit.values[0] - tension_before) / step.strain;
   constexpr double kPoorScatter = 2;
   constexpr double kLeastTimesApart = 3;
-  if (scatter > kPoorScatter && scatter * noise > 0.005 * std::abs(fit->values[1])) {
-    step.warnings.emplace_back(
-        "not one exponential: the residuals exceed the noise, so the time is only a rough mean; "
-        "diffusion and ageing both do this");
+  if (scatter > kPoorScatter && scatter * noise > 0.005 * std::abs(fit.values[1])) {
+    step.warnings.emplace_back(ResultWarning::kNotOneExponential);
   }
-  if (span_s < kLeastTimesApart * time_s)
-    step.warnings.emplace_back(
-        "short hold: under three relaxation times, so drift may pass for relaxation");
-  if (time_s < kLeastTimesApart * ramp_s)
-    step.warnings.emplace_back(
-        "slow step: the film relaxed during it, so the initial modulus is too low");
+  if (span_s < kLeastTimesApart * time_s) step.warnings.emplace_back(ResultWarning::kShortHold);
+  if (time_s < kLeastTimesApart * ramp_s) step.warnings.emplace_back(ResultWarning::kSlowStep);
 }
 
 }  // namespace

@@ -13,7 +13,7 @@ struct StepResponse {
   double initial_modulus_mn_per_m = 0;  // change of tension over strain, as the step ends
   std::optional<double> final_modulus_mn_per_m;
   std::optional<Estimate> relaxation_time_s;  // absent if tension does not relax clearly
-  std::vector<std::string> warnings;
+  std::vector<Diagnostic> warnings;
 };
 
 // The steps whose holds start after `after_s`. Unless the readings are `complete`, a hold that runs

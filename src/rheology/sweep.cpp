@@ -4,8 +4,6 @@
 #include <cmath>
 #include <complex>
 
-#include <fmt/core.h>
-
 #include "common/least_squares.h"
 #include "common/numbers.h"
 #include "common/statistics.h"
@@ -84,7 +82,8 @@ std::optional<RelaxationFit> fit_model(const Model& model, const Group& sweep) {
                                             {-std::log(2 * kPi * start->frequency_hz), 1e-4}};
     if (model.has_equilibrium) parameters.push_back({0, 1e-4 * size});
     const auto fit = least_squares(parameters, residuals);
-    if (fit && (!best || fit->squares() < best->squares())) best = fit;
+    if (fit.status != FitStatus::kUndetermined && (!best || fit.squares() < best->squares()))
+      best = fit;
   }
   // A relaxation this far from the sweep is not seen in it at all.
   constexpr double kMostLogTime = 30;
@@ -106,16 +105,13 @@ std::optional<RelaxationFit> fit_model(const Model& model, const Group& sweep) {
   fit.rms_misfit = std::sqrt(fit.rms_misfit / fit.bursts);
 
   if (fit.rms_misfit > kPoorMisfit && fit.reduced_chi_square > kPoorChiSquare) {
-    fit.warnings.push_back(fmt::format(
-        "poor fit: the model misses by {:.0f} %, so its parameters do not describe this film",
-        100 * fit.rms_misfit));
+    fit.warnings.emplace_back(ResultWarning::kPoorFit, 100 * fit.rms_misfit);
   }
+  if (!best->converged()) fit.warnings.emplace_back(ResultWarning::kNotConverged);
   const double relaxation_hz = 1 / (2 * kPi * time_s);
   if (relaxation_hz * kMostReach < sweep.front()->frequency_hz ||
       relaxation_hz > kMostReach * sweep.back()->frequency_hz) {
-    fit.warnings.push_back(fmt::format(
-        "outside the sweep: the relaxation lies at {:.2g} Hz, far from what was measured",
-        relaxation_hz));
+    fit.warnings.emplace_back(ResultWarning::kOutsideTheSweep, relaxation_hz);
   }
   return fit;
 }

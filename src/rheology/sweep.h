@@ -23,7 +23,7 @@ struct RelaxationFit {
   std::optional<Estimate> equilibrium_mn_per_m;
   double reduced_chi_square = 0;
   double rms_misfit = 0;  // as a share of |E|
-  std::vector<std::string> warnings;
+  std::vector<Diagnostic> warnings;
 };
 
 struct LinearRange {

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include <fmt/core.h>
-
 #include "common/numbers.h"
 #include "common/vec2.h"
 
@@ -54,13 +52,11 @@ std::optional<Line> line_through(const std::vector<Vec2>& points) {
       points.size() >= kFewestToSeeACurve && square(bent) / bends > (1 - kCurvedShare) * misfit};
 }
 
-void warn_of(const Line& line, std::string_view quantity, std::vector<std::string>& warnings) {
+void warn_of(const Line& line, const std::string& quantity, std::vector<Diagnostic>& warnings) {
   if (line.curved) {
-    warnings.push_back(fmt::format(
-        "curved: {} is not linear in temperature, so its slope is only a mean", quantity));
+    warnings.emplace_back(ResultWarning::kCurved, quantity);
   } else if (std::abs(line.slope.value) < kClearTrendInSd * line.slope.sd) {
-    warnings.push_back(
-        fmt::format("no clear trend: {} scatters more than it changes with temperature", quantity));
+    warnings.emplace_back(ResultWarning::kNoClearTrend, quantity);
   }
 }
 
@@ -122,11 +118,9 @@ std::optional<ThermalTrend> ThermalSeries::trend() const {
   if (const std::optional<Line> density = line_through(densities)) {
     trend.density_kg_per_m3 = density->value.value;
   } else {
-    trend.warnings.emplace_back(
-        "mass unknown: the expansion holds only if the drop neither gained nor lost matter");
+    trend.warnings.emplace_back(ResultWarning::kMassUnknown);
   }
-  if (trend.steps.size() < 3)
-    trend.warnings.emplace_back("two temperatures: the slopes have no error");
+  if (trend.steps.size() < 3) trend.warnings.emplace_back(ResultWarning::kTwoTemperatures);
   return trend;
 }
 

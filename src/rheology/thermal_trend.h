@@ -29,7 +29,7 @@ struct ThermalTrend {
   Estimate volume_mm3;
   Estimate expansion_per_k;  // of the volume
   std::optional<double> density_kg_per_m3;
-  std::vector<std::string> warnings;
+  std::vector<Diagnostic> warnings;
 };
 
 // Readings at about the same temperature are averaged, so memory is bounded, and a temperature that

@@ -7,9 +7,9 @@
 #include <random>
 #include <vector>
 
+#include "model/image.h"
+#include "model/lens.h"
 #include "simulate/virtual_drop.h"
-#include "vision/image.h"
-#include "vision/lens.h"
 
 namespace tensio {
 

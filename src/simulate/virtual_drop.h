@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "common/numbers.h"
-#include "fit/geometry.h"
+#include "model/geometry.h"
 #include "shape/young_laplace.h"
 
 namespace tensio {

@@ -4,9 +4,9 @@
 
 #include <vector>
 
+#include "model/image.h"
+#include "model/lens.h"
 #include "vision/edge_style.h"
-#include "vision/image.h"
-#include "vision/lens.h"
 
 namespace tensio {
 

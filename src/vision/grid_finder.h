@@ -4,7 +4,7 @@
 
 #include <vector>
 
-#include "vision/image.h"
+#include "model/image.h"
 
 namespace tensio {
 

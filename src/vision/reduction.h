@@ -1,8 +1,8 @@
 // Smaller copies of a picture, in which noise and blur are smaller too.
 #pragma once
 
-#include "vision/image.h"
-#include "vision/lens.h"
+#include "model/image.h"
+#include "model/lens.h"
 
 namespace tensio {
 

@@ -11,9 +11,9 @@
 #include <span>
 #include <vector>
 
+#include "model/image.h"
+#include "model/lens.h"
 #include "vision/edge_style.h"
-#include "vision/image.h"
-#include "vision/lens.h"
 
 namespace tensio {
 

@@ -6,7 +6,7 @@
 #include <optional>
 #include <vector>
 
-#include "vision/image.h"
+#include "model/image.h"
 
 namespace tensio {
 

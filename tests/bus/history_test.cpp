@@ -5,7 +5,7 @@
 #include <gtest/gtest.h>
 
 #include "bus/endpoints.h"
-#include "bus/events.h"
+#include "events/events.h"
 
 namespace tensio::test {
 namespace {

@@ -65,9 +65,22 @@ TEST(LeastSquares, GivesTheTextbookLineAndItsVariances) {
     for (const auto& [x, y] : {std::pair{-1, 1}, {0, 2}, {1, 6}})
       residuals.push_back(line[0] + line[1] * x - y);
   });
-  ASSERT_TRUE(fit);
-  EXPECT_THAT(fit->values, testing::Pointwise(testing::DoubleNear(1e-5), {3.0, 2.5}));
-  EXPECT_THAT(fit->variances, testing::Pointwise(testing::DoubleNear(1e-8), {1.0 / 3, 0.5}));
+  ASSERT_TRUE(fit.converged());
+  EXPECT_THAT(fit.values, testing::Pointwise(testing::DoubleNear(1e-5), {3.0, 2.5}));
+  EXPECT_THAT(fit.variances, testing::Pointwise(testing::DoubleNear(1e-8), {1.0 / 3, 0.5}));
+}
+
+TEST(LeastSquares, SaysWhyItHasNoAnswer) {
+  // This valley's floor lies at infinity, and each step goes only a little way down it.
+  const auto endless = [](const auto& values, auto& residuals) {
+    residuals = {1e3 * (values[1] - std::sin(5 * values[0])), 1e3 / values[0]};
+  };
+  EXPECT_EQ(least_squares({{1, 1e-6}, {0, 1e-6}}, endless).status, FitStatus::kOutOfIterations);
+
+  const auto blind = [](const auto& values, auto& residuals) {
+    residuals = {values[0], values[0] - 1};
+  };
+  EXPECT_EQ(least_squares({{1, 1e-3}, {0, 1e-3}}, blind).status, FitStatus::kUndetermined);
 }
 
 TEST(Text, PasswordsAreHidden) {

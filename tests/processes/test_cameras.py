@@ -259,3 +259,9 @@ def test_a_camera_is_never_held_up_and_what_is_lost_is_counted():
     lost = sum(sample.frames_lost for sample in samples)
     assert lost > 0 and len(samples) + lost == samples[-1].frame + 1 == 4000
     assert f"{lost} frames were lost" in server.wait().err
+
+
+def test_a_pipeline_that_gives_nothing_is_waited_for_and_that_is_said():
+    server = serve("appsrc caps=video/x-raw,format=GRAY8,width=64,height=64")
+    assert "still waiting" in server.says("no frame yet")
+    assert server.stop().status == 0

@@ -118,7 +118,7 @@ def test_a_hung_client_holds_nothing_up_and_then_catches_up(tmp_path):
     assert [int(row.partition(",")[0]) for row in rows] == list(range(FLOOD_FRAMES))
 
 
-def test_what_the_history_no_longer_holds_is_named_as_a_gap():
+def test_what_the_history_no_longer_holds_is_named_as_a_gap(tmp_path):
     server = serve(ENDLESS_FLOOD, "--speed", 0, "--history-mb", 0)
     after_frames(server, 40_000)
     with pytest.warns(UserWarning, match="missing from number 1"):
@@ -126,6 +126,13 @@ def test_what_the_history_no_longer_holds_is_named_as_a_gap():
     assert (gap.gap.first_sequence, gap.gap.last_sequence) == (1, following.sequence - 1)
     table = start("subscribe", server.endpoint, "--topics", "mark")
     assert "no longer has them" in table.says("gap: events 1 to ")
+
+    recorder = start("recorder", server.endpoint, "--record", tmp_path / "run.tensio")
+    assert "no longer has them" in recorder.says("recording has a gap: events 1 to ")
+    server.stop()
+    assert_refused(recorder.wait(), "the record is not complete")
+    replay = start("replay", tmp_path / "run.tensio", "--speed", 0, *ANY_PORT)
+    assert "no longer has them" in replay.says("the record has a gap: events 1 to ")
 
 
 def test_a_follower_is_told_of_a_dead_service_and_takes_up_the_next(camera, tmp_path):

@@ -126,10 +126,27 @@ TEST(Sweep, EachModelIsRecognisedWithItsParameters) {
     EXPECT_LT(fit->time_s.sd, 0.02);
     EXPECT_LT(fit->reduced_chi_square, 3);
     EXPECT_THAT(fit->warnings, IsEmpty());
-    EXPECT_THAT(fits.back().warnings, Contains(testing::StartsWith("poor fit")));
+    EXPECT_THAT(warning_names(fits.back()), Contains("poor fit"));
   }
   EXPECT_EQ(diffusing.front().model, "lucassen");
   EXPECT_NEAR(solid.front().equilibrium_mn_per_m.value().value, 15, 0.05);
+}
+
+TEST(Sweep, AModelThatTheSweepCannotFixSaysSo) {
+  using namespace std::complex_literals;
+  const auto warnings_for = [](const std::function<std::complex<double>(double)>& modulus_at,
+                               std::string_view model) {
+    const auto fits = fit_relaxation_models(sweep_of(modulus_at));
+    const auto fit = std::ranges::find(fits, model, &RelaxationFit::model);
+    return fit != fits.end() ? warning_names(*fit) : std::vector<std::string>{};
+  };
+  EXPECT_THAT(warnings_for([](double omega) { return 60.0 * 500i * omega / (1.0 + 500i * omega); },
+                           "maxwell"),
+              ElementsAre("outside the sweep"));
+  // A spring beside a dashpot is a standard solid only in the limit of an infinite modulus.
+  EXPECT_THAT(warnings_for([](double omega) { return 20.0 - omega * omega + 5i * omega; },
+                           "standard_solid"),
+              Contains("not converged"));
 }
 
 TEST(Sweep, TheLinearRangeEndsWhereTheModulusFalls) {
@@ -177,17 +194,17 @@ TEST(Step, EachStepGivesItsRelaxationTime) {
 
 TEST(Step, SaysWhenThereIsNoSingleRelaxationTime) {
   const auto warnings_for = [](const std::function<double(double)>& tension_of) {
-    return steps_of(Series{}.rest(20).add(100,
-                                          [&](double time_s) {
-                                            return std::pair{0.08, tension_of(time_s)};
-                                          }))
-        .at(0)
-        .warnings;
+    return warning_names(steps_of(Series{}.rest(20).add(100, [&](double time_s) {
+                           return std::pair{0.08, tension_of(time_s)};
+                         })).at(0));
   };
-  EXPECT_THAT(warnings_for([](double) { return 2.0; }),
-              Contains(testing::StartsWith("no relaxation")));
+  EXPECT_THAT(warnings_for([](double) { return 2.0; }), Contains("no relaxation"));
   EXPECT_THAT(warnings_for([](double time_s) { return 4 / std::sqrt(1 + time_s); }),
-              Contains(testing::StartsWith("not one exponential")));
+              Contains("not one exponential"));
+  EXPECT_THAT(warnings_for([](double time_s) { return 4 * std::exp(-time_s / 50); }),
+              ElementsAre("short hold"));
+  EXPECT_THAT(warnings_for([](double time_s) { return 4 * std::exp(-time_s / 0.2); }),
+              ElementsAre("slow step"));
   EXPECT_THAT(steps_of(Series{}.rest(30).swing({.frequency_hz = 0.005, .cycles = 3}).rest(30)),
               IsEmpty());
 }

@@ -137,6 +137,7 @@ TEST(Rheometer, WarnsOfWhatIsNotToBeTrusted) {
   EXPECT_THAT(warnings_of({.cycles = 2.2}), Contains("few cycles"));
   EXPECT_THAT(warnings_of({.frequency_hz = 1.7, .cycles = 20}), Contains("few frames a cycle"));
   EXPECT_THAT(warnings_of({.modulus = {40, -3}}), Contains("negative phase"));
+  EXPECT_THAT(warnings_of({.modulus = {-10, 20}}), Contains("negative storage"));
 }
 
 TEST(Rheometer, NinetyFivePercentIntervalsHoldTheTruth) {

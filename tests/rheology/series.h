@@ -70,11 +70,11 @@ struct Series {
   }
 };
 
-inline std::vector<std::string> warning_names(const Modulus& modulus) {
+template <typename Result>
+std::vector<std::string> warning_names(const Result& result) {
   std::vector<std::string> names;
-  names.reserve(modulus.warnings.size());
-  for (const std::string& warning : modulus.warnings)
-    names.push_back(warning.substr(0, warning.find(':')));
+  names.reserve(result.warnings.size());
+  for (const Diagnostic& warning : result.warnings) names.emplace_back(short_name(warning.id));
   return names;
 }
 

@@ -8,7 +8,7 @@
 
 #include <gtest/gtest.h>
 
-#include "bus/events.h"
+#include "events/events.h"
 #include "support/scratch.h"
 
 namespace tensio::test {

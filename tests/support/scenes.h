@@ -3,7 +3,7 @@
 
 #include <gtest/gtest.h>
 
-#include "fit/drop_tracker.h"
+#include "measure/drop_tracker.h"
 #include "simulate/virtual_camera.h"
 
 namespace tensio::test {

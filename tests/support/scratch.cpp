@@ -3,7 +3,7 @@
 #include <fstream>
 #include <sstream>
 
-#include "capture/still_file.h"
+#include "capture/stills/still_file.h"
 
 namespace tensio::test {
 

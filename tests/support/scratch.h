@@ -3,7 +3,7 @@
 #include <filesystem>
 #include <string>
 
-#include "vision/image.h"
+#include "model/image.h"
 
 namespace tensio::test {
 

@@ -104,7 +104,7 @@ double plain_edge_position(const ImageView& image, const ScanLine& line, int cor
               image.level_at(image.address(line.x + k * line.step_x, line.y + k * line.step_y)));
         }
       });
-  return fit->values[2];
+  return fit.values[2];
 }
 
 TEST(EdgeFitter, EveryInstructionSetAgreesWithAPlainFit) {

@@ -7,9 +7,9 @@
 #include <opencv2/imgproc.hpp>
 
 #include "benchmarks/frame_pool.h"
-#include "fit/appraisal.h"
-#include "fit/drop_finder.h"
-#include "fit/drop_tracker.h"
+#include "measure/appraisal.h"
+#include "measure/drop_tracker.h"
+#include "scene/drop_finder.h"
 
 namespace tensio {
 namespace {

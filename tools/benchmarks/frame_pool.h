@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "fit/measure_settings.h"
-#include "vision/image.h"
+#include "model/image.h"
+#include "model/measure_settings.h"
 
 namespace tensio {
 

@@ -5,7 +5,7 @@
 
 #include "common/clocks.h"
 #include "common/statistics.h"
-#include "fit/gauge.h"
+#include "methods/method_runner.h"
 #include "support/scenes.h"
 
 namespace tensio {
@@ -53,7 +53,7 @@ void run(const Kind& kind) {
       settings.method = static_cast<Method>(method);
       settings.geometry = shot.drop.geometry;
       const double start_s = steady_now_s();
-      const Measurement result = Gauge(settings).measure(picture.view());
+      const Measurement result = MethodRunner(settings).measure(picture.view());
       Score& score = scores[method];
       score.costs_ms.push_back(1e3 * (steady_now_s() - start_s));
       if (std::abs(result.contact_angle_deg.value_or(0) / angle_deg - 1) < kMostAngleErrorShare)

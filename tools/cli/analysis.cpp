@@ -5,13 +5,13 @@
 
 #include <fmt/core.h>
 
+#include "capture/inputs.h"
 #include "cli/progress.h"
 #include "common/errors.h"
 #include "common/log.h"
 #include "common/stop_signal.h"
+#include "events/event_spool.h"
 #include "report/picture_choice.h"
-#include "store/event_spool.h"
-#include "store/run_frames.h"
 
 namespace tensio {
 
@@ -93,31 +93,28 @@ class Workers {
   void measure(const Input& input, Job& job) const {
     std::unique_ptr<FrameSource> source;
     try {
-      source = open_frames(input, source_);
+      source = open_source(input, source_);
     } catch (const UserError& error) {
       job.summary.fault = error.what();
       return;
     }
-    RheometerStage rheometer({.running_estimates = analysis_.running_estimates, .thermal = false},
-                             [&](const v1::Event& event) { job.spool.write(event); });
-    TrackerStage stage(analysis_.settings, input, [&](const v1::Event& event) {
-      if (!event.has_sample()) rheometer.handle(event);
-      job.spool.write(event);
-      if (event.has_sample()) rheometer.handle(event);
+    const RheometerSettings rheometer{.running_estimates = analysis_.running_estimates,
+                                      .thermal = false};
+    Pipeline pipeline(input, {analysis_.settings, rheometer}, real_clock(),
+                      [&](const v1::Event& event) { job.spool.write(event); });
+    const TrackerStage& tracker = pipeline.tracker();
+    Progress progress;
+    job.summary = pipeline.run(*source, [&](const Frame& frame, const Measurement& result) {
+      if (analysis_.overlays != nullptr && frame.fault.empty())
+        analysis_.overlays->save(frame, tracker.last_fit(), result);
+      if (analysis_.report != nullptr) job.pictures.offer(frame, tracker.last_fit(), result);
+      job.frames.store(tracker.summary().frames, std::memory_order_relaxed);
+      if (progress.due()) {
+        job.share = source->progress().value_or(0);
+        job.spool.flush();
+      }
+      return true;
     });
-    Progress clock;
-    while (std::optional<Frame> frame = stage.next_frame(*source)) {
-      const Measurement measurement = stage.measure(*frame);
-      if (analysis_.overlays != nullptr && frame->fault.empty())
-        analysis_.overlays->save(*frame, stage.last_fit(), measurement);
-      if (analysis_.report != nullptr) job.pictures.offer(*frame, stage.last_fit(), measurement);
-      job.frames.store(stage.summary().frames, std::memory_order_relaxed);
-      if (!clock.due()) continue;
-      job.share = source->progress().value_or(0);
-      job.spool.flush();
-    }
-    job.summary = stage.summary();
-    rheometer.handle(job.summary.end_event());
   }
 
   const Analysis& analysis_;
@@ -133,7 +130,8 @@ class Workers {
 void run_analysis(const Analysis& analysis) {
   // A name without its temperature is refused before anything is measured.
   for (const Input& input : analysis.inputs) {
-    const Thermometer checked({.from_names = analysis.settings.thermometer.from_names}, input);
+    const Thermometer checked({.from_names = analysis.settings.thermometer.from_names}, input,
+                              real_clock());
   }
   Workers workers(analysis);
   Progress progress;

@@ -1,13 +1,11 @@
-// Tracker and rheometer run flat out, as `analyze` does. Each input is measured on one
+// Pipelines that run flat out, as `analyze` does. Each input is measured on one
 // thread, several inputs at once, and their events are handed on in the order of the inputs. So the
 // results depend on neither the number of threads nor their timing.
 #pragma once
 
 #include "cli/command.h"
+#include "pipeline/pipeline.h"
 #include "report/report.h"
-#include "rheometer/rheometer_stage.h"
-#include "tracker/tracker_settings.h"
-#include "tracker/tracker_stage.h"
 
 namespace tensio {
 

@@ -4,12 +4,13 @@
 
 #include <fmt/core.h>
 
+#include "capture/inputs.h"
 #include "cli/analysis.h"
 #include "cli/output.h"
 #include "cli/report_file.h"
 #include "common/log.h"
 #include "common/stop_signal.h"
-#include "store/rounding.h"
+#include "formats/rounding.h"
 
 namespace tensio {
 namespace {
@@ -78,8 +79,7 @@ ExitStatus analyze(AnalyzeArguments& settings, const Words& words) {
   bool faulty = false;
   analysis.on_event = [&](const v1::Event& event) {
     notes.see(event);
-    if (!(event.has_end() || event.has_settings()) || output.names(topic_of(event)))
-      output.write(event);
+    output.write_result(event);
   };
   analysis.on_pause = [&] { output.flush(); };
   analysis.on_done = [&](const Input& input, const RunSummary& summary) {

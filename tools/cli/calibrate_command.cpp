@@ -3,14 +3,14 @@
 
 #include <fmt/core.h>
 
+#include "calibration/calibrate.h"
+#include "capture/inputs.h"
 #include "cli/command.h"
 #include "common/errors.h"
 #include "common/log.h"
 #include "common/text_file.h"
-#include "fit/calibrate.h"
-#include "store/calibration_file.h"
-#include "store/rounding.h"
-#include "store/run_frames.h"
+#include "formats/rounding.h"
+#include "settings/calibration_file.h"
 #include "tracker/tracker_settings.h"
 
 namespace tensio {
@@ -40,7 +40,7 @@ struct Pictures {
 
 void read_pictures(const Words& words, Pictures& pictures) {
   for (const Input& input : group_inputs(words)) {
-    const auto source = open_frames(input, {});
+    const auto source = open_source(input, {});
     while (const std::optional<Frame> frame = source->next()) {
       if (!frame->fault.empty())
         throw UserError(fmt::format("{}: {}", frame->source, frame->fault));

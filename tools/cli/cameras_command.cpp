@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "capture/cameras.h"
+#include "capture/cameras/cameras.h"
 #include "cli/command.h"
 #include "common/log.h"
 

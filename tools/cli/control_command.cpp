@@ -9,8 +9,8 @@
 #include "cli/command.h"
 #include "common/errors.h"
 #include "common/log.h"
-#include "store/event_format.h"
-#include "store/service_text.h"
+#include "formats/event_format.h"
+#include "formats/service_text.h"
 
 namespace tensio {
 namespace {

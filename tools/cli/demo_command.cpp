@@ -11,8 +11,9 @@
 #include "common/errors.h"
 #include "common/stop_signal.h"
 #include "monitor/monitor.h"
+#include "rig/rig_devices.h"
+#include "settings/programme_file.h"
 #include "station/station.h"
-#include "store/programme_file.h"
 
 namespace tensio {
 namespace {
@@ -34,44 +35,6 @@ amplitude = 0.03
 cycles = 5
 )";
 
-class RigPump : public Pump {
- public:
-  void set_rate(double rate_ul_per_s) override { rate = rate_ul_per_s; }
-  std::atomic<double> rate = 0;
-};
-
-// A frame is drawn while the doser answers the one before, so each answer comes a frame late.
-class RigCamera : public FrameSource {
- public:
-  RigCamera(VirtualRig& rig, const RigPump& pump) : rig_(rig), pump_(pump) {}
-
-  std::optional<Frame> next() override {
-    if (stop_requested()) return std::nullopt;
-    rig_.advance();
-    picture_ = rig_.photograph();
-    // After a pause of the whole machine it does not race to catch up, which the doser could not
-    // follow.
-    constexpr double kMostLateS = 0.02;
-    start_s_ = std::max(start_s_, steady_now_s() - rig_.time_s() - kMostLateS);
-    std::this_thread::sleep_for(
-        std::chrono::duration<double>(start_s_ + rig_.time_s() - steady_now_s()));
-    rig_.set_rate(pump_.rate);
-    return Frame{.image = picture_.view(),
-                 .index = rig_.frame() - 1,
-                 .time_s = rig_.time_s(),
-                 .arrival_unix_s = unix_now_s(),
-                 .source = kRigName};
-  }
-  [[nodiscard]] std::optional<double> progress() const override { return std::nullopt; }
-  [[nodiscard]] bool is_live() const override { return true; }
-
- private:
-  VirtualRig& rig_;
-  const RigPump& pump_;
-  double start_s_ = steady_now_s();
-  GreyImage picture_;
-};
-
 void gather_bursts(const std::stop_token& stop, const std::string& endpoint, bool attended,
                    std::vector<v1::Modulus>& bursts) {
   Subscriber subscriber({endpoint});
@@ -81,29 +44,27 @@ void gather_bursts(const std::stop_token& stop, const std::string& endpoint, boo
       continue;
     }
     if (event.has_modulus() && !event.modulus().provisional()) bursts.push_back(event.modulus());
-    if (!attended && (event.dose().state() == "done" || event.dose().state() == "stopped"))
+    const DoseActivity pump = dose_activity_named(event.dose().state());
+    if (!attended && (pump == DoseActivity::kDone || pump == DoseActivity::kStopped))
       request_stop();
   }
 }
 
 ExitStatus demo() {
   const bool attended = isatty(STDIN_FILENO) != 0 && isatty(STDERR_FILENO) != 0;
-  RigSettings truth{.relaxation_s = attended ? 1.5 : 0.4, .delay_s = 0.05};
+  RigSettings truth{.relaxation_s = attended ? 1.5 : 0.4};
   truth.drop.camera = {.width_px = 640, .height_px = 512};
-  VirtualRig rig(truth);
-  const auto pump = std::make_shared<RigPump>();
-  const Input input{.kind = Input::Kind::kVirtual, .name = kRigName, .open_virtual = [&] {
-                      return std::make_unique<RigCamera>(rig, *pump);
-                    }};
+  RigDevices rig(truth, real_clock());
+  const Input input = rig.input();
   const char* sweep = attended ? kSweep : kShortSweep;
   Preview preview;
   // Not the usual endpoint, where a client that waits for a real drop would take this for one.
-  Station station(input, {.tracker = settings_for(rig, truth),
+  Station station(input, {.tracker = rig.tracker_settings(),
                           .publisher = {.endpoint = "tcp://127.0.0.1:*"},
                           .preview = &preview,
                           .dose = {.programme = parse_programme(sweep, "the demo"),
                                    .programme_text = sweep,
-                                   .virtual_pump = pump}});
+                                   .virtual_pump = rig.pump()}});
   const std::string& endpoint = station.publisher().inner_endpoint();
   std::optional<Monitor> monitor;
   try {

@@ -3,7 +3,8 @@
 
 #include <fmt/core.h>
 
-#include "capture/video_writer.h"
+#include "capture/inputs.h"
+#include "capture/video/video_writer.h"
 #include "cli/command.h"
 #include "cli/output.h"
 #include "cli/report_file.h"
@@ -11,8 +12,7 @@
 #include "common/log.h"
 #include "common/stop_signal.h"
 #include "common/text_file.h"
-#include "store/run_frames.h"
-#include "store/run_reader.h"
+#include "runfile/run_reader.h"
 #include "tracker/tracker_stage.h"
 
 namespace tensio {
@@ -29,7 +29,7 @@ ExitStatus export_video(const Input& input, const std::filesystem::path& path) {
   if (lower_case(path.extension().string()) != ".mkv")
     throw UserError(fmt::format("{}: a lossless video's name has to end in .mkv", path.string()));
   refuse_to_overwrite(path);
-  const auto source = open_frames(input, {});
+  const auto source = open_source(input, {});
   std::optional<VideoWriter> writer;
   ImageView first;
   double start_s = 0;
@@ -66,10 +66,10 @@ void add_pictures(const Input& input, const RunReader& run, RunDigest& digest) {
   const std::uint64_t count = run.frame_count();
   for (const std::uint64_t place : std::set{std::min<std::uint64_t>(1, count), count}) {
     if (place == 0) continue;
-    const auto source = open_frames(input, {.resume_at = Bookmark{.place = place}});
+    const auto source = open_source(input, {.resume_at = Bookmark{.place = place}});
     std::optional<Frame> frame = source->next();
     if (!frame || !frame->fault.empty()) continue;
-    TrackerStage stage({}, input, [](const v1::Event&) {});
+    TrackerStage stage({}, input, real_clock(), [](const v1::Event&) {});
     const Measurement result = stage.measure(*frame);
     digest.pictures.push_back(std::make_shared<Snapshot>(*frame, stage.last_fit(), result));
   }

@@ -9,7 +9,7 @@
 #include "common/errors.h"
 #include "common/log.h"
 #include "rheometer/rheometer_stage.h"
-#include "store/table_reader.h"
+#include "tables/table_reader.h"
 
 namespace tensio {
 namespace {
@@ -74,7 +74,7 @@ ExitStatus modulus(ModulusArguments& settings, const std::string& path) {
     }
     ++used;
     if (digest != nullptr) digest->add(as_sample(reading));
-    stage->follow_doser(row.dose_state);
+    stage->follow_doser(row.dose_activity);
     stage->add(reading, source);
   };
 

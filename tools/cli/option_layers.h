@@ -2,7 +2,7 @@
 
 #include <filesystem>
 
-#include "store/settings_file.h"
+#include "settings/settings_file.h"
 
 namespace tensio {
 

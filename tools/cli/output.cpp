@@ -9,7 +9,7 @@
 
 #include "common/errors.h"
 #include "common/log.h"
-#include "store/service_text.h"
+#include "formats/service_text.h"
 
 namespace tensio {
 
@@ -55,6 +55,10 @@ void Output::write(const v1::Event& event) {
   if (event.has_gap() && !prints("gap")) log_line(describe(event.gap()));
   constexpr std::size_t kFullBytes = 1 << 16;
   if (text_.size() > kFullBytes) flush();
+}
+
+void Output::write_result(const v1::Event& event) {
+  if (!(event.has_end() || event.has_settings()) || names(topic_of(event))) write(event);
 }
 
 void Output::end_run() {

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "common/option.h"
-#include "store/event_format.h"
+#include "formats/event_format.h"
 
 namespace tensio {
 
@@ -29,6 +29,9 @@ class Output {
   // Text is held back until there is a good deal of it, or until `flush`.
   void write(const v1::Event& event);
   void flush();
+
+  // As `write`, but settings and the end are printed only if they were asked for by name.
+  void write_result(const v1::Event& event);
 
   // Flushes, after whatever sums up a run in this format.
   void end_run();

@@ -16,9 +16,9 @@ class Progress {
   void show(std::uint64_t frames, std::optional<double> share) const;
 
  private:
-  using Clock = std::chrono::steady_clock;
-  Clock::time_point start_ = Clock::now();
-  Clock::time_point shown_ = start_;
+  using SteadyClock = std::chrono::steady_clock;
+  SteadyClock::time_point start_ = SteadyClock::now();
+  SteadyClock::time_point shown_ = start_;
 };
 
 }  // namespace tensio

@@ -1,4 +1,4 @@
-// The loop of `serve --program` on the virtual rig, as fast as frames can be drawn.
+// The pipeline of `serve --program` on the virtual rig, as fast as frames can be drawn.
 #include <memory>
 
 #include <fmt/core.h>
@@ -8,12 +8,10 @@
 #include "cli/report_file.h"
 #include "cli/rig_options.h"
 #include "common/errors.h"
-#include "common/stop_signal.h"
-#include "doser/dose_events.h"
-#include "doser/dose_settings.h"
+#include "common/log.h"
+#include "pipeline/pipeline.h"
 #include "report/picture_choice.h"
-#include "rheometer/rheometer_stage.h"
-#include "tracker/tracker_stage.h"
+#include "rig/rig_devices.h"
 
 namespace tensio {
 namespace {
@@ -33,93 +31,78 @@ class Rehearsal {
   explicit Rehearsal(RehearseArguments& settings)
       : settings_(settings),
         output_(settings.output, "sample"),
-        rig_(settings.rig),
-        rheometer_({.running_estimates = settings.output.format == Format::kJsonLines},
-                   [this](const v1::Event& event) { show(event); }),
-        tracker_(settings_for(rig_, settings.rig), {Input::Kind::kVirtual, kRigName},
-                 [this](const v1::Event& event) { pass_on(event); }),
-        doser_(settings.dose.limits, [this](const std::string& text) { notify(text); }) {
+        rig_(settings.rig, clock_),
+        pipeline_(
+            rig_.input(), pipeline_settings(), clock_,
+            [this](const v1::Event& event) { show(event); },
+            [this](const Diagnostic& notice) { notify(notice); }) {
     if (Report* report = settings.report.open()) digest_ = &report->begin_run(kRigName);
   }
 
   ExitStatus run() {
-    doser_.start(*settings_.dose.programme);
-    Progress progress;
-    while (doser_.is_busy() && !stop_requested()) {
-      take_frame();
-      const DoseState& state = doser_.state();
-      if (state.activity == DoseActivity::kWaiting && rig_.time_s() > kLongestWaitS)
-        doser_.stop("no drop: " + tracker_.summary().first_reason);
-      if (!progress.due()) continue;
-      output_.flush();
-      progress.show(rig_.frame(),
-                    rig_.time_s() / (rig_.time_s() + state.remaining_s.value_or(INFINITY)));
-    }
-    rheometer_.finish();
+    pipeline_.run(
+        *rig_.input().open_virtual(),
+        [this](const Frame& frame, const Measurement& result) { return goes_on(frame, result); });
     output_.end_run();
     show_status("");
     if (digest_ != nullptr) digest_->pictures = pictures_.chosen();
     settings_.report.write();
+
     const bool for_people = settings_.output.format == Format::kTable;
     fmt::print(for_people ? stdout : stderr, "{}", beside_the_truth(bursts_, settings_.rig));
-    return doser_.state().fault.empty() ? kMeasured : kNothingMeasured;
+    return pipeline_.doser()->state().fault ? kNothingMeasured : kMeasured;
   }
 
  private:
-  void take_frame() {
-    const GreyImage picture = rig_.photograph();
-    Frame frame{.image = picture.view(),
-                .index = rig_.frame(),
-                .time_s = rig_.time_s(),
-                .source = kRigName};
-    const Measurement result = tracker_.measure(frame);
-    if (digest_ != nullptr) pictures_.offer(frame, tracker_.last_fit(), result);
-    if (doser_.update(reading_)) {
-      rig_.set_rate(doser_.state().rate_ul_per_s);
-      v1::Event event;
-      fill(doser_.state(), *event.mutable_dose());
-      event.mutable_dose()->set_time_s(rig_.time_s());
-      pass_on(event);
-    }
-    rig_.advance();
+  [[nodiscard]] PipelineSettings pipeline_settings() const {
+    PipelineSettings pipeline{.tracker = rig_.tracker_settings(), .dose = settings_.dose};
+    pipeline.rheometer->running_estimates = settings_.output.format == Format::kJsonLines;
+    pipeline.dose.virtual_pump = rig_.pump();
+    return pipeline;
   }
 
-  void pass_on(const v1::Event& event) {
-    if (event.has_settings() && event.settings().programme().empty()) {
-      v1::Event whole = event;
-      whole.mutable_settings()->set_programme(settings_.dose.programme_text);
-      return pass_on(whole);
+  bool goes_on(const Frame& frame, const Measurement& result) {
+    if (digest_ != nullptr) pictures_.offer(frame, pipeline_.tracker().last_fit(), result);
+    const double time_s = *frame.time_s;
+    const DoseState state = pipeline_.doser()->state();
+    if (state.activity == DoseActivity::kWaiting && time_s > kLongestWaitS) {
+      pipeline_.doser()->stop({StopCause::kNoDropCame, pipeline_.tracker().summary().first_reason});
+      return false;
     }
-    if (event.has_sample()) reading_ = reader_.read(event.sample());
-    show(event);
-    rheometer_.handle(event);
+    if (progress_.due()) {
+      output_.flush();
+      progress_.show(frame.index, time_s / (time_s + state.remaining_s.value_or(INFINITY)));
+    }
+    return state.activity != DoseActivity::kDone && state.activity != DoseActivity::kStopped;
   }
 
-  void show(const v1::Event& event) {
+  // The clock is virtual, and a drive must not take a rehearsal's rate for a command.
+  void show(v1::Event event) {
+    if (event.has_sample()) event.mutable_sample()->clear_arrival_unix_s();
+    if (event.has_dose()) event.mutable_dose()->clear_valid_until_unix_s();
     if (digest_ != nullptr) digest_->add(event);
     if (event.has_modulus() && !event.modulus().provisional()) bursts_.push_back(event.modulus());
-    if (!event.has_settings() || output_.names("settings")) output_.write(event);
+    output_.write_result(event);
   }
 
-  void notify(const std::string& text) {
-    log_line(fmt::format("at {:.1f} s: {}", rig_.time_s(), text));
+  void notify(const Diagnostic& notice) {
+    const double time_s = rig_.rig().time_s();
+    log_line(fmt::format("at {:.1f} s: {}", time_s, notice.text()));
     v1::Event event;
-    event.mutable_notice()->set_time_s(rig_.time_s());
-    event.mutable_notice()->set_text(text);
+    event.mutable_notice()->set_time_s(time_s);
+    event.mutable_notice()->set_text(notice.text());
     if (digest_ != nullptr) digest_->add(event);
   }
 
   RehearseArguments& settings_;
   Output output_;
+  Progress progress_;
   RunDigest* digest_ = nullptr;
   PictureChoice pictures_;
   std::vector<v1::Modulus> bursts_;
-  VirtualRig rig_;
-  RheometerStage rheometer_;
-  TrackerStage tracker_;
-  DropReader reader_;
-  DropReading reading_;
-  Doser doser_;
+  VirtualClock clock_;
+  RigDevices rig_;
+  Pipeline pipeline_;
 };
 
 ExitStatus rehearse(RehearseArguments& settings, const std::string& path) {

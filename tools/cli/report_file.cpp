@@ -7,6 +7,7 @@
 #include <fmt/core.h>
 
 #include "common/errors.h"
+#include "common/log.h"
 #include "common/text_file.h"
 
 namespace tensio {

@@ -3,8 +3,7 @@
 #include <fmt/core.h>
 
 #include "common/drop_limits.h"
-#include "store/rounding.h"
-#include "tracker/settings_message.h"
+#include "formats/rounding.h"
 
 namespace tensio {
 
@@ -48,16 +47,6 @@ Options rig_options(RigSettings& settings) {
                    {"fps", "RATE", "Frames a second (default 20)",
                     number_into(settings.frames_per_s, 1, 1000)}});
   return options;
-}
-
-TrackerSettings settings_for(const VirtualRig& rig, const RigSettings& settings) {
-  const FilmSettings& drop = settings.drop;
-  v1::Settings given;
-  auto& values = *given.mutable_values();
-  values["delta_rho"] = fmt::format("{}", drop.delta_rho_kg_per_m3);
-  values[hangs(drop.geometry) ? "needle_mm" : "px_per_mm"] =
-      fmt::format("{}", hangs(drop.geometry) ? drop.holder_mm : rig.camera().px_per_mm);
-  return settings_of(given);
 }
 
 std::string beside_the_truth(const std::vector<v1::Modulus>& bursts, const RigSettings& settings) {

@@ -5,6 +5,7 @@
 #include <fmt/core.h>
 
 #include "bus/endpoints.h"
+#include "capture/inputs.h"
 #include "cli/analysis.h"
 #include "cli/transcript.h"
 #include "common/errors.h"
@@ -12,8 +13,8 @@
 #include "common/stop_signal.h"
 #include "monitor/monitor.h"
 #include "rheometer/rheometer_service.h"
+#include "runfile/data_folder.h"
 #include "station/station.h"
-#include "store/data_folder.h"
 
 namespace tensio {
 namespace {

@@ -5,8 +5,8 @@
 
 #include <fmt/core.h>
 
-#include "capture/still_file.h"
-#include "capture/video_writer.h"
+#include "capture/stills/still_file.h"
+#include "capture/video/video_writer.h"
 #include "cli/command.h"
 #include "cli/progress.h"
 #include "cli/rig_options.h"

@@ -1,0 +1,22 @@
+// How each kind of camera is set up and streamed from.
+#pragma once
+
+#include "capture/cameras/cameras.h"
+#include "capture/video/decoded_stream.h"
+
+namespace tensio {
+
+inline constexpr std::string_view kV4l2Prefix = "v4l2:";
+inline constexpr std::string_view kGenicamPrefix = "genicam:";
+
+// Called for each opening. It sets the camera up again, as one that was unplugged has forgotten its
+// settings, and it finds the same camera or none. Throws UserError.
+using CameraPlanner = std::function<StreamPlan()>;
+
+// `source` is a device's path, or the prefix and (part of) its name.
+CameraPlanner v4l2_planner(const std::string& source, const SourceOptions& options);
+
+// `source` is the prefix and the camera's id or address; the prefix alone if there is only one.
+CameraPlanner genicam_planner(const std::string& source, const SourceOptions& options);
+
+}  // namespace tensio

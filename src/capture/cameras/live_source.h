@@ -1,0 +1,11 @@
+#pragma once
+
+#include "model/frame_source.h"
+
+namespace tensio {
+
+// A camera, an RTSP stream or a user's pipeline. Once a live one has given a frame, it is reopened
+// whenever it fails or stalls, and `options.on_notice` is told.
+std::unique_ptr<FrameSource> open_live_source(const Input& input, const SourceOptions& options);
+
+}  // namespace tensio

@@ -1,0 +1,70 @@
+#include <string_view>
+
+#include <fmt/core.h>
+#include <libexif/exif-data.h>
+#include <turbojpeg.h>
+
+#include "capture/stills/still_codecs.h"
+#include "common/errors.h"
+
+namespace tensio {
+namespace {
+
+int exif_orientation(std::span<const std::uint8_t> bytes) {
+  const std::unique_ptr<ExifData, decltype(&exif_data_unref)> exif(
+      exif_data_new_from_data(bytes.data(), bytes.size()), exif_data_unref);
+  const ExifEntry* entry =
+      exif ? exif_content_get_entry(exif->ifd[EXIF_IFD_0], EXIF_TAG_ORIENTATION) : nullptr;
+  return entry != nullptr && entry->size >= 2
+             ? exif_get_short(entry->data, exif_data_get_byte_order(exif.get()))
+             : 1;
+}
+
+// libjpeg fills in what a damaged file lacks and only warns. Padding between segments is harmless.
+void check(int status, tjhandle decoder) {
+  if (status == 0) return;
+  const std::string_view message = tjGetErrorStr2(decoder);
+  if (message.find("Premature end") != std::string_view::npos)
+    throw UserError("the file is truncated");
+  const bool harmless = message.find("extraneous bytes") != std::string_view::npos ||
+                        message.find("Corrupt") == std::string_view::npos;
+  if (tjGetErrorCode(decoder) == TJERR_FATAL || !harmless)
+    throw UserError(fmt::format("the JPEG is damaged ({})", message));
+}
+
+}  // namespace
+
+Still decode_jpeg(std::span<const std::uint8_t> bytes) {
+  const std::unique_ptr<void, decltype(&tjDestroy)> decoder(tjInitDecompress(), tjDestroy);
+  int width = 0;
+  int height = 0;
+  int subsampling = 0;
+  int colours = 0;
+  check(tjDecompressHeader3(decoder.get(), bytes.data(), bytes.size(), &width, &height,
+                            &subsampling, &colours),
+        decoder.get());
+  if (width == 0) throw UserError("the file is truncated");
+  check_picture_size(width, height);
+  Still still{GreyImage(width, height, 1), exif_orientation(bytes)};
+  check(tjDecompress2(decoder.get(), bytes.data(), bytes.size(), still.pixels.row(0), width, 0,
+                      height, TJPF_GRAY, TJFLAG_ACCURATEDCT | TJFLAG_LIMITSCANS),
+        decoder.get());
+  return still;
+}
+
+std::string encode_jpeg(const std::uint8_t* pixels, int width, int height, int channels,
+                        int quality) {
+  const std::unique_ptr<void, decltype(&tjDestroy)> encoder(tjInitCompress(), tjDestroy);
+  // Colour at full resolution, or thin lines would smear.
+  const int sampling = channels == 1 ? TJSAMP_GRAY : TJSAMP_444;
+  std::string jpeg(tjBufSize(width, height, sampling), '\0');
+  auto* start = reinterpret_cast<unsigned char*>(jpeg.data());
+  unsigned long size = jpeg.size();
+  if (tjCompress2(encoder.get(), pixels, width, 0, height, channels == 1 ? TJPF_GRAY : TJPF_RGB,
+                  &start, &size, sampling, quality, TJFLAG_NOREALLOC) != 0)
+    throw UserError(fmt::format("a picture cannot be encoded: {}", tjGetErrorStr2(encoder.get())));
+  jpeg.resize(size);
+  return jpeg;
+}
+
+}  // namespace tensio

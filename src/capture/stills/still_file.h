@@ -1,0 +1,40 @@
+// Reads PNG, JPEG, BMP and TIFF as grey pictures at their full depth, and writes PNG and JPEG. The
+// codecs are called directly: OpenCV's reader loads 140 libraries at start-up and accepts truncated
+// files.
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <optional>
+#include <span>
+
+#include "model/image.h"
+
+namespace tensio {
+
+struct Still {
+  GreyImage pixels;
+  int orientation = 1;  // the EXIF code
+
+  // Upright, and with the white level of a 10 to 14-bit camera recognised.
+  [[nodiscard]] ImageView view() const;
+};
+
+// The pages of one file. Errors are UserError, without the file's name.
+class StillFile {
+ public:
+  virtual ~StillFile() = default;
+  virtual std::optional<Still> next_page() = 0;
+};
+
+// By its first bytes, not its name.
+bool is_still_file(const std::filesystem::path& path);
+std::unique_ptr<StillFile> open_still_file(const std::filesystem::path& path);
+
+// `channels` is 1 (grey) or 3 (RGB), 8 bits each, in rows without padding.
+void write_png(const std::filesystem::path& path, const std::uint8_t* pixels, int width, int height,
+               int channels);
+std::string encode_jpeg(const std::uint8_t* pixels, int width, int height, int channels,
+                        int quality);
+
+}  // namespace tensio

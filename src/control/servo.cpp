@@ -1,0 +1,106 @@
+#include "control/servo.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "common/line_sums.h"
+
+namespace tensio {
+namespace {
+
+constexpr double kQuickestS = 0.3;
+constexpr double kSlopeSlowness = 15;
+
+// Until the delay is known. Any quicker, and a delay of half a second would make the loop ring.
+constexpr double kCautiousS = 0.6;
+
+// A film's modulus is not known beforehand. Taking it for this, and going slowly, stays stable for
+// films that are ten times stiffer.
+constexpr double kAssumedModulusMnPerM = 50;
+constexpr double kTensionSlowness = 6;
+
+// Noise must not send the motor back and forth through its backlash.
+constexpr double kReversalShare = 4e-4;  // of the volume
+
+// Slack is taken up over a few ticks, so that a late one does not overshoot.
+constexpr double kSlackShare = 0.8;
+
+constexpr double kWindowPeriods = 1.5;
+constexpr double kFirstLessonPeriods = 0.05;
+constexpr double kLessonPeriods = 0.5;
+constexpr double kShortestLessonS = 0.25;
+
+}  // namespace
+
+void Servo::Follower::add(double reading, double elapsed_s, double time_constant_s) {
+  const double share = 1 - std::exp(-elapsed_s / time_constant_s);
+  const double surprise = reading - after(elapsed_s);
+  level = after(elapsed_s) + share * surprise;
+  slope_per_s += share * surprise / (kSlopeSlowness * time_constant_s);
+}
+
+double Servo::exponent() const {
+  return held_ == Held::kArea ? area_exponent_ : held_ == Held::kVolume ? 1 : tension_exponent_;
+}
+
+double Servo::offset_of(const DropReading& reading) const {
+  return *reading.volume_mm3 -
+         pump.traits().gain * pump.plunger_ul(reading.time_s - pump.traits().delay_s);
+}
+
+double Servo::shape_of(const DropReading& reading) const {
+  return std::log(*reading.volume_mm3) - std::log(*reading.value_of(held_)) / exponent();
+}
+
+void Servo::take_hold(Held held, const DropReading& reading) {
+  held_ = held;
+  last_ = reading;
+  if (held == Held::kTension)
+    tension_exponent_ = area_exponent_ * kAssumedModulusMnPerM / *reading.tension_mn_per_m;
+  offset_ul_.level = offset_of(reading);
+  shape_ = {shape_of(reading), 0};
+}
+
+void Servo::observe(const DropReading& reading, double period_s) {
+  const double elapsed_s = reading.time_s - last_.time_s;
+  last_ = reading;
+  pump.observe(reading.time_s, *reading.volume_mm3);
+  sizes_.push_back({reading.time_s, std::log(*reading.volume_mm3), std::log(*reading.area_mm2)});
+  if (elapsed_s <= 0) return;
+  const double time_constant_s = std::max(kQuickestS, 2 * (lead_s() + elapsed_s));
+  offset_ul_.add(offset_of(reading), elapsed_s,
+                 std::max(time_constant_s, pump.has_learnt() ? 0 : kCautiousS));
+  shape_.add(shape_of(reading), elapsed_s,
+             time_constant_s * (held_ == Held::kTension ? kTensionSlowness : 1));
+  const double lesson_s = period_s * (pump.has_learnt() ? kLessonPeriods : kFirstLessonPeriods);
+  if (reading.time_s > learnt_s_ + std::max(lesson_s, kShortestLessonS)) learn(reading, period_s);
+}
+
+void Servo::learn(const DropReading& reading, double period_s) {
+  learnt_s_ = reading.time_s;
+  while (sizes_.front()[0] < reading.time_s - kWindowPeriods * period_s) sizes_.pop_front();
+  if (!pump.learn(kWindowPeriods * period_s)) return;
+  offset_ul_ = {offset_of(reading), pump.drift_ul_per_s()};
+
+  LineSums sizes;
+  for (const auto& [time_s, volume, area] : sizes_) sizes.add(volume, area);
+  const double lag = shape_.level - shape_of(reading);
+  area_exponent_ = std::clamp(sizes.slope(), 0.2, 1.5);
+  shape_.level = shape_of(reading) + lag;
+}
+
+double Servo::rate_for(double wanted, int heading, double tick_s) {
+  const PumpTraits& traits = pump.traits();
+  const double ahead_s = tick_s + traits.delay_s;
+  const double volume_mm3 = std::exp(shape_.after(ahead_s) + wanted / exponent());
+  const double plunger_ul = pump.plunger_ul(last_.time_s);
+  const double move_ul = (volume_mm3 - offset_ul_.after(ahead_s)) / traits.gain - plunger_ul;
+  if (move_ul * direction_ < 0 &&
+      (heading == -direction_ || std::abs(move_ul) > kReversalShare * volume_mm3))
+    direction_ = -direction_;
+  const double slack_ul =
+      plunger_ul - (direction_ < 0 ? traits.backlash_ul : 0) - pump.motor_ul(last_.time_s);
+  return (kSlackShare * slack_ul + (move_ul * direction_ > 0 ? move_ul : 0)) / tick_s;
+}
+
+}  // namespace tensio

@@ -1,0 +1,72 @@
+// Makes the drop's area, volume or tension follow a reference. It works out the volume that is
+// needed one delay from now, and from that where the motor has to be. What the model of the pump
+// leaves unexplained, such as evaporation, is followed and allowed for.
+#pragma once
+
+#include <optional>
+
+#include "control/programme.h"
+#include "control/pump_model.h"
+
+namespace tensio {
+
+struct DropReading {
+  double time_s = 0;
+  std::optional<double> area_mm2;
+  std::optional<double> volume_mm3;
+  std::optional<double> tension_mn_per_m;
+  std::optional<double> worthington;
+  std::optional<double> falling_volume_mm3;  // of a hanging drop
+
+  [[nodiscard]] std::optional<double> value_of(Held held) const {
+    return held == Held::kArea ? area_mm2 : held == Held::kVolume ? volume_mm3 : tension_mn_per_m;
+  }
+};
+
+class Servo {
+ public:
+  // Before the first `observe`, and whenever the quantity changes or the drop has been left alone.
+  void take_hold(Held held, const DropReading& reading);
+
+  // The reading has a volume and the held quantity. `period_s` is that of the motion, or its scale.
+  void observe(const DropReading& reading, double period_s);
+
+  // The rate for the next `tick_s`, which makes the quantity's logarithm `wanted` at `lead_s()`
+  // after that. `heading` is the sign of the reference's slope there.
+  double rate_for(double wanted, int heading, double tick_s);
+
+  [[nodiscard]] double lead_s() const { return pump.traits().delay_s; }
+
+  // d ln(area) / d ln(volume)
+  [[nodiscard]] double area_exponent() const { return area_exponent_; }
+
+  // Every rate that is given to the pump has to be noted here, whoever chose it.
+  PumpModel pump;
+
+ private:
+  // A level that follows its readings, with a slope that follows much more slowly.
+  struct Follower {
+    double level = 0;
+    double slope_per_s = 0;
+
+    void add(double reading, double elapsed_s, double time_constant_s);
+    [[nodiscard]] double after(double seconds) const { return level + slope_per_s * seconds; }
+  };
+
+  [[nodiscard]] double exponent() const;
+  [[nodiscard]] double offset_of(const DropReading& reading) const;
+  [[nodiscard]] double shape_of(const DropReading& reading) const;
+  void learn(const DropReading& reading, double period_s);
+
+  Held held_ = Held::kArea;
+  DropReading last_;
+  Follower offset_ul_;  // the volume less the pump's part
+  Follower shape_;      // ln(volume) less ln(quantity) over its exponent
+  int direction_ = 1;
+  double area_exponent_ = 0.7;
+  double tension_exponent_ = 1;
+  double learnt_s_ = 0;
+  std::deque<std::array<double, 3>> sizes_;  // time, ln(volume), ln(area)
+};
+
+}  // namespace tensio

@@ -1,0 +1,196 @@
+#include "control/step_runner.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include <fmt/core.h>
+
+#include "common/line_sums.h"
+#include "common/numbers.h"
+
+namespace tensio {
+namespace {
+
+using Kind = DoseStep::Kind;
+
+// A hold goes to its target at this share a second.
+constexpr double kApproachPerS = 0.02;
+constexpr double kUsualPeriodS = 10;
+
+// The rest of the pump's rate is for corrections and backlash.
+constexpr double kUsableRateShare = 0.7;
+
+// The first cycles are for learning the pump, and for the film to forget the start.
+constexpr int kSettlingCycles = 2;
+constexpr int kFewestMeasuredCycles = 3;
+constexpr double kHarmonicGainPerCycle = 1.2;
+constexpr double kFirstCorrectedCycle = 0.75;
+
+constexpr double kOnTargetShare = 0.02;
+constexpr double kLeastFutileTravelUl = 10;
+constexpr double kMostAreaRatio = 2;  // in holding a tension
+
+// Growth slows as if it were to end a little further on, so that it does arrive.
+constexpr double kGrowthApproachS = 1.5;
+constexpr double kGrowthAim = 1.02;
+
+}  // namespace
+
+double StepRunner::reference_at(double time_s) const {
+  const DoseStep& now = step();
+  const double elapsed_s = std::max(time_s - *start_s_, 0.0);
+  switch (now.kind) {
+    case Kind::kSine:
+      return level_ + std::log1p(amplitude_ * std::sin(2 * kPi * now.frequency_hz *
+                                                       std::min(elapsed_s, now.seconds)));
+    case Kind::kStep:
+      return level_ + (elapsed_s > 0 ? std::log1p(now.change) : 0);
+    case Kind::kRamp:
+      return level_ + std::log1p(now.change * std::min(elapsed_s / now.seconds, 1.0));
+    default:
+      return level_ + (now.target
+                           ? std::clamp(std::log(*now.target) - level_, -kApproachPerS * elapsed_s,
+                                        kApproachPerS * elapsed_s)
+                           : 0);
+  }
+}
+
+void StepRunner::begin_step(const DropReading& reading, double start_s) {
+  const DoseStep& now = step();
+  start_s_ = start_s;
+  corrections_ = {};
+  tensions_.clear();
+  on_target_motor_ul_ = servo_.pump.motor_ul(reading.time_s);
+  if (now.kind == Kind::kGrow) return held_.reset();
+  first_area_mm2_ = *reading.area_mm2;
+  if (held_ != now.held) {
+    held_ = now.held;
+    level_ = std::log(*reading.value_of(now.held));
+    servo_.take_hold(now.held, reading);
+  }
+  if (now.kind != Kind::kSine) return;
+  const double rate_per_share = 2 * kPi * now.frequency_hz * *reading.volume_mm3 /
+                                servo_.area_exponent() / servo_.pump.traits().gain;
+  amplitude_ = std::min(now.amplitude, kUsableRateShare * most_rate_ul_per_s_ / rate_per_share);
+  if (amplitude_ < now.amplitude) {
+    notify_({Notice::kAmplitudeCut, now.frequency_hz, 100 * amplitude_, 100 * now.amplitude});
+  }
+}
+
+void StepRunner::end_step() {
+  ++index_;
+  start_s_.reset();
+}
+
+double StepRunner::rate_for(const DropReading& reading, double tick_s) {
+  if (step().kind != Kind::kGrow && !reading.value_of(step().held))
+    throw DoseFault{{StopCause::kNoTension}};
+  if (!start_s_) begin_step(reading, reading.time_s + servo_.lead_s());
+  if (step().kind == Kind::kGrow) return grow(reading);
+
+  const double ahead_s = reading.time_s + servo_.lead_s();
+  const bool settled = step().kind == Kind::kEquilibrium && is_in_equilibrium(reading);
+  if (!settled && ahead_s + tick_s / 2 < *start_s_ + step().seconds) return follow(reading, tick_s);
+  if (!settled && step().kind == Kind::kEquilibrium)
+    notify_({Notice::kNoEquilibrium, step().seconds});
+  level_ = reference_at(settled ? ahead_s : *start_s_ + step().seconds);
+  end_step();
+  return is_done() ? 0 : rate_for(reading, tick_s);
+}
+
+double StepRunner::grow(const DropReading& reading) {
+  const DoseStep& now = step();
+  // A cap that is just forming has no tension, and its Worthington number means nothing yet.
+  std::optional<double> wanted_mm3 = now.target;
+  if (now.worthington && reading.worthington && reading.tension_mn_per_m && reading.volume_mm3)
+    wanted_mm3 = *reading.volume_mm3 * *now.worthington / *reading.worthington;
+  if (!reading.volume_mm3 || !wanted_mm3) {
+    const double travel_ul = servo_.pump.motor_ul(reading.time_s) - on_target_motor_ul_;
+    if (travel_ul > 2 * kLeastFutileTravelUl + now.target.value_or(0))
+      throw DoseFault{{StopCause::kNoDropGrew, travel_ul}};
+    return now.rate_ul_per_s;
+  }
+  if (*reading.volume_mm3 >= *wanted_mm3) {
+    end_step();
+    return 0;
+  }
+  return std::min(now.rate_ul_per_s, (kGrowthAim * *wanted_mm3 - *reading.volume_mm3) /
+                                         std::max(kGrowthApproachS, 5 * servo_.lead_s()));
+}
+
+double StepRunner::follow(const DropReading& reading, double tick_s) {
+  const DoseStep& now = step();
+  const bool is_sine = now.kind == Kind::kSine;
+  servo_.observe(reading, is_sine ? 1 / now.frequency_hz : kUsualPeriodS);
+  const double error = reference_at(reading.time_s) - std::log(*reading.value_of(now.held));
+  const double motor_ul = servo_.pump.motor_ul(reading.time_s);
+  if (std::abs(error) < kOnTargetShare) on_target_motor_ul_ = motor_ul;
+  if (std::abs(motor_ul - on_target_motor_ul_) >
+      std::max(kLeastFutileTravelUl, 2 * *reading.volume_mm3))
+    throw DoseFault{{StopCause::kDropDoesNotFollow}};
+  if (now.held == Held::kTension &&
+      std::abs(std::log(*reading.area_mm2 / first_area_mm2_)) > std::log(kMostAreaRatio))
+    throw DoseFault{{StopCause::kTensionOutOfReach}};
+
+  const double ahead_s = reading.time_s + servo_.lead_s() + tick_s;
+  double wanted = reference_at(ahead_s);
+  const double change = wanted - reference_at(ahead_s - tick_s);
+  if (is_sine) {
+    learn_harmonics(error, reading.time_s, tick_s);
+    const double turn_rad = 2 * kPi * now.frequency_hz * (ahead_s - *start_s_);
+    for (int k = 0; k < std::ssize(corrections_); ++k)
+      wanted += (corrections_[k] * std::polar(1.0, (k + 1) * turn_rad)).real();
+  }
+  return servo_.rate_for(wanted, change > 0 ? 1 : change < 0 ? -1 : 0, tick_s);
+}
+
+// What is wrong in the same way in every cycle is added to the reference, which takes it out.
+void StepRunner::learn_harmonics(double error, double time_s, double tick_s) {
+  const double cycles = step().frequency_hz * (time_s - *start_s_);
+  if (cycles < kFirstCorrectedCycle) return;
+  for (int k = 0; k < std::ssize(corrections_); ++k) {
+    std::complex<double>& correction = corrections_[k];
+    correction += 2 * kHarmonicGainPerCycle / (k + 1) * step().frequency_hz * tick_s * error *
+                  std::polar(1.0, -2 * kPi * (k + 1) * cycles);
+    // A pump that cannot follow would otherwise be asked for ever more.
+    correction /= std::max(1.0, std::abs(correction) / (0.3 * amplitude_));
+  }
+}
+
+bool StepRunner::is_in_equilibrium(const DropReading& reading) {
+  if (!reading.tension_mn_per_m) return false;
+  const double window_s = step().window_s;
+  constexpr double kPointsInAWindow = 500;
+  if (!tensions_.empty() && reading.time_s < tensions_.back()[0] + window_s / kPointsInAWindow)
+    return false;
+  tensions_.push_back({reading.time_s, *reading.tension_mn_per_m});
+  if (tensions_.front()[0] > reading.time_s - window_s) return false;
+  while (tensions_[1][0] <= reading.time_s - window_s) tensions_.pop_front();
+  LineSums drift;
+  for (const auto& [time_s, tension] : tensions_) drift.add(time_s - reading.time_s, tension);
+  return std::abs(60 * drift.slope()) < step().drift_mn_per_m_per_min;
+}
+
+DoseActivity StepRunner::activity(double time_s) const {
+  if (is_done()) return DoseActivity::kDone;
+  const DoseStep& now = step();
+  if (now.kind == Kind::kGrow) return DoseActivity::kGrowing;
+  if (!start_s_) return index_ == 0 ? DoseActivity::kWaiting : DoseActivity::kHolding;
+  if (now.kind != Kind::kSine)
+    return now.kind == Kind::kRamp ? DoseActivity::kMoving : DoseActivity::kHolding;
+  const int settling = std::clamp(now.cycles - kFewestMeasuredCycles, 0, kSettlingCycles);
+  return (time_s - *start_s_) * now.frequency_hz < settling ? DoseActivity::kSettling
+                                                            : DoseActivity::kOscillating;
+}
+
+std::optional<double> StepRunner::target_at(double time_s) const {
+  return needs_a_drop() && start_s_ ? std::optional(std::exp(reference_at(time_s))) : std::nullopt;
+}
+
+double StepRunner::remaining_s(double time_s) const {
+  double seconds = start_s_ ? -std::clamp(time_s - *start_s_, 0.0, step().seconds) : 0;
+  for (std::size_t i = index_; i < programme_.size(); ++i) seconds += programme_[i].seconds;
+  return seconds;
+}
+
+}  // namespace tensio

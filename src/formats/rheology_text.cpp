@@ -1,0 +1,157 @@
+#include "formats/rheology_text.h"
+
+#include <utility>
+
+#include "common/log.h"
+#include "formats/rounding.h"
+
+namespace tensio {
+namespace {
+
+constexpr int kMostRowsInTheTable = 1000;
+
+constexpr std::string_view kHeading =
+    "     from        to frequency  strain       |E|       ±   phase       ±        E'       E''\n"
+    "        s         s        Hz       %      mN/m    mN/m       °       °      mN/m      mN/m\n";
+
+std::string row_of(const v1::Modulus& modulus) {
+  std::string row = fmt::format(
+      "{:9.2f}{:10.2f}{:#10.4g}{:8.2f}{:10.3f}{:8.3f}{:>16}{:10.3f}{:10.3f}", modulus.start_s(),
+      modulus.end_s(), modulus.frequency_hz(), 100 * modulus.strain_amplitude(),
+      modulus.modulus_mn_per_m(), modulus.modulus_sd_mn_per_m(),
+      modulus.has_phase_deg()
+          ? fmt::format("{:8.2f}{:8.2f}", modulus.phase_deg(), modulus.phase_sd_deg())
+          : "-       -",
+      modulus.storage_mn_per_m(), modulus.loss_mn_per_m());
+  for (const std::string& warning : modulus.warnings())
+    row += fmt::format("  [{}]", printable(short_name(warning)));
+  return row + '\n';
+}
+
+std::string phase_of(const v1::Modulus& modulus) {
+  return modulus.has_phase_deg() ? with_error(modulus.phase_deg(), modulus.phase_sd_deg()) + "°"
+                                 : "undefined";
+}
+
+std::string in_mn_per_m(double value, double sd) { return with_error(value, sd) + " mN/m"; }
+
+template <typename Message>
+void add_warnings(const Message& message, std::string& text) {
+  for (const std::string& warning : message.warnings()) add_line(text, "warning", warning);
+}
+
+void append_burst(const v1::Modulus& modulus, std::string& text) {
+  text += fmt::format("\nmodulus from {:.2f} to {:.2f} s ({:.1f} cycles)\n", modulus.start_s(),
+                      modulus.end_s(), modulus.cycles());
+  add_line(text, "frequency",
+           with_error(modulus.frequency_hz(), modulus.frequency_sd_hz()) + " Hz");
+  add_line(text, "|E|", in_mn_per_m(modulus.modulus_mn_per_m(), modulus.modulus_sd_mn_per_m()));
+  add_line(text, "phase", phase_of(modulus));
+  add_line(text, "E' storage",
+           in_mn_per_m(modulus.storage_mn_per_m(), modulus.storage_sd_mn_per_m()));
+  add_line(text, "E'' loss", in_mn_per_m(modulus.loss_mn_per_m(), modulus.loss_sd_mn_per_m()));
+  add_line(
+      text, "viscosity",
+      with_error(modulus.viscosity_mn_s_per_m(), modulus.viscosity_sd_mn_s_per_m()) + " mN s/m");
+  add_line(text, "mean tension",
+           in_mn_per_m(modulus.mean_tension_mn_per_m(), modulus.mean_tension_sd_mn_per_m()));
+  add_line(
+      text, "strain",
+      with_error(100 * modulus.strain_amplitude(), 100 * modulus.strain_amplitude_sd()) + " %");
+  if (modulus.has_tension_thd()) {
+    add_line(text, "distortion",
+             fmt::format("area {:.1f} %, tension {:.1f} %", 100 * modulus.area_thd(),
+                         100 * modulus.tension_thd()));
+  }
+  if (modulus.has_stiffening_extension() && modulus.has_stiffening_compression()) {
+    add_line(text, "stiffening",
+             fmt::format("extension {:+.2f}, compression {:+.2f}", modulus.stiffening_extension(),
+                         modulus.stiffening_compression()));
+  }
+  add_line(text, "energy lost",
+           fmt::format("{:.3g} mJ/m² a cycle", modulus.energy_lost_mj_per_m2()));
+  add_warnings(modulus, text);
+}
+
+void append_step(const v1::Step& step, std::string& text) {
+  text += fmt::format("\nstep of {:+.2f} % at {:.2f} s, held to {:.2f} s\n", 100 * step.strain(),
+                      step.start_s(), step.end_s());
+  if (step.has_relaxation_time_s())
+    add_line(text, "relaxes in",
+             with_error(step.relaxation_time_s(), step.relaxation_time_sd_s()) + " s");
+  add_line(text, "modulus",
+           fmt::format("{:.2f} mN/m at first", step.initial_modulus_mn_per_m()) +
+               (step.has_final_modulus_mn_per_m()
+                    ? fmt::format(", {:.2f} at last", step.final_modulus_mn_per_m())
+                    : ""));
+  add_warnings(step, text);
+}
+
+void append_relaxation(const v1::Relaxation& fit, std::string& text) {
+  const bool diffusion = fit.model() == "lucassen";
+  text += fmt::format("\n{} model of {} bursts\n", model_name(fit), fit.bursts());
+  add_line(text, "limit E0", in_mn_per_m(fit.limit_mn_per_m(), fit.limit_sd_mn_per_m()));
+  if (diffusion) {
+    add_line(
+        text, "omega_D",
+        with_error(1 / fit.time_s(), fit.time_sd_s() / (fit.time_s() * fit.time_s())) + " rad/s");
+  } else {
+    add_line(text, "relaxes in", with_error(fit.time_s(), fit.time_sd_s()) + " s");
+  }
+  if (fit.has_equilibrium_mn_per_m())
+    add_line(text, "equilibrium",
+             in_mn_per_m(fit.equilibrium_mn_per_m(), fit.equilibrium_sd_mn_per_m()));
+  add_line(text, "fit",
+           fmt::format("misses by {:.2g} % (rms), reduced chi-square {:.3g}",
+                       100 * fit.rms_misfit(), fit.reduced_chi_square()));
+  add_warnings(fit, text);
+}
+
+void append_linear_range(const v1::LinearRange& range, std::string& text) {
+  text += fmt::format("\namplitude sweep of {} bursts at {:.4g} Hz\n", range.bursts(),
+                      range.frequency_hz());
+  add_line(text, "linear",
+           fmt::format("{:.2f} mN/m, up to a strain of {:.2f} %", range.modulus_mn_per_m(),
+                       100 * range.linear_to_strain()));
+  add_line(text, "non-linear",
+           range.has_non_linear_from_strain()
+               ? fmt::format("from {:.2f} %", 100 * range.non_linear_from_strain())
+               : "not reached");
+}
+
+}  // namespace
+
+bool RheologyText::append(const v1::Event& event, std::string& text) {
+  if (event.has_cycle()) {
+    if (!with_cycles_) return false;
+    if (!std::exchange(in_cycles_, true)) text.append("\ncycles\n").append(kHeading);
+    text += row_of(event.cycle());
+    return true;
+  }
+  const v1::Modulus& modulus = event.modulus();
+  if (modulus.provisional()) {
+    text += fmt::format("  so far: |E| {}, phase {}, {:.4g} Hz\n",
+                        in_mn_per_m(modulus.modulus_mn_per_m(), modulus.modulus_sd_mn_per_m()),
+                        phase_of(modulus), modulus.frequency_hz());
+    return false;
+  }
+  in_cycles_ = false;
+  if (event.has_modulus()) {
+    append_burst(modulus, text);
+    burst_rows_ += row_of(modulus);
+    ++bursts_;
+  }
+  if (event.has_relaxation() || event.has_linear_range() || bursts_ == kMostRowsInTheTable)
+    append_burst_table(text);
+  if (event.has_step()) append_step(event.step(), text);
+  if (event.has_relaxation()) append_relaxation(event.relaxation(), text);
+  if (event.has_linear_range()) append_linear_range(event.linear_range(), text);
+  return true;
+}
+
+void RheologyText::append_burst_table(std::string& text) {
+  if (std::exchange(bursts_, 0) > 1) text.append("\nbursts\n").append(kHeading).append(burst_rows_);
+  burst_rows_.clear();
+}
+
+}  // namespace tensio

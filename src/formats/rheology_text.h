@@ -1,0 +1,46 @@
+// Rheology's events for people.
+#pragma once
+
+#include <string>
+
+#include <fmt/core.h>
+
+#include "common/log.h"
+#include "events/events.h"
+
+namespace tensio {
+
+// Of a diagnostic that came over the wire.
+inline std::string_view short_name(std::string_view message) {
+  return message.substr(0, message.find(':'));
+}
+
+// One line of a paragraph.
+inline void add_line(std::string& text, std::string_view label, std::string_view value) {
+  text += fmt::format("  {:<15}{}\n", label, printable(value));
+}
+
+inline std::string model_name(const v1::Relaxation& fit) {
+  return fit.model() == "lucassen"  ? "Lucassen-van den Tempel"
+         : fit.model() == "maxwell" ? "Maxwell"
+                                    : "Standard solid";
+}
+
+class RheologyText {
+ public:
+  explicit RheologyText(bool with_cycles) : with_cycles_(with_cycles) {}
+
+  // Tells whether it wrote a paragraph or a heading, after which another table needs its own again.
+  bool append(const v1::Event& event, std::string& text);
+
+  // The bursts since the last such table side by side, if there were several.
+  void append_burst_table(std::string& text);
+
+ private:
+  bool with_cycles_;
+  bool in_cycles_ = false;
+  std::string burst_rows_;
+  int bursts_ = 0;
+};
+
+}  // namespace tensio

@@ -1,0 +1,36 @@
+#pragma once
+
+#include "fit/outline_meter.h"
+#include "fit/pose_fit.h"
+#include "model/calibration.h"
+#include "scene/holder.h"
+
+namespace tensio {
+
+// Everything known about the drop in one frame. It borrows from the tracker that made it, and
+// lasts until that measures again.
+struct DropFit {
+  const Scene& scene;
+  const Calibration& calibration;
+  const DropOutline& outline;
+  const PoseFit& fit;
+  const OutlineMeter& meter;
+  const Holder& holder;
+  Stretch stretch;
+  bool hanging;
+
+  [[nodiscard]] bool is_inlier(std::size_t edge) const {
+    const float precision = meter.points().precision(edge);
+    return precision > 0 && std::abs(meter.points().residual_px(edge)) * precision < fit.cutoff;
+  }
+
+  // Wider, since a stretch that departs smoothly from the profile is not dirt.
+  [[nodiscard]] bool is_near_profile(std::size_t edge) const {
+    constexpr double kCutoffs = 3;
+    const float precision = meter.points().precision(edge);
+    return precision > 0 &&
+           std::abs(meter.points().residual_px(edge)) * precision <= kCutoffs * fit.cutoff;
+  }
+};
+
+}  // namespace tensio

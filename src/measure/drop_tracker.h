@@ -1,0 +1,71 @@
+// Measures a drop in frame after frame. Each frame starts from the last, and the whole picture is
+// searched again whenever that fails, so a drop may jump, fall off or come back. Only the holder is
+// averaged over frames: tension never is. A followed frame does not allocate.
+//
+//   DropTracker tracker({.delta_rho_kg_per_m3 = 997, .needle_mm = 0.7176});
+//   const Measurement result = tracker.measure(image);
+//
+// One thread at a time.
+#pragma once
+
+#include <optional>
+
+#include "measure/drop_fit.h"
+#include "scene/acquisition.h"
+#include "scene/holder_memory.h"
+
+namespace tensio {
+
+// Points `scene` at the part of the picture that is to be measured, with the lens of `calibration`.
+// That starts out empty, and is filled in.
+Failure set_scene(const ImageView& image, const MeasureSettings& settings, Scene& scene,
+                  Calibration& calibration);
+
+class DropTracker {
+ public:
+  explicit DropTracker(const MeasureSettings& settings) : settings_(settings) {}
+
+  Measurement measure(const ImageView& image);
+
+  // Becomes as new, for a picture that has nothing to do with the last.
+  void reset();
+
+  [[nodiscard]] const MeasureSettings& settings() const { return settings_; }
+  void set_delta_rho(std::optional<double> kg_per_m3) { settings_.delta_rho_kg_per_m3 = kg_per_m3; }
+
+  // The fit behind the last measurement, if that succeeded. It refers to that frame's pixels.
+  [[nodiscard]] std::optional<DropFit> last_fit() const;
+
+  // Whether the last measurement needed no search of the whole picture.
+  [[nodiscard]] bool followed() const { return followed_; }
+
+ private:
+  // How the fit looked when the drop was found; a much worse one means that it has been lost.
+  struct FirstFit {
+    double first_arc = 0;
+    bool hanging = true;
+    double inlier_share = 0;
+    double residual_px = 0;
+    float blur_px = 0;
+    double reach_px = 0;
+  };
+
+  bool follow(FirstFit& first_fit);
+  Failure acquire();
+  bool fit_outline(DropPose pose, const Holder& holder, double first_arc);
+  [[nodiscard]] double inlier_share() const;
+
+  MeasureSettings settings_;
+  Calibration calibration_;
+  Scene scene_;
+  OutlineMeter meter_;
+  HolderSurvey survey_;
+  HolderMemory memory_;
+  HolderMemory::Change change_;
+  std::optional<FirstFit> first_fit_;
+  PoseFit fit_;
+  DropOutline outline_{DropPose{}};
+  bool followed_ = false;
+};
+
+}  // namespace tensio

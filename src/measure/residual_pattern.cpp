@@ -1,0 +1,160 @@
+#include "measure/residual_pattern.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "common/numbers.h"
+
+namespace tensio {
+namespace {
+
+constexpr int kBlocksPerSide = 8;
+constexpr int kFewestPerBlock = 4;
+constexpr double kMostlyNoiseShare = 0.35;  // a smaller pattern adds under 7 % to the residual
+
+// The share of a side, from its end, on which the contact angle's own slope is fitted.
+constexpr double kContactShare = 0.3;
+constexpr double kClearSlopeInSd = 4;
+
+struct Block {
+  float looked_at = 0;
+  float count = 0;
+  float sum = 0;
+  float squares = 0;
+
+  [[nodiscard]] bool usable() const { return count >= kFewestPerBlock; }
+  [[nodiscard]] double mean() const { return sum / count; }
+  [[nodiscard]] double variance_of_mean() const {
+    return (squares - sum * mean()) / (count * (count - 1));
+  }
+};
+
+// Least squares on polynomials made orthogonal, so that each degree can be judged alone.
+class Parabola {
+ public:
+  void add(double s, double r) {
+    double power = 1;
+    for (std::size_t k = 0; k < powers_.size(); ++k, power *= s) {
+      powers_[k] += power;
+      if (k < products_.size()) products_[k] += power * r;
+    }
+    squares_ += r * r;
+  }
+
+  // From the terms that stand clear of the noise.
+  [[nodiscard]] double clear_slope_at_zero() const {
+    const double count = powers_[0];
+    if (count < 3 * kFewestPerBlock) return 0;
+    const double ss = powers_[2] - square(powers_[1]) / count;
+    const double sq = powers_[3] - powers_[1] * powers_[2] / count;
+    const double qq = powers_[4] - square(powers_[2]) / count - square(sq) / ss;
+    const double sr = products_[1] - powers_[1] * products_[0] / count;
+    const double qr = products_[2] - powers_[2] * products_[0] / count - sq * sr / ss;
+    const double linear = square(sr) / ss;
+    const double bent = square(qr) / qq;
+    const double clear = square(kClearSlopeInSd) *
+                         (squares_ - square(products_[0]) / count - linear - bent) / (count - 3);
+    if (bent > clear) return (sr - sq * qr / qq) / ss;
+    return linear > clear ? sr / ss : 0;
+  }
+
+ private:
+  std::array<double, 5> powers_{};
+  std::array<double, 3> products_{};
+  double squares_ = 0;
+};
+
+// Differences between points a few apart hold the noise, but little of a smooth pattern.
+double random_share(const DropFit& drop) {
+  constexpr std::size_t kLag = 3;
+  const OutlinePoints& points = drop.meter.points();
+  double squares = 0;
+  int count = 0;
+  for (std::size_t i = kLag; i < points.size(); i += 2) {
+    if (!drop.is_inlier(i) || !drop.is_inlier(i - kLag)) continue;
+    squares += square(points.residual_px(i) - points.residual_px(i - kLag));
+    ++count;
+  }
+  return count > 0 ? std::min(std::sqrt(0.5 * squares / count) / drop.fit.residual_px, 1.0) : 1;
+}
+
+double root_of_mean(double sum, int count) {
+  return std::sqrt(std::max(sum, 0.0) / std::max(count, 1));
+}
+
+}  // namespace
+
+ResidualPattern residual_pattern(const DropFit& drop) {
+  PerSide<std::array<Block, kBlocksPerSide>> blocks;
+  const auto first_node = static_cast<float>(drop.stretch.first_arc * kProfileIntervals);
+  const auto blocks_per_node = static_cast<float>(
+      kBlocksPerSide /
+      (kProfileIntervals * (drop.stretch.mean_last_arc() - drop.stretch.first_arc)));
+  const std::span<const EdgePoint> edges = drop.meter.edges();
+  // Blocks are runs of edges, so each is summed in registers and stored once.
+  for (std::size_t i = 0; i < edges.size();) {
+    const auto place_of = [&](float tag) {
+      return std::clamp(static_cast<int>((std::abs(tag) - first_node) * blocks_per_node), 0,
+                        kBlocksPerSide - 1);
+    };
+    const int side = side_of_tag(edges[i].tag);
+    const int place = place_of(edges[i].tag);
+    const auto in_block = [&](const EdgePoint& edge) {
+      return side_of_tag(edge.tag) == side && place_of(edge.tag) == place;
+    };
+    const std::size_t end = std::partition_point(edges.begin() + static_cast<std::ptrdiff_t>(i + 1),
+                                                 edges.end(), in_block) -
+                            edges.begin();
+    Block block = blocks[side][place];
+    block.looked_at += static_cast<float>(end - i);
+    for (; i < end; ++i) {
+      if (!drop.is_inlier(i)) continue;
+      const float residual_px = drop.meter.points().residual_px(i);
+      block.count += 1;
+      block.sum += residual_px;
+      block.squares += residual_px * residual_px;
+    }
+    blocks[side][place] = block;
+  }
+
+  double smooth = 0;
+  double asymmetric = 0;
+  int used = 0;
+  int pairs = 0;
+  for (int index = 0; index < kBlocksPerSide; ++index) {
+    const Block& minus = blocks.minus[index];
+    const Block& plus = blocks.plus[index];
+    for (const Block* block : {&minus, &plus}) {
+      if (!block->usable()) continue;
+      smooth += square(block->mean()) - block->variance_of_mean();
+      ++used;
+    }
+    if (minus.usable() && plus.usable()) {
+      asymmetric += (square(plus.mean() - minus.mean()) - plus.variance_of_mean() -
+                     minus.variance_of_mean()) /
+                    4;
+      ++pairs;
+    }
+  }
+  const auto left_out = [](const Block& block) { return 2 * block.count < block.looked_at; };
+  const double smooth_px = root_of_mean(smooth, used);
+  return {smooth_px, root_of_mean(asymmetric, pairs),
+          smooth_px > kMostlyNoiseShare * drop.fit.residual_px ? random_share(drop) : 1,
+          left_out(blocks.minus.back()) && left_out(blocks.plus.back())};
+}
+
+double contact_angle_excess_rad(const DropFit& drop, int side) {
+  const double last = drop.stretch.last_arc[side];
+  const double first = last - kContactShare * (last - drop.stretch.first_arc);
+  const OutlinePoints& points = drop.meter.points();
+  Parabola parabola;
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    const float tag = drop.meter.edges()[i].tag;
+    if (side_of_tag(tag) != side || arc_of_tag(tag) < first || !drop.is_near_profile(i)) continue;
+    parabola.add((arc_of_tag(tag) - last) * drop.outline.pose().size_px, points.residual_px(i));
+  }
+  return -std::atan(parabola.clear_slope_at_zero());
+}
+
+}  // namespace tensio

@@ -1,0 +1,271 @@
+#include "model/diagnostics.h"
+
+#include <algorithm>
+#include <array>
+
+#include <fmt/args.h>
+#include <fmt/format.h>
+
+#include "common/log.h"
+
+namespace tensio {
+namespace {
+
+constexpr auto kDiagnostics = std::to_array<DiagnosticWords>({
+    {Failure::kRegionOutside, "region outside",
+     "--roi leaves under 16 x 16 pixels of this picture"},
+    {Failure::kCalibrationMismatch, "wrong calibration",
+     "it was made for pictures of another size"},
+    {Failure::kBlank, "blank picture", "it shows no edge at all",
+     "check the lamp, the lens cap and the exposure"},
+    {Failure::kNoDrop, "no drop", "no edge in the picture has a drop's shape",
+     "bring the drop into view and focus, or mark it with --roi"},
+    {Failure::kEdgeUnclear, "edge unclear",
+     "a drop was seen, but its edge is too faint, noisy or broken to measure",
+     "light it evenly from behind and focus, or try --method energy"},
+    {Failure::kLopsided, "lopsided", "the two sides of the outline do not make one drop",
+     "something touches, hides or pulls the other"},
+    {Failure::kNotADropShape, "not a drop",
+     "the outline found is that of a bare needle or some other solid",
+     "form a drop, or say what it is with --geometry"},
+    {Failure::kBaselineMissesDrop, "baseline misses the drop",
+     "--baseline has to cross the outline on both sides of the apex"},
+    {Failure::kTooNoisy, "too noisy", "noise hides the edge of single rows of pixels",
+     "try --method energy, or use more light"},
+    {Failure::kContourLoose, "contour loose",
+     "a drop was sighted, but no one profile lies on its edge",
+     "look for glare, dirt or a lopsided outline, or try another method"},
+    {Failure::kUnreadable, "unreadable", "{}"},
+
+    {Warning::kNoScale, "no scale",
+     "tension, area and volume need --needle-mm, --px-per-mm or --calibration"},
+    {Warning::kNoDensity, "no density", "tension needs --delta-rho"},
+    {Warning::kNoNeedle, "no needle",
+     "no two straight, parallel sides were found to take the scale from",
+     "bring more of the needle into view, or give --px-per-mm"},
+    {Warning::kTaperedNeedle, "tapered needle",
+     "its sides are not parallel, so the scale is doubtful",
+     "dry its outside, or give --px-per-mm"},
+    {Warning::kHolderOutOfView, "holder out of view",
+     "the outline runs off the picture, so area and volume are unknown",
+     "bring the needle's tip or the baseline into view"},
+    {Warning::kHolderUnclear, "holder unclear",
+     "area, volume and angle end at a holder that is not seen sharply, or that a reflection may "
+     "hide",
+     "check it with --overlay, and give --baseline if it is wrong"},
+    {Warning::kNeedleInDrop, "apex hidden",
+     "a needle in the drop may pull on it, which biases tension, and area and volume are those of "
+     "the fit without it",
+     "take it out to measure those"},
+    {Warning::kHolderMoved, "holder moved",
+     "area and volume are measured to its new place from this frame on"},
+    {Warning::kScaleChanged, "scale changed",
+     "the needle's width in pixels jumped, and is averaged anew from this frame on"},
+    {Warning::kOutsideCalibration, "outside calibration",
+     "the drop reaches beyond the part of the picture that was calibrated",
+     "calibrate where it is"},
+    {Warning::kShapeUndetermined, "shape undetermined",
+     "gravity deforms this outline too little to give a tension", "use a larger drop"},
+    {Warning::kWrongGeometry, "wrong geometry",
+     "gravity deforms this outline the opposite way to what --geometry says, so no tension is "
+     "given"},
+    {Warning::kTooRound, "too round",
+     "at so low a Worthington or Neumann number, a slight distortion of the picture moves tension "
+     "by several percent",
+     "use a larger drop, or calibrate the camera"},
+    {Warning::kNotLaplacian, "not Young-Laplace",
+     "the outline departs smoothly from the fit, and the uncertainty allows for it",
+     "look for a skin or motion, or calibrate the camera's distortion"},
+    {Warning::kFarFromLaplacian, "far from Young-Laplace",
+     "the outline is not that of a free liquid at rest, so no tension is given",
+     "look for a skin, motion, distortion or a needle that pulls on it"},
+    {Warning::kAsymmetric, "asymmetric", "the two sides differ",
+     "check for draughts, a leaning or dirty holder, and uneven light"},
+    {Warning::kOutlineDisturbed, "outline disturbed", "over a fifth of it was left out of the fit",
+     "look for dirt, bubbles or glare with --overlay"},
+    {Warning::kSaturated, "saturated",
+     "the bright side of the edge is clipped, which moves the edge",
+     "shorten the exposure or dim the lamp"},
+    {Warning::kPoorFocus, "poor focus", "the edge is wide for a drop of this size",
+     "focus on the outline"},
+    {Warning::kTooFewPixels, "too few pixels", "the drop is under 100 pixels wide", "zoom in"},
+    {Warning::kNoPlane, "no plane",
+     "this method needs the apex and the equator in view, and a hanging drop at least as long as "
+     "it is wide",
+     "use another"},
+    {Warning::kTensionVaries, "tension varies",
+     "curvature is not linear in height, so tension is not the same all along the interface, or "
+     "the picture is distorted",
+     "--report plots where"},
+    {Warning::kMethodsDisagree, "methods disagree",
+     "by more than their random errors, so the outline is disturbed, distorted or not that of one "
+     "tension",
+     "trust none to better than their spread"},
+    {Warning::kNoTemperature, "no temperature",
+     "the table does not cover this frame, or the last reading is too old"},
+
+    {ResultWarning::kUnderTheNoise, "response under the noise",
+     "the modulus cannot be told from zero and has no phase",
+     "use more cycles or a larger amplitude"},
+    {ResultWarning::kNegativePhase, "negative phase",
+     "tension lags area, which no film at rest does",
+     "suspect distortion, inertia or a delay between the two series"},
+    {ResultWarning::kNegativeStorage, "negative storage",
+     "tension falls as area grows, which no film at rest does",
+     "suspect distortion, inertia or a column of surface pressure"},
+    {ResultWarning::kFewCycles, "few cycles",
+     "under three, so drift and start-up are hard to tell from response"},
+    {ResultWarning::kFewFramesACycle, "few frames a cycle",
+     "under eight, so harmonics may fold onto the result", "film faster"},
+    {ResultWarning::kPoorDrive, "poor drive",
+     "the area's own distortion is {:.0f} %, which puts harmonics in the tension of a linear film "
+     "too"},
+    {ResultWarning::kResidualsFollowTheCycle, "residuals follow the cycle",
+     "the drop departs from Young-Laplace as it swings, so part of the modulus may be a skin, flow "
+     "or distortion"},
+    {ResultWarning::kNonLinear, "non-linear",
+     "tension has harmonics that the area does not explain, so the modulus depends on amplitude"},
+    {ResultWarning::kAgeing, "ageing",
+     "the modulus changes by {:+.0f} % during the burst, and this is its mean",
+     "see --topics cycle"},
+    {ResultWarning::kUnsteady, "unsteady",
+     "the modulus varies by {:.0f} % from cycle to cycle, and this is its mean",
+     "see --topics cycle"},
+    {ResultWarning::kViscousDrag, "viscous drag",
+     "the capillary number is {:.2g}, over {:g}, so flow in the liquid imitates a loss modulus",
+     "lower the frequency or the amplitude"},
+    {ResultWarning::kInertia, "inertia",
+     "at this frequency the drop's acceleration may pass for about {:.2g} mN/m of modulus",
+     "lower the frequency, or measure the clean liquid to compare"},
+    {ResultWarning::kPoorFit, "poor fit",
+     "the model misses by {:.0f} %, so its parameters do not describe this film"},
+    {ResultWarning::kOutsideTheSweep, "outside the sweep",
+     "the relaxation lies at {:.2g} Hz, far from what was measured"},
+    {ResultWarning::kNotConverged, "not converged",
+     "the fit was still moving when it ran out of steps, so the sweep does not fix this model's "
+     "parameters",
+     "widen the range of frequencies"},
+    {ResultWarning::kNoRelaxation, "no relaxation",
+     "within the hold and the noise, tension does not settle along an exponential"},
+    {ResultWarning::kNotOneExponential, "not one exponential",
+     "the residuals exceed the noise, so the time is only a rough mean; diffusion and ageing both "
+     "do this"},
+    {ResultWarning::kShortHold, "short hold",
+     "under three relaxation times, so drift may pass for relaxation"},
+    {ResultWarning::kSlowStep, "slow step",
+     "the film relaxed during it, so the initial modulus is too low"},
+    {ResultWarning::kCurved, "curved",
+     "{} is not linear in temperature, so its slope is only a mean"},
+    {ResultWarning::kNoClearTrend, "no clear trend",
+     "{} scatters more than it changes with temperature"},
+    {ResultWarning::kMassUnknown, "mass unknown",
+     "the expansion holds only if the drop neither gained nor lost matter"},
+    {ResultWarning::kTwoTemperatures, "two temperatures", "the slopes have no error"},
+
+    {Notice::kCameraLost, "camera lost", "{}; trying to reopen it"},
+    {Notice::kCameraBack, "camera back", "about {} frames were lost"},
+    {Notice::kCameraRate, "camera rate",
+     "it gives {:.3g} frames a second, not {:g}; the exposure may be too long or the link too "
+     "slow. The frames' times are their own"},
+    {Notice::kNoFrameYet, "no frame yet", "the pipeline has given none so far; still waiting"},
+    {Notice::kRecordingHeldUp, "recording held up",
+     "{}; measuring goes on, and the record catches up once it can be written"},
+    {Notice::kRecordingAgain, "recording again", "the file can be written"},
+    {Notice::kRecordingGap, "recording has a gap", "{}"},
+    {Notice::kReplayedGap, "the record has a gap", "{}"},
+    {Notice::kFramesNotRecorded, "frames not recorded",
+     "from frame {}, the disk is too full or too slow for all of them"},
+    {Notice::kFramesMissing, "frames not recorded",
+     "from frame {} on, the numbers may differ slightly from the live ones"},
+    {Notice::kRheometerBehind, "rheometer behind",
+     "from frame {}, samples come faster than moduli can be fitted, and some are left out of those",
+     "run 'tensio modulus' on the record afterwards"},
+    {Notice::kRheometerFailed, "rheometer failed", "{}, so the burst under way is lost",
+     "run 'tensio modulus' on the record afterwards"},
+    {Notice::kAmplitudeCut, "amplitude cut",
+     "at {:.3g} Hz the pump's rate allows a sine of {:.2g} %, not {:.3g}"},
+    {Notice::kNoEquilibrium, "no equilibrium",
+     "tension still drifts after {:g} s, and the programme goes on"},
+    {Notice::kProgrammeDone, "programme done", "the pump has stopped"},
+    {Notice::kPumpStopped, "pump stopped", "{}"},
+
+    {StopCause::kDropWouldFall, "drop would fall",
+     "with what is on its way it has {:.3g} mm³, and at this tension the needle holds {:.3g}"},
+    {StopCause::kStepWouldShedTheDrop, "drop would fall",
+     "{} takes it past the {:.3g} mm³ that the needle holds"},
+    {StopCause::kVolumeLimit, "volume limit",
+     "the pump has gone {:g} µL, which --max-volume-ul allows"},
+    {StopCause::kDropUnseen, "drop lost", "its volume can no longer be measured"},
+    {StopCause::kVolumeJumped, "drop lost",
+     "its volume jumped, as when it falls or the scale is changed"},
+    {StopCause::kStaleSamples, "stale samples",
+     "the camera has stalled, or measuring has fallen behind"},
+    {StopCause::kDropDoesNotFollow, "drop does not follow",
+     "the pump runs and its target gets no nearer", "look for air, a leak or a closed valve"},
+    {StopCause::kNoDropGrew, "no drop", "none was measured after {:.3g} µL",
+     "check the picture and the tubing"},
+    {StopCause::kNoDropCame, "no drop", "{}"},
+    {StopCause::kTensionOutOfReach, "tension out of reach",
+     "halving or doubling the area does not give it"},
+    {StopCause::kPumpFault, "pump fault", "{}"},
+    {StopCause::kTooFast, "too fast", "{} needs {:g} frames and pump commands a cycle"},
+    {StopCause::kNoTension, "no tension",
+     "this step needs one, and the sample's warnings say why there is none"},
+    {StopCause::kNotLive, "not live", "these frames are a recording, which no pump can move"},
+});
+
+template <typename Id>
+constexpr bool has_a_row_for_each(int first = 0) {
+  for (int i = first; i < static_cast<int>(Id::kCount); ++i) {
+    const DiagnosticId id = static_cast<Id>(i);
+    if (std::ranges::count(kDiagnostics, id, &DiagnosticWords::id) != 1) return false;
+  }
+  return true;
+}
+
+static_assert(has_a_row_for_each<Failure>(1) && has_a_row_for_each<Warning>() &&
+              has_a_row_for_each<ResultWarning>() && has_a_row_for_each<Notice>() &&
+              has_a_row_for_each<StopCause>());
+
+const DiagnosticWords& words_of(DiagnosticId id) {
+  return *std::ranges::find(kDiagnostics, id, &DiagnosticWords::id);
+}
+
+std::string sentence_of(const DiagnosticWords& words, std::string_view cause) {
+  return fmt::format("{}: {}{}{}", words.name, cause, words.remedy.empty() ? "" : "; ",
+                     words.remedy);
+}
+
+template <typename Id>
+std::string_view kept_text(Id id) {
+  static const auto texts = [] {
+    std::array<std::string, static_cast<std::size_t>(Id::kCount)> all;
+    for (const DiagnosticWords& words : kDiagnostics) {
+      if (const Id* own = std::get_if<Id>(&words.id))
+        all[static_cast<std::size_t>(*own)] = sentence_of(words, words.cause);
+    }
+    return all;
+  }();
+  return texts[static_cast<std::size_t>(id)];
+}
+
+}  // namespace
+
+std::span<const DiagnosticWords> diagnostics_table() { return kDiagnostics; }
+
+std::string_view short_name(DiagnosticId id) { return words_of(id).name; }
+
+std::string Diagnostic::text() const {
+  fmt::dynamic_format_arg_store<fmt::format_context> quoted;
+  for (const Detail& detail : details)
+    std::visit([&](const auto& value) { quoted.push_back(value); }, detail);
+  const DiagnosticWords& words = words_of(id);
+  return sentence_of(words, fmt::vformat(words.cause, quoted));
+}
+
+std::string_view describe(Failure failure) { return kept_text(failure); }
+std::string_view describe(Warning warning) { return kept_text(warning); }
+
+void log_notice(const Diagnostic& notice) { log_line(notice.text()); }
+
+}  // namespace tensio

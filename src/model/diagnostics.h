@@ -1,0 +1,167 @@
+// Every reason, warning and notice that tensio gives. The stages pass these as values, and
+// diagnostics.cpp has the one table of their words. docs/diagnostics.md lists them for users.
+//
+//   warnings.emplace_back(ResultWarning::kPoorDrive, 100 * area_thd);
+//   message.add_warnings(warnings.back().text());
+#pragma once
+
+#include <functional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <variant>
+#include <vector>
+
+namespace tensio {
+
+// Why a frame gave nothing.
+enum class Failure {
+  kNone,
+  kRegionOutside,
+  kCalibrationMismatch,
+  kBlank,
+  kNoDrop,
+  kEdgeUnclear,
+  kLopsided,
+  kNotADropShape,
+  kBaselineMissesDrop,
+  kTooNoisy,
+  kContourLoose,
+  kUnreadable,
+  kCount,
+};
+
+// A doubt about one frame's numbers.
+enum class Warning {
+  kNoScale,
+  kNoDensity,
+  kNoNeedle,
+  kTaperedNeedle,
+  kHolderOutOfView,
+  kHolderUnclear,
+  kNeedleInDrop,
+  kHolderMoved,
+  kScaleChanged,
+  kOutsideCalibration,
+  kShapeUndetermined,
+  kWrongGeometry,
+  kTooRound,
+  kNotLaplacian,
+  kFarFromLaplacian,
+  kAsymmetric,
+  kOutlineDisturbed,
+  kSaturated,
+  kPoorFocus,
+  kTooFewPixels,
+  kNoPlane,
+  kTensionVaries,
+  kMethodsDisagree,
+  kNoTemperature,
+  kCount,
+};
+
+// A doubt about what many frames give together: a modulus, a step, a model or a trend.
+enum class ResultWarning {
+  kUnderTheNoise,
+  kNegativePhase,
+  kNegativeStorage,
+  kFewCycles,
+  kFewFramesACycle,
+  kPoorDrive,
+  kResidualsFollowTheCycle,
+  kNonLinear,
+  kAgeing,
+  kUnsteady,
+  kViscousDrag,
+  kInertia,
+  kPoorFit,
+  kOutsideTheSweep,
+  kNotConverged,
+  kNoRelaxation,
+  kNotOneExponential,
+  kShortHold,
+  kSlowStep,
+  kCurved,
+  kNoClearTrend,
+  kMassUnknown,
+  kTwoTemperatures,
+  kCount,
+};
+
+// Something that happened to the service.
+enum class Notice {
+  kCameraLost,
+  kCameraBack,
+  kCameraRate,
+  kNoFrameYet,
+  kRecordingHeldUp,
+  kRecordingAgain,
+  kRecordingGap,
+  kReplayedGap,
+  kFramesNotRecorded,
+  kFramesMissing,
+  kRheometerBehind,
+  kRheometerFailed,
+  kAmplitudeCut,
+  kNoEquilibrium,
+  kProgrammeDone,
+  kPumpStopped,
+  kCount,
+};
+
+// Why the doser stopped the pump.
+enum class StopCause {
+  kDropWouldFall,
+  kStepWouldShedTheDrop,
+  kVolumeLimit,
+  kDropUnseen,
+  kVolumeJumped,
+  kStaleSamples,
+  kDropDoesNotFollow,
+  kNoDropGrew,
+  kNoDropCame,
+  kTensionOutOfReach,
+  kPumpFault,
+  kTooFast,
+  kNoTension,
+  kNotLive,
+  kCount,
+};
+
+using DiagnosticId = std::variant<Failure, Warning, ResultWarning, Notice, StopCause>;
+
+struct DiagnosticWords {
+  DiagnosticId id;
+  std::string_view name;    // programs match it, so a released one never changes
+  std::string_view cause;   // its {} take a Diagnostic's details, in order
+  std::string_view remedy;  // empty where there is nothing to do, or the cause says it
+};
+
+std::span<const DiagnosticWords> diagnostics_table();
+std::string_view short_name(DiagnosticId id);
+
+// One occurrence, with the figures and names that its cause quotes.
+struct Diagnostic {
+  using Detail = std::variant<double, std::uint64_t, std::string>;
+
+  template <typename Id, typename... Details>
+  requires std::is_enum_v<Id> Diagnostic(Id which, const Details&... quoted)
+      : id(which), details{Detail(quoted)...} {}
+
+  [[nodiscard]] bool is(DiagnosticId other) const { return id == other; }
+
+  // "Short name: cause; remedy".
+  [[nodiscard]] std::string text() const;
+
+  DiagnosticId id;
+  std::vector<Detail> details;
+};
+
+// The same text, without allocating, for those that may come with every frame. Empty for kNone.
+std::string_view describe(Failure failure);
+std::string_view describe(Warning warning);
+
+using NoticeSink = std::function<void(const Diagnostic&)>;
+void log_notice(const Diagnostic& notice);
+
+}  // namespace tensio

@@ -1,0 +1,8 @@
+#pragma once
+
+namespace tensio {
+
+// How a picture becomes a tension. methods/registry.h lists them, with the default first.
+enum class Method;
+
+}  // namespace tensio

@@ -1,0 +1,47 @@
+// The run file, format version 1; docs/recording.md describes it. Each topic has a table, whose
+// columns follow from its message. Lists and maps are JSON text.
+#pragma once
+
+#include <string>
+
+#include "events/events.h"
+#include "formats/field_text.h"
+#include "runfile/sqlite.h"
+
+namespace tensio {
+
+inline constexpr std::string_view kRunFileEnding = ".tensio";
+
+// The columns before the message's own. `id` gives the order over all topics.
+enum EventColumn { kIdColumn, kRunIdColumn, kSequenceColumn, kFirstFieldColumn };
+
+// In the order of the table `frames`.
+enum FrameColumn {
+  kFrameIdColumn,
+  kFrameColumn,
+  kTimeColumn,
+  kArrivalColumn,
+  kLostColumn,
+  kNewSceneColumn,
+  kFaultColumn,
+  kSettingsColumn,
+  kWidthColumn,
+  kHeightColumn,
+  kDepthColumn,
+  kWhiteColumn,
+  kAspectColumn,
+  kTemperatureColumn,
+  kPixelsColumn,
+  kFrameColumns,
+};
+
+// All but heartbeats.
+std::vector<const Field*> recorded_topics();
+
+// The bytes of a run file that holds nothing yet.
+std::string empty_run_file();
+
+// Throws UserError unless it is a run file of a version that can be read.
+void check_run_format(const Database& database);
+
+}  // namespace tensio

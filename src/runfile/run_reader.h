@@ -1,0 +1,55 @@
+// Reads a run file's events in their order, in constant memory, even while it is being written.
+#pragma once
+
+#include <filesystem>
+#include <optional>
+
+#include "model/frame_source.h"
+#include "runfile/run_format.h"
+
+namespace tensio {
+
+// One thread at a time. Errors are UserError.
+class RunReader {
+ public:
+  explicit RunReader(const std::filesystem::path& path);
+  RunReader(const RunReader&) = delete;
+  RunReader& operator=(const RunReader&) = delete;
+
+  bool next(v1::Event& event);
+
+  // To that sample, or to the last if it is past the end. Gives the settings that hold there.
+  std::optional<v1::Event> seek(const SeekTarget& target);
+
+  // False if it is still being written, or its recorder died.
+  [[nodiscard]] bool was_closed() const;
+  [[nodiscard]] std::uint64_t frame_count() const;
+
+  // Of the first and last samples.
+  [[nodiscard]] std::optional<double> start_s() const { return sample_time_s("ASC"); }
+  [[nodiscard]] std::optional<double> end_s() const { return sample_time_s("DESC"); }
+
+ private:
+  struct Table {
+    Table(const Database& database, const Field& topic_field, const std::string& condition);
+    void read(v1::Event& event);
+
+    const Field* topic;
+    Statement rows;
+    std::vector<const Field*> fields;  // by column; null for one that this version does not know
+    bool has_row;
+
+    // Row after row has the same warnings, and parsing them is slow.
+    std::string last_lists;
+    v1::Event parsed_lists;
+  };
+
+  void start_at(std::int64_t id);
+  [[nodiscard]] bool has_table(const std::string& name) const;
+  [[nodiscard]] std::optional<double> sample_time_s(const std::string& order) const;
+
+  Database database_;
+  std::vector<Table> tables_;
+};
+
+}  // namespace tensio

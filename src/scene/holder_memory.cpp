@@ -1,0 +1,82 @@
+#include "scene/holder_memory.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "common/numbers.h"
+
+namespace tensio {
+namespace {
+
+// A shaking bench moves the holder by less than this.
+constexpr double kLeastMovePx = 2;
+constexpr double kMoveInSd = 4;
+constexpr double kLeastTurnRad = to_radians(6);
+
+constexpr double kSharpSdPx = 1;
+constexpr double kVagueSdPx = 2;
+constexpr double kDoubtShare = 0.3;  // of the drop's half width
+
+// A rough needle's width differs this much from one set of places to another.
+constexpr double kLeastRescaleShare = 0.01;
+constexpr double kLeastRescalePx = 0.6;
+
+}  // namespace
+
+HolderMemory::Change HolderMemory::add(const Holder& seen, double drop_half_width_px) {
+  // Where the outline merely ends says nothing about the holder, so what is known of that is kept.
+  const Change change{seen.is_seen() && add_line(seen, drop_half_width_px),
+                      seen.needle && add_needle(*seen.needle)};
+  holder_.point = seen.is_seen() ? point_ : seen.point;
+  holder_.inward = seen.is_seen() ? inward_ : seen.inward;
+  holder_.kind = seen.kind;
+  holder_.sd_px = seen.sd_px;
+  holder_.half_width_px = seen.half_width_px;
+  holder_.flank = seen.flank;
+  return change;
+}
+
+bool HolderMemory::add_line(const Holder& seen, double drop_half_width_px) {
+  const double offset_px = dot(seen.point - point_, inward_);
+  // A vague reading neither moves nor blurs a holder that has been seen sharply, unless it is far
+  // off.
+  // So too a plate's edge beyond a mirror's baseline.
+  const bool vaguer = best_sd_px_ < kSharpSdPx &&
+                      (seen.sd_px > (seen.kind == HolderKind::kRim ? kSharpSdPx : kVagueSdPx) ||
+                       (seen.kind == HolderKind::kPlate && best_kind_ == HolderKind::kRim));
+  const double doubt_px =
+      vaguer ? std::max(kDoubtShare * drop_half_width_px,
+                        seen.kind == HolderKind::kNeedle ? 2 * seen.half_width_px : 0)
+             : 0;
+  const bool moved =
+      line_weight_ > 0 &&
+      (std::abs(offset_px) >
+           std::max({kLeastMovePx, doubt_px, kMoveInSd * std::max(seen.sd_px, best_sd_px_)}) ||
+       (!vaguer && dot(seen.inward, inward_) < std::cos(kLeastTurnRad)));
+  const double weight = vaguer && !moved ? 0 : 1 / square(seen.sd_px);
+  line_weight_ = moved ? weight : line_weight_ + weight;
+  if (moved || (!vaguer && seen.sd_px < best_sd_px_)) {
+    best_sd_px_ = seen.sd_px;
+    best_kind_ = seen.kind;
+  }
+  const double kept = 1 - weight / line_weight_;
+  point_ = seen.point - kept * offset_px * inward_;
+  inward_ = unit(kept * inward_ + (1 - kept) * seen.inward);
+  return moved;
+}
+
+bool HolderMemory::add_needle(const Needle& seen) {
+  const Needle before = holder_.needle.value_or(seen);
+  const bool rescaled = std::abs(seen.width_px - before.width_px) >
+                        std::max(kLeastRescalePx, kLeastRescaleShare * before.width_px);
+  needle_points_ = (rescaled ? 0 : needle_points_) + seen.points;
+  const double fresh = seen.points / needle_points_;
+  Needle& needle = holder_.needle.emplace(seen);
+  needle.width_px = std::lerp(before.width_px, seen.width_px, fresh);
+  needle.taper_rad = std::lerp(before.taper_rad, seen.taper_rad, fresh);
+  needle.width_variance_px2 =
+      square(1 - fresh) * before.width_variance_px2 + square(fresh) * seen.width_variance_px2;
+  return rescaled;
+}
+
+}  // namespace tensio

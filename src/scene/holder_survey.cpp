@@ -1,0 +1,238 @@
+// The holder of a hanging drop, and following any holder. Baselines are in holder_baseline.cpp.
+#include "scene/holder_survey.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "common/numbers.h"
+
+namespace tensio {
+namespace {
+
+// Per side and frame. The places move on each frame, so the average comes to cover the needle.
+constexpr int kFollowedPlaces = 16;
+constexpr double kFollowedReachPx = 5;
+
+// Where the outline meets the needle at less than this sine, their crossing is ill determined.
+constexpr double kLeastKink = 0.1;
+constexpr double kKinkSdPx = 0.15;  // across the needle
+
+constexpr double kShoulderSdPx = 1.5;
+
+// Dirt or a wet film can hide the last of the neck, up to this share of the drop's half width.
+constexpr double kMostHiddenNeck = 0.3;
+
+// A silhouette that turns this much further where the profile has lost it has not met its holder.
+// Nor has one that ends this many times as wide as the needle.
+constexpr double kOnwardTurnRad = to_radians(25);
+constexpr int kOnwardSteps = 4;  // a corner of the holder turns for fewer
+constexpr double kWidestJoin = 1.15;
+
+constexpr std::array kSecondLookArcs = {0.06, 0.12};
+
+constexpr double kMostPedestalTaperRad = to_radians(2);
+
+Holder holder_at(const DropOutline& outline, double arc, HolderKind kind, double sd_px) {
+  const double depth_px = outline.pose().size_px * outline.profile().at(arc).z;
+  return {.kind = kind,
+          .point = outline.from_local({0, depth_px}),
+          .inward = outline.axis(),
+          .sd_px = sd_px};
+}
+
+NeedleSearch search_beyond(const DropInScene& drop, double cell_px) {
+  const double arc = drop.stretch.mean_last_arc();
+  const double size_px = drop.outline.pose().size_px;
+  const ProfilePoint end = drop.outline.profile().at(arc);
+  const double half_width_px = drop.outline.half_width_px(arc);
+  const double narrowest_px = size_px * std::min(end.x, drop.outline.profile().at(arc + 0.1).x);
+  return {.from = drop.outline.from_local({0, size_px * end.z}),
+          .direction = drop.outline.axis(),
+          .length_px = std::max(4 * size_px * end.x, 1.2 * half_width_px),
+          .least_radius_px = std::max(cell_px, 0.6 * narrowest_px),
+          .most_radius_px = std::max(3 * size_px * end.x, 1.5 * half_width_px)};
+}
+
+bool side_curves_onward(const DropInScene& drop, const EdgeMap& map, int side) {
+  const GuidePoint end = drop.outline.at_arc(side, drop.stretch.last_arc[side]);
+  const double polarity = drop.scene.style.polarity;
+  const double step_px = 2.0 * map.cell_px();
+  Vec2 position = end.position;
+  Vec2 outward = end.outward;
+  int turned = 0;
+  for (double gone_px = 0; gone_px < drop.outline.pose().size_px; gone_px += step_px) {
+    const Edgel* next =
+        map.find(position + step_px * onward(side, outward), polarity * outward, step_px);
+    if (next == nullptr) break;
+    position = next->position;
+    outward = polarity * next->brighter;
+    // A cap turns as it meets its needle, too, but never overhangs.
+    const bool overhangs = dot(outward, drop.outline.axis()) > std::sin(0.5 * kOnwardTurnRad);
+    turned = overhangs && dot(outward, onward(side, end.outward)) > std::sin(kOnwardTurnRad)
+                 ? turned + 1
+                 : 0;
+    if (turned == kOnwardSteps) return true;
+  }
+  return false;
+}
+
+}  // namespace
+
+bool HolderSurvey::curves_onward(const DropInScene& drop, const EdgeMap& map) {
+  return side_curves_onward(drop, map, -1) && side_curves_onward(drop, map, 1);
+}
+
+std::optional<Needle> HolderSurvey::measure_sighted(const Scene& scene, const EdgeMap& map,
+                                                    const NeedleSearch& search) {
+  const auto sighted = sight_needle(map, scene.style.polarity, search);
+  if (!sighted) return std::nullopt;
+  return measure_needle(scene, *sighted, {.reach_px = 2.0 * map.cell_px() + 1}, straight_);
+}
+
+void HolderSurvey::scan_ends(const DropInScene& drop) {
+  const double around = (drop.scene.style.core_px + 4 * drop.scene.style.clearance_px()) /
+                        drop.outline.pose().size_px;
+  const PerSide<double>& last = drop.stretch.last_arc;
+  ends_.scan(drop.scene, drop.outline,
+             {std::min(last.minus, last.plus) - around, {last.minus + around, last.plus + around}},
+             0);
+}
+
+// The tip is where the profile crosses the needle's radius, if the outline gets there. Otherwise
+// (a neck narrower than the tube, or one that runs smoothly into it) it is where the outline ends.
+Holder HolderSurvey::needle_tip(const DropInScene& drop, const Needle& needle, bool trust_stretch) {
+  const DropOutline& outline = drop.outline;
+  const EdgeStyle& style = drop.scene.style;
+  const double size_px = outline.pose().size_px;
+  const double radius_px = 0.5 * needle.width_px;
+  const auto kink_near = [&](double end) -> std::optional<Holder> {
+    const double crossing = outline.arc_at_radius(radius_px, end);
+    if (crossing < 0) return std::nullopt;
+    const double widening = std::cos(outline.profile().at(crossing).angle_rad);
+    const double ahead_px = (crossing - end) * size_px;
+    const double near_px = style.clearance_px() + 0.5 * style.core_px;
+    const double hidden_px = widening < 0 ? kMostHiddenNeck * outline.half_width_px(end) : 0;
+    if (std::abs(widening) < kLeastKink || ahead_px < -near_px ||
+        ahead_px > std::max(near_px, hidden_px)) {
+      return std::nullopt;
+    }
+    return holder_at(outline, crossing, HolderKind::kNeedle,
+                     std::max(kKinkSdPx, drop.residual_px) / std::abs(widening));
+  };
+
+  auto holder = trust_stretch ? kink_near(drop.stretch.mean_last_arc()) : std::nullopt;
+  if (!holder) {
+    scan_ends(drop);
+    double end = ends_.needle_start(needle, drop.residual_px);
+    holder = kink_near(end);
+    if (!holder) {
+      const bool shoulder = radius_px > size_px * outline.profile().at(end).x + 1;
+      holder = shoulder ? holder_at(outline, end + kShoulderBlurs * style.blur_px / size_px,
+                                    HolderKind::kNeedle, kShoulderSdPx)
+                        : holder_at(outline, end, HolderKind::kNeedle, kBreakSdPx);
+      if (size_px * outline.profile().at(end).x > kWidestJoin * radius_px + 1)
+        holder->kind = HolderKind::kNotReached;
+    }
+  }
+  holder->inward = needle.direction;
+  holder->half_width_px = radius_px;
+  holder->needle = needle;
+  return *holder;
+}
+
+Holder HolderSurvey::out_of_view(const DropInScene& drop) {
+  return holder_at(drop.outline, std::max(drop.stretch.last_arc.minus, drop.stretch.last_arc.plus),
+                   HolderKind::kOutOfView, kBreakSdPx);
+}
+
+Holder HolderSurvey::unclear_tip(const DropInScene& drop) {
+  scan_ends(drop);
+  const double end = ends_.end_of(0);
+  if (!drop.shows(-1, end) && !drop.shows(1, end)) return out_of_view(drop);
+  return holder_at(drop.outline,
+                   end + kShoulderBlurs * drop.scene.style.blur_px / drop.outline.pose().size_px,
+                   HolderKind::kUnclearTip, kBreakSdPx);
+}
+
+Holder HolderSurvey::find_needle(const DropInScene& drop, const EdgeMap& map) {
+  if (curves_onward(drop, map))
+    return holder_at(drop.outline, drop.stretch.mean_last_arc(), HolderKind::kNotReached,
+                     kBreakSdPx);
+  auto needle = measure_sighted(drop.scene, map, search_beyond(drop, map.cell_px()));
+  if (!needle) {
+    // A wide neck is nearly straight, and the profile may have followed the needle instead.
+    for (const double back : kSecondLookArcs) {
+      const double arc = drop.stretch.mean_last_arc() - back;
+      const DropInScene shorter{
+          drop.scene, drop.outline, {drop.stretch.first_arc, {arc, arc}}, drop.residual_px};
+      if (std::abs(std::cos(drop.outline.profile().at(arc).angle_rad)) > kLeastKink) continue;
+      needle = measure_sighted(drop.scene, map, search_beyond(shorter, map.cell_px()));
+      if (needle && needle->taper_rad < kMostPedestalTaperRad / 4)
+        return needle_tip(shorter, *needle, false);
+    }
+    return unclear_tip(drop);
+  }
+
+  // The blur of the corner, and any meniscus in it, would widen the needle.
+  Holder holder = needle_tip(drop, *needle, false);
+  const double skip_px = std::min(
+      2 * drop.scene.style.clearance_px() - dot(needle->base - holder.point, holder.inward),
+      0.5 * needle->length_px);
+  if (skip_px > 0) {
+    needle->base = needle->base + skip_px * needle->direction;
+    needle->length_px -= skip_px;
+  }
+  needle = measure_needle(drop.scene, *needle, {.reach_px = 2}, straight_);
+  return needle ? needle_tip(drop, *needle, false) : holder;
+}
+
+std::optional<Needle> HolderSurvey::find_scale_needle(const DropInScene& drop, const EdgeMap& map) {
+  const double half_width_px = drop.outline.half_width_px(drop.stretch.mean_last_arc());
+  const Region& bounds = drop.scene.image.bounds;
+  const NeedleSearch over{
+      .from = drop.outline.pose().apex_px,
+      .direction = -drop.outline.axis(),
+      .length_px = static_cast<double>(std::max(bounds.width(), bounds.height())),
+      .least_radius_px = static_cast<double>(map.cell_px()),
+      .most_radius_px = 1.2 * half_width_px};
+  if (auto needle = measure_sighted(drop.scene, map, over)) return needle;
+  const auto pedestal = measure_sighted(drop.scene, map, search_beyond(drop, map.cell_px()));
+  const bool cylinder = pedestal && pedestal->taper_rad < kMostPedestalTaperRad &&
+                        pedestal->length_px > 0.25 * pedestal->width_px;
+  return cylinder ? pedestal : std::nullopt;
+}
+
+std::optional<Holder> HolderSurvey::look_again(const DropInScene& drop, const Holder& known) {
+  phase_ += std::numbers::phi - 1;
+  if (phase_ >= 1) phase_ -= 1;
+  const StraightEdgeMeter::Sampling sampling{kFollowedReachPx, kFollowedPlaces, phase_};
+  std::optional<Needle> needle;
+  if (known.needle) needle = measure_needle(drop.scene, *known.needle, sampling, straight_);
+
+  std::optional<Holder> holder = known;
+  switch (known.kind) {
+    case HolderKind::kNeedle:
+      if (!needle) return std::nullopt;
+      return needle_tip(drop, *needle, known.sd_px < kBreakSdPx);
+    case HolderKind::kNotReached:  // the whole picture is searched until the outline fits again
+      return std::nullopt;
+    case HolderKind::kPlate:
+      holder = plate(drop, sampling);
+      break;
+    case HolderKind::kUnclearTip:
+      holder = unclear_tip(drop);
+      break;
+    case HolderKind::kRim:
+      holder = rim(drop, known.flank);
+      break;
+    case HolderKind::kOutOfView:
+
+    case HolderKind::kGiven:
+      break;
+  }
+  if (holder) holder->needle = needle;
+  return holder;
+}
+
+}  // namespace tensio

@@ -1,0 +1,70 @@
+// Finds the holder in one picture, given the drop's fit. It keeps its buffers, so looking again at
+// a known holder does not allocate. One thread at a time.
+#pragma once
+
+#include <optional>
+
+#include "scene/holder.h"
+#include "scene/outline_end.h"
+
+namespace tensio {
+
+// A fitted drop in its picture.
+struct DropInScene {
+  const Scene& scene;
+  const DropOutline& outline;
+  Stretch stretch;  // where the outline is thought to end
+  double residual_px;
+
+  // Whether a point of the outline is well inside the picture.
+  [[nodiscard]] bool shows(int side, double arc) const {
+    return scene.image.bounds.holds(scene.lens.to_pixel(outline.at_arc(side, arc).position),
+                                    scene.style.core_px);
+  }
+};
+
+class HolderSurvey {
+ public:
+  void reserve_for(const Region& bounds) { ends_.reserve_for(bounds); }
+
+  // For a hanging drop: the needle and its tip.
+  Holder find_needle(const DropInScene& drop, const EdgeMap& map);
+
+  // The tip of a needle that is known. `trust_stretch` spares looking for the outline's end.
+  Holder needle_tip(const DropInScene& drop, const Needle& needle, bool trust_stretch);
+
+  // For a resting drop: the plate, or the breaks in its outline.
+  Holder find_baseline(const DropInScene& drop, const EdgeMap& map);
+
+  // A needle over or in a resting drop, or else a cylindrical pedestal under it.
+  std::optional<Needle> find_scale_needle(const DropInScene& drop, const EdgeMap& map);
+
+  // The holder `known` in a later frame; nothing if it is no longer near where it was.
+  std::optional<Holder> look_again(const DropInScene& drop, const Holder& known);
+
+ private:
+  // Of a holder known only from where the outline breaks off.
+  static constexpr double kBreakSdPx = 2.5;
+
+  // Blur bends the outline away this many standard deviations before a corner.
+  static constexpr double kShoulderBlurs = 1.5;
+
+  static bool curves_onward(const DropInScene& drop, const EdgeMap& map);
+  static Holder out_of_view(const DropInScene& drop);
+  std::optional<Needle> measure_sighted(const Scene& scene, const EdgeMap& map,
+                                        const NeedleSearch& search);
+  void scan_ends(const DropInScene& drop);
+
+  Holder unclear_tip(const DropInScene& drop);
+  std::optional<Holder> plate(const DropInScene& drop, const StraightEdgeMeter::Sampling& sampling);
+  Holder rim(const DropInScene& drop, const PerSide<std::optional<Vec2>>& flank);
+  std::optional<StraightEdge> measure_flank(const DropInScene& drop, int side, double arc,
+                                            Vec2 outward);
+  std::optional<Vec2> find_flank(const DropInScene& drop, int side);
+
+  OutlineEndFinder ends_;
+  StraightEdgeMeter straight_;
+  double phase_ = 0;
+};
+
+}  // namespace tensio

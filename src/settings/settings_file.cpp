@@ -1,0 +1,70 @@
+#include "settings/settings_file.h"
+
+#include <algorithm>
+
+#include <fmt/core.h>
+
+#include "common/errors.h"
+#include "common/text_file.h"
+#include "settings/toml_text.h"
+
+namespace tensio {
+namespace {
+
+std::string text_of(const toml::node& node, const Setting& setting, bool in_list = false) {
+  if (const auto* text = node.as_string()) return text->get();
+  if (const auto* truth = node.as_boolean()) return truth->get() ? "true" : "false";
+  if (const auto* whole = node.as_integer()) return fmt::format("{}", whole->get());
+  if (const auto* number = node.as_floating_point()) return fmt::format("{}", number->get());
+  if (const auto* list = node.as_array(); list != nullptr && !in_list) {
+    std::string joined;
+    for (const toml::node& item : *list)
+      joined.append(joined.empty() ? "" : ",").append(text_of(item, setting, true));
+    return joined;
+  }
+  throw UserError(
+      fmt::format("{}: '{}' has to be a number, text or a list; the file has no [sections]",
+                  setting.place, setting.name));
+}
+
+}  // namespace
+
+std::vector<Setting> read_settings_file(const std::filesystem::path& path, int newest_version) {
+  return parse_settings(read_text_file(path, kLargestSettingsBytes), path.string(), newest_version);
+}
+
+std::vector<Setting> parse_settings(std::string_view text, const std::string& file_name,
+                                    int newest_version) {
+  std::vector<Setting> settings;
+  for (const auto& [key, node] : parse_toml(text, file_name)) {
+    Setting setting{lower_case(key.str()), "",
+                    fmt::format("{}:{}", file_name, node.source().begin.line)};
+    std::ranges::replace(setting.name, '_', '-');
+    setting.value = text_of(node, setting);
+    if (std::ranges::count(settings, setting.name, &Setting::name) > 0) {
+      throw UserError(fmt::format("{}: '{}' is set twice", setting.place, setting.name));
+    }
+    if (setting.name != "version") {
+      settings.push_back(std::move(setting));
+    } else if (const double version = to_number(setting.value).value_or(0);
+               version < 1 || version > newest_version) {
+      throw UserError(fmt::format("{}: this tensio reads versions up to {}, not '{}'",
+                                  setting.place, newest_version, setting.value));
+    }
+  }
+  return settings;
+}
+
+bool set_option(const Setting& setting, const Options& options) {
+  const auto option = std::ranges::find(options, setting.name, &Option::name);
+  if (option == options.end()) return false;
+  try {
+    option->set(setting.value);
+  } catch (const UserError& error) {
+    throw UserError(fmt::format("{}{}{} {}", setting.place, setting.place.empty() ? "--" : ": ",
+                                setting.name, error.what()));
+  }
+  return true;
+}
+
+}  // namespace tensio

@@ -1,0 +1,334 @@
+#include "tables/table_layout.h"
+
+#include <algorithm>
+#include <map>
+
+#include <fmt/format.h>
+
+#include "common/errors.h"
+#include "common/text.h"
+#include "tables/table_cells.h"
+
+namespace tensio {
+namespace {
+
+// The earlier wins a tie.
+constexpr std::array kSeparators = {'\t', ';', ',', '|', ' '};
+
+constexpr std::string_view kColumnsHint = "such as --columns time,tension,area";
+
+using Texts = std::vector<std::string>;
+
+bool is_value(std::string_view cell) {
+  const std::string_view number = split_off_unit(cell).first;
+  return cell_number(number, '.') || cell_number(number, ',') || cell_clock_time(cell);
+}
+
+int values_in(const Cells& cells) {
+  return static_cast<int>(std::ranges::count_if(cells, is_value));
+}
+
+class Sample {
+ public:
+  Sample(std::span<const std::string> lines, int needed) : lines_(lines), needed_(needed) {}
+
+  // The one that leaves most rows of numbers, and of those the one that leaves least else.
+  char choose_separator() {
+    std::pair<int, int> best{0, 0};
+    char chosen = 0;
+    for (const char separator : kSeparators) {
+      separator_ = separator;
+      std::pair<int, int> score{0, 0};
+      for (std::size_t line = 0; line < lines_.size(); ++line) {
+        if (!is_row(line)) continue;
+        ++score.first;
+        score.second -= static_cast<int>(std::ranges::count_if(
+            cells_, [](std::string_view cell) { return !cell.empty() && !is_value(cell); }));
+      }
+      if (score.first > 1.2 * best.first ||
+          (score.first >= 0.9 * best.first && score.first > 0 && score.second > best.second)) {
+        best = score;
+        chosen = separator;
+      }
+    }
+    if (chosen == 0) {
+      throw UserError(
+          fmt::format("no row among its first {} lines has the {} numbers needed ({}tension and "
+                      "area); is a column missing or empty?",
+                      lines_.size(), needed_, needed_ == kQuantities ? "time, " : ""));
+    }
+    return separator_ = chosen;
+  }
+
+  [[nodiscard]] std::size_t size() const { return lines_.size(); }
+  [[nodiscard]] const std::string& text(std::size_t line) const { return lines_[line]; }
+
+  const Cells& cells(std::size_t line) {
+    split_cells(lines_[line], separator_, cells_);
+    return cells_;
+  }
+  bool is_row(std::size_t line) { return values_in(cells(line)) >= needed_; }
+
+ private:
+  std::span<const std::string> lines_;
+  int needed_;
+  char separator_ = ',';
+  Cells cells_;
+};
+
+// Between blanks a heading may be several words, so it is cut in whichever way gives `width` of
+// them.
+Texts blank_separated_headings(std::string_view line, std::size_t width) {
+  Cells words;
+  split_cells(line, ' ', words);
+  const auto joined = [&](const auto& goes_on) {
+    Texts headings;
+    for (std::size_t i = 0; i < words.size(); ++i) {
+      if (i > 0 && goes_on(words[i - 1], words[i])) {
+        headings.back().append(" ").append(words[i]);
+      } else {
+        headings.emplace_back(words[i]);
+      }
+    }
+    return headings;
+  };
+  const auto opens = [](std::string_view word) {
+    return word.starts_with('[') || word.starts_with('(') || word == "/";
+  };
+  const auto closes = [](std::string_view word) {
+    return word.ends_with(']') || word.ends_with(')');
+  };
+  const std::array ways = {
+      joined([&](std::string_view before, std::string_view word) {
+        return opens(word) || before == "/";
+      }),
+      joined([](std::string_view before, std::string_view word) {
+        return word.data() == before.data() + before.size() + 1 && word.data()[-1] == ' ';
+      }),
+      joined([&](std::string_view before, std::string_view /*word*/) { return !closes(before); }),
+      Texts(words.begin(), words.end())};
+  const auto fitting = std::ranges::find(ways, width, &Texts::size);
+  return fitting != ways.end() ? *fitting : ways.front();
+}
+
+Texts headings_on(Sample& sample, std::size_t line, const TableLayout& layout) {
+  std::string_view text = sample.text(line);
+  if (layout.separator != ' ') return {sample.cells(line).begin(), sample.cells(line).end()};
+  while (!text.empty() && std::string_view("#% \t").find(text.front()) != std::string_view::npos)
+    text.remove_prefix(1);
+  return blank_separated_headings(text, layout.width);
+}
+
+struct Header {
+  Texts texts;
+  std::vector<Heading> headings;
+  int merit = 0;
+  std::size_t line = 0;
+};
+
+// The line before the rows that names the most quantities; a line of units may follow it.
+Header find_header(Sample& sample, const TableLayout& layout, std::size_t rows_from) {
+  Header best;
+  for (std::size_t line = 0; line < rows_from; ++line) {
+    Header header{.texts = headings_on(sample, line, layout), .line = line};
+    if (values_in(sample.cells(line)) > 1 ||
+        std::ranges::count_if(header.texts, [](const std::string& text) { return !text.empty(); }) <
+            2)
+      continue;
+    const Texts below = line + 1 < rows_from && values_in(sample.cells(line + 1)) == 0
+                            ? headings_on(sample, line + 1, layout)
+                            : Texts{};
+    for (std::size_t i = 0; i < header.texts.size(); ++i) {
+      Heading& heading = header.headings.emplace_back(read_heading(header.texts[i]));
+      if (!heading.unit.empty() || i >= below.size() ||
+          below[i].find_first_not_of("-=:") == std::string::npos)
+        continue;
+      const std::string bracketed = read_heading(below[i]).unit;
+      heading.unit = below[i].find_first_of("[(") != std::string::npos ? bracketed : below[i];
+    }
+    header.merit = header.texts.size() >= layout.width ? 1 : 0;
+    for (const Quantity quantity : {kTime, kTension, kArea}) {
+      int most = 0;
+      for (const Heading& heading : header.headings)
+        most = std::max(most, likelihood(quantity, heading));
+      header.merit += 2 * most;
+    }
+    if (header.merit >= best.merit) best = header;
+  }
+  return best;
+}
+
+int column_named(std::string_view name, const Header& header, std::size_t width) {
+  if (to_number(name)) return parse_integer(name, 1, static_cast<int>(width)) - 1;
+  for (const bool whole : {true, false}) {
+    for (std::size_t i = 0; i < header.texts.size(); ++i) {
+      if (whole ? header.texts[i] == name : header.headings[i].name == read_heading(name).name)
+        return static_cast<int>(i);
+    }
+  }
+  throw UserError(
+      fmt::format("names '{}', but the headings are: {}", name, fmt::join(header.texts, ", ")));
+}
+
+void take_given_columns(const std::string& given, const Header& header, TableLayout& layout) {
+  int position = 0;
+  for (std::string_view item : split(given, ',')) {
+    const std::size_t colon = item.find(':');
+    const std::string_view unit = colon != std::string_view::npos ? item.substr(colon + 1) : "";
+    item = item.substr(0, colon);
+    const std::size_t equals = item.find('=');
+    const std::string name = lower_case(trimmed(item.substr(0, equals)));
+    const int index = equals != std::string_view::npos
+                          ? column_named(trimmed(item.substr(equals + 1)), header, layout.width)
+                          : position++;
+    const auto quantity = std::ranges::find(kQuantityNames, name) - kQuantityNames.begin();
+    if (quantity == kQuantities && equals == std::string_view::npos) continue;
+    TableLayout::Column& column = layout.columns[parse_choice(name, kQuantityNames)];
+    if (column.index >= 0) throw UserError(fmt::format("names {} twice", name));
+    if (index >= static_cast<int>(layout.width))
+      throw UserError(fmt::format("names more columns than the table's {}", layout.width));
+    column = {index, std::string(unit)};
+  }
+}
+
+int likeliest_column(Quantity quantity, const Header& header) {
+  std::vector<int> scores;
+  scores.reserve(header.headings.size());
+  for (const Heading& heading : header.headings) scores.push_back(likelihood(quantity, heading));
+  const std::string_view name = kQuantityNames[quantity];
+  if (header.texts.empty())
+    throw UserError(
+        fmt::format("no heading says which column is the {}; name the columns in order, {}", name,
+                    kColumnsHint));
+  const auto best = std::ranges::max_element(scores);
+  if (*best == 0) {
+    throw UserError(fmt::format(
+        "none of the headings ({}) is known as the {}; name it with --columns {}=HEADING",
+        fmt::join(header.texts, ", "), name, name));
+  }
+  if (const auto rival = std::find(best + 1, scores.end(), *best); rival != scores.end()) {
+    throw UserError(fmt::format("both '{}' and '{}' could be the {}; choose with --columns {}={}",
+                                header.texts[best - scores.begin()],
+                                header.texts[rival - scores.begin()], name, name,
+                                best - scores.begin() + 1));
+  }
+  return static_cast<int>(best - scores.begin());
+}
+
+void find_columns(const Header& header, const TableOptions& options, TableLayout& layout) {
+  try {
+    if (!options.columns.empty()) take_given_columns(options.columns, header, layout);
+  } catch (const UserError& error) {
+    throw UserError(fmt::format("--columns {}", error.what()));
+  }
+  for (const Quantity quantity : {kTime, kTension, kArea}) {
+    TableLayout::Column& column = layout.columns[quantity];
+    if (quantity == kTime && options.rows_per_s) {
+      column = {};
+      continue;
+    }
+    if (column.index < 0) column.index = likeliest_column(quantity, header);
+    if (column.unit.empty() && column.index < static_cast<int>(header.headings.size()))
+      column.unit = header.headings[column.index].unit;
+    const std::optional<double> factor = unit_factor(quantity, column.unit);
+    column.factor = factor.value_or(1);
+    // Only ratios of the area matter, so any unit will do for it.
+    if (!factor && quantity == kArea) column.unit.clear();
+    if (factor || column.unit.empty()) continue;
+    throw UserError(
+        fmt::format("'{}' is not known as a unit of {}; give one with --columns {}={}:{}",
+                    column.unit, kQuantityNames[quantity], kQuantityNames[quantity],
+                    column.index + 1, quantity == kTime ? "s" : "mN/m"));
+  }
+  const auto& [time, tension, area] = layout.columns;
+  if (time.index == tension.index || time.index == area.index || tension.index == area.index) {
+    throw UserError(
+        fmt::format("one column cannot hold two quantities; name them, {}", kColumnsHint));
+  }
+  const auto own = [&](std::string_view text) {
+    const auto found = std::ranges::find(header.texts, text);
+    return found != header.texts.end() ? static_cast<int>(found - header.texts.begin()) : -1;
+  };
+  layout.residual_column = own("residual_px");
+  layout.base_column = own("base_diameter_mm");
+}
+
+// A tension always has decimals, so where nothing proves a mark, the one that is used is decimal.
+void find_decimal_mark(Sample& sample, TableLayout& layout) {
+  std::map<char, int> proofs;
+  std::map<char, int> uses;
+  for (std::size_t line = layout.first_row; line < sample.size(); ++line) {
+    const Cells& cells = sample.cells(line);
+    for (const TableLayout::Column& column : layout.columns) {
+      if (column.index < 0 || column.index >= static_cast<int>(cells.size())) continue;
+      const std::string_view cell = split_off_unit(cells[column.index]).first;
+      ++proofs[decimal_mark_of(cell)];
+      if (is_ambiguous_number(cell))
+        ++uses[cell_number(cell, '.') < cell_number(cell, ',') ? '.' : ','];
+    }
+  }
+  std::map<char, int>& evidence = proofs['.'] + proofs[','] > 0 ? proofs : uses;
+  layout.decimal = evidence[','] > evidence['.'] ? ',' : '.';
+  layout.mixed_decimals = evidence[','] > 0 && evidence['.'] > 0;
+}
+
+}  // namespace
+
+TableLayout find_layout(std::span<const std::string> lines, const TableOptions& options) {
+  Sample sample(lines, options.rows_per_s ? 2 : 3);
+  TableLayout layout{.separator = sample.choose_separator()};
+  std::map<std::size_t, int> widths;
+  for (std::size_t line = 0; line < sample.size(); ++line) {
+    if (sample.is_row(line)) ++widths[sample.cells(line).size()];
+  }
+  layout.width =
+      std::ranges::max_element(widths, {}, [](const auto& count) { return count.second; })->first;
+
+  // A title may hold numbers too, so the rows start where two of full width follow each other.
+  const auto is_full = [&](std::size_t line) {
+    return sample.is_row(line) && sample.cells(line).size() == layout.width;
+  };
+  std::size_t rows_from = 0;
+  const auto next_filled = [&](std::size_t line) {
+    while (++line < sample.size() && trimmed(sample.text(line)).empty()) {
+    }
+    return line;
+  };
+  while (rows_from < sample.size() &&
+         !(is_full(rows_from) &&
+           (next_filled(rows_from) == sample.size() || sample.is_row(next_filled(rows_from)))))
+    ++rows_from;
+  const Header header = find_header(sample, layout, rows_from);
+  layout.first_row = header.texts.empty() ? rows_from : header.line + 1;
+
+  std::size_t filled = 0;
+  bool whole_numbers = true;
+  for (std::size_t line = rows_from; line < sample.size(); ++line) {
+    if (!is_full(line)) continue;
+    const Cells& cells = sample.cells(line);
+    filled = std::max<std::size_t>(
+        filled, std::find_if(cells.rbegin(), cells.rend(), is_value).base() - cells.begin());
+    whole_numbers &= sample.text(line).find_first_of(".\"") == std::string::npos;
+  }
+  const bool named = header.merit > 4 && options.columns.empty();
+  if (layout.separator == ',' && whole_numbers &&
+      filled > std::max<std::size_t>(header.texts.size(), 3)) {
+    throw UserError(
+        "commas seem to part both columns and decimals; save the table again with semicolons or "
+        "tabs");
+  }
+  if (named && (filled > header.texts.size() ||
+                (layout.separator == ' ' && header.texts.size() != layout.width))) {
+    throw UserError(fmt::format("it has {} headings for {} columns; name the columns in order, {}",
+                                header.texts.size(), layout.width, kColumnsHint));
+  }
+  find_columns(header, options, layout);
+  if (options.decimal) {
+    layout.decimal = *options.decimal;
+  } else {
+    find_decimal_mark(sample, layout);
+  }
+  return layout;
+}
+
+}  // namespace tensio

@@ -1,0 +1,42 @@
+// Works out from a table's first lines how it is written and where its columns are. Whatever stays
+// in doubt is a UserError that names the option which settles it.
+#pragma once
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "tables/table_headings.h"
+
+namespace tensio {
+
+struct TableOptions {
+  // Either every column in order ("time,-,tension:N/m,area"), or some by heading or number from 1
+  // ("area=SA,time=2:min"). A unit follows a colon.
+  std::string columns;
+  std::optional<char> decimal;
+  std::optional<double> rows_per_s;  // instead of a time column
+};
+
+struct TableLayout {
+  struct Column {
+    int index = -1;
+    std::string unit;  // empty if none is stated
+    double factor = 1;
+  };
+
+  char separator = ',';
+  char decimal = '.';
+  bool mixed_decimals = false;  // both marks are used, so 1,234 cannot be read
+  std::size_t first_row = 0;    // among the lines given
+  std::size_t width = 0;        // cells in a row
+  std::array<Column, kQuantities> columns;
+
+  // Of tensio's own tables.
+  int residual_column = -1;
+  int base_column = -1;
+};
+
+TableLayout find_layout(std::span<const std::string> lines, const TableOptions& options);
+
+}  // namespace tensio

@@ -1,0 +1,342 @@
+#include "tables/table_reader.h"
+
+#include <algorithm>
+#include <cmath>
+#include <fstream>
+#include <utility>
+
+#include <fmt/core.h>
+#include <google/protobuf/util/json_util.h>
+
+#include "common/errors.h"
+#include "common/stop_signal.h"
+#include "common/text.h"
+#include "common/text_file.h"
+#include "events/events.h"
+#include "runfile/run_frames.h"
+#include "runfile/run_reader.h"
+#include "tables/table_cells.h"
+
+namespace tensio {
+namespace {
+
+constexpr std::size_t kSampleLines = 400;
+constexpr std::size_t kMostSampleBytes = 1 << 20;
+constexpr int kMostLinesInACell = 20;
+constexpr double kDayS = 86400;
+
+// With no unit stated, a lower tension is more likely in N/m.
+constexpr double kLeastUnlabelledTension = 0.2;
+
+// The same mistakes in order would show in any table, and are checked alike for all.
+class RowChecker {
+ public:
+  explicit RowChecker(const RowSink& sink) : sink_(sink) {}
+
+  void add(const Reading& reading, TableRowFacts facts, std::size_t line) {
+    constexpr std::uint64_t kFewestInARun = 3;
+    constexpr std::uint64_t kFewestRepeats = 20;
+    if (in_run_ > 0 && reading.time_s == last_s_) {
+      if (++repeats_ < kFewestRepeats + summary_.rows / 5) return;
+      throw UserError(
+          fmt::format("line {}: many rows have the same time, so it is too coarse; if they are "
+                      "evenly spaced, give --fps",
+                      line));
+    }
+    if (in_run_ > 0 && reading.time_s < last_s_) {
+      // A new run starts about where the last one did.
+      if (in_run_ < kFewestInARun || reading.time_s > std::lerp(first_s_, last_s_, 0.1)) {
+        throw UserError(
+            fmt::format("line {}: time goes back from {:g} to {:g} s; sort the rows by time", line,
+                        last_s_, reading.time_s));
+      }
+      in_run_ = 0;
+      ++restarts_;
+    }
+    facts.starts_run = in_run_++ == 0;
+    facts.dose_activity = dose_activity_;
+    if (facts.starts_run) first_s_ = reading.time_s;
+    last_s_ = reading.time_s;
+    ++summary_.rows;
+    sink_(reading, facts);
+  }
+
+  void break_run() { in_run_ = 0; }
+  void set_dose_activity(DoseActivity activity) { dose_activity_ = activity; }
+
+  void skip(std::size_t line) {
+    if (skipped_++ == 0) first_skipped_ = line;
+  }
+
+  void note(std::string text) { summary_.notes.push_back(std::move(text)); }
+  [[nodiscard]] std::uint64_t rows() const { return summary_.rows; }
+
+  TableSummary finish() {
+    if (skipped_ > 0)
+      note(fmt::format(
+          "{} rows without a time, tension and area were passed over, the first at line {}",
+          skipped_, first_skipped_));
+    if (repeats_ > 0)
+      note(fmt::format("{} rows that repeat the time before were passed over", repeats_));
+    if (restarts_ > 0)
+      note(fmt::format("time starts again {} times; each run was analysed by itself", restarts_));
+    return summary_;
+  }
+
+ private:
+  const RowSink& sink_;
+  TableSummary summary_;
+  DoseActivity dose_activity_{};
+  std::uint64_t in_run_ = 0, repeats_ = 0, restarts_ = 0, skipped_ = 0;
+  std::size_t first_skipped_ = 0;
+  double first_s_ = 0;
+  double last_s_ = 0;
+};
+
+class CellReader {
+ public:
+  CellReader(const TableLayout& layout, const TableOptions& options, RowChecker& rows)
+      : layout_(layout), options_(options), rows_(rows) {}
+
+  void read(std::string_view text, std::size_t line) {
+    if (open_lines_ > 0) text = open_text_.append("\n").append(text);
+    if (!split_cells(text, layout_.separator, cells_)) {
+      if (open_lines_++ == 0) open_text_ = text;
+      if (open_lines_ > kMostLinesInACell)
+        throw UserError(
+            fmt::format("line {}: a quotation mark is never closed", line - kMostLinesInACell));
+      return;
+    }
+    open_lines_ = 0;
+    if (trimmed(text).starts_with('#') || std::ranges::all_of(cells_, &std::string_view::empty))
+      return;
+    line_ = line;
+    // Between blanks, a missing cell moves all that follow it.
+    const bool shifted = layout_.separator == ' ' && cells_.size() != layout_.width;
+    if (std::ranges::any_of(cells_, is_summary_label)) return;
+    const std::optional<double> tension = shifted ? std::nullopt : value(kTension);
+    const std::optional<double> area = shifted ? std::nullopt : value(kArea);
+    const bool measured = tension > 0 && area > 0;
+    if (!measured && !started_) {
+      // Lines of units and the like come before the first row, and are no loss.
+      if (tension || area) rows_.skip(line);
+      return;
+    }
+    const std::optional<double> time_s = shifted ? std::nullopt : time();
+    if (!measured || !time_s) return rows_.skip(line);
+    if (!std::exchange(started_, true)) check_units(*tension);
+    if (rows_.rows() == 1 && !is_clock_) check_not_days(*time_s);
+    last_s_ = *time_s;
+    rows_.add({*time_s, *tension, *area, number(layout_.residual_column).value_or(0)},
+              {has_unit(kArea), number(layout_.base_column)}, line);
+  }
+
+ private:
+  [[nodiscard]] std::string_view cell(int index) const {
+    return index >= 0 && index < static_cast<int>(cells_.size()) ? cells_[index] : "";
+  }
+
+  [[nodiscard]] std::optional<double> number(int index) const {
+    return cell_number(cell(index), layout_.decimal);
+  }
+
+  [[nodiscard]] bool has_unit(Quantity quantity) const {
+    const TableLayout::Column& column = layout_.columns[quantity];
+    return !column.unit.empty() || !split_off_unit(cell(column.index)).second.empty();
+  }
+
+  [[nodiscard]] std::optional<double> value(Quantity quantity) const {
+    const TableLayout::Column& column = layout_.columns[quantity];
+    const auto [text, unit] = split_off_unit(cell(column.index));
+    const std::optional<double> factor = unit.empty() ? column.factor : unit_factor(quantity, unit);
+    // A late change of mark would otherwise be read as thousands.
+    const bool foreign = !options_.decimal && quantity != kTime &&
+                         text.find(layout_.decimal) == std::string_view::npos;
+    if ((layout_.mixed_decimals || foreign) && is_ambiguous_number(text)) {
+      throw UserError(fmt::format(
+          "line {}: '{}' may have a decimal mark or thousands; give --decimal point or comma",
+          line_, text));
+    }
+    const std::optional<double> read = cell_number(text, layout_.decimal);
+    return read && factor ? std::optional(*read * *factor) : std::nullopt;
+  }
+
+  std::optional<double> time() {
+    if (options_.rows_per_s) return static_cast<double>(counted_++) / *options_.rows_per_s;
+    const TableLayout::Column& column = layout_.columns[kTime];
+    const std::optional<ClockTime> clock = cell_clock_time(cell(column.index));
+    if (!clock) return is_clock_ ? std::nullopt : value(kTime);
+    const std::string unit = lower_case(column.unit);
+    const bool in_hours = unit == "hh:mm" || column.factor == 3600;
+    if (clock->two_parts && !in_hours && unit != "mm:ss" && column.factor != 60) {
+      throw UserError(fmt::format(
+          "line {}: '{}' may be hours or minutes; give --columns time={}:h or time={}:min", line_,
+          cell(column.index), column.index + 1, column.index + 1));
+    }
+    const double seconds = clock->seconds * (clock->two_parts && in_hours ? 60 : 1);
+    if (!std::exchange(is_clock_, true)) clock_start_s_ = seconds;
+    if (started_ && seconds - clock_start_s_ < last_s_ - 0.5 * kDayS)
+      clock_start_s_ -= kDayS;  // midnight
+    return seconds - clock_start_s_;
+  }
+
+  void check_units(double tension) {
+    const auto& [time, tension_column, area] = layout_.columns;
+    if (!has_unit(kTension) && tension < kLeastUnlabelledTension) {
+      throw UserError(
+          fmt::format("line {}: a tension of {:g} has no unit, and may be in N/m; give --columns "
+                      "tension={}:N/m or :mN/m",
+                      line_, tension, tension_column.index + 1));
+    }
+    const bool bare_time = time.index >= 0 && !has_unit(kTime) && !is_clock_;
+    if (bare_time || !has_unit(kTension)) {
+      rows_.note(fmt::format("no unit is stated, so {}{}{}", bare_time ? "time is taken in s" : "",
+                             bare_time && !has_unit(kTension) ? " and " : "",
+                             !has_unit(kTension) ? "tension is taken in mN/m" : ""));
+    }
+  }
+
+  // A spreadsheet's dates are days since 1900.
+  void check_not_days(double time) const {
+    const TableLayout::Column& column = layout_.columns[kTime];
+    if (!column.unit.empty() || column.index < 0 || time < 30'000 || time > 70'000 ||
+        time - last_s_ > 1e-3)
+      return;
+    throw UserError(
+        fmt::format("line {}: the time may be a spreadsheet's date; give --columns time={}:d or :s",
+                    line_, column.index + 1));
+  }
+
+  const TableLayout& layout_;
+  const TableOptions& options_;
+  RowChecker& rows_;
+  Cells cells_;
+  std::string open_text_;
+  int open_lines_ = 0;
+  std::size_t line_ = 0;
+  std::uint64_t counted_ = 0;
+  bool started_ = false;
+  bool is_clock_ = false;
+  double clock_start_s_ = 0;
+  double last_s_ = 0;
+};
+
+void add_sample(const v1::Event& event, std::optional<double> rows_per_s, std::size_t line,
+                RowChecker& rows) {
+  if (event.has_settings() || event.has_seek()) rows.break_run();
+  if (event.has_dose() || event.has_end())
+    rows.set_dose_activity(dose_activity_named(event.dose().state()));
+  if (!event.has_sample()) return;
+  const v1::Sample& sample = event.sample();
+  if (!(sample.has_time_s() || rows_per_s) || !sample.has_tension_mn_per_m() ||
+      !sample.has_area_mm2())
+    return rows.skip(line);
+  rows.add({rows_per_s ? static_cast<double>(sample.frame()) / *rows_per_s : sample.time_s(),
+            sample.tension_mn_per_m(), sample.area_mm2(), sample.residual_px()},
+           {true, sample.has_base_diameter_mm() ? std::optional(sample.base_diameter_mm())
+                                                : std::nullopt},
+           line);
+}
+
+// A last line that is cut short, as after a crash, is passed over. Any other bad line is an error.
+class JsonReader {
+ public:
+  JsonReader(const TableOptions& options, RowChecker& rows)
+      : rows_per_s_(options.rows_per_s), rows_(rows) {
+    parsing_.ignore_unknown_fields = true;
+  }
+
+  void read(std::string_view text, std::size_t line) {
+    if (trimmed(text).empty()) return;
+    if (bad_line_ > 0)
+      throw UserError(fmt::format(
+          "line {}: not an event as 'tensio analyze --format jsonl' writes them", bad_line_));
+    if (!google::protobuf::util::JsonStringToMessage({text.data(), text.size()}, &event_, parsing_)
+             .ok()) {
+      bad_line_ = line;
+      return rows_.skip(line);
+    }
+    add_sample(event_, rows_per_s_, line, rows_);
+  }
+
+ private:
+  std::optional<double> rows_per_s_;
+  RowChecker& rows_;
+  google::protobuf::util::JsonParseOptions parsing_;
+  v1::Event event_;
+  std::size_t bad_line_ = 0;
+};
+
+void refuse_workbook(const std::filesystem::path& path) {
+  std::error_code ignored;
+  if (!std::filesystem::is_regular_file(path, ignored)) return;
+  std::array<char, 4> bytes{};
+  std::ifstream(path, std::ios::binary).read(bytes.data(), bytes.size());
+  const std::string_view start(bytes.data(), bytes.size());
+  if (start == "PK\3\4" || start == "\xd0\xcf\x11\xe0") {
+    throw UserError(
+        fmt::format("{}: this is a workbook; open it and save the sheet as CSV", path.string()));
+  }
+}
+
+// Runs `work`, and puts the file's name before its errors.
+template <typename Work>
+auto naming(const std::filesystem::path& path, const Work& work) {
+  try {
+    return work();
+  } catch (const UserError& error) {
+    throw UserError(fmt::format("{}: {}", path.string(), error.what()));
+  }
+}
+
+TableSummary read_run(const std::filesystem::path& path, const TableOptions& options,
+                      const RowSink& sink) {
+  RunReader run(path);
+  RowChecker rows(sink);
+  v1::Event event;
+  for (std::size_t line = 1; !stop_requested() && run.next(event); ++line)
+    naming(path, [&] { add_sample(event, options.rows_per_s, line, rows); });
+  return rows.finish();
+}
+
+}  // namespace
+
+TableSummary read_table(const std::filesystem::path& path, const TableOptions& options,
+                        const RowSink& sink) {
+  if (is_run_file(path)) return read_run(path, options, sink);
+  refuse_workbook(path);
+  LineReader lines(path);
+  std::vector<std::string> sample;
+  for (std::size_t bytes = 0; sample.size() < kSampleLines && bytes < kMostSampleBytes;) {
+    const auto line = lines.next();
+    if (!line) break;
+    bytes += sample.emplace_back(*line).size();
+  }
+  const auto first =
+      std::ranges::find_if(sample, [](const std::string& line) { return !trimmed(line).empty(); });
+  if (first == sample.end()) throw UserError(fmt::format("{}: the file is empty", path.string()));
+
+  RowChecker rows(sink);
+  const auto read_all = [&](auto& reader, std::size_t first_row) {
+    for (std::size_t line = first_row; line < sample.size(); ++line)
+      naming(path, [&] { reader.read(sample[line], line + 1); });
+    while (const auto line = stop_requested() ? std::nullopt : lines.next())
+      naming(path, [&] { reader.read(*line, lines.number()); });
+  };
+  if (trimmed(*first) == "[" || trimmed(*first).starts_with("[{")) {
+    throw UserError(
+        fmt::format("{}: this is one JSON array; tensio reads JSON Lines, one event on each line",
+                    path.string()));
+  }
+  if (trimmed(*first).starts_with('{')) {
+    JsonReader reader(options, rows);
+    read_all(reader, 0);
+  } else {
+    const TableLayout layout = naming(path, [&] { return find_layout(sample, options); });
+    CellReader reader(layout, options, rows);
+    read_all(reader, layout.first_row);
+  }
+  return rows.finish();
+}
+
+}  // namespace tensio

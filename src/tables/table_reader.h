@@ -1,0 +1,33 @@
+// Reads time, tension and area from tensio's run files, CSV and JSON Lines and from other
+// instruments' tables, row by row in constant memory. docs/tables.md lists the forms. Errors are
+// UserError, and name the file and line.
+#pragma once
+
+#include <filesystem>
+#include <functional>
+
+#include "model/states.h"
+#include "rheology/reading.h"
+#include "tables/table_layout.h"
+
+namespace tensio {
+
+struct TableRowFacts {
+  bool area_in_mm2 = false;
+  std::optional<double> holder_mm;
+  bool starts_run = false;       // the first row, or one at which time starts again
+  DoseActivity dose_activity{};  // where the file has the doser's events
+};
+
+struct TableSummary {
+  std::uint64_t rows = 0;
+  std::vector<std::string> notes;  // what was assumed or passed over
+};
+
+using RowSink = std::function<void(const Reading&, const TableRowFacts&)>;
+
+// "-" is standard input.
+TableSummary read_table(const std::filesystem::path& path, const TableOptions& options,
+                        const RowSink& sink);
+
+}  // namespace tensio

@@ -1,0 +1,117 @@
+#include "control/doser.h"
+
+#include <cmath>
+
+#include <gmock/gmock.h>
+
+#include "shape/hanging_limit.h"
+#include "simulate/virtual_drop.h"
+
+namespace tensio {
+namespace {
+
+using testing::HasSubstr;
+
+// A sphere, fed by a pump that does `gain` times what it is told.
+struct SphereOnAPump {
+  double gain = 1;
+  double volume_mm3 = 10;
+  double time_s = 0;
+  bool visible = true;
+  Doser doser{{}, [](const Diagnostic&) {}};
+
+  [[nodiscard]] double area_mm2() const { return std::cbrt(36 * kPi * square(volume_mm3)); }
+  void run(double seconds) {
+    constexpr double kTickS = 0.05;
+    for (long tick = std::lround(seconds / kTickS); tick > 0 && doser.is_busy(); --tick) {
+      doser.update(visible ? DropReading{time_s, area_mm2(), volume_mm3} : DropReading{time_s});
+      volume_mm3 += gain * doser.state().rate_ul_per_s * kTickS;
+      time_s += kTickS;
+    }
+  }
+};
+
+const DoseStep kSineStep{.kind = DoseStep::Kind::kSine,
+                         .seconds = 50,
+                         .amplitude = 0.1,
+                         .frequency_hz = 0.1,
+                         .cycles = 5};
+
+TEST(Doser, LearnsThatTheSyringeIsNotTheOneItWasTold) {
+  for (const double gain : {0.5, 2.0}) {
+    SphereOnAPump sphere{.gain = gain};
+    const double first_mm2 = sphere.area_mm2();
+    sphere.doser.start({kSineStep});
+    sphere.run(32.6);
+    EXPECT_NEAR(sphere.area_mm2() / first_mm2, 1.1, 0.001);
+    EXPECT_NEAR(sphere.doser.state().learnt.value_or(PumpTraits{}).gain, gain, 0.01);
+  }
+}
+
+TEST(Doser, GivesUpOnAClosedValve) {
+  SphereOnAPump sphere{.gain = 0};
+  sphere.doser.start({{.seconds = 1000, .target = 30}});
+  sphere.run(1000);
+  EXPECT_THAT(sphere.doser.state().fault.value().text(), HasSubstr("drop does not follow"));
+  EXPECT_LT(sphere.doser.state().travel_ul, 25);
+}
+
+TEST(Doser, DoesNotRefillADropThatFell) {
+  SphereOnAPump sphere;
+  sphere.doser.start({{.seconds = 100}});
+  sphere.run(1);
+  sphere.volume_mm3 = 2;
+  sphere.run(1);
+  EXPECT_THAT(sphere.doser.state().fault.value().text(), HasSubstr("volume jumped"));
+  EXPECT_EQ(sphere.volume_mm3, 2);
+}
+
+TEST(Doser, StandsStillThroughAFrameWithoutADropAndGoesOn) {
+  SphereOnAPump sphere;
+  sphere.doser.start({kSineStep});
+  sphere.run(1);
+  ASSERT_GT(sphere.doser.state().rate_ul_per_s, 0);
+  EXPECT_TRUE(sphere.doser.update({.time_s = sphere.time_s - 0.04}));
+  EXPECT_EQ(sphere.doser.state().rate_ul_per_s, 0);
+  sphere.run(60);
+  EXPECT_EQ(sphere.doser.state().activity, DoseActivity::kDone);
+}
+
+TEST(Doser, GrowsAndDosesFromABareNeedleButNotOnceADropHasVanished) {
+  for (const bool by_hand : {true, false}) {
+    SphereOnAPump sphere;
+    if (by_hand) {
+      sphere.doser.dose(30);
+    } else {
+      sphere.doser.start({{.kind = DoseStep::Kind::kGrow, .target = 30}});
+    }
+    sphere.visible = false;
+    sphere.run(3);
+    EXPECT_GT(sphere.volume_mm3, 11);
+    sphere.visible = true;
+    sphere.run(2);
+    const double last_seen_mm3 = sphere.volume_mm3;
+    sphere.visible = false;
+    sphere.run(2);
+    EXPECT_EQ(sphere.volume_mm3, last_seen_mm3);
+    EXPECT_THAT(sphere.doser.state().fault.value().text(), HasSubstr("drop lost"));
+  }
+}
+
+TEST(HangingLimit, IsWhereAGrowingDropLosesItsShape) {
+  const VirtualDrop water;
+  const double length_mm = water.capillary_length_mm();
+  for (const double needle_mm : {0.7, 1.27, 2.5}) {
+    const double limit_mm3 =
+        largest_hanging_volume(needle_mm / 2 / length_mm) * std::pow(length_mm, 3);
+    EXPECT_TRUE(grow_drop(water, needle_mm, 0.98 * limit_mm3)) << needle_mm;
+    EXPECT_FALSE(grow_drop(water, needle_mm, 1.02 * limit_mm3)) << needle_mm;
+
+    // Tate's weight is an upper bound, which thin needles come near.
+    EXPECT_LT(limit_mm3, kPi * needle_mm * square(length_mm));
+    EXPECT_GT(limit_mm3, 0.7 * kPi * needle_mm * square(length_mm));
+  }
+}
+
+}  // namespace
+}  // namespace tensio
