@@ -15,7 +15,10 @@ if(TENSIO_WERROR)
 endif()
 
 if(TENSIO_SANITIZE STREQUAL "address")
-  set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
+  # Left out: checks of pointers that AddressSanitizer mostly repeats, and of the scope of each of
+  # Eigen's temporaries. Together they would double the time of the build and of the tests.
+  set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all -fno-sanitize-address-use-after-scope
+      -fno-sanitize=null,vptr,pointer-overflow,object-size,alignment)
   add_compile_definitions(_GLIBCXX_ASSERTIONS)
 elseif(TENSIO_SANITIZE STREQUAL "thread")
   set(sanitizers -fsanitize=thread)
@@ -28,7 +31,8 @@ endif()
 if(sanitizers)
   # Line numbers are enough for a report, and more optimising would double the time of the build.
   set(CMAKE_CXX_FLAGS_RELEASE "-O1 -g1 -DNDEBUG -fno-omit-frame-pointer")
-  add_compile_options(${sanitizers})
+  # With this GCC fuses multiplications and additions as in a release, and so gives the same numbers.
+  add_compile_options(${sanitizers} $<$<CXX_COMPILER_ID:GNU>:-fexpensive-optimizations>)
   add_link_options(${sanitizers})
 endif()
 

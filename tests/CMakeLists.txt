@@ -3,10 +3,10 @@ find_package(GTest REQUIRED)
 include(GoogleTest)
 
 # The benchmarks use these scenes too.
-add_library(test_scenes STATIC support/scenes.cpp)
+add_library(test_scenes STATIC support/films.cpp support/scenes.cpp)
 target_include_directories(test_scenes PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_options(test_scenes PRIVATE -O1)
-target_link_libraries(test_scenes PUBLIC tensio_measure tensio_simulate GTest::gtest)
+target_link_libraries(test_scenes PUBLIC tensio_methods tensio_rheology tensio_simulate GTest::gtest)
 
 add_library(test_support OBJECT support/allocations.cpp support/process.cpp support/scratch.cpp)
 target_compile_options(test_support PUBLIC -O0)
@@ -36,7 +36,7 @@ endforeach()
 set_source_files_properties(${program_sources} PROPERTIES UNITY_GROUP program)
 
 add_test_program(unit_tests unit ${unit_sources})
-target_link_libraries(unit_tests PRIVATE tensio_calibration tensio_capture tensio_pipeline tensio_report
+target_link_libraries(unit_tests PRIVATE tensio_calibrator tensio_capture tensio_pipeline tensio_report
                       tensio_rig tensio_settings tensio_runfile PkgConfig::highway PkgConfig::zeromq)
 
 add_test_program(program_tests program ${program_sources})

@@ -2,6 +2,7 @@
 
 #include "common/clocks.h"
 #include "common/text.h"
+#include "formats/rheology_text.h"
 #include "formats/rounding.h"
 #include "report/json.h"
 #include "report/plots.h"
@@ -26,25 +27,27 @@ Json readout(bool present, double value, double error, const std::string& note) 
 
 Json readouts(const v1::Sample& sample, const v1::Modulus& modulus) {
   const std::string basis =
-      modulus.provisional()
-          ? fmt::format("so far, at {:.3g} Hz; random error", modulus.frequency_hz())
-          : fmt::format("{:.3g} Hz, until {:.0f} s; random error", modulus.frequency_hz(),
-                        modulus.end_s());
-  return {{"tension", readout(sample.has_tension_mn_per_m(), sample.tension_mn_per_m(),
-                              sample.tension_uncertainty_mn_per_m(),
-                              fmt::format("of which random {:.2g}", sample.tension_sd_mn_per_m()))},
-          {"area", readout(sample.has_area_mm2(), sample.area_mm2(), sample.area_uncertainty_mm2(),
-                           fmt::format("{}, Bond {:.3g}", sample.geometry(), sample.bond()))},
-          {"volume",
-           readout(sample.has_volume_mm3(), sample.volume_mm3(), sample.volume_uncertainty_mm3(),
-                   sample.has_worthington()
-                       ? fmt::format("Worthington {:.2f}", sample.worthington())
-                       : fmt::format("contact angle {:.1f}°", sample.contact_angle_deg()))},
-          {"modulus", readout(modulus.has_modulus_mn_per_m(), modulus.modulus_mn_per_m(),
-                              modulus.modulus_sd_mn_per_m(), basis)},
-          {"phase", readout(modulus.has_phase_deg(), modulus.phase_deg(), modulus.phase_sd_deg(),
-                            fmt::format("E′ {:.3g}, E″ {:.3g} mN/m", modulus.storage_mn_per_m(),
-                                        modulus.loss_mn_per_m()))}};
+      fmt::format("{:.3g} Hz, {}; {}", modulus.frequency_hz(),
+                  modulus.provisional() ? "so far" : fmt::format("until {:.0f} s", modulus.end_s()),
+                  errors_of(modulus).is_whole
+                      ? fmt::format("± mostly {}", short_name(modulus.largest_uncertainty()))
+                      : "random error");
+  return {
+      {"tension", readout(sample.has_tension_mn_per_m(), sample.tension_mn_per_m(),
+                          sample.tension_uncertainty_mn_per_m(),
+                          fmt::format("of which random {:.2g}", sample.tension_sd_mn_per_m()))},
+      {"area", readout(sample.has_area_mm2(), sample.area_mm2(), sample.area_uncertainty_mm2(),
+                       fmt::format("{}, Bond {:.3g}", sample.geometry(), sample.bond()))},
+      {"volume",
+       readout(sample.has_volume_mm3(), sample.volume_mm3(), sample.volume_uncertainty_mm3(),
+               sample.has_worthington()
+                   ? fmt::format("Worthington {:.2f}", sample.worthington())
+                   : fmt::format("contact angle {:.1f}°", sample.contact_angle_deg()))},
+      {"modulus", readout(modulus.has_modulus_mn_per_m(), modulus.modulus_mn_per_m(),
+                          errors_of(modulus).modulus, basis)},
+      {"phase", readout(modulus.has_phase_deg(), modulus.phase_deg(), errors_of(modulus).phase_deg,
+                        fmt::format("E′ {:.3g}, E″ {:.3g} mN/m", modulus.storage_mn_per_m(),
+                                    modulus.loss_mn_per_m()))}};
 }
 
 std::vector<std::string> present_warnings(const RunDigest& run, const v1::Status& status,
@@ -76,6 +79,7 @@ std::string page_state(const RunDigest& run, const v1::Status& status, double sa
   const std::string revision = fmt::format("{}-{}", status.run_id(), run.revision);
   const auto tables = [&] {
     return Json{{"moduli", burst_table(run)},
+                {"budgets", budget_table(run)},
                 {"findings", findings_table(run)},
                 {"moments", moment_table(run)}};
   };

@@ -55,8 +55,8 @@ struct Light {
 
 Json exposure_json(const Light& light, const Measurement& result) {
   const double lamp = light.quantile(kBrightQuantile) / 255.0;
-  const bool clipped = result.bond ? result.warnings.has(Warning::kSaturated)
-                                   : light.shares[254] + light.shares[255] > kMostClippedShare;
+  const bool clipped =
+      result.bond ? result.clipped : light.shares[254] + light.shares[255] > kMostClippedShare;
   std::array<double, kHistogramBins> bins{};
   for (int level = 0; level < 256; ++level)
     bins[level * kHistogramBins / 256] += light.shares[level];

@@ -146,9 +146,9 @@ Plot sweep_plot(const RunDigest& run) {
   double highest_hz = 0;
   const auto add = [&](const v1::Modulus& modulus) {
     storage.points.push_back({modulus.frequency_hz(), modulus.storage_mn_per_m()});
-    storage.errors.push_back(modulus.storage_sd_mn_per_m());
+    storage.errors.push_back(errors_of(modulus).storage);
     loss.points.push_back({modulus.frequency_hz(), modulus.loss_mn_per_m()});
-    loss.errors.push_back(modulus.loss_sd_mn_per_m());
+    loss.errors.push_back(errors_of(modulus).loss);
     lowest_hz = std::min(lowest_hz, modulus.frequency_hz());
     highest_hz = std::max(highest_hz, modulus.frequency_hz());
   };

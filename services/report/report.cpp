@@ -21,8 +21,10 @@ constexpr int kJpegQuality = 85;
 
 constexpr std::string_view kLegend =
     "Each ± is one standard uncertainty. That of a tension, area or volume includes scale, density "
-    "and distortion. That of a modulus or phase is its random error alone; the modulus also shares "
-    "the tension's relative uncertainty. The phase is positive where tension leads area.";
+    "and distortion. That of a modulus or phase includes what the camera adds to it; only for "
+    "another "
+    "instrument's table is it the random error alone. The phase is positive where tension leads "
+    "area.";
 
 void add_table(const TextTable& table, std::string& html, std::string_view kind = "numbers") {
   if (table.rows.empty()) return;
@@ -99,6 +101,9 @@ void add_settings(const RunDigest& run, std::string& html) {
       add_text_block("Calibration", span.settings.calibration(), html);
     calibration = &span.settings.calibration();
   }
+  if (run.camera)
+    add_text_block("The camera as it was learnt, which can be saved as a calibration",
+                   run.camera->calibration(), html);
   if (!run.settings.empty())
     add_text_block("Programme", run.settings.front().settings.programme(), html);
 }
@@ -128,6 +133,7 @@ void add_run(const RunDigest& run, std::string& html) {
   if (!run.from_table)
     html += fmt::format("<p>{} of {} frames were measured.</p>\n", run.measured, run.frames);
   add_table(burst_table(run), html);
+  add_table(budget_table(run), html, "words");
   add_table(summary_table(run), html);
   add_table(still_table(run), html);
   add_table(method_table(run), html);

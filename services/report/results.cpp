@@ -114,13 +114,26 @@ TextTable burst_table(const RunDigest& run) {
         {fmt::format("{:.1f} to {:.1f}", modulus.start_s(), modulus.end_s()),
          fmt::format("{:#.4g}", modulus.frequency_hz()),
          fmt::format("{:.2f}", 100 * modulus.strain_amplitude()),
-         with_error(modulus.modulus_mn_per_m(), modulus.modulus_sd_mn_per_m()),
-         cell(modulus.has_phase_deg(), modulus.phase_deg(), modulus.phase_sd_deg()),
-         with_error(modulus.storage_mn_per_m(), modulus.storage_sd_mn_per_m()),
-         with_error(modulus.loss_mn_per_m(), modulus.loss_sd_mn_per_m()),
+         with_error(modulus.modulus_mn_per_m(), errors_of(modulus).modulus),
+         cell(modulus.has_phase_deg(), modulus.phase_deg(), errors_of(modulus).phase_deg),
+         with_error(modulus.storage_mn_per_m(), errors_of(modulus).storage),
+         with_error(modulus.loss_mn_per_m(), errors_of(modulus).loss),
          short_names(modulus.warnings())});
   }
   drop_empty_columns(table);
+  return table;
+}
+
+TextTable budget_table(const RunDigest& run) {
+  TextTable table{"What the uncertainty comes from",
+                  {"Burst", "Terms, mN/m", "The largest, and how to shrink it"}};
+  for (const RunDigest::Burst& burst : run.bursts) {
+    const v1::Modulus& modulus = burst.modulus;
+    if (modulus.largest_uncertainty().empty()) continue;
+    table.rows.push_back(
+        {fmt::format("{:.4g} Hz, from {:.1f} s", modulus.frequency_hz(), modulus.start_s()),
+         budget_of(modulus), modulus.largest_uncertainty()});
+  }
   return table;
 }
 

@@ -25,6 +25,7 @@ TextTable method_table(const RunDigest& run);
 TextTable thermal_table(const v1::Thermal& thermal);
 TextTable thermal_step_table(const v1::Thermal& thermal);
 TextTable burst_table(const RunDigest& run);
+TextTable budget_table(const RunDigest& run);
 TextTable findings_table(const RunDigest& run);
 TextTable warning_table(const RunDigest& run);
 TextTable moment_table(const RunDigest& run);

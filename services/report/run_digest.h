@@ -30,7 +30,7 @@ struct RunDigest {
   };
   struct Moment {
     std::optional<double> time_s;
-    std::string kind;  // mark, notice, gap or settings
+    std::string kind;  // mark, notice, gap, camera or settings
     std::string text;
   };
   // Since the last change of settings or seek.
@@ -70,6 +70,7 @@ struct RunDigest {
   std::deque<Moment> moments;
   std::deque<SettingsSpan> settings;
   std::optional<v1::Thermal> thermal;
+  std::optional<v1::Camera> camera;
   std::optional<v1::Sample> least_linear;
   std::map<std::string, Mean> by_method;  // tensions, where all methods run
   std::optional<v1::End> end;

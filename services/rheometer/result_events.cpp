@@ -20,6 +20,17 @@ void add_all(Field* field, const Values& values) {
   field->Add(values.begin(), values.end());
 }
 
+void add_budget(const std::vector<BudgetTerm>& budget, v1::Modulus& out) {
+  if (!budget.empty()) out.set_largest_uncertainty(Diagnostic(budget.front().source).text());
+  for (const BudgetTerm& term : budget) {
+    if (!(std::abs(term.shift_mn_per_m) > 0)) continue;
+    v1::Modulus::BudgetTerm& row = *out.add_budget();
+    row.mutable_source()->assign(short_name(term.source));
+    row.set_storage_mn_per_m(term.shift_mn_per_m.real());
+    row.set_loss_mn_per_m(term.shift_mn_per_m.imag());
+  }
+}
+
 }  // namespace
 
 void fill(const Modulus& modulus, v1::Modulus& out) {
@@ -53,6 +64,15 @@ void fill(const Modulus& modulus, v1::Modulus& out) {
   set(&M::set_viscosity_mn_s_per_m, modulus.loss_mn_per_m / omega);
   set(&M::set_viscosity_sd_mn_s_per_m, modulus.loss_sd_mn_per_m / omega);
   set(&M::set_fit_start_s, modulus.fit_start_s);
+  set(&M::set_modulus_uncertainty_mn_per_m, modulus.modulus_uncertainty_mn_per_m);
+  set(&M::set_phase_uncertainty_deg, modulus.phase_uncertainty_deg);
+  set(&M::set_storage_uncertainty_mn_per_m, modulus.storage_uncertainty_mn_per_m);
+  set(&M::set_loss_uncertainty_mn_per_m, modulus.loss_uncertainty_mn_per_m);
+  if (modulus.blank_mn_per_m) {
+    set(&M::set_blank_storage_mn_per_m, modulus.blank_mn_per_m->real());
+    set(&M::set_blank_loss_mn_per_m, modulus.blank_mn_per_m->imag());
+  }
+  add_budget(modulus.budget, out);
   add_all(out.mutable_fit_tension_mn_per_m(), modulus.fit_tension_mn_per_m);
   add_all(out.mutable_fit_area(), modulus.fit_area);
   add_all(out.mutable_area_harmonics(), modulus.area_harmonics);
@@ -85,9 +105,12 @@ void fill(const RelaxationFit& fit, v1::Relaxation& out) {
   set(&R::set_limit_sd_mn_per_m, fit.limit_mn_per_m.sd);
   set(&R::set_time_s, fit.time_s.value);
   set(&R::set_time_sd_s, fit.time_s.sd);
+  set(&R::set_limit_uncertainty_mn_per_m, fit.limit_mn_per_m.uncertainty);
+  set(&R::set_time_uncertainty_s, fit.time_s.uncertainty);
   if (fit.equilibrium_mn_per_m) {
     set(&R::set_equilibrium_mn_per_m, fit.equilibrium_mn_per_m->value);
     set(&R::set_equilibrium_sd_mn_per_m, fit.equilibrium_mn_per_m->sd);
+    set(&R::set_equilibrium_uncertainty_mn_per_m, fit.equilibrium_mn_per_m->uncertainty);
   }
   set(&R::set_reduced_chi_square, fit.reduced_chi_square);
   set(&R::set_rms_misfit, fit.rms_misfit);

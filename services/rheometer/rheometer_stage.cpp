@@ -1,16 +1,26 @@
 #include "rheometer/rheometer_stage.h"
 
 #include "common/drop_limits.h"
+#include "common/text_file.h"
+#include "formats/sample_effects.h"
 #include "rheometer/result_events.h"
+#include "settings/calibration_file.h"
+#include "settings/settings_file.h"
 
 namespace tensio {
 
 Options rheometer_options(RheometerSettings& settings) {
-  return {viscosity_option(settings.facts.viscosity_mpa_s),
-          {"delta-rho", "KG_M3",
-           "Density difference, to warn of inertia (default: the tracker's, or as in air)",
-           number_into(settings.facts.delta_rho_kg_per_m3, kLeastDeltaRhoKgPerM3,
-                       kMostDensityKgPerM3)}};
+  return {
+      viscosity_option(settings.facts.viscosity_mpa_s),
+      {"delta-rho", "KG_M3",
+       "Density difference, to warn of inertia (default: the tracker's, or as in air)",
+       number_into(settings.facts.delta_rho_kg_per_m3, kLeastDeltaRhoKgPerM3, kMostDensityKgPerM3)},
+      {"calibration", "FILE",
+       "A blank, whose inertia and drag are taken off (default: the tracker's)",
+       [&settings](const std::string& path) {
+         settings.facts.flow =
+             parse_calibration(read_text_file(path, kLargestSettingsBytes), path).flow;
+       }}};
 }
 
 RheometerStage::RheometerStage(const RheometerSettings& settings, EventSink sink)
@@ -62,6 +72,8 @@ void RheometerStage::handle(const v1::Event& event) {
       facts.delta_rho_kg_per_m3 = settings.delta_rho_kg_per_m3();
     if (!facts.viscosity_mpa_s && settings.has_viscosity_mpa_s())
       facts.viscosity_mpa_s = settings.viscosity_mpa_s();
+    if (facts.flow.points.empty() && !settings.calibration().empty())
+      facts.flow = parse_calibration(settings.calibration(), "the tracker's calibration").flow;
   }
   if (event.has_dose()) follow_doser(dose_activity_named(event.dose().state()));
   if (!event.has_sample() || !event.sample().has_time_s() ||
@@ -70,7 +82,8 @@ void RheometerStage::handle(const v1::Event& event) {
   const v1::Sample& sample = event.sample();
   if (sample.has_base_diameter_mm()) rheometer_.facts().holder_mm = sample.base_diameter_mm();
   if (sample.has_tension_mn_per_m() && sample.has_area_mm2()) {
-    add({sample.time_s(), sample.tension_mn_per_m(), sample.area_mm2(), sample.residual_px()},
+    add({sample.time_s(), sample.tension_mn_per_m(), sample.area_mm2(), sample.residual_px(), 1,
+         effects_in(sample), warnings_in(sample)},
         sample.source());
   } else {
     rheometer_.advance_to(sample.time_s());

@@ -3,6 +3,7 @@
 #include <array>
 #include <cmath>
 
+#include "formats/sample_effects.h"
 #include "methods/registry.h"
 
 namespace tensio {
@@ -79,6 +80,7 @@ void fill_sample(const Frame& frame, const Measurement& measurement, v1::Sample&
     if (value && std::isfinite(*value)) (sample.*field.set)(*value);
   }
   add_methods(measurement, sample);
+  if (measurement.tension_mn_per_m) put_effects(measurement.effects, sample);
   if (measurement.edge_points) sample.set_edge_points(*measurement.edge_points);
   if (measurement.geometry) sample.mutable_geometry()->assign(name_of(*measurement.geometry));
   for (int i = 0; i < static_cast<int>(Warning::kCount); ++i) {

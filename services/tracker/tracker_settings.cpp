@@ -115,6 +115,17 @@ Options measure_options(TrackerSettings& settings) {
        [&settings](const std::string& path) {
          set_calibration(settings, path, read_text_file(path, kLargestSettingsBytes));
        }},
+      {"gamma", "CURVE",
+       "The camera's tone curve, to undo: an exponent such as 2.2, srgb or bt709; 1 if it has none",
+       [&measure](const std::string& text) { measure.curve = parse_tone_curve(text); }},
+      {"learn-camera", "WHEN",
+       "on (default): as the film goes; off; or first, in a pass of its own, which stills need",
+       [&settings](const std::string& text) {
+         constexpr std::array<std::string_view, 3> kWhen = {"on", "off", "first"};
+         const std::string_view when = kWhen[parse_choice(text, kWhen)];
+         settings.measure.learns_camera = when != kWhen[1];
+         settings.learns_camera_first = when == kWhen[2];
+       }},
       {"geometry", "NAME", "pendant, rising, sessile or captive (default: from the picture)",
        [&measure](const std::string& text) {
          measure.geometry = static_cast<Geometry>(parse_choice(text, kGeometryNames));
@@ -147,12 +158,26 @@ Options source_options(TrackerSettings& settings) {
       {"fps", "RATE",
        "Frames a second: sets a camera's, replaces a video's timestamps, or makes a film of stills",
        number_into(settings.source.frames_per_s, 1e-6, 1e7)},
-      {"exposure-ms", "TIME", "A camera's exposure (default: as it is set)",
+      {"exposure-ms", "TIME", "A camera's exposure (default: held as it is)",
        number_into(camera.exposure_ms, 1e-4, 1e5)},
       {"camera-size", "WIDTHxHEIGHT",
-       "Default: a V4L2 camera's largest, or as a GenICam one is set",
+       "Default: a V4L2 camera's largest at 10 frames a second or more, or as a GenICam one is set",
        [&camera](const std::string& text) { camera.size_px = parse_size(text); }},
-      {"camera-format", "NAME", "raw, raw16 or mjpeg (default: raw, unless that is slow)",
+      {"camera-offset", "X,Y",
+       "Of that picture's top left corner on a GenICam sensor (default: centred)",
+       [&camera](const std::string& text) {
+         const std::vector<std::string_view> sides = split(text, ',');
+         if (sides.size() != 2)
+           throw UserError(fmt::format("has to be like 200,100, not '{}'", text));
+         camera.offset_px = {parse_integer(sides[0], 0, kMostPixelsPerSide),
+                             parse_integer(sides[1], 0, kMostPixelsPerSide)};
+       }},
+      {"gain", "VALUE", "A camera's gain, in its own units (default: held as it is)",
+       number_into(camera.gain, -1e6, 1e6)},
+      {"focus", "VALUE", "A V4L2 camera's focus, in its own units (default: held as it is)",
+       integer_into(camera.focus, -1'000'000, 1'000'000)},
+      {"camera-format", "NAME",
+       "raw (8 bits), raw16 (more) or mjpeg (default: the best that is fast enough)",
        [&camera](const std::string& text) {
          camera.format = static_cast<CameraFormat>(parse_choice(text, kCameraFormatNames));
        }},
@@ -204,6 +229,16 @@ std::optional<double> delta_rho_at(const TrackerSettings& settings, std::optiona
 
 MeasureSettings resolve(const TrackerSettings& settings) {
   MeasureSettings measure = settings.measure;
+  if (const std::optional<Calibration>& calibration = measure.calibration) {
+    if (!measure.curve) measure.curve = calibration->curve;
+    const ToneCurve made_with = calibration->curve.value_or(ToneCurve{});
+    if (calibration->edge && measure.curve.value_or(ToneCurve{}) != made_with) {
+      throw UserError(
+          fmt::format("the calibration has measured the edge with --gamma {}, and holds for no "
+                      "other; leave --gamma out, or make the blank again with it",
+                      name_of(made_with)));
+    }
+  }
   if (!measure.mass_mg &&
       settings.drop_density.has_value() != settings.ambient_density.has_value()) {
     throw UserError("--drop-density and --ambient-density go together; give both, or --delta-rho");

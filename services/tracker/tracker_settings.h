@@ -18,6 +18,7 @@ struct TrackerSettings {
   SourceOptions source;
   ThermometerSettings thermometer;
   bool frames_have_temperatures = false;  // in some other way
+  bool learns_camera_first = false;
 
   std::optional<std::string> drop_density;  // a number, or a fluid's name
   std::optional<std::string> ambient_density;

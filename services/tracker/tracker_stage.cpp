@@ -5,6 +5,7 @@
 #include "common/errors.h"
 #include "common/text.h"
 #include "common/version.h"
+#include "tracker/camera_event.h"
 #include "tracker/sample_event.h"
 #include "tracker/settings_message.h"
 
@@ -85,7 +86,7 @@ Measurement TrackerStage::measure_picture(const Frame& frame) {
       frame.temperature_c || lacks_temperature ? frame.temperature_c : settings_.temperature_c;
   if (frame.temperature_c || lacks_temperature || !frame.settings.empty())
     runner_->set_delta_rho(delta_rho_at(settings_, celsius));
-  Measurement result = runner_->measure(frame.image);
+  Measurement result = runner_->measure(frame.image, frame.time_s);
   result.temperature_c = celsius;
   result.warnings.add(Warning::kNoTemperature, lacks_temperature);
   return result;
@@ -104,6 +105,8 @@ Measurement TrackerStage::measure(Frame& frame) {
   fill_sample(frame, measurement, *event_.mutable_sample());
   sink_(event_);
   summary_.count(event_.sample());
+  if (frame.fault.empty() && runner_->tracker().camera_changed())
+    sink_(camera_event(frame, runner_->tracker()));
   if (!frame.fault.empty() && summary_.fault.empty())
     summary_.fault = fmt::format("{}: {}", frame.source, frame.fault);
   return measurement;

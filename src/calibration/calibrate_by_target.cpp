@@ -37,7 +37,7 @@ double correlation_factor(std::span<const double> residuals, std::size_t blocks)
 
 struct SphereFit {
   LeastSquaresFit fit;  // aspect, skew, radius, then each picture's centre
-  double blur_px;
+  double edge_sd_px;
   double residual_before_px;
 };
 
@@ -73,7 +73,7 @@ SphereFit fit_spheres(std::span<const NamedPicture> pictures, const MeasureSetti
         });
   };
   constexpr const char* kNoSphere = "the outline is not that of a sphere";
-  return {converged(solve(true), kNoSphere), outlines.front().blur_px,
+  return {converged(solve(true), kNoSphere), outlines.front().edge_sd_px,
           root_mean_square(converged(solve(false), kNoSphere).residuals)};
 }
 
@@ -96,9 +96,9 @@ std::optional<Needle> longest_needle(const EdgeMap& map, const Region& bounds, f
   return longest;
 }
 
-std::pair<Needle, EdgeStyle> measure_lone_needle(const NamedPicture& picture,
-                                                 const MeasureSettings& settings,
-                                                 const Lens& lens) {
+// With the uncertainty of its edges.
+std::pair<Needle, double> measure_lone_needle(const NamedPicture& picture,
+                                              const MeasureSettings& settings, const Lens& lens) {
   Scene scene{region_of(picture, settings), lens, {}};
   const EdgeMap map(scene.image, lens, coarsest_cell_px(scene.image.bounds));
   for (const float polarity : {1.0F, -1.0F}) {
@@ -117,9 +117,10 @@ std::pair<Needle, EdgeStyle> measure_lone_needle(const NamedPicture& picture,
       learn_style(meter.edges(), scene.style);
     }
     if (!needle || needle->taper_rad > kMostNeedleTaperRad) continue;
-    if (is_saturated(meter.edges(), scene.image))
-      throw CalibrationFailure(fmt::format("{}: {}", picture.name, describe(Warning::kSaturated)));
-    return {*needle, scene.style};
+    // Two short, straight sides are too little to tell how much was clipped. It is often this much.
+    const double blur_px = scene.style.blur_px;
+    const double clipping_px = is_clipped(meter.edges(), scene.image) ? blur_px : 0;
+    return {*needle, edge_position_sd_px(scene.image, {}, blur_px, clipping_px)};
   }
   throw CalibrationFailure(
       fmt::format("{}: no needle: no two straight, parallel sides were found", picture.name));
@@ -154,8 +155,7 @@ CalibrationResult calibrate_by_sphere(std::span<const NamedPicture> pictures,
   calibration.aspect_sd_share =
       std::max(std::sqrt(variance_px2 * sphere.fit.variances[0]), kLeastAspectSd);
   calibration.px_per_mm = 2 * radius_px / diameter_mm;
-  calibration.scale_sd_share =
-      std::hypot(settings.scale_sd_share, edge_position_sd_px(sphere.blur_px, false) / radius_px);
+  calibration.scale_sd_share = std::hypot(settings.scale_sd_share, sphere.edge_sd_px / radius_px);
   return result;
 }
 
@@ -166,10 +166,11 @@ CalibrationResult calibrate_by_needle(std::span<const NamedPicture> pictures,
   double edge_sd_px = 0;
   double mean_px = 0;
   for (const NamedPicture& picture : pictures) {
-    const auto [needle, style] = measure_lone_needle(picture, settings, result.calibration.lens);
+    const auto [needle, own_sd_px] =
+        measure_lone_needle(picture, settings, result.calibration.lens);
     widths_px.push_back(needle.width_px);
     mean_px += needle.width_px / static_cast<double>(pictures.size());
-    edge_sd_px = std::max(edge_sd_px, edge_position_sd_px(style.blur_px, false));
+    edge_sd_px = std::max(edge_sd_px, own_sd_px);
     result.residual_px =
         std::max(result.residual_px, 0.5 * std::sqrt(needle.width_variance_px2 * needle.points));
   }

@@ -8,6 +8,7 @@
 
 #include "common/errors.h"
 #include "measure/drop_tracker.h"
+#include "measure/edge_uncertainty.h"
 #include "measure/sensitivity.h"
 
 namespace tensio {
@@ -16,6 +17,14 @@ namespace {
 constexpr double kRadialPriorSd = 0.05;  // as a share, at the corners
 constexpr double kCentrePriorSd = 0.1;   // of the way to a corner
 constexpr double kMostSkew = 0.05;
+
+// What was measured together with an earlier lens does not hold with a new one.
+void forget_lens_ties(Calibration& calibration) {
+  calibration.aspect_per_radial = calibration.aspect_per_edge_px = calibration.lens.edge_offset_px =
+      0;
+  calibration.edge.reset();
+  calibration.flow = {};
+}
 
 }  // namespace
 
@@ -31,6 +40,8 @@ Calibration starting_calibration(std::span<const NamedPicture> pictures,
   }
   calibration.made_from.append(calibration.made_from.empty() ? "" : ", then ").append(method);
   calibration.px_per_mm.reset();
+  if (settings.curve) calibration.curve = settings.curve;
+  if (method != "needle") forget_lens_ties(calibration);
   return calibration;
 }
 
@@ -86,14 +97,13 @@ TracedOutline trace_outline(const NamedPicture& picture, MeasureSettings setting
   const std::optional<DropFit> drop = tracker.last_fit();
   if (!drop)
     throw CalibrationFailure(fmt::format("{}: {}", picture.name, describe(result.failure)));
-  for (const Warning warning : {Warning::kSaturated, Warning::kNoNeedle}) {
-    if (result.warnings.has(warning))
-      throw CalibrationFailure(fmt::format("{}: {}", picture.name, describe(warning)));
-  }
+  if (result.warnings.has(Warning::kNoNeedle))
+    throw CalibrationFailure(fmt::format("{}: {}", picture.name, describe(Warning::kNoNeedle)));
   TracedOutline traced{.pose = drop->outline.pose(),
                        .residual_px = drop->fit.residual_px,
-                       .blur_px = drop->scene.style.blur_px,
-                       .tension_per_aspect = tension_sensitivity(*drop).per_aspect,
+                       .edge_sd_px = edge_position_sd_px(picture.image, calibration,
+                                                         *result.blur_px, result.clipping_px),
+                       .tension_per_aspect = sensitivity_of(*drop).per[kAspect].tension,
                        .px_per_mm = result.px_per_mm};
   for (std::size_t i = 0; i < drop->meter.edges().size(); ++i) {
     if (!drop->is_inlier(i)) continue;

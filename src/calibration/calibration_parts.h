@@ -46,7 +46,7 @@ struct TracedOutline {
   std::vector<float> nodes;
   DropPose pose;
   double residual_px = 0;
-  double blur_px = 0;
+  double edge_sd_px = 0;
   double tension_per_aspect = 0;
   std::optional<double> px_per_mm;
   std::vector<Vec2> needle_pixels;  // the ends of the stretch that was measured

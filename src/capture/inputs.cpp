@@ -8,7 +8,7 @@
 
 #include <fmt/core.h>
 
-#include "capture/cameras/camera_plans.h"
+#include "capture/cameras/camera_openers.h"
 #include "capture/cameras/live_source.h"
 #include "capture/stills/still_file.h"
 #include "capture/stills/still_source.h"
@@ -91,11 +91,11 @@ void check_wishes(const Input& input, const SourceOptions& options) {
       throw UserError(fmt::format("an exposure of {:g} ms is too long for {:g} frames a second",
                                   *wishes.exposure_ms, *options.frames_per_s));
     }
-  } else if (!input.is_file() && (wishes.exposure_ms || wishes.size_px || wishes.format ||
-                                  (options.frames_per_s && input.kind == Input::Kind::kRtsp))) {
-    throw UserError(fmt::format("{}: exposure, size, format and rate have to be set in the {}",
-                                input.public_name(),
-                                input.kind == Input::Kind::kRtsp ? "camera itself" : "pipeline"));
+  } else if (!input.is_file() &&
+             (wishes.any() || (options.frames_per_s && input.kind == Input::Kind::kRtsp))) {
+    throw UserError(fmt::format(
+        "{}: exposure, gain, focus, size, format and rate have to be set in the {}",
+        input.public_name(), input.kind == Input::Kind::kRtsp ? "camera itself" : "pipeline"));
   }
 }
 

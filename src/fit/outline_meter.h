@@ -33,6 +33,18 @@ class OutlineMeter {
   // Edges that were found some other way, in the same order.
   void take(std::vector<EdgePoint> edges);
 
+  // Moves each edge of the last scan by `shift_px(edge)`.
+  template <typename Shift>
+  void move_edges(const Shift& shift_px) {
+    for (std::size_t i = 0; i < edges_.size(); ++i) {
+      EdgePoint& edge = edges_[i];
+      const Vec2 shift = shift_px(edge);
+      edge.x += static_cast<float>(shift.x);
+      edge.y += static_cast<float>(shift.y);
+      points_.set(i, edge.x, edge.y, points_.precision(i), std::abs(edge.tag));
+    }
+  }
+
   // Fit the edges of the last scan, or only work out their residuals.
   std::optional<PoseFit> fit(const DropPose& start);
   void compare(const DropOutline& outline) { evaluate_residuals(outline, 1, points_); }

@@ -27,6 +27,8 @@ class Csv : public EventFormatter {
     const google::protobuf::Message& row = *payload_of(event);
     if (columns_.empty()) append_heading(*row.GetDescriptor(), event.sample(), text);
     for (const Field* field : columns_) {
+      if (field->number() == v1::Sample::kPixelAspectFieldNumber)
+        append_estimates(event.sample(), text);
       const int count = count_of(row, *field);
       if (field->cpp_type() == Field::CPPTYPE_STRING) {
         joined_.clear();
@@ -38,29 +40,35 @@ class Csv : public EventFormatter {
       }
       text += ',';
     }
-    for (int i = 0; i < estimates_; ++i) {
-      if (i < event.sample().estimates_size() && event.sample().estimates(i).has_tension_mn_per_m())
-        append_number(event.sample().estimates(i).tension_mn_per_m(), text);
-      text += ',';
-    }
     text.back() = '\n';
   }
 
  private:
   void append_heading(const google::protobuf::Descriptor& descriptor, const v1::Sample& first,
                       std::string& text) {
-    for (int i = 0; i < descriptor.field_count(); ++i) {
-      if (!fits_in_a_cell(*descriptor.field(i))) continue;
-      columns_.push_back(descriptor.field(i));
-      text.append(descriptor.field(i)->name()).append(",");
-    }
-    // With all methods side by side, each gets a column for its tension.
     estimates_ = first.estimates_size();
-    for (const v1::Sample::Estimate& estimate : first.estimates()) {
-      append_cell(estimate.method() + "_mn_per_m", text);
-      text += ',';
+    for (int i = 0; i < descriptor.field_count(); ++i) {
+      const Field& field = *descriptor.field(i);
+      if (!fits_in_a_cell(field)) continue;
+      // With all methods side by side, each gets a column for its tension. Released columns keep
+      // their places, so these stand before the fields that are younger than they are.
+      for (int k = 0; field.number() == v1::Sample::kPixelAspectFieldNumber && k < estimates_;
+           ++k) {
+        append_cell(first.estimates(k).method() + "_mn_per_m", text);
+        text += ',';
+      }
+      columns_.push_back(&field);
+      text.append(field.name()).append(",");
     }
     text.back() = '\n';
+  }
+
+  void append_estimates(const v1::Sample& sample, std::string& text) const {
+    for (int i = 0; i < estimates_; ++i) {
+      if (i < sample.estimates_size() && sample.estimates(i).has_tension_mn_per_m())
+        append_number(sample.estimates(i).tension_mn_per_m(), text);
+      text += ',';
+    }
   }
 
   std::vector<const Field*> columns_;

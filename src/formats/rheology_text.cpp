@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "common/log.h"
+#include "common/numbers.h"
 #include "formats/rounding.h"
 
 namespace tensio {
@@ -15,22 +16,27 @@ constexpr std::string_view kHeading =
     "        s         s        Hz       %      mN/m    mN/m       °       °      mN/m      mN/m\n";
 
 std::string row_of(const v1::Modulus& modulus) {
+  const ModulusErrors errors = errors_of(modulus);
+  const int decimals = decimals_for(errors.modulus);
+  const int phase_decimals = decimals_for(errors.phase_deg);
   std::string row = fmt::format(
-      "{:9.2f}{:10.2f}{:#10.4g}{:8.2f}{:10.3f}{:8.3f}{:>16}{:10.3f}{:10.3f}", modulus.start_s(),
-      modulus.end_s(), modulus.frequency_hz(), 100 * modulus.strain_amplitude(),
-      modulus.modulus_mn_per_m(), modulus.modulus_sd_mn_per_m(),
-      modulus.has_phase_deg()
-          ? fmt::format("{:8.2f}{:8.2f}", modulus.phase_deg(), modulus.phase_sd_deg())
-          : "-       -",
-      modulus.storage_mn_per_m(), modulus.loss_mn_per_m());
+      "{:9.2f}{:10.2f}{:#10.4g}{:8.2f}{:10.{}f} {:7.{}f}{:>16}{:10.{}f}{:10.{}f}",
+      modulus.start_s(), modulus.end_s(), modulus.frequency_hz(), 100 * modulus.strain_amplitude(),
+      modulus.modulus_mn_per_m(), decimals, errors.modulus, decimals,
+      modulus.has_phase_deg() ? fmt::format("{:.{}f} {:7.{}f}", modulus.phase_deg(), phase_decimals,
+                                            errors.phase_deg, phase_decimals)
+                              : "-       -",
+      modulus.storage_mn_per_m(), decimals_for(errors.storage), modulus.loss_mn_per_m(),
+      decimals_for(errors.loss));
   for (const std::string& warning : modulus.warnings())
     row += fmt::format("  [{}]", printable(short_name(warning)));
   return row + '\n';
 }
 
 std::string phase_of(const v1::Modulus& modulus) {
-  return modulus.has_phase_deg() ? with_error(modulus.phase_deg(), modulus.phase_sd_deg()) + "°"
-                                 : "undefined";
+  return modulus.has_phase_deg()
+             ? with_error(modulus.phase_deg(), errors_of(modulus).phase_deg) + "°"
+             : "undefined";
 }
 
 std::string in_mn_per_m(double value, double sd) { return with_error(value, sd) + " mN/m"; }
@@ -45,16 +51,26 @@ void append_burst(const v1::Modulus& modulus, std::string& text) {
                       modulus.end_s(), modulus.cycles());
   add_line(text, "frequency",
            with_error(modulus.frequency_hz(), modulus.frequency_sd_hz()) + " Hz");
-  add_line(text, "|E|", in_mn_per_m(modulus.modulus_mn_per_m(), modulus.modulus_sd_mn_per_m()));
+  const ModulusErrors errors = errors_of(modulus);
+  add_line(text, "|E|",
+           fmt::format("{} (of which random {:.2g})",
+                       in_mn_per_m(modulus.modulus_mn_per_m(), errors.modulus),
+                       modulus.modulus_sd_mn_per_m()));
   add_line(text, "phase", phase_of(modulus));
-  add_line(text, "E' storage",
-           in_mn_per_m(modulus.storage_mn_per_m(), modulus.storage_sd_mn_per_m()));
-  add_line(text, "E'' loss", in_mn_per_m(modulus.loss_mn_per_m(), modulus.loss_sd_mn_per_m()));
+  add_line(text, "E' storage", in_mn_per_m(modulus.storage_mn_per_m(), errors.storage));
+  add_line(text, "E'' loss", in_mn_per_m(modulus.loss_mn_per_m(), errors.loss));
   add_line(
       text, "viscosity",
-      with_error(modulus.viscosity_mn_s_per_m(), modulus.viscosity_sd_mn_s_per_m()) + " mN s/m");
-  add_line(text, "mean tension",
-           in_mn_per_m(modulus.mean_tension_mn_per_m(), modulus.mean_tension_sd_mn_per_m()));
+      with_error(modulus.viscosity_mn_s_per_m(), errors.loss / (2 * kPi * modulus.frequency_hz())) +
+          " mN s/m");
+  if (errors.is_whole) add_line(text, "budget", budget_of(modulus) + " mN/m");
+  if (!modulus.largest_uncertainty().empty())
+    add_line(text, "largest term", modulus.largest_uncertainty());
+  if (modulus.has_blank_storage_mn_per_m())
+    add_line(text, "blank",
+             fmt::format("E' {:.2f} and E'' {:.2f} mN/m were taken off",
+                         modulus.blank_storage_mn_per_m(), modulus.blank_loss_mn_per_m()));
+  add_line(text, "mean tension", fmt::format("{:.2f} mN/m", modulus.mean_tension_mn_per_m()));
   add_line(
       text, "strain",
       with_error(100 * modulus.strain_amplitude(), 100 * modulus.strain_amplitude_sd()) + " %");
@@ -90,17 +106,22 @@ void append_step(const v1::Step& step, std::string& text) {
 void append_relaxation(const v1::Relaxation& fit, std::string& text) {
   const bool diffusion = fit.model() == "lucassen";
   text += fmt::format("\n{} model of {} bursts\n", model_name(fit), fit.bursts());
-  add_line(text, "limit E0", in_mn_per_m(fit.limit_mn_per_m(), fit.limit_sd_mn_per_m()));
+  // Older files have the random errors alone.
+  const double time_error_s = std::max(fit.time_uncertainty_s(), fit.time_sd_s());
+  add_line(text, "limit E0",
+           in_mn_per_m(fit.limit_mn_per_m(),
+                       std::max(fit.limit_uncertainty_mn_per_m(), fit.limit_sd_mn_per_m())));
   if (diffusion) {
-    add_line(
-        text, "omega_D",
-        with_error(1 / fit.time_s(), fit.time_sd_s() / (fit.time_s() * fit.time_s())) + " rad/s");
+    add_line(text, "omega_D",
+             with_error(1 / fit.time_s(), time_error_s / (fit.time_s() * fit.time_s())) + " rad/s");
   } else {
-    add_line(text, "relaxes in", with_error(fit.time_s(), fit.time_sd_s()) + " s");
+    add_line(text, "relaxes in", with_error(fit.time_s(), time_error_s) + " s");
   }
   if (fit.has_equilibrium_mn_per_m())
-    add_line(text, "equilibrium",
-             in_mn_per_m(fit.equilibrium_mn_per_m(), fit.equilibrium_sd_mn_per_m()));
+    add_line(
+        text, "equilibrium",
+        in_mn_per_m(fit.equilibrium_mn_per_m(), std::max(fit.equilibrium_uncertainty_mn_per_m(),
+                                                         fit.equilibrium_sd_mn_per_m())));
   add_line(text, "fit",
            fmt::format("misses by {:.2g} % (rms), reduced chi-square {:.3g}",
                        100 * fit.rms_misfit(), fit.reduced_chi_square()));
@@ -121,6 +142,26 @@ void append_linear_range(const v1::LinearRange& range, std::string& text) {
 
 }  // namespace
 
+ModulusErrors errors_of(const v1::Modulus& modulus) {
+  return {std::max(modulus.modulus_uncertainty_mn_per_m(), modulus.modulus_sd_mn_per_m()),
+          std::max(modulus.phase_uncertainty_deg(), modulus.phase_sd_deg()),
+          std::max(modulus.storage_uncertainty_mn_per_m(), modulus.storage_sd_mn_per_m()),
+          std::max(modulus.loss_uncertainty_mn_per_m(), modulus.loss_sd_mn_per_m()),
+          modulus.budget_size() > 1};
+}
+
+std::string budget_of(const v1::Modulus& modulus) {
+  constexpr int kMostTerms = 5;
+  std::string text;
+  for (int i = 0; i < std::min(modulus.budget_size(), kMostTerms); ++i) {
+    const v1::Modulus::BudgetTerm& term = modulus.budget(i);
+    text +=
+        fmt::format("{}{} {:.2g}", i > 0 ? ", " : "", term.source(),
+                    std::max(std::abs(term.storage_mn_per_m()), std::abs(term.loss_mn_per_m())));
+  }
+  return text;
+}
+
 bool RheologyText::append(const v1::Event& event, std::string& text) {
   if (event.has_cycle()) {
     if (!with_cycles_) return false;
@@ -131,7 +172,7 @@ bool RheologyText::append(const v1::Event& event, std::string& text) {
   const v1::Modulus& modulus = event.modulus();
   if (modulus.provisional()) {
     text += fmt::format("  so far: |E| {}, phase {}, {:.4g} Hz\n",
-                        in_mn_per_m(modulus.modulus_mn_per_m(), modulus.modulus_sd_mn_per_m()),
+                        in_mn_per_m(modulus.modulus_mn_per_m(), errors_of(modulus).modulus),
                         phase_of(modulus), modulus.frequency_hz());
     return false;
   }

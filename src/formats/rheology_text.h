@@ -26,6 +26,21 @@ inline std::string model_name(const v1::Relaxation& fit) {
                                     : "Standard solid";
 }
 
+// What people are shown beside a modulus: the whole uncertainty or, from an older file, the random
+// one.
+struct ModulusErrors {
+  double modulus;
+  double phase_deg;
+  double storage;
+  double loss;
+  bool is_whole;
+};
+
+ModulusErrors errors_of(const v1::Modulus& modulus);
+
+// "distortion 0.31, edge position 0.12, noise 0.01"
+std::string budget_of(const v1::Modulus& modulus);
+
 class RheologyText {
  public:
   explicit RheologyText(bool with_cycles) : with_cycles_(with_cycles) {}

@@ -4,6 +4,7 @@
 
 #include "common/log.h"
 #include "formats/rheology_text.h"
+#include "formats/rounding.h"
 #include "model/states.h"
 
 namespace tensio {
@@ -39,6 +40,19 @@ std::string describe(const v1::Dose& dose) {
   if (!dose.step_text().empty() && dose_activity_named(dose.state()) != DoseActivity::kDone)
     text += fmt::format(", step {} of {}: {}", dose.step(), dose.steps(), dose.step_text());
   return printable(dose.fault().empty() ? text : text + "; " + dose.fault());
+}
+
+std::string describe_camera(double aspect, double aspect_sd, double skew, double readout_s,
+                            double readout_sd_s) {
+  return fmt::format(
+      "camera learnt: pixel aspect {}, skew {:.4f}, {}", with_error(aspect, aspect_sd), skew,
+      readout_s != 0 ? fmt::format("readout {} ms", with_error(1e3 * readout_s, 1e3 * readout_sd_s))
+                     : "no rolling shutter seen");
+}
+
+std::string describe(const v1::Camera& camera) {
+  return describe_camera(camera.pixel_aspect(), camera.pixel_aspect_uncertainty(), camera.skew(),
+                         camera.readout_s(), camera.readout_uncertainty_s());
 }
 
 void append_status(const v1::Status& status, std::string& text) {
@@ -85,6 +99,9 @@ bool append_service_event(const v1::Event& event, std::string& text) {
       return true;
     case v1::Event::kSeek:
       text += fmt::format("the replay jumps, and goes on{}\n", place_of(event.seek()));
+      return true;
+    case v1::Event::kCamera:
+      text += describe(event.camera()) + '\n';
       return true;
     case v1::Event::kGap:
       text += describe(event.gap()) + '\n';

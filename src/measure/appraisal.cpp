@@ -5,9 +5,9 @@
 
 #include "common/statistics.h"
 #include "measure/edge_uncertainty.h"
+#include "measure/frame_effects.h"
 #include "measure/hidden_reflection.h"
 #include "measure/residual_pattern.h"
-#include "measure/sensitivity.h"
 
 namespace tensio {
 namespace {
@@ -29,6 +29,7 @@ constexpr double kNoticeableAsymmetryShare = 0.001;  // of the half width
 constexpr double kGrossPatternShare = 0.004;         // of the half width
 constexpr double kGrossPatternPx = 0.4;
 
+constexpr double kNoticeableClippingShare = 0.01;  // of tension, or where there is none of area
 constexpr double kLeastUndisturbedShare = 0.8;
 constexpr double kPoorFocusPx = 2.5;
 constexpr double kPoorFocusShare = 0.012;  // of the half width
@@ -85,18 +86,23 @@ bool leaves(const DropFit& drop, const Region& covered) {
 struct Distortion {
   double aspect_sd_share;
   double scale_sd_share;
+  FrameDoubts doubts;
 };
 
 // Radial distortion magnifies the drop and the needle differently, and stretches a drop that is off
 // centre.
-Distortion distortion_of(const DropFit& drop, bool scaled_by_needle, Warnings& warnings) {
+Distortion distortion_of(const DropFit& drop, bool scaled_by_needle, Measurement& result) {
   const Calibration& calibration = drop.calibration;
   const bool outside = leaves(drop, calibration.covered);
-  warnings.add(Warning::kOutsideCalibration, outside);
+  result.warnings.add(Warning::kOutsideCalibration, outside);
+  const FrameDoubts doubts{scaled_by_needle,
+                           calibration.aspect_sd_share + (outside ? kUncalibratedAspectSd : 0),
+                           calibration.radial_sd_share + (outside ? kUncalibratedRadialSd : 0),
+                           edge_position_sd_px(drop.scene.image, calibration,
+                                               drop.scene.style.blur_px, result.clipping_px)};
   const auto radial_sd_at = [&](Vec2 place) {
     const Vec2 offset = place - calibration.lens.centre_px;
-    return (calibration.radial_sd_share + (outside ? kUncalibratedRadialSd : 0)) *
-           dot(offset, offset) / calibration.corner_px2();
+    return doubts.radial_sd_share * dot(offset, offset) / calibration.corner_px2();
   };
   const double at_drop =
       radial_sd_at(drop.outline.from_local({0, 0.3 * drop.outline.pose().size_px}));
@@ -104,9 +110,7 @@ Distortion distortion_of(const DropFit& drop, bool scaled_by_needle, Warnings& w
   const double at_needle =
       scaled_by_needle ? radial_sd_at(needle->base + 0.5 * needle->length_px * needle->direction)
                        : 0;
-  return {
-      std::hypot(calibration.aspect_sd_share + (outside ? kUncalibratedAspectSd : 0), 2 * at_drop),
-      2 * at_drop - at_needle};
+  return {std::hypot(doubts.aspect_sd_share, 2 * at_drop), 2 * at_drop - at_needle, doubts};
 }
 
 void describe_picture(const DropFit& drop, double half_width_px, Measurement& result) {
@@ -122,7 +126,9 @@ void describe_picture(const DropFit& drop, double half_width_px, Measurement& re
   result.blur_px = blur_px;
   result.edge_points = drop.fit.inliers;
   result.bond = std::abs(pose.beta());
-  result.warnings.add(Warning::kSaturated, is_saturated(drop.meter.edges(), drop.scene.image));
+  result.clipped = is_clipped(drop.meter.edges(), drop.scene.image);
+  if (result.clipped)
+    result.clipping_px = drop.clipping_px ? *drop.clipping_px : clipping_shift_px(drop);
   result.warnings.add(Warning::kPoorFocus,
                       blur_px > std::max(kPoorFocusPx, kPoorFocusShare * half_width_px));
   result.warnings.add(Warning::kTooFewPixels, half_width_px < kLeastHalfWidthPx);
@@ -181,8 +187,7 @@ void add_size_uncertainties(const DropFit& drop, const Scale& scale, const Disto
                             double holder_sd_px, Measurement& result) {
   const double area_mm2 = *result.area_mm2;
   const double volume_mm3 = *result.volume_mm3;
-  const double edge_sd_px =
-      edge_position_sd_px(drop.scene.style.blur_px, result.warnings.has(Warning::kSaturated));
+  const double edge_sd_px = distortion.doubts.edge_sd_px;
   const double radius_px = 3 * volume_mm3 / area_mm2 * scale.px_per_mm;
   const double length_sd_share =
       std::sqrt(square(scale.given_sd_share) + square(scale.random_sd_share) +
@@ -209,19 +214,19 @@ bool leans_from_its_needle(const DropFit& drop) {
              std::sin(kMostLeanRad);
 }
 
-void add_tension(const DropFit& drop, const MeasureSettings& settings,
-                 const std::optional<Scale>& scale, const Distortion& distortion,
-                 double half_width_px, Measurement& result) {
+void add_tension(const DropFit& drop, const Sensitivity& sensitivity,
+                 const MeasureSettings& settings, const std::optional<Scale>& scale,
+                 const Distortion& distortion, double half_width_px, Measurement& result) {
   Warnings& warnings = result.warnings;
-  const Sensitivity sensitivity = tension_sensitivity(drop);
+
   const ResidualPattern pattern = residual_pattern(drop);
-  const double edge_sd_px =
-      edge_position_sd_px(drop.scene.style.blur_px, warnings.has(Warning::kSaturated));
+  const double edge_sd_px = distortion.doubts.edge_sd_px;
   const double from_pattern = kHiddenPatternShare * pattern.smooth_px * sensitivity.per_pattern_px;
   const auto variance_with = [&](const Scale& by) {
     return square(sensitivity.random_sd) + square(2 * by.random_sd_share) + square(from_pattern) +
-           square(edge_sd_px * (sensitivity.per_edge_px - 2 * by.share_per_edge_px)) +
-           square(distortion.aspect_sd_share * (sensitivity.per_aspect - 2 * by.share_per_aspect));
+           square(edge_sd_px * (sensitivity.per[kEdgeOffset].tension - 2 * by.share_per_edge_px)) +
+           square(distortion.aspect_sd_share *
+                  (sensitivity.per[kAspect].tension - 2 * by.share_per_aspect));
   };
 
   warnings.add(Warning::kNoDensity, !settings.delta_rho_kg_per_m3 && !settings.mass_mg);
@@ -269,6 +274,23 @@ void add_tension(const DropFit& drop, const MeasureSettings& settings,
   }
   result.tension_uncertainty_mn_per_m = tension * std::sqrt(variance_with(*scale) + scale_variance +
                                                             std::max(delta_rho_variance, 0.0));
+
+  FrameDoubts doubts = distortion.doubts;
+  doubts.scale_sd_share =
+      std::hypot(2 * scale->given_sd_share, settings.delta_rho_sd_kg_per_m3 / delta_rho);
+  result.effects = effects_of(drop, sensitivity, doubts);
+}
+
+// Most labs clip their background, and a warning on every picture would teach them to ignore it.
+void warn_of_clipping(const DropFit& drop, const Sensitivity& sensitivity, bool scaled_by_needle,
+                      Measurement& result) {
+  const Sensitivity::Response& per = sensitivity.per[kEdgeOffset];
+  const double share_per_px = (result.tension_mn_per_m ? per.tension : per.area) -
+                              (scaled_by_needle ? 2 * per.needle_width : 0);
+  const double calibrated_px = drop.calibration.edge ? drop.calibration.edge->clipping_px : 0;
+  result.warnings.add(Warning::kSaturated,
+                      result.clipped && std::abs((result.clipping_px - calibrated_px) *
+                                                 share_per_px) > kNoticeableClippingShare);
 }
 
 void add_density(const MeasureSettings& settings, Measurement& result) {
@@ -284,7 +306,8 @@ void add_density(const MeasureSettings& settings, Measurement& result) {
 
 }  // namespace
 
-Measurement appraise(const DropFit& drop, const MeasureSettings& settings) {
+Measurement appraise(const DropFit& drop, const Sensitivity& sensitivity,
+                     const MeasureSettings& settings) {
   Measurement result;
   const double half_width_px = drop.outline.half_width_px(drop.stretch.mean_last_arc());
   const std::optional<Scale> scale = scale_of(drop, settings, result.warnings);
@@ -294,10 +317,11 @@ Measurement appraise(const DropFit& drop, const MeasureSettings& settings) {
   const double holder_sd_px = std::max(drop.holder.sd_px, hidden_reflection_px(drop));
   result.warnings.add(Warning::kHolderUnclear,
                       drop.holder.is_seen() && holder_sd_px > kClearHolderSdPx);
-  const Distortion distortion = distortion_of(drop, settings.needle_mm && scale, result.warnings);
+  const Distortion distortion = distortion_of(drop, settings.needle_mm && scale, result);
   if (result.area_mm2) add_size_uncertainties(drop, *scale, distortion, holder_sd_px, result);
   add_density(settings, result);
-  add_tension(drop, settings, scale, distortion, half_width_px, result);
+  add_tension(drop, sensitivity, settings, scale, distortion, half_width_px, result);
+  warn_of_clipping(drop, sensitivity, distortion.doubts.scaled_by_needle, result);
   return result;
 }
 

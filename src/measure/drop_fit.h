@@ -2,6 +2,7 @@
 
 #include "fit/outline_meter.h"
 #include "fit/pose_fit.h"
+#include "measure/outline_motion.h"
 #include "model/calibration.h"
 #include "scene/holder.h"
 
@@ -18,6 +19,9 @@ struct DropFit {
   const Holder& holder;
   Stretch stretch;
   bool hanging;
+  const OutlineMotion* motion = nullptr;  // if a rolling shutter can be corrected
+  std::optional<double> clipping_px;      // if it has been estimated already
+  double misfit_px_per_strain = 0;        // as the frames so far have shown
 
   [[nodiscard]] bool is_inlier(std::size_t edge) const {
     const float precision = meter.points().precision(edge);

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "measure/appraisal.h"
+#include "measure/edge_uncertainty.h"
 
 namespace tensio {
 namespace {
@@ -23,6 +24,9 @@ constexpr double kLeastInlierShare = 0.4;
 // Scan lines further than this from the final outline were not centred, and are scanned again.
 constexpr double kCentredPx = 0.7;
 constexpr int kMostScans = 3;
+
+// After a larger change of aspect or skew, what is remembered of the drop is in other coordinates.
+constexpr double kSmallLensChange = 5e-4;
 
 double movement_px(const DropOutline& from, const DropOutline& to, double last_arc) {
   double most_px = 0;
@@ -52,16 +56,22 @@ bool is_lopsided(const OutlineMeter& meter) {
   });
 }
 
+// The residuals of a frame that is mostly something else would swamp those of many good ones.
+bool teaches_the_camera(const Measurement& result) {
+  return !result.warnings.has(Warning::kOutlineDisturbed) &&
+         !result.warnings.has(Warning::kNeedleInDrop);
+}
+
 }  // namespace
 
 Failure set_scene(const ImageView& image, const MeasureSettings& settings, Scene& scene,
                   Calibration& calibration) {
   scene.image = image;
   scene.image.bounds = overlap(image.bounds, settings.region.value_or(image.bounds));
-  if (!settings.calibration) {
-    calibration = uncalibrated(image);
-  } else if (calibration.width_px == 0) {
+  if (settings.calibration) {
     calibration = *settings.calibration;
+  } else {
+    calibration = uncalibrated(image);
   }
   scene.lens = calibration.lens;
   if (image.bounds != Region{0, 0, calibration.width_px, calibration.height_px})
@@ -71,24 +81,58 @@ Failure set_scene(const ImageView& image, const MeasureSettings& settings, Scene
   return settings.region && too_small ? Failure::kRegionOutside : Failure::kNone;
 }
 
-void DropTracker::reset() { *this = DropTracker(settings_); }
+void DropTracker::forget_drop() {
+  first_fit_.reset();
+  memory_.forget();
+}
 
-Measurement DropTracker::measure(const ImageView& image) {
+Calibration DropTracker::camera() const {
+  Calibration calibration = given_;
+  learner_.correct(calibration);
+  return calibration;
+}
+
+void DropTracker::settle_camera() {
+  learner_.solve();
+  adopt_camera();
+}
+
+void DropTracker::adopt_camera() {
+  camera_changed_ = settings_.learns_camera && learner_.adopt(given_);
+}
+
+Measurement DropTracker::measure(const ImageView& image, std::optional<double> time_s) {
+  time_s_ = time_s;
+  camera_changed_ = false;
   followed_ = false;
   const ImageView before = scene_.image;
-  const Failure unusable = set_scene(image, settings_, scene_, calibration_);
-  if (unusable != Failure::kNone || scene_.image.bounds != before.bounds ||
-      image.white_level != before.white_level) {
-    first_fit_.reset();
-    memory_.forget();
+  const Lens lens_before = scene_.lens;
+  const Failure unusable = set_scene(image, settings_, scene_, given_);
+  if (scene_.image.bounds != before.bounds || image.white_level != before.white_level) {
+    learner_ = {};
+    forget_drop();
   }
+  calibration_ = given_;
+  learner_.correct(calibration_);
+  scene_.lens = calibration_.lens;
+  if (unusable != Failure::kNone ||
+      std::hypot(scene_.lens.aspect - lens_before.aspect, scene_.lens.skew - lens_before.skew) >
+          kSmallLensChange)
+    forget_drop();
   if (unusable != Failure::kNone) return {.failure = unusable};
   followed_ = first_fit_ && follow(*first_fit_);
   const Failure failure = followed_ ? Failure::kNone : acquire();
-  const std::optional<DropFit> drop = last_fit();
-  if (!drop) return {.failure = failure};
+  if (!first_fit_) return {.failure = failure};
+  if (!first_fit_->clipping_px && is_clipped(meter_.edges(), scene_.image))
+    first_fit_->clipping_px = clipping_shift_px(*last_fit());
 
-  Measurement result = appraise(*drop, settings_);
+  const DropFit drop = *last_fit();
+  const Sensitivity sensitivity = sensitivity_of(drop);
+  Measurement result = appraise(drop, sensitivity, settings_);
+  if (teaches_the_camera(result)) {
+    learner_.add(drop, sensitivity);
+    adopt_camera();
+  }
 
   result.warnings.add(Warning::kHolderMoved, change_.moved);
   result.warnings.add(Warning::kScaleChanged, change_.rescaled && settings_.needle_mm);
@@ -105,7 +149,10 @@ std::optional<DropFit> DropTracker::last_fit() const {
                  meter_,
                  holder,
                  holder.stretch_of(outline_, first_fit_->first_arc),
-                 first_fit_->hanging};
+                 first_fit_->hanging,
+                 &motion_,
+                 first_fit_->clipping_px,
+                 learner_.estimate().misfit_px_per_strain};
 }
 
 double DropTracker::inlier_share() const {
@@ -157,15 +204,47 @@ bool DropTracker::follow(FirstFit& first_fit) {
       std::max(blur_ratio, 1 / blur_ratio) > kMostBlurRatio) {
     return false;
   }
-  const auto seen = survey_.look_again(
+  auto seen = survey_.look_again(
       {scene_, outline_, holder.stretch_of(outline_, first_fit.first_arc), fit_.residual_px},
       holder);
   if (!seen) return false;
-  change_ = memory_.add(*seen, outline_.half_width_px(stretch.mean_last_arc()));
   first_fit.reach_px = std::max(
       kLeastReachPx + kReachPerMovement * movement_px(before, outline_, stretch.mean_last_arc()),
       0.9 * first_fit.reach_px);
-  return !change_.moved || fit_outline(fit_.pose, holder, first_fit.first_arc);
+
+  // The scan ended where the holder was a frame ago.
+  const double half_width_px = outline_.half_width_px(stretch.mean_last_arc());
+  HolderMemory trial = memory_;
+  if (trial.add(*seen, half_width_px).shifted &&
+      !fit_outline(fit_.pose, trial.holder(), first_fit.first_arc))
+    return false;
+  motion_.add(time_s_, outline_, trial.holder());
+  if (!undo_rolling_shutter(*seen, first_fit.first_arc)) return false;
+  change_ = memory_.add(*seen, half_width_px);
+  return true;
+}
+
+// Each edge point is moved to where it was when the picture's middle row was read.
+bool DropTracker::undo_rolling_shutter(Holder& seen, double first_arc) {
+  if (calibration_.readout_s == 0 || !motion_.is_known()) return true;
+  meter_.move_edges([&](const EdgePoint& edge) {
+    const int node = std::min(static_cast<int>(std::lround(std::abs(edge.tag))), kProfileIntervals);
+    const double late_s =
+        calibration_.readout_s * row_delay_share(scene_.lens, calibration_.height_px, edge.y);
+    return late_s *
+           (0.5 * late_s * motion_.acceleration_px_per_s2(outline_, node) -
+            motion_.speed_px_per_s(outline_, node)) *
+           outline_.at_node(side_of_tag(edge.tag), node).outward;
+  });
+  const std::optional<PoseFit> fit = meter_.fit(fit_.pose);
+  if (!fit || !fit->converged) return false;
+  fit_ = *fit;
+  outline_ = DropOutline(fit_.pose);
+  if (seen.at_kink)
+    seen = survey_.needle_tip(
+        {scene_, outline_, seen.stretch_of(outline_, first_arc), fit_.residual_px}, *seen.needle,
+        true);
+  return true;
 }
 
 Failure DropTracker::acquire() {
@@ -184,6 +263,8 @@ Failure DropTracker::acquire() {
   if (is_lopsided(meter_)) return Failure::kLopsided;
 
   memory_ = memory;
+  motion_.forget();
+  motion_.add(time_s_, outline_, memory_.holder());
   first_fit_ = FirstFit{found.first_arc,  found.hanging,        inlier_share(),
                         fit_.residual_px, scene_.style.blur_px, 2 * kLeastReachPx};
   return Failure::kNone;

@@ -1,6 +1,7 @@
 // Measures a drop in frame after frame. Each frame starts from the last, and the whole picture is
-// searched again whenever that fails, so a drop may jump, fall off or come back. Only the holder is
-// averaged over frames: tension never is. A followed frame does not allocate.
+// searched again whenever that fails, so a drop may jump, fall off or come back. Only the holder
+// and the camera are learnt from earlier frames: tension is never averaged. A followed frame does
+// not allocate.
 //
 //   DropTracker tracker({.delta_rho_kg_per_m3 = 997, .needle_mm = 0.7176});
 //   const Measurement result = tracker.measure(image);
@@ -10,6 +11,7 @@
 
 #include <optional>
 
+#include "measure/camera_learner.h"
 #include "measure/drop_fit.h"
 #include "scene/acquisition.h"
 #include "scene/holder_memory.h"
@@ -17,7 +19,7 @@
 namespace tensio {
 
 // Points `scene` at the part of the picture that is to be measured, with the lens of `calibration`.
-// That starts out empty, and is filled in.
+// That is filled in.
 Failure set_scene(const ImageView& image, const MeasureSettings& settings, Scene& scene,
                   Calibration& calibration);
 
@@ -25,10 +27,19 @@ class DropTracker {
  public:
   explicit DropTracker(const MeasureSettings& settings) : settings_(settings) {}
 
-  Measurement measure(const ImageView& image);
+  // A rolling shutter can be learnt and corrected only in frames that have a time.
+  Measurement measure(const ImageView& image, std::optional<double> time_s = std::nullopt);
 
-  // Becomes as new, for a picture that has nothing to do with the last.
-  void reset();
+  // For a picture of another drop by the same camera.
+  void forget_drop();
+
+  // The calibration that the next frame will be measured with, and how it came about.
+  [[nodiscard]] Calibration camera() const;
+  [[nodiscard]] const CameraLearner& learner() const { return learner_; }
+  [[nodiscard]] bool camera_changed() const { return camera_changed_; }  // by the last frame
+
+  // Uses all frames so far, which `measure` does only now and then.
+  void settle_camera();
 
   [[nodiscard]] const MeasureSettings& settings() const { return settings_; }
   void set_delta_rho(std::optional<double> kg_per_m3) { settings_.delta_rho_kg_per_m3 = kg_per_m3; }
@@ -48,10 +59,13 @@ class DropTracker {
     double residual_px = 0;
     float blur_px = 0;
     double reach_px = 0;
+    std::optional<double> clipping_px;
   };
 
   bool follow(FirstFit& first_fit);
   Failure acquire();
+  bool undo_rolling_shutter(Holder& seen, double first_arc);
+  void adopt_camera();
   bool fit_outline(DropPose pose, const Holder& holder, double first_arc);
   [[nodiscard]] double inlier_share() const;
 
@@ -66,6 +80,12 @@ class DropTracker {
   PoseFit fit_;
   DropOutline outline_{DropPose{}};
   bool followed_ = false;
+
+  std::optional<double> time_s_;
+  OutlineMotion motion_;
+  CameraLearner learner_;
+  Calibration given_;
+  bool camera_changed_ = false;
 };
 
 }  // namespace tensio

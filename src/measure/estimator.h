@@ -3,7 +3,7 @@
 
 #include <memory>
 
-#include "measure/drop_fit.h"
+#include "measure/drop_tracker.h"
 #include "model/measure_settings.h"
 #include "model/measurement.h"
 
@@ -12,6 +12,7 @@ namespace tensio {
 // A frame with what the tracker made of it. Those that work on edge points take them from there.
 struct TrackedFrame {
   const ImageView& image;
+  std::optional<double> time_s;
   const MeasureSettings& settings;
   const std::optional<DropFit>& drop;
   const Measurement& laplace;
@@ -26,6 +27,9 @@ class Estimator {
   [[nodiscard]] virtual bool needs_edges() const { return true; }
 
   virtual Measurement measure(const TrackedFrame& frame) = 0;
+
+  // If it follows the drop with a tracker of its own.
+  [[nodiscard]] virtual const DropTracker* tracker() const { return nullptr; }
 
   // Its own fit behind the last measurement, if it has one.
   [[nodiscard]] virtual std::optional<DropFit> last_fit() const { return std::nullopt; }

@@ -1,18 +1,38 @@
-// How the fitted tension answers to errors in the outline, to first order.
+// How a fit answers to errors in the outline, to first order. The part of an error that looks like
+// another drop changes tension and area. The rest stays in the residuals, where it can be learnt.
 #pragma once
 
 #include "measure/drop_fit.h"
 
 namespace tensio {
 
-// Changes of ln(tension), at a fixed scale.
+// Ways in which the edge points may have to be corrected, in the units of a Calibration. The radial
+// term is a share at the corners, and the edge's offset is outward in pixels.
+enum Correction { kAspect, kSkew, kReadout, kRadial, kEdgeOffset, kCorrections };
+
 struct Sensitivity {
+  static constexpr int kStretches = 40;  // into which the outline is divided
+
+  // For a unit more of a correction, changes of logarithms. Lengths are in pixels.
+  struct Response {
+    double tension = 0;
+    double area = 0;
+    double needle_width = 0;
+  };
+
+  // The mean residual of each stretch, weighted so that a pattern's norm is its rms in pixels.
+  using Pattern = std::array<double, kStretches>;
+
+  std::array<Response, kCorrections> per;
+  std::array<Pattern, kCorrections> patterns{};  // what a unit more of each adds to the residuals
+  Pattern residuals{};
+
+  // These two are of ln(tension).
   double random_sd = 0;
-  double per_edge_px = 0;     // every edge moved outward
-  double per_aspect = 0;      // the picture stretched along y
-  double per_pattern_px = 0;  // the rms of the error pattern that mimics tension best
+  double per_pattern_px = 0;  // for the error pattern that mimics tension best, by its rms
 };
 
-Sensitivity tension_sensitivity(const DropFit& drop);
+// It does not allocate.
+Sensitivity sensitivity_of(const DropFit& drop);
 
 }  // namespace tensio

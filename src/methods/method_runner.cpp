@@ -34,6 +34,7 @@ bool disagree(const Measurement& a, const Measurement& b) {
 }  // namespace
 
 MethodRunner::MethodRunner(const MeasureSettings& settings) : tracker_(settings) {
+  if (settings.curve) linear_light_.emplace(*settings.curve);
   for (const RegisteredMethod& method : kMethods) {
     if (method.make != nullptr && (settings.method == method.id || settings.method == Method::kAll))
       estimators_[method.id] = method.make();
@@ -44,12 +45,19 @@ void MethodRunner::set_delta_rho(std::optional<double> delta_rho_kg_per_m3) {
   tracker_.set_delta_rho(delta_rho_kg_per_m3);
 }
 
-Measurement MethodRunner::measure(const ImageView& image) {
+const DropTracker& MethodRunner::tracker() const {
+  const auto estimator = estimators_.find(settings().method);
+  const DropTracker* own = estimator != estimators_.end() ? estimator->second->tracker() : nullptr;
+  return own != nullptr ? *own : tracker_;
+}
+
+Measurement MethodRunner::measure(const ImageView& picture, std::optional<double> time_s) {
+  const ImageView image = linear_light_ ? linear_light_->of(picture) : picture;
   const Method method = settings().method;
   const bool needs_edges = !estimators_.contains(method) || estimators_[method]->needs_edges();
-  const Measurement laplace = needs_edges ? tracker_.measure(image) : Measurement{};
+  const Measurement laplace = needs_edges ? tracker_.measure(image, time_s) : Measurement{};
   const std::optional<DropFit> drop = tracker_.last_fit();
-  const TrackedFrame frame{image, settings(), drop, laplace};
+  const TrackedFrame frame{image, time_s, settings(), drop, laplace};
   Measurement result = method == Method::kAll ? by_all(frame) : by(method, frame);
   if (result.failure >= Failure::kBlank && result.failure <= Failure::kNotADropShape &&
       method != Method::kEnergy && method != Method::kAll && is_noisy(image, settings()))

@@ -8,6 +8,7 @@
 
 #include "measure/drop_tracker.h"
 #include "methods/registry.h"
+#include "vision/linear_light.h"
 
 namespace tensio {
 
@@ -16,7 +17,10 @@ class MethodRunner {
  public:
   explicit MethodRunner(const MeasureSettings& settings);
 
-  Measurement measure(const ImageView& image);
+  Measurement measure(const ImageView& picture, std::optional<double> time_s = std::nullopt);
+
+  // The one that learns the camera for the method in use.
+  [[nodiscard]] const DropTracker& tracker() const;
 
   // For a density that changes with temperature.
   void set_delta_rho(std::optional<double> delta_rho_kg_per_m3);
@@ -31,6 +35,7 @@ class MethodRunner {
   Measurement by_all(const TrackedFrame& frame);
 
   DropTracker tracker_;
+  std::optional<LinearLight> linear_light_;
   std::map<Method, std::unique_ptr<Estimator>> estimators_;
   Method last_method_ = Method::kLaplace;
   bool last_succeeded_ = false;

@@ -3,8 +3,10 @@
 #include <optional>
 #include <string>
 
+#include "model/flow_table.h"
 #include "model/image.h"
 #include "model/lens.h"
+#include "model/tone_curve.h"
 
 namespace tensio {
 
@@ -14,6 +16,7 @@ inline constexpr double kUncalibratedRadialSd = 0.01;
 
 // Past this share at the picture's corners, the lens map is no longer sure to be one to one.
 inline constexpr double kMostRadial = 0.2;
+inline constexpr double kMostEdgeOffsetPx = 20;
 
 // What is known of one camera at one zoom. Uncertainties are standard, as shares.
 struct Calibration {
@@ -29,6 +32,29 @@ struct Calibration {
 
   std::optional<double> px_per_mm;  // in ideal coordinates
   double scale_sd_share = 0;
+
+  // A rolling shutter reads the bottom row this long after the top one. It has an uncertainty only
+  // if it was measured.
+  double readout_s = 0;
+  std::optional<double> readout_sd_s;
+
+  // An aspect that was fitted to drops' shapes has taken up part of any other distortion, and so
+  // corrects that part too. This is how much of it, for a unit of each.
+  double aspect_per_radial = 0;
+  double aspect_per_edge_px = 0;
+
+  std::optional<ToneCurve> curve;  // that was undone while it was made
+
+  // Where a blank has measured `lens.edge_offset_px`. That holds for the blank's focus and light.
+  struct Edge {
+    double sd_px = 0;
+    double radial_correlation = 0;  // of its error with that of the radial term
+    double blur_px = 0;
+    double clipping_px = 0;
+  };
+  std::optional<Edge> edge;
+
+  FlowTable flow;
 
   // The radial term times this is the share by which it moves a corner.
   [[nodiscard]] double corner_px2() const {

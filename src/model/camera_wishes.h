@@ -15,6 +15,13 @@ struct CameraWishes {
   std::optional<double> exposure_ms;
   std::optional<std::array<int, 2>> size_px;
   std::optional<CameraFormat> format;
+  std::optional<std::array<int, 2>> offset_px;  // of a smaller picture on a GenICam sensor
+  std::optional<double> gain;                   // these two in the camera's own units
+  std::optional<int> focus;
+
+  [[nodiscard]] bool any() const {
+    return exposure_ms || size_px || format || offset_px || gain || focus;
+  }
 };
 
 }  // namespace tensio

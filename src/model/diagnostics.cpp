@@ -58,7 +58,7 @@ constexpr auto kDiagnostics = std::to_array<DiagnosticWords>({
      "the fit without it",
      "take it out to measure those"},
     {Warning::kHolderMoved, "holder moved",
-     "area and volume are measured to its new place from this frame on"},
+     "it has jumped, and area and volume are measured to its new place"},
     {Warning::kScaleChanged, "scale changed",
      "the needle's width in pixels jumped, and is averaged anew from this frame on"},
     {Warning::kOutsideCalibration, "outside calibration",
@@ -84,7 +84,7 @@ constexpr auto kDiagnostics = std::to_array<DiagnosticWords>({
     {Warning::kOutlineDisturbed, "outline disturbed", "over a fifth of it was left out of the fit",
      "look for dirt, bubbles or glare with --overlay"},
     {Warning::kSaturated, "saturated",
-     "the bright side of the edge is clipped, which moves the edge",
+     "the bright side of the edge is clipped, which moves the edge enough to matter",
      "shorten the exposure or dim the lamp"},
     {Warning::kPoorFocus, "poor focus", "the edge is wide for a drop of this size",
      "focus on the outline"},
@@ -137,6 +137,17 @@ constexpr auto kDiagnostics = std::to_array<DiagnosticWords>({
     {ResultWarning::kInertia, "inertia",
      "at this frequency the drop's acceleration may pass for about {:.2g} mN/m of modulus",
      "lower the frequency, or measure the clean liquid to compare"},
+    {ResultWarning::kUnderTheUncertainty, "response under the uncertainty",
+     "the modulus is under two of its uncertainties, so the instrument alone may have made it",
+     "shrink the largest term of its budget"},
+    {ResultWarning::kCompressed, "compressed",
+     "the video stores differences between frames, which makes the shape lag and may add about "
+     "{:.2g} mN/m to the modulus",
+     "record raw, FFV1 or MJPEG"},
+    {ResultWarning::kOutsideTheBlank, "outside the blank",
+     "the calibration has inertia and drag from {:.3g} to {:.3g} Hz only, so they are not taken "
+     "off here",
+     "make a blank that covers this frequency"},
     {ResultWarning::kPoorFit, "poor fit",
      "the model misses by {:.0f} %, so its parameters do not describe this film"},
     {ResultWarning::kOutsideTheSweep, "outside the sweep",
@@ -167,6 +178,12 @@ constexpr auto kDiagnostics = std::to_array<DiagnosticWords>({
     {Notice::kCameraRate, "camera rate",
      "it gives {:.3g} frames a second, not {:g}; the exposure may be too long or the link too "
      "slow. The frames' times are their own"},
+    {Notice::kCameraNotFixed, "camera not fixed",
+     "it would not switch off its {}, which can move the edge in step with the drop",
+     "switch that off with the maker's own tool, or use another camera"},
+    {Notice::kSmallSocketBuffer, "small socket buffer",
+     "the kernel allows {} bytes, which is less than one frame, so packets may be lost",
+     "run 'sysctl -w net.core.rmem_max=33554432' as root"},
     {Notice::kNoFrameYet, "no frame yet", "the pipeline has given none so far; still waiting"},
     {Notice::kRecordingHeldUp, "recording held up",
      "{}; measuring goes on, and the record catches up once it can be written"},
@@ -212,6 +229,40 @@ constexpr auto kDiagnostics = std::to_array<DiagnosticWords>({
     {StopCause::kNoTension, "no tension",
      "this step needs one, and the sample's warnings say why there is none"},
     {StopCause::kNotLive, "not live", "these frames are a recording, which no pump can move"},
+
+    {ErrorSource::kNoise, "noise", "the scatter from frame to frame",
+     "use more cycles, a larger amplitude or more light"},
+    {ErrorSource::kAspect, "pixel aspect", "the picture may be stretched along one axis",
+     "run 'tensio calibrate blank', or use a larger drop"},
+    {ErrorSource::kReadout, "readout", "a rolling shutter sees each row at another time",
+     "lower the frequency, film more frames a cycle, or use a global shutter"},
+    {ErrorSource::kDistortion, "distortion",
+     "the lens may magnify the middle and the corners differently",
+     "run 'tensio calibrate blank', or use a telecentric lens"},
+    {ErrorSource::kEdge, "edge position",
+     "a tone curve, sharpening, clipping or a wide lamp moves the edge",
+     "give --gamma, keep the light under white, or run 'tensio calibrate blank'"},
+    {ErrorSource::kScale, "scale", "the needle's diameter or the scale, and the density",
+     "measure them, and give --scale-sd-percent and --delta-rho-sd"},
+    {ErrorSource::kHolder, "holder",
+     "it is not seen sharply enough to follow, and may move with the stroke",
+     "clamp the needle, and size the drop so that it meets the needle at a corner"},
+    {ErrorSource::kMisfit, "misfit",
+     "the outline departs from Young-Laplace in step with the cycle",
+     "look for a skin or flow, or for sharpening and clipping in the picture"},
+    {ErrorSource::kCompression, "compression", "the video stores differences between frames",
+     "record raw, FFV1 or MJPEG"},
+    {ErrorSource::kInertia, "inertia", "the drop's acceleration adds to gravity",
+     "lower the frequency, or run 'tensio calibrate blank' at several"},
+    {ErrorSource::kDrag, "drag", "flow in the liquid deforms the drop",
+     "lower the frequency, or run 'tensio calibrate blank' at several"},
+    {ErrorSource::kBlank, "blank",
+     "the inertia and drag that were taken off are those of another drop",
+     "make the blank with a liquid of the same tension, or lower the frequency"},
+    {ErrorSource::kInstrument, "instrument unknown",
+     "the table says nothing of its camera, so this is the random error alone, and the real one is "
+     "often ten times as large",
+     "oscillate a clean liquid on that instrument to see what it adds"},
 });
 
 template <typename Id>
@@ -225,7 +276,7 @@ constexpr bool has_a_row_for_each(int first = 0) {
 
 static_assert(has_a_row_for_each<Failure>(1) && has_a_row_for_each<Warning>() &&
               has_a_row_for_each<ResultWarning>() && has_a_row_for_each<Notice>() &&
-              has_a_row_for_each<StopCause>());
+              has_a_row_for_each<StopCause>() && has_a_row_for_each<ErrorSource>());
 
 const DiagnosticWords& words_of(DiagnosticId id) {
   return *std::ranges::find(kDiagnostics, id, &DiagnosticWords::id);
@@ -265,6 +316,16 @@ std::string Diagnostic::text() const {
 
 std::string_view describe(Failure failure) { return kept_text(failure); }
 std::string_view describe(Warning warning) { return kept_text(warning); }
+
+std::optional<Warning> warning_in(std::string_view text) {
+  const std::string_view name = text.substr(0, text.find(':'));
+  for (const DiagnosticWords& words : kDiagnostics) {
+    if (const auto* warning = std::get_if<Warning>(&words.id);
+        warning != nullptr && words.name == name)
+      return *warning;
+  }
+  return std::nullopt;
+}
 
 void log_notice(const Diagnostic& notice) { log_line(notice.text()); }
 

@@ -5,7 +5,9 @@
 //   message.add_warnings(warnings.back().text());
 #pragma once
 
+#include <cstdint>
 #include <functional>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -74,6 +76,9 @@ enum class ResultWarning {
   kUnsteady,
   kViscousDrag,
   kInertia,
+  kUnderTheUncertainty,
+  kCompressed,
+  kOutsideTheBlank,
   kPoorFit,
   kOutsideTheSweep,
   kNotConverged,
@@ -93,6 +98,8 @@ enum class Notice {
   kCameraLost,
   kCameraBack,
   kCameraRate,
+  kCameraNotFixed,
+  kSmallSocketBuffer,
   kNoFrameYet,
   kRecordingHeldUp,
   kRecordingAgain,
@@ -128,7 +135,25 @@ enum class StopCause {
   kCount,
 };
 
-using DiagnosticId = std::variant<Failure, Warning, ResultWarning, Notice, StopCause>;
+// A term of a modulus's uncertainty.
+enum class ErrorSource {
+  kNoise,
+  kAspect,
+  kReadout,
+  kDistortion,
+  kEdge,
+  kScale,
+  kHolder,
+  kMisfit,
+  kCompression,
+  kInertia,
+  kDrag,
+  kBlank,
+  kInstrument,
+  kCount,
+};
+
+using DiagnosticId = std::variant<Failure, Warning, ResultWarning, Notice, StopCause, ErrorSource>;
 
 struct DiagnosticWords {
   DiagnosticId id;
@@ -160,6 +185,9 @@ struct Diagnostic {
 // The same text, without allocating, for those that may come with every frame. Empty for kNone.
 std::string_view describe(Failure failure);
 std::string_view describe(Warning warning);
+
+// Of a warning that came over the wire; nothing if this version does not know it.
+std::optional<Warning> warning_in(std::string_view text);
 
 using NoticeSink = std::function<void(const Diagnostic&)>;
 void log_notice(const Diagnostic& notice);

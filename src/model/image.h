@@ -44,10 +44,12 @@ struct ImageView {
   const std::uint8_t* origin = nullptr;  // pixel (0, 0)
   std::ptrdiff_t column_stride_bytes = 1;
   std::ptrdiff_t row_stride_bytes = 0;
-  int bytes_per_level = 1;  // 1, or 2 in the machine's byte order
-  int white_level = 255;    // what a saturated pixel reads
-  Region bounds;            // nothing outside is read
-  double pixel_aspect = 1;  // height of a pixel over its width, as the file declares it
+  int bytes_per_level = 1;      // 1, or 2 in the machine's byte order
+  int white_level = 255;        // what a saturated pixel reads
+  Region bounds;                // nothing outside is read
+  double pixel_aspect = 1;      // height of a pixel over its width, as the file declares it
+  bool declares_curve = false;  // its tags say that grey levels are not linear in light
+  bool inter_frame = false;     // it was decoded from its differences to other frames
 
   [[nodiscard]] const std::uint8_t* address(int x, int y) const {
     return origin + step_bytes(x, y);
@@ -104,6 +106,16 @@ class GreyImage {
             .bytes_per_level = bytes_per_level_,
             .white_level = bytes_per_level_ == 1 ? 255 : 65535,
             .bounds = {0, 0, width_, height_}};
+  }
+
+  // With what `original`, of which this is a copy, knew of its levels and its camera.
+  [[nodiscard]] ImageView view_as(ImageView original) const {
+    const ImageView own = view();
+    original.origin = own.origin;
+    original.column_stride_bytes = own.column_stride_bytes;
+    original.row_stride_bytes = own.row_stride_bytes;
+    original.bounds = own.bounds;
+    return original;
   }
 
  private:

@@ -11,6 +11,7 @@ struct Lens {
   double aspect = 1;          // height of a pixel over its width
   double skew = 0;            // ideal x gained per pixel of y
   double radial_per_px2 = 0;  // an ideal radius is r (1 + radial r^2)
+  double edge_offset_px = 0;  // the true edge lies this far to the bright side of the fitted one
 
   [[nodiscard]] bool is_ideal() const { return aspect == 1 && skew == 0 && radial_per_px2 == 0; }
 

@@ -34,6 +34,9 @@ struct MeasureSettings {
   double mass_sd_mg = 0.1;
   double ambient_kg_per_m3 = 0;
 
+  std::optional<ToneCurve> curve;  // to undo; without it, the calibration's
+  bool learns_camera = true;
+
   Method method{};
   bool looks_past_dirt = false;  // for a method that can bear a much soiled outline
 };

@@ -6,6 +6,7 @@
 #include <string_view>
 #include <vector>
 
+#include "model/camera_effects.h"
 #include "model/diagnostics.h"
 #include "model/geometry.h"
 #include "model/method.h"
@@ -20,6 +21,7 @@ class Warnings {
   [[nodiscard]] bool has(Warning warning) const {
     return bits_.test(static_cast<std::size_t>(warning));
   }
+  void add(const Warnings& more) { bits_ |= more.bits_; }
   [[nodiscard]] bool none() const { return bits_.none(); }
 
  private:
@@ -77,6 +79,10 @@ struct Measurement {
   std::optional<double> density_kg_per_m3;    // from the mass
   std::optional<double> density_uncertainty_kg_per_m3;
   std::optional<double> temperature_c;
+
+  bool clipped = false;  // the bright side of the edge, whether that matters or not
+  double clipping_px = 0;
+  CameraEffects effects{};
 
   std::vector<MethodEstimate> estimates;
 

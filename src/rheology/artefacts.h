@@ -5,8 +5,19 @@
 
 namespace tensio {
 
-// Adds the capillary number, and warnings of viscous drag and of inertia. The drop's size is that
-// of a sphere of its area, which is near enough for a warning.
-void warn_of_flow(const DropFacts& facts, double area_mm2, Modulus& result);
+// Rough sizes of that false modulus. The drop is taken for a sphere of its area.
+struct FlowEstimate {
+  double inertia_mn_per_m = 0;
+  double drag_mn_per_m = 0;
+  std::optional<double> capillary_number;
+};
+
+FlowEstimate estimate_flow(const DropFacts& facts, double area_mm2, const Modulus& burst);
+
+// Adds the capillary number, and warnings of what no blank has taken off.
+void warn_of_flow(const DropFacts& facts, const FlowEstimate& flow, Modulus& result);
+
+// What the blank showed at this frequency; nothing outside its range.
+std::optional<FlowTable::Point> blank_at(const FlowTable& table, double frequency_hz);
 
 }  // namespace tensio

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "common/numbers.h"
-#include "rheology/artefacts.h"
+#include "rheology/budget.h"
 
 namespace tensio {
 namespace {
@@ -12,6 +12,9 @@ namespace {
 // Noise alone reaches this many standard errors in one burst of 500.
 constexpr double kClearInSd = 3.5;
 
+constexpr double kClearInUncertainties = 2;
+constexpr double kWarnedShare = 0.2;          // of a burst's frames
+constexpr double kNoticeableLagShare = 0.01;  // of the modulus
 constexpr double kFewCycles = 2.9;
 constexpr double kFewFramesPerCycle = 8;
 constexpr double kPoorDriveThd = 0.05;
@@ -26,6 +29,12 @@ constexpr double kLeastResidualSwingPx = 0.015;
 double small_sample_factor(double freedom) {
   const double x = 1 / std::max(freedom, 1.0);
   return 1 + x * (1.2104 + x * (1.4401 + x * (1.3040 + x * 0.8110)));
+}
+
+bool is_under_its_uncertainty(const Modulus& result) {
+  return result.modulus_mn_per_m <
+         kClearInUncertainties *
+             std::hypot(result.storage_uncertainty_mn_per_m, result.loss_uncertainty_mn_per_m);
 }
 
 }  // namespace
@@ -45,6 +54,11 @@ void BurstTotal::add(const WaveFit& block) {
   covariance_.both += square(weight) * covariance.both;
   variance_squares_per_freedom_ +=
       square(square(weight) * (covariance.real + covariance.imaginary)) / block.error_freedom;
+  for (const auto effect : {&ModulusEffects::per_aspect, &ModulusEffects::per_readout_s,
+                            &ModulusEffects::by_distortion, &ModulusEffects::by_edge})
+    effects_.*effect += weight * block.effects.*effect;
+  for (std::size_t i = 0; i < warned_frames_.size(); ++i)
+    warned_frames_[i] += block.warned_frames[i];
   mean_tension_ += weight * block.tension.mean();
   mean_area_ += weight * block.area.mean();
   strain_variance_ += square(weight) * block.strain_variance;
@@ -71,14 +85,23 @@ void BurstTotal::add_cycle(const Modulus& cycle) {
   cycles_ += 1;
 }
 
-Modulus BurstTotal::linear_modulus() const {
+void BurstTotal::correct(double aspect, double readout_s) {
+  if (empty()) return;
+  const Phasor change = aspect * effects_.per_aspect + readout_s * effects_.per_readout_s;
+  modulus_ += change;
+  cycle_.tension_mn_per_m[0] += change * cycle_.strain[0] / weight_;
+  mean_tension_ *= std::exp(aspect * last_block_.mean_tension_per_aspect);
+}
+
+Modulus BurstTotal::linear_modulus(const DropFacts& facts) const {
   // Welch and Satterthwaite's degrees of freedom for a sum of variances.
   const double variance = covariance_.real + covariance_.imaginary;
   const double freedom = variance > 0 ? square(variance) / variance_squares_per_freedom_ : 1;
   const auto sd = [&](double summed_variance) {
     return small_sample_factor(freedom) * std::sqrt(std::max(summed_variance, 0.0)) / weight_;
   };
-  const Phasor modulus = modulus_ / weight_;
+  const auto blank = blank_at(facts.flow, frequency_hz_ / weight_);
+  const Phasor modulus = modulus_ / weight_ - (blank ? blank->modulus_mn_per_m : 0);
   const Phasor direction = std::polar(1.0, std::arg(modulus));
   const double strain = cycle_.strain[0].real() / weight_;
   Modulus result{.start_s = start_s_,
@@ -103,21 +126,28 @@ Modulus BurstTotal::linear_modulus() const {
     result.phase_sd_deg =
         to_degrees(sd(covariance_.along(direction * Phasor(0, 1))) / result.modulus_mn_per_m);
   }
+  if (blank) result.blank_mn_per_m = blank->modulus_mn_per_m;
+  result.effects = {effects_.per_aspect / weight_, effects_.per_readout_s / weight_,
+                    effects_.by_distortion / weight_, effects_.by_edge / weight_};
+  add_budget({facts, estimate_flow(facts, mean_area_ / weight_, result), weight_ / result.cycles},
+             result);
   return result;
 }
 
 Modulus BurstTotal::modulus(const DropFacts& facts) const {
-  Modulus result = linear_modulus();
+  Modulus result = linear_modulus(facts);
   AverageCycle cycle{.harmonics = cycle_.harmonics};
   for (int k = 0; k < cycle.harmonics; ++k) {
     cycle.strain[k] = cycle_.strain[k] / weight_;
     cycle.tension_mn_per_m[k] = cycle_.tension_mn_per_m[k] / weight_;
   }
+  cycle.tension_mn_per_m[0] -= result.blank_mn_per_m.value_or(0) * cycle.strain[0];
   describe_loop(cycle, result);
   add_fitted_curves(result);
   warn_of_the_data(result);
-  if (result.phase_deg) warn_of_the_film(cycle, result);
-  if (facts.area_in_mm2) warn_of_flow(facts, mean_area_ / weight_, result);
+  if (result.phase_deg && !is_under_its_uncertainty(result)) warn_of_the_film(cycle, result);
+  warn_of_flow(facts, estimate_flow(facts, mean_area_ / weight_, result), result);
+  warn_of_the_frames(result);
   return result;
 }
 
@@ -139,11 +169,17 @@ void BurstTotal::add_fitted_curves(Modulus& result) const {
 void BurstTotal::warn_of_the_data(Modulus& result) const {
   std::vector<Diagnostic>& warnings = result.warnings;
   constexpr double kRoundingDeg = 1e-6;
+  const auto clear_deg = [&] {
+    return std::max(kClearInSd * *result.phase_sd_deg,
+                    kClearInUncertainties * *result.phase_uncertainty_deg);
+  };
   if (!result.phase_deg) {
     warnings.emplace_back(ResultWarning::kUnderTheNoise);
-  } else if (*result.phase_deg < -kClearInSd * *result.phase_sd_deg - kRoundingDeg) {
+  } else if (is_under_its_uncertainty(result)) {
+    warnings.emplace_back(ResultWarning::kUnderTheUncertainty);
+  } else if (*result.phase_deg < -clear_deg() - kRoundingDeg) {
     warnings.emplace_back(ResultWarning::kNegativePhase);
-  } else if (*result.phase_deg > 90 + kClearInSd * *result.phase_sd_deg) {
+  } else if (*result.phase_deg > 90 + clear_deg()) {
     warnings.emplace_back(ResultWarning::kNegativeStorage);
   }
   if (result.cycles < kFewCycles) warnings.emplace_back(ResultWarning::kFewCycles);
@@ -157,6 +193,20 @@ void BurstTotal::warn_of_the_data(Modulus& result) const {
   if (swing_px > std::max({kLeastResidualSwingPx, kResidualSwingShare * mean_residual_px_ / weight_,
                            kClearInSd * residual_scatter_px_ / weight_ * std::sqrt(2 / weight_)})) {
     warnings.emplace_back(ResultWarning::kResidualsFollowTheCycle);
+  }
+}
+
+void BurstTotal::warn_of_the_frames(Modulus& result) const {
+  const double lag_mn_per_m = term_of(result, ErrorSource::kCompression);
+  if (lag_mn_per_m > std::max(kNoticeableLagShare * result.modulus_mn_per_m,
+                              result.modulus_uncertainty_mn_per_m / 2))
+    result.warnings.emplace_back(ResultWarning::kCompressed, lag_mn_per_m);
+  for (std::size_t i = 0; i < warned_frames_.size(); ++i) {
+    const auto warning = static_cast<Warning>(i);
+    // These two mark one frame, and put a step into all that follow.
+    const bool is_step = warning == Warning::kHolderMoved || warning == Warning::kScaleChanged;
+    if (warned_frames_[i] > (is_step ? 0 : kWarnedShare * weight_))
+      result.warnings.emplace_back(warning);
   }
 }
 

@@ -16,13 +16,17 @@ class BurstTotal {
 
   [[nodiscard]] bool empty() const { return weight_ == 0; }
 
+  // As if every block had been measured with this much more of each correction.
+  void correct(double aspect, double readout_s);
+
   // The linear part alone, with no warnings.
-  [[nodiscard]] Modulus linear_modulus() const;
+  [[nodiscard]] Modulus linear_modulus(const DropFacts& facts) const;
   [[nodiscard]] Modulus modulus(const DropFacts& facts) const;
 
  private:
   void add_fitted_curves(Modulus& result) const;
   void warn_of_the_data(Modulus& result) const;
+  void warn_of_the_frames(Modulus& result) const;
   void warn_of_the_film(const AverageCycle& cycle, Modulus& result) const;
 
   WaveFit last_block_;
@@ -35,6 +39,8 @@ class BurstTotal {
   double frequency_variance_ = 0;
   Phasor modulus_;
   Covariance2 covariance_;
+  ModulusEffects effects_;
+  decltype(WaveFit::warned_frames) warned_frames_{};
   double variance_squares_per_freedom_ = 0;
   double mean_tension_ = 0;
   double mean_area_ = 0;

@@ -7,7 +7,7 @@
 
 namespace tensio {
 
-std::vector<Modulus> cycle_moduli(const WaveFit& block, Readings readings) {
+std::vector<Modulus> cycle_moduli(const WaveFit& block, Readings readings, const DropFacts& facts) {
   constexpr double kLeastCoverage = 0.7;
   constexpr double kShortLastCycle = 0.3;  // the first and last frames cut a little off a block
   const double period_s = 1 / block.frequency_hz;
@@ -40,6 +40,7 @@ std::vector<Modulus> cycle_moduli(const WaveFit& block, Readings readings) {
     fit->modulus_covariance = {variance, variance, 0};
     fit->error_freedom = fit->freedom;
     fit->frequency_variance_hz2 = block.frequency_variance_hz2;
+    fit->effects = block.effects;
     fits.push_back(*fit);
   }
 
@@ -56,7 +57,8 @@ std::vector<Modulus> cycle_moduli(const WaveFit& block, Readings readings) {
     fits[i].modulus_covariance.imaginary += leak;
     BurstTotal total;
     total.add(fits[i]);
-    moduli.push_back(total.linear_modulus());
+    moduli.push_back(total.linear_modulus(facts));
+    moduli.back().budget.clear();
   }
   return moduli;
 }

@@ -1,13 +1,34 @@
 // What rheology gives. docs/rheology.md defines each quantity.
 #pragma once
 
+#include <complex>
 #include <optional>
 #include <string>
 #include <vector>
 
+#include "model/camera_effects.h"
 #include "model/diagnostics.h"
+#include "model/flow_table.h"
 
 namespace tensio {
+
+// What the pairs of a reading's CameraEffects do to the complex modulus, in mN/m.
+struct ModulusEffects {
+  std::complex<double> per_aspect;
+  std::complex<double> per_readout_s;
+  std::complex<double> by_distortion;
+  std::complex<double> by_edge;
+};
+
+// What one standard uncertainty of one source adds to E' + i E''.
+struct BudgetTerm {
+  ErrorSource source;
+  std::complex<double> shift_mn_per_m;
+
+  // If so, it moves both parts together, and moves every burst of the run. If not, the two parts
+  // are sizes of independent errors.
+  bool is_signed = false;
+};
 
 // Of one burst of oscillation, or of one cycle.
 struct Modulus {
@@ -33,6 +54,15 @@ struct Modulus {
   double strain_amplitude = 0;
   double strain_amplitude_sd = 0;
 
+  // Standard uncertainties, random and systematic together, and their terms with the largest first.
+  double modulus_uncertainty_mn_per_m = 0;
+  double storage_uncertainty_mn_per_m = 0;
+  double loss_uncertainty_mn_per_m = 0;
+  std::optional<double> phase_uncertainty_deg;
+  std::vector<BudgetTerm> budget;
+  ModulusEffects effects;
+  std::optional<std::complex<double>> blank_mn_per_m;  // that has been taken off
+
   // From the second on, as shares of the fundamental. Empty with too few frames a cycle.
   std::vector<double> area_harmonics;
   std::vector<double> tension_harmonics;
@@ -53,12 +83,14 @@ struct Modulus {
   std::vector<Diagnostic> warnings;
 };
 
-// What is known of the experiment. It only serves to warn of artefacts.
+// What is known of the experiment. It serves to allow for artefacts, and to warn of them.
 struct DropFacts {
   bool area_in_mm2 = false;
   std::optional<double> viscosity_mpa_s;  // the difference between the two phases
   std::optional<double> holder_mm;
   std::optional<double> delta_rho_kg_per_m3;
+  FlowTable flow;
+  CameraEffects camera{};  // of the latest reading
 };
 
 }  // namespace tensio

@@ -21,6 +21,9 @@ void absorb(Reading& mean, const Reading& more) {
        {&Reading::time_s, &Reading::tension_mn_per_m, &Reading::area, &Reading::residual_px}) {
     mean.*member += share * (more.*member - mean.*member);
   }
+  mean.warnings.add(more.warnings);
+  if (more.effects[kPixelAspect] == 0) return;
+  for (int i = 0; i < kEffects; ++i) mean.effects[i] += share * (more.effects[i] - mean.effects[i]);
 }
 
 struct Spread {
@@ -102,6 +105,15 @@ void ReadingHistory::add(const Reading& reading) {
     first_ = 0;
   }
   readings_.push_back(reading);
+}
+
+void ReadingHistory::correct(double aspect, double readout_s) {
+  for (Reading& reading : std::span(readings_).subspan(first_)) {
+    const CameraEffects& per = reading.effects;
+    reading.tension_mn_per_m *=
+        std::exp(aspect * per[kTensionPerAspect] + readout_s * per[kTensionPerReadoutS]);
+    reading.area *= std::exp(aspect * per[kAreaPerAspect] + readout_s * per[kAreaPerReadoutS]);
+  }
 }
 
 void ReadingHistory::forget_before(double time_s) {

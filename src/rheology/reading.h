@@ -5,6 +5,8 @@
 #include <span>
 #include <vector>
 
+#include "model/measurement.h"
+
 namespace tensio {
 
 // One frame, or the mean of `count` consecutive ones.
@@ -14,6 +16,9 @@ struct Reading {
   double area = 0;         // in any unit
   double residual_px = 0;  // of the shape fit; 0 if unknown
   double count = 1;
+
+  CameraEffects effects{};
+  Warnings warnings;  // of any of its frames
 };
 
 using Readings = std::span<const Reading>;
@@ -31,6 +36,9 @@ class ReadingHistory {
  public:
   void add(const Reading& reading);
   void forget_before(double time_s);
+
+  // As if every reading had been measured with this much more of each correction.
+  void correct(double aspect, double readout_s);
   [[nodiscard]] Readings all() const { return Readings(readings_).subspan(first_); }
 
  private:

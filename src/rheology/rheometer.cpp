@@ -52,6 +52,7 @@ void Rheometer::add(const Reading& reading) {
   if (reading.time_s < latest_s_) finish();
   if (reading.time_s == latest_s_) return;
   latest_s_ = reading.time_s;
+  follow_camera(reading.effects);
   history_.add(reading);
   work_until(latest_s_);
 
@@ -64,6 +65,17 @@ void Rheometer::add(const Reading& reading) {
   constexpr std::size_t kFewestBetweenLooks = 64;
   if (!burst_ && ++readings_since_steps_ > kFewestBetweenLooks + history_.all().size() / 8)
     report_steps(latest_s_, false);
+}
+
+// The tracker learns its camera as it goes, and what it learns must not put a step into a burst.
+void Rheometer::follow_camera(const CameraEffects& now) {
+  const CameraEffects before = std::exchange(facts_.camera, now);
+  const double aspect = now[kPixelAspect] - before[kPixelAspect];
+  const double readout_s = now[kReadoutS] - before[kReadoutS];
+  if ((aspect == 0 && readout_s == 0) || now[kPixelAspect] == 0 || before[kPixelAspect] == 0)
+    return;
+  history_.correct(aspect, readout_s);
+  if (burst_) burst_->total.correct(aspect, readout_s);
 }
 
 void Rheometer::advance_to(double time_s) {
@@ -163,7 +175,7 @@ void Rheometer::estimate(double now_s) {
 void Rheometer::set_aside(const WaveFit& block) {
   if (burst_->total.empty()) report_steps(block.start_s, true);
   burst_->total.add(block);
-  for (const Modulus& cycle : cycle_moduli(block, history_.all())) {
+  for (const Modulus& cycle : cycle_moduli(block, history_.all(), facts_)) {
     burst_->total.add_cycle(cycle);
     if (listeners_.on_cycle) listeners_.on_cycle(cycle);
   }

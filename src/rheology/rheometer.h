@@ -54,6 +54,7 @@ class Rheometer {
     std::optional<Modulus> running;
   };
 
+  void follow_camera(const CameraEffects& now);
   void work_until(double time_s);
   bool search();
   void begin_burst(const WaveFit& onset);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <complex>
+#include <functional>
 
 #include "common/least_squares.h"
 #include "common/numbers.h"
@@ -66,21 +67,52 @@ Complex predicted(const Model& model, const std::vector<double>& values, double 
                            model.relaxed_share(2 * kPi * frequency_hz * std::exp(values[1]));
 }
 
-std::optional<RelaxationFit> fit_model(const Model& model, const Group& sweep) {
-  const auto residuals = [&](const std::vector<double>& values, std::vector<double>& out) {
-    for (const Modulus* burst : sweep) {
-      const Complex miss = predicted(model, values, burst->frequency_hz) - complex_of(*burst);
-      const double least = kLeastRelativeSd * burst->modulus_mn_per_m;
-      out.insert(out.end(), {miss.real() / std::max(burst->storage_sd_mn_per_m, least),
-                             miss.imag() / std::max(burst->loss_sd_mn_per_m, least)});
+// The sources whose error is one and the same for all bursts, and so does not average out.
+std::vector<ErrorSource> shared_sources(const Group& sweep) {
+  std::vector<ErrorSource> sources;
+  for (const Modulus* burst : sweep) {
+    for (const BudgetTerm& term : burst->budget) {
+      if (term.is_signed && std::ranges::count(sources, term.source) == 0)
+        sources.push_back(term.source);
     }
-  };
+  }
+  return sources;
+}
+
+// After the model's own, `values` has one for each of `shared`, in its standard uncertainties.
+// Without `whole`, only the random errors count.
+void add_misses(const Model& model, const Group& sweep, const std::vector<ErrorSource>& shared,
+                bool whole, const std::vector<double>& values, std::vector<double>& out) {
+  const auto first_shared = values.end() - std::ssize(shared);
+  for (const Modulus* burst : sweep) {
+    Complex miss = predicted(model, values, burst->frequency_hz) - complex_of(*burst);
+    const double least = kLeastRelativeSd * burst->modulus_mn_per_m;
+    Complex sd(std::max(burst->storage_sd_mn_per_m, least),
+               std::max(burst->loss_sd_mn_per_m, least));
+    for (const BudgetTerm& term : burst->budget) {
+      if (!whole || term.source == ErrorSource::kNoise) continue;
+      const Complex shift = term.shift_mn_per_m;
+      if (term.is_signed) {
+        miss -= first_shared[std::ranges::find(shared, term.source) - shared.begin()] * shift;
+      } else {
+        sd = {std::hypot(sd.real(), shift.real()), std::hypot(sd.imag(), shift.imag())};
+      }
+    }
+    out.insert(out.end(), {miss.real() / sd.real(), miss.imag() / sd.imag()});
+  }
+  out.insert(out.end(), first_shared, values.end());
+}
+
+std::optional<RelaxationFit> fit_model(const Model& model, const Group& sweep) {
+  const std::vector<ErrorSource> shared = shared_sources(sweep);
+  const auto residuals = std::bind_front(add_misses, model, sweep, shared, true);
   const double size = sweep.back()->modulus_mn_per_m;
+  std::vector<FitParameter> parameters;
   std::optional<LeastSquaresFit> best;
   for (const Modulus* start : {sweep.front(), sweep[sweep.size() / 2], sweep.back()}) {
-    std::vector<FitParameter> parameters = {{size, 1e-4 * size},
-                                            {-std::log(2 * kPi * start->frequency_hz), 1e-4}};
+    parameters = {{size, 1e-4 * size}, {-std::log(2 * kPi * start->frequency_hz), 1e-4}};
     if (model.has_equilibrium) parameters.push_back({0, 1e-4 * size});
+    parameters.insert(parameters.end(), shared.size(), {0, 1e-3});
     const auto fit = least_squares(parameters, residuals);
     if (fit.status != FitStatus::kUndetermined && (!best || fit.squares() < best->squares()))
       best = fit;
@@ -92,13 +124,21 @@ std::optional<RelaxationFit> fit_model(const Model& model, const Group& sweep) {
   RelaxationFit fit{.model = model.name, .bursts = static_cast<int>(sweep.size())};
   fit.reduced_chi_square =
       best->squares() / static_cast<double>(best->residuals.size() - best->values.size());
-  const auto sd = [&](int i) {
-    return std::sqrt(best->variances[i] * std::max(fit.reduced_chi_square, 1.0));
+  parameters.resize(parameters.size() - shared.size());
+  for (std::size_t i = 0; i < parameters.size(); ++i) parameters[i].start = best->values[i];
+  const LeastSquaresFit random = least_squares(
+      parameters, std::bind_front(add_misses, model, sweep, std::vector<ErrorSource>(), false));
+  const auto estimate = [&](int i, double value, double per_unit) {
+    const double widening = std::max(fit.reduced_chi_square, 1.0);
+    const double variance =
+        random.converged() ? std::min(random.variances[i], best->variances[i]) : best->variances[i];
+    return Estimate{value, per_unit * std::sqrt(variance * widening),
+                    per_unit * std::sqrt(best->variances[i] * widening)};
   };
   const double time_s = std::exp(best->values[1]);
-  fit.limit_mn_per_m = {best->values[0], sd(0)};
-  fit.time_s = {time_s, time_s * sd(1)};
-  if (model.has_equilibrium) fit.equilibrium_mn_per_m = {best->values[2], sd(2)};
+  fit.limit_mn_per_m = estimate(0, best->values[0], 1);
+  fit.time_s = estimate(1, time_s, time_s);
+  if (model.has_equilibrium) fit.equilibrium_mn_per_m = estimate(2, best->values[2], 1);
   for (const Modulus* burst : sweep)
     fit.rms_misfit +=
         std::norm(predicted(model, best->values, burst->frequency_hz) / complex_of(*burst) - 1.0);

@@ -13,6 +13,7 @@ namespace tensio {
 struct Estimate {
   double value = 0;
   double sd = 0;
+  double uncertainty = 0;  // with the systematic part, where that is known
 };
 
 struct RelaxationFit {

@@ -203,6 +203,31 @@ class Problem {
     fit_.modulus_covariance = {covariance(0, 0), covariance(1, 1), covariance(0, 1)};
   }
 
+  // A camera's error changes with the drop's size, so it oscillates too, and adds to the modulus.
+  void store_effects(const std::vector<Reading>& points) const {
+    for (const Reading& point : points) {
+      for (std::size_t i = 0; !point.warnings.none() && i < fit_.warned_frames.size(); ++i)
+        fit_.warned_frames[i] += point.warnings.has(static_cast<Warning>(i)) ? point.count : 0;
+    }
+    if (points.back().effects[kPixelAspect] == 0) return;
+    const auto fitted = [&](Series series, int effect) {
+      Column change(rows_);
+      for (Eigen::Index i = 0; i < rows_; ++i)
+        change[i] = root_weight_[i] * values_[series][i] * points[i].effects[effect];
+      const Unknowns terms = factor_.solve(weighted_.transpose() * change);
+      return std::pair{terms[0], Phasor(terms[trend_terms_], terms[trend_terms_ + 1])};
+    };
+    const auto effect_of = [&](Effect of_tension) {
+      const auto [mean_area, area] = fitted(kArea, of_tension + 1);
+      return fit_.area.mean() * fitted(kTension, of_tension).second / fit_.area.fundamental() +
+             fit_.modulus_mn_per_m() *
+                 (mean_area / fit_.area.mean() - area / fit_.area.fundamental());
+    };
+    fit_.mean_tension_per_aspect = fitted(kTension, kTensionPerAspect).first / fit_.tension.mean();
+    fit_.effects = {effect_of(kTensionPerAspect), effect_of(kTensionPerReadoutS),
+                    effect_of(kTensionByDistortion), effect_of(kTensionByEdge)};
+  }
+
  private:
   [[nodiscard]] Phasor phasor(Series series, int k) const {
     return {coefficients_[series][trend_terms_ + 2 * k],
@@ -262,7 +287,9 @@ std::optional<WaveFit> fit_waves(Readings readings, const WaveFitOptions& option
     if (!reweighed && slip_rad <= kSettledSlipRad) break;
   }
   problem.store();
-  if (options.errors) problem.store_errors();
+  if (!options.errors) return fit;
+  problem.store_errors();
+  problem.store_effects(points);
   return fit;
 }
 

@@ -10,6 +10,7 @@
 #include <complex>
 #include <optional>
 
+#include "rheology/modulus.h"
 #include "rheology/reading.h"
 
 namespace tensio {
@@ -62,6 +63,9 @@ struct WaveFit {
   double strain_variance = 0;
   Covariance2 modulus_covariance;
   double error_freedom = 0;
+  ModulusEffects effects;
+  double mean_tension_per_aspect = 0;  // as a share
+  std::array<double, static_cast<std::size_t>(Warning::kCount)> warned_frames{};
 
   [[nodiscard]] double centre_s() const { return 0.5 * (start_s + end_s); }
   [[nodiscard]] double cycles() const { return (end_s - start_s) * frequency_hz; }

@@ -32,6 +32,8 @@ enum FrameColumn {
   kAspectColumn,
   kTemperatureColumn,
   kPixelsColumn,
+  kDeclaresCurveColumn,  // files of the first release end before this one
+  kInterFrameColumn,
   kFrameColumns,
 };
 

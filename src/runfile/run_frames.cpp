@@ -83,6 +83,10 @@ class RunFrames : public FrameSource {
     next_index_ = frame.index + 1;
   }
 
+  [[nodiscard]] bool is_set(FrameColumn column) const {
+    return column < rows_.columns() && rows_.integer(column) != 0;
+  }
+
   bool unpack(ImageView& image) {
     const std::int64_t width = rows_.integer(kWidthColumn);
     const std::int64_t height = rows_.integer(kHeightColumn);
@@ -104,7 +108,9 @@ class RunFrames : public FrameSource {
              .bytes_per_level = static_cast<int>(depth),
              .white_level = static_cast<int>(white),
              .bounds = {0, 0, static_cast<int>(width), static_cast<int>(height)},
-             .pixel_aspect = aspect};
+             .pixel_aspect = aspect,
+             .declares_curve = is_set(kDeclaresCurveColumn),
+             .inter_frame = is_set(kInterFrameColumn)};
     return true;
   }
 

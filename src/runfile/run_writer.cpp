@@ -121,6 +121,8 @@ void RunWriter::insert(const StoredFrame& stored, bool with_settings) {
   row.bind_real(kAspectColumn, frame.image.pixel_aspect);
   row.bind_real(kTemperatureColumn, frame.temperature_c);
   row.bind_blob(kPixelsColumn, stored.pixels);
+  row.bind_integer(kDeclaresCurveColumn, frame.image.declares_curve ? 1 : 0);
+  row.bind_integer(kInterFrameColumn, frame.image.inter_frame ? 1 : 0);
   row.step();
 }
 

@@ -24,8 +24,9 @@ struct Holder {
 
   // The line at which the drop ends: the needle's tip, or the baseline.
   Vec2 point;
-  Vec2 inward;       // unit normal, from the drop into the holder
-  double sd_px = 1;  // of that line, as measured in one frame
+  Vec2 inward;           // unit normal, from the drop into the holder
+  double sd_px = 1;      // of that line, as measured in one frame
+  bool at_kink = false;  // it is where the profile crosses the needle's radius
   double half_width_px = std::numeric_limits<double>::infinity();
 
   // What holds a hanging drop. By a resting drop, the dosing needle or pedestal that gives the
@@ -34,6 +35,10 @@ struct Holder {
 
   // For a rim: the outward normal of the edge that carries on from each end of the outline.
   PerSide<std::optional<Vec2>> flank;
+
+  // How far the line follows each frame's own reading and not the average, from 0 to 1. Where the
+  // outline only fades into its holder, the place where it seems to end slides with the cycle.
+  [[nodiscard]] double followed_share() const { return std::clamp(2.5 - sd_px, 0.0, 1.0); }
 
   [[nodiscard]] bool is_seen() const {
     return kind != HolderKind::kOutOfView && kind != HolderKind::kNotReached;

@@ -9,7 +9,9 @@ namespace tensio {
 namespace {
 
 // A shaking bench moves the holder by less than this.
-constexpr double kLeastMovePx = 2;
+constexpr double kLeastMovePx = 6;
+constexpr double kLeastShiftPx = 1;
+constexpr double kRememberedFrames = 1000;
 constexpr double kMoveInSd = 4;
 constexpr double kLeastTurnRad = to_radians(6);
 
@@ -25,13 +27,18 @@ constexpr double kLeastRescalePx = 0.6;
 
 HolderMemory::Change HolderMemory::add(const Holder& seen, double drop_half_width_px) {
   // Where the outline merely ends says nothing about the holder, so what is known of that is kept.
-  const Change change{seen.is_seen() && add_line(seen, drop_half_width_px),
-                      seen.needle && add_needle(*seen.needle)};
-  holder_.point = seen.is_seen() ? point_ : seen.point;
+  const Vec2 before = placed_;
+  const bool is_first = line_weight_ == 0;
+  Change change{.moved = seen.is_seen() && add_line(seen, drop_half_width_px),
+                .rescaled = seen.needle && add_needle(*seen.needle)};
+  change.shifted =
+      change.moved || (!is_first && std::abs(dot(placed_ - before, inward_)) > kLeastShiftPx);
+  holder_.point = seen.is_seen() ? placed_ : seen.point;
   holder_.inward = seen.is_seen() ? inward_ : seen.inward;
   holder_.kind = seen.kind;
   holder_.sd_px = seen.sd_px;
   holder_.half_width_px = seen.half_width_px;
+  holder_.at_kink = seen.at_kink;
   holder_.flank = seen.flank;
   return change;
 }
@@ -50,11 +57,11 @@ bool HolderMemory::add_line(const Holder& seen, double drop_half_width_px) {
              : 0;
   const bool moved =
       line_weight_ > 0 &&
-      (std::abs(offset_px) >
+      (std::abs(dot(seen.point - placed_, inward_)) >
            std::max({kLeastMovePx, doubt_px, kMoveInSd * std::max(seen.sd_px, best_sd_px_)}) ||
        (!vaguer && dot(seen.inward, inward_) < std::cos(kLeastTurnRad)));
   const double weight = vaguer && !moved ? 0 : 1 / square(seen.sd_px);
-  line_weight_ = moved ? weight : line_weight_ + weight;
+  line_weight_ = moved ? weight : line_weight_ * (1 - 1 / kRememberedFrames) + weight;
   if (moved || (!vaguer && seen.sd_px < best_sd_px_)) {
     best_sd_px_ = seen.sd_px;
     best_kind_ = seen.kind;
@@ -62,6 +69,8 @@ bool HolderMemory::add_line(const Holder& seen, double drop_half_width_px) {
   const double kept = 1 - weight / line_weight_;
   point_ = seen.point - kept * offset_px * inward_;
   inward_ = unit(kept * inward_ + (1 - kept) * seen.inward);
+  const double followed = vaguer ? 0 : seen.followed_share();
+  placed_ = point_ + followed * (seen.point - point_);
   return moved;
 }
 

@@ -1,6 +1,7 @@
-// The holder does not move, so it is averaged over all frames: a scale that jitters would double
-// into tension, and a tip that moves with the cycle would fake a modulus. A reading far from the
-// average starts a new one.
+// What is remembered of the holder from frame to frame. The needle's width is averaged, since a
+// scale that jitters would double into tension. Its place is each frame's own where that is seen
+// sharply, since a holder shakes, creeps and flexes with the stroke. Otherwise it is the recent
+// average.
 #pragma once
 
 #include <optional>
@@ -12,7 +13,8 @@ namespace tensio {
 class HolderMemory {
  public:
   struct Change {
-    bool moved = false;
+    bool shifted = false;  // far enough for the outline to need scanning again
+    bool moved = false;    // further than any shaking
     bool rescaled = false;
   };
 
@@ -29,6 +31,7 @@ class HolderMemory {
   Holder holder_;
   Vec2 point_;
   Vec2 inward_;
+  Vec2 placed_;  // between the average and the last reading
   double line_weight_ = 0;
   double best_sd_px_ = std::numeric_limits<double>::infinity();
   HolderKind best_kind_ = HolderKind::kOutOfView;

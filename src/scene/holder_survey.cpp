@@ -117,8 +117,10 @@ Holder HolderSurvey::needle_tip(const DropInScene& drop, const Needle& needle, b
         ahead_px > std::max(near_px, hidden_px)) {
       return std::nullopt;
     }
-    return holder_at(outline, crossing, HolderKind::kNeedle,
-                     std::max(kKinkSdPx, drop.residual_px) / std::abs(widening));
+    Holder tip = holder_at(outline, crossing, HolderKind::kNeedle,
+                           std::max(kKinkSdPx, drop.residual_px) / std::abs(widening));
+    tip.at_kink = true;
+    return tip;
   };
 
   auto holder = trust_stretch ? kink_near(drop.stretch.mean_last_arc()) : std::nullopt;

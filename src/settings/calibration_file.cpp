@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "common/errors.h"
 #include "model/image.h"
@@ -11,8 +11,69 @@
 namespace tensio {
 namespace {
 
-constexpr int kCalibrationVersion = 1;
+constexpr int kCalibrationVersion = 2;
 constexpr std::string_view kFormat = "tensio-calibration";
+
+constexpr std::size_t kMostFlowPoints = 500;
+
+// The lists of a file, which have to be equally long.
+struct FlowColumns {
+  std::vector<double> frequencies_hz, storages, losses, sds;
+
+  [[nodiscard]] std::vector<FlowTable::Point> points(const std::string& file_name,
+                                                     double tension_mn_per_m) const {
+    const std::size_t count = frequencies_hz.size();
+    if (count == 1 || storages.size() != count || losses.size() != count || sds.size() != count ||
+        std::ranges::adjacent_find(frequencies_hz, std::greater_equal()) != frequencies_hz.end() ||
+        (count > 0 && !(frequencies_hz.front() > 0 && tension_mn_per_m > 0))) {
+      throw UserError(
+          fmt::format("{}: the four flow lists need a number each for two or more rising "
+                      "frequencies, and flow_tension_mn_per_m",
+                      file_name));
+    }
+    std::vector<FlowTable::Point> points(count);
+    for (std::size_t i = 0; i < count; ++i)
+      points[i] = {frequencies_hz[i], {storages[i], losses[i]}, sds[i]};
+    return points;
+  }
+};
+
+auto list_into(std::vector<double>& target) {
+  return [&target](const std::string& text) {
+    const std::size_t count = split(text, ',').size();
+    if (count > kMostFlowPoints)
+      throw UserError(fmt::format("may have {} numbers at most", kMostFlowPoints));
+    target = parse_numbers(text, count);
+  };
+}
+
+std::string blank_text(const Calibration& calibration) {
+  std::string text;
+  if (const std::optional<Calibration::Edge>& edge = calibration.edge) {
+    text += fmt::format(
+        "\n# The true edge lies this far to the bright side, at this blur and clipping.\n"
+        "edge_offset_px = {}\nedge_sd_px = {}\nedge_radial_correlation = {}\nedge_blur_px = "
+        "{:.4g}\nedge_clipping_px = {:.4g}\n",
+        calibration.lens.edge_offset_px, edge->sd_px, edge->radial_correlation, edge->blur_px,
+        edge->clipping_px);
+  }
+  if (calibration.flow.points.empty()) return text;
+  FlowColumns columns;
+  for (const FlowTable::Point& point : calibration.flow.points) {
+    columns.frequencies_hz.push_back(point.frequency_hz);
+    columns.storages.push_back(point.modulus_mn_per_m.real());
+    columns.losses.push_back(point.modulus_mn_per_m.imag());
+    columns.sds.push_back(point.sd_mn_per_m);
+  }
+  return text + fmt::format(
+                    "\n# The false modulus of inertia and drag, which is taken off later runs.\n"
+                    "flow_tension_mn_per_m = {:.5g}\nflow_hz = [{:.5g}]\nflow_storage_mn_per_m = "
+                    "[{:.4g}]\n"
+                    "flow_loss_mn_per_m = [{:.4g}]\nflow_sd_mn_per_m = [{:.2g}]\n",
+                    calibration.flow.tension_mn_per_m, fmt::join(columns.frequencies_hz, ", "),
+                    fmt::join(columns.storages, ", "), fmt::join(columns.losses, ", "),
+                    fmt::join(columns.sds, ", "));
+}
 
 }  // namespace
 
@@ -20,6 +81,8 @@ Calibration parse_calibration(std::string_view file_text, const std::string& fil
   Calibration calibration;
   Lens& lens = calibration.lens;
   double radial = 0;
+  Calibration::Edge edge;
+  FlowColumns flow;
   const auto keys = [](const std::string& name, auto set) {
     return Option{.name = name, .set = set};
   };
@@ -48,6 +111,22 @@ Calibration parse_calibration(std::string_view file_text, const std::string& fil
       keys("made-from", text_into(calibration.made_from)),
       keys("px-per-mm", number_into(calibration.px_per_mm, 0.5, 1e5)),
       keys("scale-sd", number_into(calibration.scale_sd_share, 0, 0.5)),
+      keys("readout-s", number_into(calibration.readout_s, -1e4, 1e4)),
+      keys("readout-sd-s", number_into(calibration.readout_sd_s, 0, 1e4)),
+      keys("aspect-per-radial", number_into(calibration.aspect_per_radial, -100, 100)),
+      keys("aspect-per-edge-px", number_into(calibration.aspect_per_edge_px, -100, 100)),
+      keys("gamma", [&](const std::string& text) { calibration.curve = parse_tone_curve(text); }),
+      keys("edge-offset-px",
+           number_into(lens.edge_offset_px, -kMostEdgeOffsetPx, kMostEdgeOffsetPx)),
+      keys("edge-sd-px", number_into(edge.sd_px, 1e-9, kMostEdgeOffsetPx)),
+      keys("edge-radial-correlation", number_into(edge.radial_correlation, -1, 1)),
+      keys("edge-blur-px", number_into(edge.blur_px, 0.01, 1000)),
+      keys("edge-clipping-px", number_into(edge.clipping_px, 0, 1000)),
+      keys("flow-tension-mn-per-m", number_into(calibration.flow.tension_mn_per_m, 0.01, 3000)),
+      keys("flow-hz", list_into(flow.frequencies_hz)),
+      keys("flow-storage-mn-per-m", list_into(flow.storages)),
+      keys("flow-loss-mn-per-m", list_into(flow.losses)),
+      keys("flow-sd-mn-per-m", list_into(flow.sds)),
   };
   const std::vector<Setting> settings = parse_settings(file_text, file_name, kCalibrationVersion);
   for (const Option& key : required) {
@@ -62,6 +141,12 @@ Calibration parse_calibration(std::string_view file_text, const std::string& fil
     }
   }
   lens.radial_per_px2 = radial / calibration.corner_px2();
+  if ((edge.sd_px > 0) != (edge.blur_px > 0))
+    throw UserError(fmt::format("{}: edge_sd_px and edge_blur_px go together", file_name));
+  if (edge.sd_px > 0) calibration.edge = edge;
+  if (calibration.readout_s != 0 && !calibration.readout_sd_s)
+    throw UserError(fmt::format("{}: readout_s needs readout_sd_s", file_name));
+  calibration.flow.points = flow.points(file_name, calibration.flow.tension_mn_per_m);
   return calibration;
 }
 
@@ -90,7 +175,20 @@ std::string calibration_text(const Calibration& calibration) {
     text += fmt::format("\npx_per_mm = {}\nscale_sd = {:.3g}  # as a share\n",
                         *calibration.px_per_mm, calibration.scale_sd_share);
   }
-  return text;
+  if (calibration.aspect_per_radial != 0) {
+    text += fmt::format(
+        "\n# How much of other faults the aspect has taken up.\naspect_per_radial = "
+        "{:.4g}\naspect_per_edge_px = {:.4g}\n",
+        calibration.aspect_per_radial, calibration.aspect_per_edge_px);
+  }
+  if (calibration.readout_sd_s) {
+    text += fmt::format(
+        "\nreadout_s = {}  # of a rolling shutter, from the top row to the bottom\nreadout_sd_s = "
+        "{:.3g}\n",
+        calibration.readout_s, *calibration.readout_sd_s);
+  }
+  if (calibration.curve) text += fmt::format("\ngamma = \"{}\"\n", name_of(*calibration.curve));
+  return text + blank_text(calibration);
 }
 
 }  // namespace tensio

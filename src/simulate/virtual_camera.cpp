@@ -88,6 +88,19 @@ cv::Mat1f blurred_shade(const Stage& stage, const VirtualCamera& camera) {
   return shade;
 }
 
+// What a consumer camera does to its picture after the sensor.
+void process(const VirtualCamera& camera, cv::Mat1f& levels) {
+  if (camera.gamma != 1) {
+    cv::pow(levels / 255, 1 / camera.gamma, levels);
+    levels *= 255;
+  }
+  if (camera.sharpen == 0) return;
+  constexpr double kMaskPx = 1.5;
+  cv::Mat1f soft;
+  cv::GaussianBlur(levels, soft, {}, kMaskPx);
+  levels = cv::min(levels + camera.sharpen * (levels - soft), 255);
+}
+
 }  // namespace
 
 Vec2 stage_point(Geometry geometry, const VirtualCamera& camera, double aside_mm, double out_mm) {
@@ -170,11 +183,12 @@ GreyImage photograph(const Stage& stage, const VirtualCamera& camera, std::mt199
     for (int x = 0; x < camera.width_px; ++x) {
       const double cover = shade(y, x) * (1 - row_glare * column_glare[x]);
       const double level = (camera.background + (camera.body - camera.background) * cover) *
-                           (row_light - column_dimming[x]);
+                           (row_light - column_dimming[x]) * camera.exposure;
       levels(y, x) = std::clamp(levels(y, x) + static_cast<float>(level), 0.0F, 255.0F);
     }
   }
 
+  process(camera, levels);
   GreyImage picture(camera.width_px, camera.height_px, camera.bits > 8 ? 2 : 1);
   cv::Mat pixels(levels.size(), camera.bits > 8 ? CV_16U : CV_8U, picture.row(0));
   levels.convertTo(pixels, pixels.type(), ((1 << camera.bits) - 1) / 255.0);

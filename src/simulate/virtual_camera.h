@@ -29,6 +29,10 @@ struct VirtualCamera {
   double glare = 0.9;      // of the lamp seen through the drop, as a share of the contrast
   double vignette = 0.15;  // light lost in the corners
   int bits = 8;            // 8 to 16
+
+  double exposure = 1;  // a factor on all light; past 255 it is clipped
+  double gamma = 1;     // level = light ^ (1 / gamma)
+  double sharpen = 0;   // the amount of an unsharp mask of 1.5 px
 };
 
 // A closed outline in ideal coordinates. A negative opacity cuts a window in those before it.

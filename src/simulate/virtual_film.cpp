@@ -1,5 +1,6 @@
 #include "simulate/virtual_film.h"
 
+#include <algorithm>
 #include <cmath>
 
 #include <fmt/core.h>
@@ -41,6 +42,11 @@ VirtualFilm::VirtualFilm(const FilmSettings& settings)
   if (settings.px_per_mm)
     camera_ =
         aimed_at(rest_, settings.camera, kUsualFill * *settings.px_per_mm / camera_.px_per_mm);
+  if (settings.aspect != 1 || settings.skew != 0 || settings.radial != 0) {
+    const Vec2 corner_px{0.5 * camera_.width_px, 0.5 * camera_.height_px};
+    camera_.lens = {corner_px - Vec2{0.5, 0.5}, settings.aspect, settings.skew,
+                    settings.radial / dot(corner_px, corner_px)};
+  }
   constexpr int kChecksPerCycle = 16;
   for (int i = 0; i < kChecksPerCycle; ++i)
     static_cast<void>(drop_at(i / (kChecksPerCycle * settings.frequency_hz)));
@@ -61,8 +67,36 @@ VirtualDrop VirtualFilm::drop_at(double time_s) const {
   return *drop;
 }
 
+Stage VirtualFilm::stage_at(double time_s, VirtualCamera camera) const {
+  camera.holder_px.y += settings_.flex_px * std::sin(2 * kPi * settings_.frequency_hz * time_s);
+  return stage_drop(drop_at(time_s), camera);
+}
+
 GreyImage VirtualFilm::frame_at(double time_s) {
-  return photograph(stage_drop(drop_at(time_s), camera_), camera_, random_);
+  VirtualCamera camera = camera_;
+  if (settings_.flicker > 0 || settings_.shake_px > 0) {
+    std::normal_distribution<double> normal;
+    camera.exposure *= 1 + settings_.flicker * normal(random_);
+    camera.holder_px =
+        camera.holder_px + settings_.shake_px * Vec2{normal(random_), normal(random_)};
+  }
+  Stage stage = stage_at(time_s, camera);
+  if (settings_.readout_s != 0) {
+    // Each corner is put where it was when its row was read, on a parabola through three moments.
+    const Stage early = stage_at(time_s - settings_.readout_s / 2, camera);
+    const Stage late = stage_at(time_s + settings_.readout_s / 2, camera);
+    std::vector<Vec2>& corners = stage.silhouettes[0].corners;
+    for (std::size_t i = 0; i < corners.size(); ++i) {
+      const Vec2 now = corners[i];
+      const Vec2 back = early.silhouettes[0].corners[i] - now;
+      const Vec2 ahead = late.silhouettes[0].corners[i] - now;
+      for (int round = 0; round < 2; ++round) {
+        const double when = std::clamp(2 * corners[i].y / camera.height_px - 1, -1.0, 1.0);
+        corners[i] = now + 0.5 * when * (ahead - back) + 0.5 * square(when) * (ahead + back);
+      }
+    }
+  }
+  return photograph(stage, camera, random_);
 }
 
 }  // namespace tensio

@@ -24,6 +24,15 @@ struct FilmSettings {
   VirtualCamera camera;  // it is aimed at the drop
   std::optional<double> px_per_mm;
   std::uint64_t seed = 1;
+
+  // What real benches do wrong. The first three are those of a calibration that would correct them.
+  double aspect = 1;
+  double skew = 0;
+  double radial = 0;
+  double readout_s = 0;  // of a rolling shutter
+  double flicker = 0;    // of the lamp, as a share (rms)
+  double shake_px = 0;   // of the whole scene from frame to frame (rms)
+  double flex_px = 0;    // by which the holder follows the stroke
 };
 
 class VirtualFilm {
@@ -39,6 +48,8 @@ class VirtualFilm {
   GreyImage frame_at(double time_s);
 
  private:
+  [[nodiscard]] Stage stage_at(double time_s, VirtualCamera camera) const;
+
   FilmSettings settings_;
   VirtualDrop rest_;
   VirtualCamera camera_;

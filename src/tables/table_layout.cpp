@@ -7,6 +7,7 @@
 
 #include "common/errors.h"
 #include "common/text.h"
+#include "formats/sample_effects.h"
 #include "tables/table_cells.h"
 
 namespace tensio {
@@ -251,6 +252,10 @@ void find_columns(const Header& header, const TableOptions& options, TableLayout
   };
   layout.residual_column = own("residual_px");
   layout.base_column = own("base_diameter_mm");
+  layout.warnings_column = own("warnings");
+  if (own(field_name(kTensionPerAspect)) < 0) return;
+  for (int i = 0; i < kEffects; ++i)
+    layout.effect_columns.push_back(own(field_name(static_cast<Effect>(i))));
 }
 
 // A tension always has decimals, so where nothing proves a mark, the one that is used is decimal.

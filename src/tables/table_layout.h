@@ -35,6 +35,8 @@ struct TableLayout {
   // Of tensio's own tables.
   int residual_column = -1;
   int base_column = -1;
+  int warnings_column = -1;
+  std::vector<int> effect_columns;  // by Effect; none if it has no such columns
 };
 
 TableLayout find_layout(std::span<const std::string> lines, const TableOptions& options);

@@ -13,6 +13,7 @@
 #include "common/text.h"
 #include "common/text_file.h"
 #include "events/events.h"
+#include "formats/sample_effects.h"
 #include "runfile/run_frames.h"
 #include "runfile/run_reader.h"
 #include "tables/table_cells.h"
@@ -55,12 +56,14 @@ class RowChecker {
     }
     facts.starts_run = in_run_++ == 0;
     facts.dose_activity = dose_activity_;
+    facts.settings = settings_.has_settings() ? &settings_ : nullptr;
     if (facts.starts_run) first_s_ = reading.time_s;
     last_s_ = reading.time_s;
     ++summary_.rows;
     sink_(reading, facts);
   }
 
+  void set_settings(const v1::Event& event) { settings_ = event; }
   void break_run() { in_run_ = 0; }
   void set_dose_activity(DoseActivity activity) { dose_activity_ = activity; }
 
@@ -87,6 +90,7 @@ class RowChecker {
   const RowSink& sink_;
   TableSummary summary_;
   DoseActivity dose_activity_{};
+  v1::Event settings_;
   std::uint64_t in_run_ = 0, repeats_ = 0, restarts_ = 0, skipped_ = 0;
   std::size_t first_skipped_ = 0;
   double first_s_ = 0;
@@ -127,8 +131,16 @@ class CellReader {
     if (!std::exchange(started_, true)) check_units(*tension);
     if (rows_.rows() == 1 && !is_clock_) check_not_days(*time_s);
     last_s_ = *time_s;
-    rows_.add({*time_s, *tension, *area, number(layout_.residual_column).value_or(0)},
-              {has_unit(kArea), number(layout_.base_column)}, line);
+    Reading reading{*time_s, *tension, *area, number(layout_.residual_column).value_or(0)};
+    for (std::size_t i = 0; i < layout_.effect_columns.size(); ++i)
+      reading.effects[i] = number(layout_.effect_columns[i]).value_or(0);
+    if (const std::string_view warnings = cell(layout_.warnings_column); !warnings.empty()) {
+      for (const std::string_view one : split(warnings, '|')) {
+        if (const std::optional<Warning> warning = warning_in(trimmed(one)))
+          reading.warnings.add(*warning);
+      }
+    }
+    rows_.add(reading, {has_unit(kArea), number(layout_.base_column)}, line);
   }
 
  private:
@@ -223,6 +235,7 @@ class CellReader {
 
 void add_sample(const v1::Event& event, std::optional<double> rows_per_s, std::size_t line,
                 RowChecker& rows) {
+  if (event.has_settings()) rows.set_settings(event);
   if (event.has_settings() || event.has_seek()) rows.break_run();
   if (event.has_dose() || event.has_end())
     rows.set_dose_activity(dose_activity_named(event.dose().state()));
@@ -232,7 +245,8 @@ void add_sample(const v1::Event& event, std::optional<double> rows_per_s, std::s
       !sample.has_area_mm2())
     return rows.skip(line);
   rows.add({rows_per_s ? static_cast<double>(sample.frame()) / *rows_per_s : sample.time_s(),
-            sample.tension_mn_per_m(), sample.area_mm2(), sample.residual_px()},
+            sample.tension_mn_per_m(), sample.area_mm2(), sample.residual_px(), 1,
+            effects_in(sample), warnings_in(sample)},
            {true, sample.has_base_diameter_mm() ? std::optional(sample.base_diameter_mm())
                                                 : std::nullopt},
            line);

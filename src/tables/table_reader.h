@@ -6,6 +6,7 @@
 #include <filesystem>
 #include <functional>
 
+#include "events/events.h"
 #include "model/states.h"
 #include "rheology/reading.h"
 #include "tables/table_layout.h"
@@ -15,8 +16,9 @@ namespace tensio {
 struct TableRowFacts {
   bool area_in_mm2 = false;
   std::optional<double> holder_mm;
-  bool starts_run = false;       // the first row, or one at which time starts again
-  DoseActivity dose_activity{};  // where the file has the doser's events
+  bool starts_run = false;              // the first row, or one at which time starts again
+  DoseActivity dose_activity{};         // where the file has the doser's events
+  const v1::Event* settings = nullptr;  // those that hold, where the file has them
 };
 
 struct TableSummary {

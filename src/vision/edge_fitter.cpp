@@ -10,6 +10,13 @@ namespace tensio {
 void fit_edges(const Scene& scene, std::span<const ScanLine> lines, std::vector<EdgePoint>& edges) {
   edges.resize(lines.size());
   fit_edges_in_pixels(scene.image, scene.style, lines, edges);
+  if (scene.lens.edge_offset_px != 0) {
+    const float outward_px = scene.style.polarity * static_cast<float>(scene.lens.edge_offset_px);
+    for (std::size_t i = 0; i < lines.size(); ++i) {
+      edges[i].x += outward_px / lines[i].cosine * static_cast<float>(lines[i].step_x);
+      edges[i].y += outward_px / lines[i].cosine * static_cast<float>(lines[i].step_y);
+    }
+  }
   if (scene.lens.is_ideal()) return;
   for (EdgePoint& edge : edges) {
     const Vec2 ideal = scene.lens.to_ideal(edge.position());

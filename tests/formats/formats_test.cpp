@@ -38,6 +38,17 @@ TEST(Csv, LeavesWhatIsAbsentEmptyAndKeepsTextFromBeingAFormula) {
   EXPECT_THAT(text, HasSubstr(",\"'=cmd|\"\"a\"\",\\\n\xc3\xa9\",\"one | two\","));
 }
 
+TEST(Csv, TheColumnsOfAllMethodsKeepTheirReleasedPlace) {
+  v1::Event event;
+  event.mutable_sample()->add_estimates()->set_method("energy");
+  event.mutable_sample()->mutable_estimates(0)->set_tension_mn_per_m(72);
+  event.mutable_sample()->set_pixel_aspect(1.5);
+  std::string text;
+  csv_formatter()->append(event, text);
+  EXPECT_THAT(text, testing::HasSubstr(R"(least_linear_depth_mm,"energy_mn_per_m",pixel_aspect,)"));
+  EXPECT_THAT(text, testing::HasSubstr(",72,1.5,"));
+}
+
 TEST(Rounding, ShowsTwoDigitsOfTheError) {
   EXPECT_EQ(with_error(72.4137, 0.123), "72.41 ± 0.12");
   EXPECT_EQ(with_error(1234.5, 56), "1234 ± 56");

@@ -50,12 +50,12 @@ TEST(DropTracker, RecoversWhenTheDropJumpsFallsOffAndComesBack) {
   DropTracker tracker(shot.by_needle());
   const auto next = [&] { return tracker.measure(shot.picture().view()); };
   EXPECT_TRUE(is_true_to(next(), shot.drop, 1e-3, 1e-3));
-  for (const Vec2 jump : {Vec2{4, 0}, {0, 5}, {-18, -20}, {130, 40}}) {
+  for (const Vec2 jump : {Vec2{4, 0}, {0, 5}, {0, 8}, {-18, -20}, {130, 40}}) {
     shot.camera.holder_px = shot.camera.holder_px + jump;
     shot.restage();
     const Measurement result = next();
     EXPECT_TRUE(is_true_to(result, shot.drop, 1e-3, 1e-3)) << jump.x << " " << jump.y;
-    EXPECT_EQ(result.warnings.has(Warning::kHolderMoved), jump.y != 0);
+    EXPECT_EQ(result.warnings.has(Warning::kHolderMoved), std::abs(jump.y) > 6);
   }
   const Vec2 tip = shot.camera.holder_px;
   const double radius_px = 0.5 * shot.holder_mm() * shot.camera.px_per_mm;

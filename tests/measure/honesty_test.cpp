@@ -109,11 +109,12 @@ TEST(Honesty, ARoundDropIsWarnedOf) {
   EXPECT_THAT(remarks(Shot(resting_drop(0.15, 110)).measure()), ElementsAre("too round"));
 }
 
-TEST(Honesty, OverexposureIsWarnedOfAndCovered) {
+TEST(Honesty, OverexposureIsCoveredAndWarnedOfWhereItCostsAPercent) {
   for (const double background : {300.0, 600.0}) {
     const Shot shot(hanging_drop(), {.blur_px = 1.5, .background = background, .vignette = 0});
     const Measurement result = shot.measure(shot.by_needle());
-    EXPECT_THAT(remarks(result), Contains("saturated"));
+    EXPECT_EQ(remarks(result), background > 500 ? std::vector<std::string>{"saturated"}
+                                                : std::vector<std::string>{});
     EXPECT_TRUE(covers_its_error(result, shot.drop)) << background;
   }
 }

@@ -1,8 +1,10 @@
 """Cameras: Aravis' fake GigE camera, a real RTSP server, and a stand-in for a V4L2 driver."""
 import os
 import signal
+import sqlite3
 import statistics
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -69,6 +71,8 @@ def test_a_genicam_camera_is_listed_set_up_and_found_again(tmp_path):
         4,
         "--camera-size",
         "128x96",
+        "--gain",
+        3,
         "--record",
         tmp_path / "run.tensio",
         "--record-frames",
@@ -82,10 +86,41 @@ def test_a_genicam_camera_is_listed_set_up_and_found_again(tmp_path):
     assert_ran_on(run("export", tmp_path / "run.tensio", *JSONL).events, 20, breaks=1)
     # This camera was started afresh, so the settings were made again.
     features = host.shell(
-        "arv-tool-0.8 control ExposureTimeAbs AcquisitionFrameRate Width PixelFormat"
+        "arv-tool-0.8 control ExposureTimeAbs AcquisitionFrameRate Width PixelFormat OffsetX "
+        "GainRaw GainAuto"
     )
+    assert all(each in features for each in ["OffsetX = 960", "GainRaw = 3", "GainAuto = Off"])
     for feature in "ExposureTimeAbs = 4000", "Rate = 20", "Width = 128", "PixelFormat = Mono8":
         assert feature in features
+
+
+def test_a_triggered_genicam_camera_keeps_its_trigger_and_is_waited_for(tmp_path):
+    host = Host()
+    fake_gige(host)
+    host.shell("arv-tool-0.8 control TriggerSource=Software TriggerMode=On")
+    assert_refused(host.start("analyze", GENICAM, "--fps", 10).wait(), "waits for a trigger")
+    server = host.serve(tmp_path / "bus", GENICAM, "--stall-s", 600)
+    time.sleep(3)  # Aravis' own element gives up after two.
+    assert (server.control.status().state, server.control.status().frames) == ("running", 0)
+    assert server.stop().status == 0
+    assert "TriggerMode = On" in host.shell("arv-tool-0.8 control TriggerMode")
+
+
+def test_a_genicam_cameras_picture_can_be_moved_and_have_more_bits(tmp_path):
+    host = Host()
+    fake_gige(host)
+    flags = ["--camera-size", "1024x256", "--camera-offset", "200,100", "--camera-format", "raw16"]
+    record = ["--record", tmp_path / "run.tensio", "--record-frames"]
+    server = host.serve(tmp_path / "bus", GENICAM, *flags, "--fps", 5, *record)
+    after_frames(server, 2)
+    server.stop()
+    features = host.shell("arv-tool-0.8 control OffsetX OffsetY")
+    assert "OffsetX = 200" in features and "OffsetY = 100" in features
+    frames = sqlite3.connect(tmp_path / "run.tensio")
+    assert frames.execute("SELECT width_px, white_level FROM frames").fetchone() == (1024, 65535)
+    # A namespace that cannot read the kernel's limit has nothing to say of it.
+    limit = host.shell("cat /proc/sys/net/core/rmem_max 2> /dev/null || echo inf")
+    assert ("small socket buffer" in server.err) == (float(limit) < 1024 * 256 * 2)
 
 
 def test_what_a_genicam_camera_cannot_do_is_refused():
@@ -206,7 +241,8 @@ def usb(video, tmp_path):
 def test_a_v4l2_camera_is_found_again_under_another_number(usb, offline, tmp_path, flags, mode):
     host, environment = usb
     server = host.serve(
-        tmp_path / "bus", "v4l2:bench", *WATER, *flags, "--exposure-ms", 2.5, env=environment
+        tmp_path / "bus", "v4l2:bench", *WATER, *flags, "--exposure-ms", 2.5, "--focus", 40,
+        env=environment
     )
     client = start("subscribe", server.endpoint, *JSONL)
     after_frames(server, 20)
@@ -217,7 +253,10 @@ def test_a_v4l2_camera_is_found_again_under_another_number(usb, offline, tmp_pat
     after_frames(server, 20)
     assert server.stop().status == 0
     assert_ran_on(client.wait().events, int(mode[-2:]), breaks=1)
-    assert (tmp_path / "log").read_text() == f"auto 1\nexposure 25\n{mode}\n" * 2
+    # The gain was not given, and is put back to what it was before the camera lost its power.
+    fixed = "auto 1, autofocus 0, autogain 0, exposure 25, focus 40, gain 64, sharpness 0, white 0"
+    assert (tmp_path / "log").read_text() == f"{mode}, {fixed}\n" * 2
+    assert "camera not fixed" not in server.err
     samples = of(client.events, "sample")
     assert [(each["frame"], each.get("frames_lost")) for each in samples[:11]] == [
         *((frame, None) for frame in range(9)),
@@ -229,6 +268,27 @@ def test_a_v4l2_camera_is_found_again_under_another_number(usb, offline, tmp_pat
     )
 
 
+def test_what_a_webcam_will_not_switch_off_is_said(usb, tmp_path):
+    host, environment = usb
+    (tmp_path / "stubborn").touch()
+    server = host.serve(tmp_path / "bus", "/dev/video0", "--gain", 10, env=environment)
+    assert "its autofocus, which" in server.says("camera not fixed: ")
+    after_frames(server, 2)
+    assert "gain 10," in (tmp_path / "log").read_text()
+
+
+def test_a_jpeg_frame_that_is_cut_in_its_header_is_one_lost_frame(usb, tmp_path):
+    host, environment = usb
+    (tmp_path / "cut").touch()
+    server = host.serve(tmp_path / "bus", "/dev/video0", *WATER, "--fps", 50, env=environment)
+    client = start("subscribe", server.endpoint, *JSONL)
+    after_frames(server, 50)
+    assert "camera lost" not in server.stop().err
+    samples = of(client.wait().events, "sample")
+    assert [each["frame"] for each in samples[:10]] == [1, 2, 3, 4, 6, 7, 8, 11, 12, 13]
+    assert all("tension_mn_per_m" in each for each in samples)
+
+
 def test_v4l2_cameras_are_listed_and_what_they_cannot_do_is_refused(usb):
     host, environment = usb
     assert host.start("cameras", "--v4l2-only", env=environment).wait().out == (
@@ -237,6 +297,7 @@ def test_v4l2_cameras_are_listed_and_what_they_cannot_do_is_refused(usb):
     for words, cause in [
         (["/dev/video0", "--fps", 30], "it has raw 320x300 at 25; mjpeg"),
         (["/dev/video0", "--exposure-ms", 900], "runs from 0.1 to 500 ms"),
+        (["/dev/video0", "--focus", 300], "focus runs from 0 to 250"),
         (["/dev/video1"], "no such camera"),
         (["v4l2:other"], "no camera has"),
         (["/dev/null"], "not a V4L2 camera"),

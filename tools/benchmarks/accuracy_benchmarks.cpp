@@ -2,8 +2,7 @@
 #include <fmt/core.h>
 #include <Eigen/Dense>
 
-#include "rheology/rheometer.h"
-#include "simulate/virtual_film.h"
+#include "support/films.h"
 #include "support/scenes.h"
 
 namespace tensio {
@@ -101,27 +100,68 @@ void score_scatter() {
 }
 
 void score_films() {
-  double worst_mn_per_m = 0;
-  double worst_deg = 0;
-  for (const double modulus : {20, 40, 80}) {
-    const FilmSettings settings{.modulus_mn_per_m = modulus, .drift_mn_per_m_per_s = -0.05};
-    VirtualFilm film(settings);
-    DropTracker tracker(
-        {.delta_rho_kg_per_m3 = settings.delta_rho_kg_per_m3, .needle_mm = settings.holder_mm});
-    Modulus burst;
-    Rheometer rheometer({.on_burst = [&](const Modulus& found) { burst = found; }});
-    for (int frame = 0; frame < 320; ++frame) {
-      const Measurement result = tracker.measure(film.frame_at(0.05 * frame).view());
-      rheometer.add(
-          {0.05 * frame, result.tension_mn_per_m.value_or(NAN), result.area_mm2.value_or(NAN)});
+  using Fault = void (*)(test::FilmTrial&);
+  const std::vector<std::pair<const char*, Fault>> faults = {
+      {"none", [](test::FilmTrial&) {}},
+      {"aspect 0.6 %", [](test::FilmTrial& trial) { trial.film.aspect = 1.006; }},
+      {"radial 1.5 %", [](test::FilmTrial& trial) { trial.film.radial = 0.015; }},
+      {"readout 30 ms", [](test::FilmTrial& trial) { trial.film.readout_s = 0.03; }},
+      {"flex 0.7, shake 1 px",
+       [](test::FilmTrial& trial) {
+         trial.film.flex_px = 0.7;
+         trial.film.shake_px = 1;
+       }},
+      {"gamma 2.2", [](test::FilmTrial& trial) { trial.film.camera.gamma = 2.2; }},
+      {"gamma 2.2, given",
+       [](test::FilmTrial& trial) {
+         trial.film.camera.gamma = 2.2;
+         trial.settings.curve = parse_tone_curve("2.2");
+       }},
+      {"sharpening 1", [](test::FilmTrial& trial) { trial.film.camera.sharpen = 1; }},
+      {"clipped, 2 times the light",
+       [](test::FilmTrial& trial) { trial.film.camera.exposure = 2; }},
+  };
+  fmt::print(
+      "\nThe error of E and its stated uncertainty in mN/m, and the error of tension in "
+      "percent\n{:<28}{:>24}{:>24}{:>10}{:>10}\n",
+      "fault", "clean: off, on, stated", "film: off, on, stated", "off", "on");
+  for (const auto& [name, fault] : faults) {
+    fmt::print("{:<28}", name);
+    std::array<test::FilmRun, 2> runs;
+    for (const double modulus : {0, 30}) {
+      for (const bool learns : {false, true}) {
+        test::FilmTrial trial{
+            {.modulus_mn_per_m = modulus, .frequency_hz = 1}, {.learns_camera = learns}, 8};
+        fault(trial);
+        runs.at(learns ? 1 : 0) = trial.run();
+      }
+      fmt::print("{:8.2f}{:8.2f}{:8.2f}", std::abs(runs[0].error_mn_per_m),
+                 std::abs(runs[1].error_mn_per_m), runs[1].uncertainty_mn_per_m());
     }
-    rheometer.finish();
-    worst_mn_per_m = std::max(worst_mn_per_m, std::abs(burst.modulus_mn_per_m - modulus));
-    worst_deg =
-        std::max(worst_deg, std::abs(burst.phase_deg.value_or(INFINITY) - settings.phase_deg));
+    for (const test::FilmRun& run : runs)
+      fmt::print("{:10.2f}",
+                 error_percent(run.burst.mean_tension_mn_per_m, FilmSettings{}.tension_mn_per_m));
+    fmt::print("\n");
   }
-  fmt::print("films of 20 to 80 mN/m    worst modulus {:.3f} mN/m, phase {:.3f}°\n", worst_mn_per_m,
-             worst_deg);
+}
+
+void score_sizes() {
+  fmt::print(
+      "\nA perfect camera's stated uncertainty of a clean liquid's E in mN/m, by the size of the "
+      "drop\n");
+  for (const auto& [needle_mm, volume_mm3] :
+       {std::pair{0.72, 5.2}, {1.27, 5.5}, {1.27, 9.2}, {1.27, 12.0}, {2.1, 15.2}}) {
+    const test::FilmRun run = test::FilmTrial{
+        {.holder_mm = needle_mm,
+         .volume_mm3 = volume_mm3,
+         .modulus_mn_per_m = 0,
+         .frequency_hz = 0.1}}.run();
+    const Measurement& first = run.frames.front();
+    fmt::print("needle {:.2f} mm, Worthington {:.2f}: E {:.2f}, tension {:.2f} %\n", needle_mm,
+               first.worthington.value_or(NAN), run.uncertainty_mn_per_m(),
+               100 * first.tension_uncertainty_mn_per_m.value_or(NAN) /
+                   first.tension_mn_per_m.value_or(NAN));
+  }
 }
 
 }  // namespace
@@ -134,4 +174,5 @@ int main() {
   tensio::score_stills("resting", false, {}, 0);
   tensio::score_scatter();
   tensio::score_films();
+  tensio::score_sizes();
 }

@@ -4,13 +4,17 @@
 
 #include <fmt/core.h>
 
+#include "calibrator/film_calibration.h"
 #include "capture/inputs.h"
 #include "cli/analysis.h"
 #include "cli/output.h"
 #include "cli/report_file.h"
 #include "common/log.h"
 #include "common/stop_signal.h"
+#include "formats/rheology_text.h"
 #include "formats/rounding.h"
+#include "formats/service_text.h"
+#include "settings/calibration_file.h"
 
 namespace tensio {
 namespace {
@@ -29,12 +33,14 @@ struct AnalyzeArguments {
 };
 
 // What a run says of the modulus beside its results: that there is none, or one that is not
-// printed.
+// printed. So too for the camera that it learnt.
 class ModulusNotes {
  public:
-  explicit ModulusNotes(bool printed) : printed_(printed) {}
+  explicit ModulusNotes(const Output& output)
+      : printed_(output.prints("modulus")), prints_camera_(output.prints("camera")) {}
 
   void see(const v1::Event& event) {
+    if (event.has_camera() && !prints_camera_) camera_ = describe(event.camera());
     if (event.has_sample() && event.sample().has_tension_mn_per_m() &&
         event.sample().has_area_mm2()) {
       ++(event.sample().has_time_s() ? timed_ : untimed_);
@@ -44,12 +50,13 @@ class ModulusNotes {
       if (printed_) return;
       log_line(fmt::format("{}: modulus {} mN/m at {:.4g} Hz; --topics modulus prints it in full",
                            modulus.source(),
-                           with_error(modulus.modulus_mn_per_m(), modulus.modulus_sd_mn_per_m()),
+                           with_error(modulus.modulus_mn_per_m(), errors_of(modulus).modulus),
                            modulus.frequency_hz()));
     }
   }
 
   void conclude(const Input& input) const {
+    if (!camera_.empty()) log_line(fmt::format("{}: {}", input.public_name(), camera_));
     constexpr int kFewestForAFilm = 10;
     if (found_ || timed_ + untimed_ < kFewestForAFilm) return;
     log_line(fmt::format("{}: no modulus: {}", input.public_name(),
@@ -59,10 +66,23 @@ class ModulusNotes {
 
  private:
   bool printed_;
+  bool prints_camera_;
+  std::string camera_;
   bool found_ = false;
   std::uint64_t timed_ = 0;
   std::uint64_t untimed_ = 0;
 };
+
+void learn_camera_first(Analysis& analysis) {
+  try {
+    const Calibration learnt = calibrate_by_film(analysis.inputs, analysis.settings).calibration;
+    set_calibration(analysis.settings, "learnt from the inputs", calibration_text(learnt));
+    log_line(describe_camera(learnt.lens.aspect, learnt.aspect_sd_share, learnt.lens.skew,
+                             learnt.readout_s, learnt.readout_sd_s.value_or(0)));
+  } catch (const CalibrationFailure& failure) {
+    log_line(fmt::format("the camera was not learnt: {}", failure.what()));
+  }
+}
 
 ExitStatus analyze(AnalyzeArguments& settings, const Words& words) {
   resolve(settings.tracker);
@@ -72,9 +92,10 @@ ExitStatus analyze(AnalyzeArguments& settings, const Words& words) {
   Output output(settings.output, "sample");
   analysis.inputs = group_inputs(words);
   analysis.report = settings.report.open();
+  if (settings.tracker.learns_camera_first) learn_camera_first(analysis);
   const auto overlays = open_overlays(settings.tracker, analysis.inputs);
   analysis.overlays = overlays.get();
-  ModulusNotes notes(output.prints("modulus"));
+  ModulusNotes notes(output);
   bool measured = false;
   bool faulty = false;
   analysis.on_event = [&](const v1::Event& event) {
@@ -86,7 +107,7 @@ ExitStatus analyze(AnalyzeArguments& settings, const Words& words) {
     output.end_run();
     const ExitStatus status = report(input, summary);
     if (status == kMeasured) notes.conclude(input);
-    notes = ModulusNotes(output.prints("modulus"));
+    notes = ModulusNotes(output);
     measured |= status == kMeasured;
     faulty |= status == kWrongCallOrInput;
   };

@@ -71,6 +71,7 @@ ExitStatus modulus(ModulusArguments& settings, const std::string& path) {
         found |= event.has_modulus() || event.has_step();
         output.write(event);
       });
+      if (row.settings != nullptr) stage->handle(*row.settings);
     }
     ++used;
     if (digest != nullptr) digest->add(as_sample(reading));

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "common/drop_limits.h"
+#include "formats/rheology_text.h"
 #include "formats/rounding.h"
 
 namespace tensio {
@@ -58,9 +59,9 @@ std::string beside_the_truth(const std::vector<v1::Modulus>& bursts, const RigSe
                                        (1 + std::sqrt(1 - square(burst.strain_amplitude())));
     text += fmt::format(
         "{:6.3g} Hz{:8.2f} %{:>20}{:9.3f}{:>18}{:8.2f}\n", burst.frequency_hz(),
-        100 * burst.area_thd(), with_error(burst.modulus_mn_per_m(), burst.modulus_sd_mn_per_m()),
+        100 * burst.area_thd(), with_error(burst.modulus_mn_per_m(), errors_of(burst).modulus),
         std::abs(truth),
-        burst.has_phase_deg() ? with_error(burst.phase_deg(), burst.phase_sd_deg()) : "-",
+        burst.has_phase_deg() ? with_error(burst.phase_deg(), errors_of(burst).phase_deg) : "-",
         to_degrees(std::arg(truth)));
   }
   return bursts.empty() ? "" : text;

@@ -26,6 +26,9 @@ struct ServeSettings : StationSettings {
 
 ExitStatus serve(ServeSettings settings, const Words& words) {
   const Input input = group_inputs(words).front();
+  if (settings.tracker.learns_camera_first)
+    throw UserError(
+        "a service learns its camera as it goes; to learn it first, run 'tensio calibrate film'");
   const bool with_page = !settings.http.host.empty();
   Preview preview;
   Transcript transcript(settings.transcript, input);

@@ -137,5 +137,5 @@ export function showPanels(state) {
   byId("no-curves").hidden = byId("curves").querySelector("figure:not([hidden])") !== null;
   showTable(byId("table-methods"), state.methods);
   for (const [id, table] of Object.entries(state.tables || {}))
-    showTable(byId(`table-${id}`), table, id !== "findings");
+    showTable(byId(`table-${id}`), table, id !== "findings" && id !== "budgets");
 }

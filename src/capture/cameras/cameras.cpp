@@ -17,31 +17,36 @@ namespace {
 // So that 30 finds a camera's 29.97.
 constexpr double kRateTolerance = 1.002;
 
-// Over USB 2, large uncompressed pictures come too slowly to be worth their exactness.
-constexpr double kSlowestRawRate = 10;
+// Over USB 2, the largest pictures come too slowly to follow an oscillation or to steer a pump.
+constexpr double kSlowestUsefulRate = 10;
 
 }  // namespace
 
+bool meets(const CameraMode& mode, const CameraWishes& wishes, std::optional<double> frames_per_s) {
+  return mode.size_px == wishes.size_px.value_or(mode.size_px) &&
+         mode.format == wishes.format.value_or(mode.format) &&
+         (!frames_per_s || (*frames_per_s <= mode.fastest * kRateTolerance &&
+                            *frames_per_s >= mode.slowest / kRateTolerance));
+}
+
+UserError no_such_mode(const std::vector<CameraMode>& offered) {
+  return UserError(offered.empty() ? "the camera has no pixel format that can be read"
+                                   : "the camera has no such mode; it has " + describe(offered));
+}
+
 CameraMode choose_mode(std::vector<CameraMode> modes, const CameraWishes& wishes,
                        std::optional<double> frames_per_s) {
-  const std::string offered = describe(modes);
-  std::erase_if(modes, [&](const CameraMode& mode) {
-    return mode.size_px != wishes.size_px.value_or(mode.size_px) ||
-           mode.format != wishes.format.value_or(mode.format) ||
-           (frames_per_s && (*frames_per_s > mode.fastest * kRateTolerance ||
-                             *frames_per_s < mode.slowest / kRateTolerance));
-  });
-  if (modes.empty()) {
-    throw UserError(offered.empty() ? "the camera has no pixel format that can be read"
-                                    : "the camera has no such mode; it has " + offered);
-  }
+  const std::vector<CameraMode> offered = modes;
+  std::erase_if(modes, [&](const CameraMode& mode) { return !meets(mode, wishes, frames_per_s); });
+  if (modes.empty()) throw no_such_mode(offered);
   for (CameraMode& mode : modes) {
     mode.slowest = mode.fastest =
         std::clamp(frames_per_s.value_or(mode.fastest), mode.slowest, mode.fastest);
   }
   return std::ranges::max(modes, {}, [](const CameraMode& mode) {
-    return std::tuple(mode.size_px[0] * mode.size_px[1], std::min(mode.fastest, kSlowestRawRate),
-                      -static_cast<int>(mode.format), mode.fastest);
+    return std::tuple(std::min(mode.fastest * kRateTolerance, kSlowestUsefulRate),
+                      mode.size_px[0] * mode.size_px[1], -static_cast<int>(mode.format),
+                      mode.fastest);
   });
 }
 

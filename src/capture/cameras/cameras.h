@@ -7,6 +7,7 @@
 #include <string_view>
 #include <vector>
 
+#include "common/errors.h"
 #include "model/camera_wishes.h"
 
 namespace tensio {
@@ -31,8 +32,12 @@ struct CameraListing {
 std::vector<CameraListing> list_v4l2_cameras();
 std::vector<CameraListing> list_genicam_cameras();
 
-// The largest picture that meets the wishes, at its highest rate, and uncompressed unless that is
-// slow. The mode that comes back has one rate. Throws UserError, saying what the camera has.
+bool meets(const CameraMode& mode, const CameraWishes& wishes, std::optional<double> frames_per_s);
+UserError no_such_mode(const std::vector<CameraMode>& offered);
+
+// The largest picture that meets the wishes at 10 frames a second or more, at its highest rate, and
+// uncompressed if it can be. The mode that comes back has one rate. Throws UserError, saying what
+// the camera has.
 CameraMode choose_mode(std::vector<CameraMode> modes, const CameraWishes& wishes,
                        std::optional<double> frames_per_s);
 

@@ -1,20 +1,33 @@
-// The camera is asked directly, because aravissrc silently takes the nearest setting that it has.
+// Finds a GenICam camera and sets it up. Each setting is checked, since a camera silently takes the
+// nearest that it has.
 #include <algorithm>
 
 #include <arv.h>
 #include <fmt/core.h>
 
-#include "capture/cameras/camera_plans.h"
+#include "capture/cameras/camera_openers.h"
+#include "capture/cameras/genicam_stream.h"
 #include "common/text.h"
 
 namespace tensio {
 namespace {
 
-// Grey first, since a Bayer mosaic blurs the edge.
-constexpr auto kGenicamFormats = std::to_array<ArvPixelFormat>(
-    {ARV_PIXEL_FORMAT_MONO_8, ARV_PIXEL_FORMAT_MONO_16, ARV_PIXEL_FORMAT_RGB_8_PACKED,
-     ARV_PIXEL_FORMAT_BAYER_RG_8, ARV_PIXEL_FORMAT_BAYER_BG_8, ARV_PIXEL_FORMAT_BAYER_GR_8,
-     ARV_PIXEL_FORMAT_BAYER_GB_8});
+// Features of the standard naming convention that would change the edge, with the value that stops
+// them.
+struct GenicamAutomatism {
+  const char* feature;
+  const char* off;
+  const char* name;
+};
+
+constexpr auto kGenicamAutomatisms = std::to_array<GenicamAutomatism>({
+    {"ExposureAuto", "Off", "automatic exposure"},
+    {"GainAuto", "Off", "automatic gain"},
+    {"BalanceWhiteAuto", "Off", "automatic white balance"},
+    {"GammaEnable", "false", "tone curve"},
+    {"SharpnessEnable", "false", "sharpening"},
+    {"SharpeningEnable", "false", "sharpening"},
+});
 
 class Camera {
  public:
@@ -27,68 +40,165 @@ class Camera {
                         : error->message);
   }
 
-  // At the size that it is set to, or the one wished for if the sensor has it.
-  [[nodiscard]] std::vector<CameraMode> modes(const CameraWishes& wishes) const {
-    CameraMode mode;
-    arv_camera_get_region(camera_.get(), nullptr, nullptr, &mode.size_px[0], &mode.size_px[1],
-                          nullptr);
-    if (wishes.size_px) {
-      resize(*wishes.size_px);
-      mode.size_px = *wishes.size_px;
-    }
-    if (arv_camera_is_frame_rate_available(camera_.get(), nullptr) != 0)
-      arv_camera_get_frame_rate_bounds(camera_.get(), &mode.slowest, &mode.fastest, nullptr);
-    guint count = 0;
-    g_autofree gint64* offered =
-        arv_camera_dup_available_pixel_formats(camera_.get(), &count, nullptr);
+  [[nodiscard]] ArvCamera* get() const { return camera_.get(); }
+
+  // At the size that it is set to.
+  [[nodiscard]] std::vector<CameraMode> modes() const {
     std::vector<CameraMode> modes;
-    for (const ArvPixelFormat format : kGenicamFormats) {
-      if (std::count(offered, offered + count, format) == 0) continue;
-      mode.format = format == ARV_PIXEL_FORMAT_MONO_16 ? CameraFormat::kRaw16 : CameraFormat::kRaw;
-      mode.caps = arv_pixel_format_to_gst_caps_string(format);
-      std::erase(mode.caps, ' ');
-      modes.push_back(mode);
-    }
+    for (const GenicamFormat& format : formats()) modes.push_back(mode_of(format));
     return modes;
   }
 
-  [[nodiscard]] double frames_per_s() const {
-    return arv_camera_get_frame_rate(camera_.get(), nullptr);
+  // Sets the best format that meets the wishes at this rate. More bits may allow fewer frames.
+  GenicamFormat choose_format(const CameraWishes& wishes,
+                              std::optional<double> frames_per_s) const {
+    std::vector<CameraMode> offered;
+    for (const GenicamFormat& format : formats()) {
+      g_autoptr(GError) error = nullptr;
+      arv_camera_set_pixel_format(get(), format.code, &error);
+      if (error != nullptr) continue;
+      const CameraMode& mode = offered.emplace_back(mode_of(format));
+      if (meets(mode, wishes, mode.fastest > 0 ? frames_per_s : std::nullopt)) return format;
+    }
+    throw no_such_mode(offered);
   }
 
-  void expose_for(double exposure_ms) const {
-    if (arv_camera_is_exposure_time_available(camera_.get(), nullptr) == 0)
-      throw UserError("the camera's exposure cannot be set");
-    double least_us = 0;
-    double most_us = 0;
-    arv_camera_get_exposure_time_bounds(camera_.get(), &least_us, &most_us, nullptr);
-    if (1e3 * exposure_ms < least_us || 1e3 * exposure_ms > most_us) {
-      throw UserError(fmt::format("the camera's exposure runs from {:g} to {:g} ms", least_us / 1e3,
-                                  most_us / 1e3));
+  [[nodiscard]] bool is_triggered() const {
+    guint count = 0;
+    g_autofree const char** triggers = arv_camera_dup_available_triggers(get(), &count, nullptr);
+    const auto is_on = [&] {
+      return g_strcmp0(arv_camera_get_string(get(), "TriggerMode", nullptr), "On") == 0;
+    };
+    return is_on() || std::any_of(triggers, triggers + count, [&](const char* trigger) {
+             arv_camera_set_string(get(), "TriggerSelector", trigger, nullptr);
+             return is_on();
+           });
+  }
+
+  [[nodiscard]] std::optional<double> frames_per_s() const {
+    if (arv_camera_is_frame_rate_available(get(), nullptr) == 0) return std::nullopt;
+    return arv_camera_get_frame_rate(get(), nullptr);
+  }
+
+  // Gives the names of what it would not switch off.
+  [[nodiscard]] std::vector<std::string> fix() const {
+    std::vector<std::string> still_on;
+    for (const GenicamAutomatism& automatism : kGenicamAutomatisms) {
+      if (arv_camera_is_feature_available(get(), automatism.feature, nullptr) == 0) continue;
+      auto* node = ARV_GC_FEATURE_NODE(
+          arv_device_get_feature(arv_camera_get_device(get()), automatism.feature));
+      arv_gc_feature_node_set_value_from_string(node, automatism.off, nullptr);
+      if (g_strcmp0(arv_gc_feature_node_get_value_as_string(node, nullptr), automatism.off) != 0)
+        still_on.emplace_back(automatism.name);
     }
-    if (arv_camera_is_exposure_auto_available(camera_.get(), nullptr) != 0)
-      arv_camera_set_exposure_time_auto(camera_.get(), ARV_AUTO_OFF, nullptr);
-    g_autoptr(GError) error = nullptr;
-    arv_camera_set_exposure_time(camera_.get(), 1e3 * exposure_ms, &error);
-    if (error != nullptr)
-      throw UserError(fmt::format("the camera refuses the exposure: {}", error->message));
+    // A camera that has no switch for its curve has an exponent.
+    if (arv_camera_is_feature_available(get(), "GammaEnable", nullptr) == 0 &&
+        arv_camera_is_feature_available(get(), "Gamma", nullptr) != 0) {
+      arv_camera_set_float(get(), "Gamma", 1, nullptr);
+      if (std::abs(arv_camera_get_float(get(), "Gamma", nullptr) - 1) > 0.01)
+        still_on.emplace_back("tone curve");
+    }
+    return still_on;
+  }
+
+  // Each sets what is wished for, and otherwise fills the wish in with what the camera has, so that
+  // it can be set up in the same way after it has lost its power.
+  void expose(std::optional<double>& exposure_ms) const {
+    adjust({"exposure", " ms", 1e3, arv_camera_is_exposure_time_available,
+            arv_camera_get_exposure_time_bounds, arv_camera_get_exposure_time,
+            arv_camera_set_exposure_time},
+           exposure_ms);
+  }
+
+  void amplify(std::optional<double>& gain) const {
+    adjust({"gain", "", 1, arv_camera_is_gain_available, arv_camera_get_gain_bounds,
+            arv_camera_get_gain, arv_camera_set_gain},
+           gain);
+  }
+
+  void crop(CameraWishes& wishes) const {
+    std::array<int, 2> sensor_px{};
+    arv_camera_get_sensor_size(get(), &sensor_px[0], &sensor_px[1], nullptr);
+    const std::array<int, 2> steps_px = {
+        std::max(arv_camera_get_x_offset_increment(get(), nullptr), 1),
+        std::max(arv_camera_get_y_offset_increment(get(), nullptr), 1)};
+    auto [offset_px, size_px] = region();
+    if (wishes.size_px && wishes.size_px != size_px) {
+      size_px = *wishes.size_px;
+      for (const int i : {0, 1})
+        offset_px[i] = (sensor_px[i] - size_px[i]) / 2 / steps_px[i] * steps_px[i];
+    }
+    offset_px = wishes.offset_px.value_or(offset_px);
+    const bool fits = size_px[0] + std::max(offset_px[0], 0) <= sensor_px[0] &&
+                      size_px[1] + std::max(offset_px[1], 0) <= sensor_px[1];
+    if (fits && region() != std::pair(offset_px, size_px))
+      arv_camera_set_region(get(), offset_px[0], offset_px[1], size_px[0], size_px[1], nullptr);
+    if (region() != std::pair(offset_px, size_px)) {
+      throw UserError(
+          fmt::format("the camera does not take this size and offset; its sensor is {}x{}, with "
+                      "sizes in steps of {} and {}, and offsets of {} and {}",
+                      sensor_px[0], sensor_px[1], arv_camera_get_width_increment(get(), nullptr),
+                      arv_camera_get_height_increment(get(), nullptr), steps_px[0], steps_px[1]));
+    }
+    wishes.offset_px = offset_px;
+    wishes.size_px = size_px;
   }
 
  private:
-  // Before the rate's bounds are read, as a smaller picture can come faster.
-  void resize(const std::array<int, 2>& size_px) const {
-    std::array<int, 2> sensor_px{};
-    arv_camera_get_sensor_size(camera_.get(), &sensor_px[0], &sensor_px[1], nullptr);
-    std::array<int, 2> taken_px{};
-    if (size_px[0] <= sensor_px[0] && size_px[1] <= sensor_px[1]) {
-      arv_camera_set_region(camera_.get(), -1, -1, size_px[0], size_px[1], nullptr);
-      arv_camera_get_region(camera_.get(), nullptr, nullptr, &taken_px[0], &taken_px[1], nullptr);
+  struct Feature {
+    const char* name;
+    const char* unit;
+    double per_unit;
+    gboolean (*is_available)(ArvCamera*, GError**);
+    void (*bounds)(ArvCamera*, double*, double*, GError**);
+    double (*read)(ArvCamera*, GError**);
+    void (*write)(ArvCamera*, double, GError**);
+  };
+
+  void adjust(const Feature& feature, std::optional<double>& wish) const {
+    if (feature.is_available(get(), nullptr) == 0) {
+      if (wish) throw UserError(fmt::format("the camera's {} cannot be set", feature.name));
+      return;
     }
-    if (taken_px == size_px) return;
-    throw UserError(fmt::format(
-        "the camera does not take this size; its sensor is {}x{}, in steps of {} and {}",
-        sensor_px[0], sensor_px[1], arv_camera_get_width_increment(camera_.get(), nullptr),
-        arv_camera_get_height_increment(camera_.get(), nullptr)));
+    const double present = feature.read(get(), nullptr) / feature.per_unit;
+    wish = wish.value_or(present);
+    if (*wish == present) return;
+    double least = 0;
+    double most = 0;
+    feature.bounds(get(), &least, &most, nullptr);
+    if (*wish < least / feature.per_unit || *wish > most / feature.per_unit)
+      throw UserError(fmt::format("the camera's {} runs from {:g} to {:g}{}", feature.name,
+                                  least / feature.per_unit, most / feature.per_unit, feature.unit));
+    g_autoptr(GError) error = nullptr;
+    feature.write(get(), *wish * feature.per_unit, &error);
+    if (error != nullptr)
+      throw UserError(fmt::format("the camera refuses the {}: {}", feature.name, error->message));
+  }
+
+  // Its offset and its size.
+  [[nodiscard]] std::pair<std::array<int, 2>, std::array<int, 2>> region() const {
+    std::array<int, 2> offset_px{};
+    std::array<int, 2> size_px{};
+    arv_camera_get_region(get(), &offset_px[0], &offset_px[1], &size_px[0], &size_px[1], nullptr);
+    return {offset_px, size_px};
+  }
+
+  [[nodiscard]] std::vector<GenicamFormat> formats() const {
+    guint count = 0;
+    g_autofree gint64* offered = arv_camera_dup_available_pixel_formats(get(), &count, nullptr);
+    std::vector<GenicamFormat> formats;
+    for (const GenicamFormat& format : kGenicamFormats) {
+      if (std::count(offered, offered + count, format.code) > 0) formats.push_back(format);
+    }
+    return formats;
+  }
+
+  [[nodiscard]] CameraMode mode_of(const GenicamFormat& format) const {
+    CameraMode mode{.format = format.bits > 8 ? CameraFormat::kRaw16 : CameraFormat::kRaw,
+                    .size_px = region().second};
+    if (frames_per_s())
+      arv_camera_get_frame_rate_bounds(get(), &mode.slowest, &mode.fastest, nullptr);
+    return mode;
   }
 
   std::unique_ptr<ArvCamera, void (*)(gpointer)> camera_{nullptr, g_object_unref};
@@ -116,7 +226,7 @@ std::vector<CameraListing> list_genicam_cameras() {
   }
   for (CameraListing& camera : cameras) {
     try {
-      camera.modes = describe(Camera(camera.source.substr(kGenicamPrefix.size())).modes({}));
+      camera.modes = describe(Camera(camera.source.substr(kGenicamPrefix.size())).modes());
     } catch (const UserError& error) {
       camera.modes = error.what();
     }
@@ -124,29 +234,30 @@ std::vector<CameraListing> list_genicam_cameras() {
   return cameras;
 }
 
-CameraPlanner genicam_planner(const std::string& source, const SourceOptions& options) {
+CameraOpener genicam_opener(const std::string& source, const SourceOptions& options) {
   const std::string named = source.substr(kGenicamPrefix.size());
-  return [id = named.empty() ? only_camera() : named, frames_per_s = options.frames_per_s,
+  if (options.camera.focus)
+    throw UserError("--focus is for V4L2 cameras; turn the lens's own ring");
+  return [id = named.empty() ? only_camera() : named, options, frames_per_s = options.frames_per_s,
           wishes = options.camera]() mutable {
     const Camera camera(id);
-    if (wishes.exposure_ms) camera.expose_for(*wishes.exposure_ms);
-    std::vector<CameraMode> modes = camera.modes(wishes);
+    const bool triggered = camera.is_triggered();
+    if (triggered && options.frames_per_s)
+      throw UserError(
+          "the camera waits for a trigger, which --fps would switch off; leave --fps out");
     // The rate that it is set to suits its link, and the highest may not.
-    for (CameraMode& mode : modes) {
-      if (!frames_per_s && mode.fastest > 0) mode.slowest = mode.fastest = camera.frames_per_s();
-    }
-    const CameraMode mode = choose_mode(modes, wishes, frames_per_s);
-    wishes.size_px = mode.size_px;
-    if (mode.fastest > 0) frames_per_s = mode.fastest;
-    return StreamPlan{.source = "aravissrc name=tensio_source" + filter_for(mode),
-                      .pace = StreamPlan::Pace::kLive,
-                      .prepare = [id](const MediaPipeline& pipeline) {
-                        g_object_set(pipeline.element("tensio_source"), "camera-name", id.c_str(),
-                                     nullptr);
-                        // With a clock, it holds frames back to their timestamps, and so falls ever
-                        // further behind a camera whose own clock runs fast.
-                        gst_pipeline_use_clock(GST_PIPELINE(pipeline.get()), nullptr);
-                      }};
+    if (!frames_per_s) frames_per_s = camera.frames_per_s();
+    const std::optional<double> rate = triggered ? std::nullopt : frames_per_s;
+
+    say_what_stays_on(camera.fix(), options);
+    camera.expose(wishes.exposure_ms);
+    camera.amplify(wishes.gain);
+    camera.crop(wishes);  // before the rate's bounds are read, as a smaller picture can come faster
+    const GenicamFormat format = camera.choose_format(wishes, rate);
+    if (rate && !camera.frames_per_s()) throw UserError("the camera's rate cannot be set");
+    if (rate) arv_camera_set_frame_rate(camera.get(), *rate, nullptr);
+    arv_camera_set_acquisition_mode(camera.get(), ARV_ACQUISITION_MODE_CONTINUOUS, nullptr);
+    return start_genicam_stream(camera.get(), format, rate, options.on_notice);
   };
 }
 

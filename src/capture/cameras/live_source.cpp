@@ -6,7 +6,7 @@
 
 #include <fmt/core.h>
 
-#include "capture/cameras/camera_plans.h"
+#include "capture/cameras/camera_openers.h"
 #include "capture/cameras/camera_timeline.h"
 #include "common/clocks.h"
 #include "common/stop_signal.h"
@@ -21,7 +21,7 @@ constexpr double kShortestStallS = 2;
 constexpr double kStallIntervals = 5;
 constexpr double kLongestStartS = 10;
 constexpr double kRetryS = 0.5;
-constexpr double kPollS = std::chrono::duration<double>(DecodedStream::kPollTime).count();
+constexpr double kPollS = std::chrono::duration<double>(FrameStream::kPollTime).count();
 
 // By this frame the rate has settled, and it is compared with the one that was asked for.
 constexpr std::uint64_t kSettledFrames = 30;
@@ -47,10 +47,13 @@ StreamPlan pipeline_plan(const std::string& text) {
           .pace = StreamPlan::Pace::kAskThePipeline};
 }
 
-CameraPlanner planner_for(const Input& input, const SourceOptions& options) {
-  if (input.kind == Kind::kV4l2) return v4l2_planner(input.name, options);
-  if (input.kind == Kind::kGenicam) return genicam_planner(input.name, options);
-  return [input] { return (input.kind == Kind::kRtsp ? rtsp_plan : pipeline_plan)(input.name); };
+CameraOpener opener_for(const Input& input, const SourceOptions& options) {
+  if (input.kind == Kind::kV4l2) return v4l2_opener(input.name, options);
+  if (input.kind == Kind::kGenicam) return genicam_opener(input.name, options);
+  return [input] {
+    return std::make_unique<DecodedStream>(
+        (input.kind == Kind::kRtsp ? rtsp_plan : pipeline_plan)(input.name));
+  };
 }
 
 class LiveSource : public FrameSource {
@@ -59,10 +62,10 @@ class LiveSource : public FrameSource {
       : name_(input.public_name()),
         is_pipeline_(input.kind == Kind::kPipeline),
         options_(std::move(options)),
-        timeline_(input.kind == Kind::kGenicam || input.kind == Kind::kRtsp) {
+        timeline_(input.kind == Kind::kRtsp) {
     try {
-      planner_ = planner_for(input, options_);
-      stream_ = std::make_unique<DecodedStream>(planner_());
+      open_ = opener_for(input, options_);
+      stream_ = open_();
     } catch (const UserError& error) {
       fail(error);
     }
@@ -133,10 +136,10 @@ class LiveSource : public FrameSource {
 
   bool try_to_reopen() {
     if (steady_now_s() < retry_s_) {
-      std::this_thread::sleep_for(DecodedStream::kPollTime);
+      std::this_thread::sleep_for(FrameStream::kPollTime);
       return false;
     }
-    stream_ = std::make_unique<DecodedStream>(planner_());
+    stream_ = open_();
     return true;
   }
 
@@ -156,9 +159,9 @@ class LiveSource : public FrameSource {
   std::string name_;
   bool is_pipeline_;
   SourceOptions options_;
-  CameraPlanner planner_;
+  CameraOpener open_;
   CameraTimeline timeline_;
-  std::unique_ptr<DecodedStream> stream_;
+  std::unique_ptr<FrameStream> stream_;
   std::uint64_t frames_ = 0;
   bool live_ = false;
   bool lost_ = false;

@@ -9,7 +9,8 @@
 
 #include <fmt/core.h>
 
-#include "capture/cameras/camera_plans.h"
+#include "capture/cameras/camera_openers.h"
+#include "capture/cameras/v4l2_controls.h"
 #include "common/descriptor.h"
 #include "common/text.h"
 
@@ -39,8 +40,6 @@ constexpr auto kPixelFormats = std::to_array<PixelFormat>({
     {V4L2_PIX_FMT_MJPEG, CameraFormat::kMjpeg, "image/jpeg"},
     {V4L2_PIX_FMT_JPEG, CameraFormat::kMjpeg, "image/jpeg"},
 });
-
-constexpr double kMsPerExposureStep = 0.1;
 
 double rate_of(const v4l2_fract& interval) {
   return interval.numerator > 0 ? static_cast<double>(interval.denominator) / interval.numerator
@@ -90,31 +89,12 @@ class Device {
     return modes;
   }
 
-  void expose_for(double exposure_ms) const {
-    v4l2_queryctrl range{.id = V4L2_CID_EXPOSURE_ABSOLUTE};
-    if (!ask(VIDIOC_QUERYCTRL, range)) throw UserError("the camera's exposure cannot be set");
-    const auto steps = std::llround(exposure_ms / kMsPerExposureStep);
-    if (steps < range.minimum || steps > range.maximum) {
-      throw UserError(fmt::format("the camera's exposure runs from {:g} to {:g} ms",
-                                  range.minimum * kMsPerExposureStep,
-                                  range.maximum * kMsPerExposureStep));
-    }
-    // Not every camera has the first two.
-    set(V4L2_CID_EXPOSURE_AUTO, V4L2_EXPOSURE_MANUAL);
-    set(V4L2_CID_EXPOSURE_AUTO_PRIORITY, 0);
-    if (!set(V4L2_CID_EXPOSURE_ABSOLUTE, static_cast<int>(steps)))
-      throw UserError(fmt::format("the camera refuses the exposure: {}", std::strerror(errno)));
-  }
+  [[nodiscard]] int descriptor() const { return file_.get(); }
 
  private:
   template <typename Argument>
   bool ask(unsigned long request, Argument& argument) const {
     return ioctl(file_.get(), request, &argument) == 0;
-  }
-
-  bool set(std::uint32_t id, int value) const {
-    v4l2_control control{id, value};
-    return ask(VIDIOC_S_CTRL, control);
   }
 
   void add_rates(const PixelFormat& format, std::uint32_t width, std::uint32_t height,
@@ -180,25 +160,28 @@ std::vector<CameraListing> list_v4l2_cameras() {
   return cameras;
 }
 
-CameraPlanner v4l2_planner(const std::string& source, const SourceOptions& options) {
+CameraOpener v4l2_opener(const std::string& source, const SourceOptions& options) {
   const Device first = source.starts_with(kV4l2Prefix)
                            ? find_by_name(source.substr(kV4l2Prefix.size()))
                            : Device(source);
   if (!first.fault().empty()) throw UserError(first.fault());
-  return [path = first.path(), identity = first.identity(), options] {
+  if (options.camera.offset_px)
+    throw UserError("--camera-offset is for GenICam cameras; use --roi");
+  return [path = first.path(), identity = first.identity(), options,
+          controls = V4l2Controls(options.camera)]() mutable {
     const Device device = find_again(path, identity);
     const CameraMode mode =
         choose_mode(device.modes(options.camera), options.camera, options.frames_per_s);
-    if (options.camera.exposure_ms) device.expose_for(*options.camera.exposure_ms);
+    say_what_stays_on(controls.fix(device.descriptor()), options);
     // V4L2 numbers the frames that the sensor took, so a gap is a loss in the driver.
-    return StreamPlan{.source = "v4l2src name=tensio_source" + filter_for(mode),
-                      .pace = StreamPlan::Pace::kLive,
-                      .prepare =
-                          [path = device.path()](const MediaPipeline& pipeline) {
-                            g_object_set(pipeline.element("tensio_source"), "device", path.c_str(),
-                                         nullptr);
-                          },
-                      .offsets_count_frames = true};
+    return std::make_unique<DecodedStream>(StreamPlan{
+        .source = "v4l2src name=tensio_source" + filter_for(mode),
+        .pace = StreamPlan::Pace::kLive,
+        .prepare =
+            [path = device.path()](const MediaPipeline& pipeline) {
+              g_object_set(pipeline.element("tensio_source"), "device", path.c_str(), nullptr);
+            },
+        .offsets_count_frames = true});
   };
 }
 

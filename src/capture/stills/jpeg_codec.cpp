@@ -10,14 +10,20 @@
 namespace tensio {
 namespace {
 
-int exif_orientation(std::span<const std::uint8_t> bytes) {
-  const std::unique_ptr<ExifData, decltype(&exif_data_unref)> exif(
-      exif_data_new_from_data(bytes.data(), bytes.size()), exif_data_unref);
-  const ExifEntry* entry =
-      exif ? exif_content_get_entry(exif->ifd[EXIF_IFD_0], EXIF_TAG_ORIENTATION) : nullptr;
-  return entry != nullptr && entry->size >= 2
-             ? exif_get_short(entry->data, exif_data_get_byte_order(exif.get()))
-             : 1;
+void read_exif(std::span<const std::uint8_t> bytes, Still& still) {
+  const std::unique_ptr<ExifData, decltype(&exif_data_unref)> exif(exif_data_new(),
+                                                                   exif_data_unref);
+  // Otherwise it adds the tags that a file lacks, with their defaults.
+  exif_data_unset_option(exif.get(), EXIF_DATA_OPTION_FOLLOW_SPECIFICATION);
+  exif_data_load_data(exif.get(), bytes.data(), bytes.size());
+  const auto number = [&](ExifIfd group, ExifTag tag, int absent) -> int {
+    const ExifEntry* entry = exif_content_get_entry(exif->ifd[group], tag);
+    return entry != nullptr && entry->size >= 2
+               ? exif_get_short(entry->data, exif_data_get_byte_order(exif.get()))
+               : absent;
+  };
+  still.orientation = number(EXIF_IFD_0, EXIF_TAG_ORIENTATION, 1);
+  still.declares_curve = number(EXIF_IFD_EXIF, EXIF_TAG_COLOR_SPACE, 0) != 0;
 }
 
 // libjpeg fills in what a damaged file lacks and only warns. Padding between segments is harmless.
@@ -34,6 +40,24 @@ void check(int status, tjhandle decoder) {
 
 }  // namespace
 
+bool has_whole_jpeg_header(std::span<const std::uint8_t> bytes) {
+  constexpr std::uint8_t kMark = 0xff;
+  constexpr std::uint8_t kStartOfImage = 0xd8;
+  constexpr std::uint8_t kStartOfScan = 0xda;
+  if (bytes.size() < 2 || bytes[0] != kMark || bytes[1] != kStartOfImage) return false;
+  for (std::size_t at = 2; at + 4 <= bytes.size();) {
+    // Some cameras pad between segments.
+    if (bytes[at] != kMark || bytes[at + 1] == kMark) {
+      ++at;
+      continue;
+    }
+    const bool is_scan = bytes[at + 1] == kStartOfScan;
+    at += 2 + (std::size_t{bytes[at + 2]} << 8 | bytes[at + 3]);
+    if (is_scan) return at < bytes.size();
+  }
+  return false;
+}
+
 Still decode_jpeg(std::span<const std::uint8_t> bytes) {
   const std::unique_ptr<void, decltype(&tjDestroy)> decoder(tjInitDecompress(), tjDestroy);
   int width = 0;
@@ -45,7 +69,8 @@ Still decode_jpeg(std::span<const std::uint8_t> bytes) {
         decoder.get());
   if (width == 0) throw UserError("the file is truncated");
   check_picture_size(width, height);
-  Still still{GreyImage(width, height, 1), exif_orientation(bytes)};
+  Still still{GreyImage(width, height, 1)};
+  read_exif(bytes, still);
   check(tjDecompress2(decoder.get(), bytes.data(), bytes.size(), still.pixels.row(0), width, 0,
                       height, TJPF_GRAY, TJFLAG_ACCURATEDCT | TJFLAG_LIMITSCANS),
         decoder.get());

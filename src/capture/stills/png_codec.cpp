@@ -1,4 +1,6 @@
 #include <bit>
+#include <cmath>
+#include <cstdio>
 #include <cstring>
 
 #include <fmt/core.h>
@@ -41,6 +43,13 @@ class PngReader {
                    png_get_channels(png_, info_), png_get_bit_depth(png_, info_) / 8);
   }
 
+  // After `read`. An sRGB chunk gives its gamma too.
+  [[nodiscard]] bool declares_curve() const {
+    double gamma = 1;
+    png_get_gAMA(png_, info_, &gamma);
+    return std::abs(gamma - 1) > 0.05;
+  }
+
  private:
   [[noreturn]] static void fail(png_structp /*png*/, png_const_charp message) {
     throw UserError(fmt::format("the PNG is damaged ({})", message));
@@ -60,19 +69,42 @@ class PngReader {
 
 }  // namespace
 
-Still decode_png(std::span<const std::uint8_t> bytes) { return {PngReader(bytes).read()}; }
+Still decode_png(std::span<const std::uint8_t> bytes) {
+  PngReader reader(bytes);
+  return {.pixels = reader.read(), .declares_curve = reader.declares_curve()};
+}
 
 void write_png(const std::filesystem::path& path, const std::uint8_t* pixels, int width, int height,
                int channels) {
-  png_image image{};
-  image.version = PNG_IMAGE_VERSION;
-  image.width = width;
-  image.height = height;
-  image.format = channels == 1 ? PNG_FORMAT_GRAY : PNG_FORMAT_RGB;
-  image.flags = PNG_IMAGE_FLAG_FAST;
-  if (png_image_write_to_file(&image, path.c_str(), 0, pixels, 0, nullptr) == 0) {
-    throw UserError(fmt::format("{}: cannot be written ({})", path.string(), image.message));
+  // Not with libpng's simple writer, which would declare every picture to be sRGB.
+  const auto refuse = [&] {
+    return UserError(
+        fmt::format("{}: cannot be written ({})", path.string(), std::strerror(errno)));
+  };
+  const std::unique_ptr<FILE, int (*)(FILE*)> file(std::fopen(path.c_str(), "wb"), std::fclose);
+  if (!file) throw refuse();
+  struct Writer {
+    png_structp png = png_create_write_struct(
+        PNG_LIBPNG_VER_STRING, nullptr,
+        [](png_structp, png_const_charp message) { throw UserError(message); }, nullptr);
+    png_infop info = png_create_info_struct(png);
+    ~Writer() { png_destroy_write_struct(&png, &info); }
+  } writer;
+  try {
+    png_init_io(writer.png, file.get());
+    png_set_compression_level(writer.png, 3);
+    png_set_filter(writer.png, 0, PNG_FILTER_NONE);
+    png_set_IHDR(writer.png, writer.info, width, height, 8,
+                 channels == 1 ? PNG_COLOR_TYPE_GRAY : PNG_COLOR_TYPE_RGB, PNG_INTERLACE_NONE,
+                 PNG_COMPRESSION_TYPE_DEFAULT, PNG_FILTER_TYPE_DEFAULT);
+    png_write_info(writer.png, writer.info);
+    for (int y = 0; y < height; ++y)
+      png_write_row(writer.png, pixels + std::ptrdiff_t{y} * width * channels);
+    png_write_end(writer.png, nullptr);
+  } catch (const UserError&) {
+    throw refuse();
   }
+  if (std::fflush(file.get()) != 0) throw refuse();
 }
 
 }  // namespace tensio

@@ -12,6 +12,9 @@ Still decode_jpeg(std::span<const std::uint8_t> bytes);
 Still decode_bmp(std::span<const std::uint8_t> bytes);
 std::unique_ptr<StillFile> open_tiff(const std::filesystem::path& path);
 
+// Whether its segments are all there, up to the first of the picture's own data.
+bool has_whole_jpeg_header(std::span<const std::uint8_t> bytes);
+
 // Throws UserError for a size past the limit, before anything is allocated for it.
 void check_picture_size(std::int64_t width, std::int64_t height);
 

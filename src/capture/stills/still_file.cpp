@@ -85,6 +85,7 @@ GreyImage to_grey(const std::uint8_t* samples, int width, int height, int channe
 
 ImageView Still::view() const {
   ImageView image = pixels.view();
+  image.declares_curve = declares_curve;
   if (image.bytes_per_level == 2) {
     // A file does not say how many bits its camera has, but clipping at 2^n - 1 does.
     unsigned brightest = 0;

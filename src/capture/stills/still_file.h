@@ -15,6 +15,7 @@ namespace tensio {
 struct Still {
   GreyImage pixels;
   int orientation = 1;  // the EXIF code
+  bool declares_curve = false;
 
   // Upright, and with the white level of a 10 to 14-bit camera recognised.
   [[nodiscard]] ImageView view() const;

@@ -7,6 +7,7 @@
 #include <fmt/core.h>
 
 #include "capture/stills/orientation.h"
+#include "capture/stills/still_codecs.h"
 #include "capture/video/early_errors.h"
 
 namespace tensio {
@@ -24,6 +25,16 @@ constexpr const char* kDecoding =
 
 std::string_view type_of(const GstCaps* caps) {
   return gst_caps_get_size(caps) > 0 ? gst_structure_get_name(gst_caps_get_structure(caps, 0)) : "";
+}
+
+// Codecs that may store a frame as its difference from others, and lose some of that difference.
+bool predicts_frames(std::string_view type) {
+  constexpr std::array kTypes = {"video/x-h26",         "video/mpeg",          "video/x-wmv",
+                                 "video/x-vp",          "video/x-av1",         "video/x-msmpeg",
+                                 "video/x-divx",        "video/x-xvid",        "video/x-theora",
+                                 "video/x-flash-video", "video/x-cinepak",     "video/x-indeo",
+                                 "video/x-svq",         "video/x-msvideocodec"};
+  return std::ranges::any_of(kTypes, [&](const char* start) { return type.starts_with(start); });
 }
 
 // The JPEG decoder's default transform is a fast one that is coarse on the best pictures.
@@ -82,6 +93,10 @@ DecodedStream::DecodedStream(StreamPlan plan)
                     static_cast<GstPadProbeType>(GST_PAD_PROBE_TYPE_QUERY_DOWNSTREAM |
                                                  GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM),
                     watch_sink, this, nullptr);
+  if (plan_.pace != StreamPlan::Pace::kFile) {
+    g_autoptr(GstPad) entrance = gst_element_get_static_pad(decoder, "sink");
+    gst_pad_add_probe(entrance, GST_PAD_PROBE_TYPE_BUFFER, drop_cut_jpeg, this, nullptr);
+  }
   if (plan_.offsets_count_frames) {
     g_autoptr(GstPad) first = gst_element_get_static_pad(pipeline_.element("tensio_source"), "src");
     gst_pad_add_probe(first, GST_PAD_PROBE_TYPE_BUFFER, count_missed, this, nullptr);
@@ -145,6 +160,7 @@ Frame DecodedStream::frame_of(const QueuedSample& queued) {
   }
   try {
     frame.image = oriented(luma_.map(sample), orientation_);
+    frame.image.inter_frame = inter_frame_;
   } catch (const UserError& error) {
     fail(error.what());
   }
@@ -160,6 +176,7 @@ void DecodedStream::fail(const std::string& error) {
                     : !linked_ && all_streams_known_ ? "it holds no video"
                                                      : error);
   fault.declined = declined_;
+  fault.inter_frame = inter_frame_;
   fault.unknown_codec = error.find("no known streams") != std::string::npos ||
                         unknown_type_.find("unknown") != std::string::npos ||
                         unknown_type_.find("fourcc") != std::string::npos;
@@ -196,6 +213,22 @@ GstPadProbeReturn DecodedStream::count_missed(GstPad* /*pad*/, GstPadProbeInfo* 
   return GST_PAD_PROBE_OK;
 }
 
+// A USB camera sends one now and then, often as its first. The decoder would end the whole stream.
+GstPadProbeReturn DecodedStream::drop_cut_jpeg(GstPad* pad, GstPadProbeInfo* info, gpointer self) {
+  GstBuffer* buffer = gst_pad_probe_info_get_buffer(info);
+  g_autoptr(GstCaps) caps = gst_pad_get_current_caps(pad);
+  GstMapInfo bytes;
+  // Without a time it is not a frame, but any piece of a byte stream.
+  if (caps == nullptr || type_of(caps) != "image/jpeg" || !GST_BUFFER_PTS_IS_VALID(buffer) ||
+      gst_buffer_map(buffer, &bytes, GST_MAP_READ) == 0)
+    return GST_PAD_PROBE_OK;
+  const bool whole = has_whole_jpeg_header({bytes.data, bytes.size});
+  gst_buffer_unmap(buffer, &bytes);
+  if (whole) return GST_PAD_PROBE_OK;
+  ++static_cast<DecodedStream*>(self)->missed_;
+  return GST_PAD_PROBE_DROP;
+}
+
 void DecodedStream::note_end(GstAppSink* /*sink*/, gpointer self) {
   static_cast<DecodedStream*>(self)->queue_.close();
 }
@@ -203,6 +236,7 @@ void DecodedStream::note_end(GstAppSink* /*sink*/, gpointer self) {
 gboolean DecodedStream::is_worth_decoding(GstElement* /*decoder*/, GstPad* /*pad*/, GstCaps* caps,
                                           DecodedStream* self) {
   if (type_of(caps).empty() || type_of(caps).starts_with("audio/")) return FALSE;
+  if (predicts_frames(type_of(caps))) self->inter_frame_ = true;
   if (self->plan_.accepts && !self->plan_.accepts(*gst_caps_get_structure(caps, 0)))
     self->declined_ = true;
   return static_cast<gboolean>(type_of(caps) != "video/x-raw" && !self->declined_);

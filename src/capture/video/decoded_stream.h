@@ -8,11 +8,11 @@
 
 #include <gst/app/gstappsink.h>
 
+#include "capture/video/frame_stream.h"
 #include "capture/video/gstreamer.h"
 #include "capture/video/luma_plane.h"
 #include "capture/video/sample_queue.h"
 #include "common/errors.h"
-#include "model/frame_source.h"
 
 namespace tensio {
 
@@ -37,29 +37,26 @@ struct StreamPlan {
 struct StreamFault : UserError {
   using UserError::UserError;
   bool declined = false;
+  bool inter_frame = false;
   bool unknown_codec = false;
   bool unrecognised = false;  // no stream was found at all, and no missing package explains that
 };
 
-// One thread at a time. Faults are StreamFault, and come after all the frames before them.
-class DecodedStream {
+// Its faults are StreamFault.
+class DecodedStream : public FrameStream {
  public:
-  static constexpr std::chrono::milliseconds kPollTime{50};
-
   explicit DecodedStream(StreamPlan plan);
   DecodedStream(const DecodedStream&) = delete;
   DecodedStream& operator=(const DecodedStream&) = delete;
-  ~DecodedStream() { queue_.close(); }
+  ~DecodedStream() override { queue_.close(); }
 
-  // Nothing if no frame came within `kPollTime`. Its `place` is its timestamp in nanoseconds.
-  std::optional<Frame> pull();
+  // A frame's `place` is its timestamp in nanoseconds.
+  std::optional<Frame> pull() override;
 
-  [[nodiscard]] bool ended() const { return ended_; }
-  [[nodiscard]] bool is_live() const { return live_; }
-  [[nodiscard]] std::optional<double> duration_s() const;
-
-  // As the stream declares it, once a frame has come.
-  [[nodiscard]] std::optional<double> frames_per_s() const { return frames_per_s_; }
+  [[nodiscard]] bool ended() const override { return ended_; }
+  [[nodiscard]] bool is_live() const override { return live_; }
+  [[nodiscard]] std::optional<double> duration_s() const override;
+  [[nodiscard]] std::optional<double> frames_per_s() const override { return frames_per_s_; }
 
  private:
   void start();
@@ -69,6 +66,7 @@ class DecodedStream {
   // These run on GStreamer's threads.
   static GstFlowReturn take_sample(GstAppSink* sink, gpointer self);
   static GstPadProbeReturn count_missed(GstPad*, GstPadProbeInfo* info, gpointer self);
+  static GstPadProbeReturn drop_cut_jpeg(GstPad* pad, GstPadProbeInfo* info, gpointer self);
   static void note_end(GstAppSink* sink, gpointer self);
   static gboolean is_worth_decoding(GstElement*, GstPad*, GstCaps* caps, DecodedStream* self);
   static void note_unknown_type(GstElement*, GstPad*, GstCaps* caps, DecodedStream* self);
@@ -91,6 +89,7 @@ class DecodedStream {
   std::mutex mutex_;
   std::string unknown_type_;
   std::atomic<bool> declined_ = false;
+  std::atomic<bool> inter_frame_ = false;
   std::atomic<bool> linked_ = false;
   std::atomic<bool> all_streams_known_ = false;
   std::atomic<int> orientation_ = 1;

@@ -43,7 +43,8 @@ ImageView LumaPlane::component(int index) const {
           .bytes_per_level = depth > 8 ? 2 : 1,
           .white_level = (studio ? 235 << (depth - 8) : (1 << depth) - 1) << format.shift[index],
           .bounds = {0, 0, info_.width, info_.height},
-          .pixel_aspect = info_.par_n > 0 ? static_cast<double>(info_.par_d) / info_.par_n : 1};
+          .pixel_aspect = info_.par_n > 0 ? static_cast<double>(info_.par_d) / info_.par_n : 1,
+          .declares_curve = info_.colorimetry.transfer > GST_VIDEO_TRANSFER_GAMMA10};
 }
 
 ImageView LumaPlane::map(GstSample* sample) {
@@ -69,6 +70,7 @@ ImageView LumaPlane::map(GstSample* sample) {
   }
   ImageView grey = mixed_.view();
   grey.pixel_aspect = red.pixel_aspect;
+  grey.declares_curve = red.declares_curve;
   return grey;
 }
 

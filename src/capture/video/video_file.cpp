@@ -109,6 +109,7 @@ class VideoFile : public FrameSource {
   Frame completed(Frame frame) {
     ++frames_;
     frame.source = name_;
+    frame.image.inter_frame |= inter_frame_;
     if (resume_at_) frame.index += resume_at_->index;
     last_stamp_s_ = frame.time_s;
     if (ffmpeg_ && frame.place) {
@@ -128,6 +129,7 @@ class VideoFile : public FrameSource {
   void fall_back_or_fail(const StreamFault& fault) {
     if (!ffmpeg_ && frames_ == 0 &&
         (fault.declined || (fault.unknown_codec && rereadable_ && !truncated_))) {
+      inter_frame_ = fault.inter_frame;
       stream_.reset();
       resume_at_.reset();
       ffmpeg_ = std::make_unique<FfmpegReader>(path_);
@@ -154,6 +156,7 @@ class VideoFile : public FrameSource {
   std::optional<double> last_stamp_s_;
   std::once_flag probed_;
   bool ordinary_pixels_ = false;
+  bool inter_frame_ = false;  // of the file itself, where ffmpeg decodes it
   std::unique_ptr<FfmpegReader> ffmpeg_;
   std::unique_ptr<DecodedStream> stream_;
 };

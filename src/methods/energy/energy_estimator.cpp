@@ -82,6 +82,9 @@ class EnergyEstimator : public Estimator {
   Measurement measure(const TrackedFrame& frame) override {
     const Region before = scene_.image.bounds;
     Failure failure = set_scene(frame.image, frame.settings, scene_, calibration_);
+    // What a blank measured is the offset of fitted edge points, and this method has none.
+    calibration_.edge.reset();
+    scene_.lens.edge_offset_px = calibration_.lens.edge_offset_px = 0;
     if (scene_.image.bounds != before) {
       guess_.reset();
       memory_.forget();

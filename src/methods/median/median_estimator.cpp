@@ -26,7 +26,7 @@ class MedianEstimator : public Estimator {
       settings.looks_past_dirt = true;
       tracker_.emplace(settings);
     }
-    Measurement followed = tracker_->measure(frame.image);
+    Measurement followed = tracker_->measure(frame.image, frame.time_s);
     if (followed.failure != Failure::kNone) return followed;
     const DropFit tracked = *tracker_->last_fit();
     std::vector<Vec2> points;
@@ -45,7 +45,8 @@ class MedianEstimator : public Estimator {
     }
     drop_.emplace(
         DropFit{tracked.scene, tracked.calibration, outline_, fit_, meter_, tracked.holder,
-                tracked.holder.stretch_of(outline_, tracked.stretch.first_arc), tracked.hanging});
+                tracked.holder.stretch_of(outline_, tracked.stretch.first_arc), tracked.hanging,
+                tracked.motion, tracked.clipping_px, tracked.misfit_px_per_strain});
     count_inliers();
     Measurement result = appraise(*drop_, frame.settings);
     for (const Warning warning : {Warning::kHolderMoved, Warning::kScaleChanged})
@@ -54,6 +55,10 @@ class MedianEstimator : public Estimator {
   }
 
   [[nodiscard]] std::optional<DropFit> last_fit() const override { return drop_; }
+
+  [[nodiscard]] const DropTracker* tracker() const override {
+    return tracker_ ? &*tracker_ : nullptr;
+  }
 
  private:
   void count_inliers() {

@@ -1,6 +1,7 @@
 // Preloaded, it answers for /dev/zero as the driver of a USB camera would. In the folder
 // $FAKE_V4L2, it shows the files `GREY` and `MJPG`, writes what it is set to into `log`, and fails
-// once `unplugged` exists. It never delivers its tenth frame.
+// once `unplugged` exists. It never delivers its tenth frame. While `cut` exists, the first and
+// every fifth frame end in their header; while `stubborn` does, autofocus stays on.
 #include <dlfcn.h>
 #include <linux/videodev2.h>
 #include <sys/stat.h>
@@ -14,6 +15,7 @@
 #include <cstring>
 #include <deque>
 #include <fstream>
+#include <map>
 #include <mutex>
 #include <string>
 #include <thread>
@@ -35,9 +37,43 @@ Clock::time_point start;
 std::array<void*, VIDEO_MAX_FRAME> memory;
 std::deque<unsigned> queued;
 
+struct Control {
+  const char* name;
+  int least;
+  int most;
+  int value;
+};
+
+const std::map<unsigned, Control> kFreshControls = {
+    {V4L2_CID_EXPOSURE_AUTO, {"auto", 0, 3, 3}},
+    {V4L2_CID_EXPOSURE_ABSOLUTE, {"exposure", 1, 5000, 250}},
+    {V4L2_CID_FOCUS_AUTO, {"autofocus", 0, 1, 1}},
+    {V4L2_CID_FOCUS_ABSOLUTE, {"focus", 0, 250, 0}},
+    {V4L2_CID_AUTOGAIN, {"autogain", 0, 1, 1}},
+    {V4L2_CID_GAIN, {"gain", 0, 255, 64}},
+    {V4L2_CID_AUTO_WHITE_BALANCE, {"white", 0, 1, 1}},
+    {V4L2_CID_SHARPNESS, {"sharpness", 0, 255, 128}}};
+std::map<unsigned, Control> controls = kFreshControls;
+
 std::string path(const std::string& name) { return std::getenv("FAKE_V4L2") + ("/" + name); }
 std::string format_name() { return {reinterpret_cast<const char*>(&format), 4}; }
 void note(const std::string& line) { std::ofstream(path("log"), std::ios::app) << line << '\n'; }
+
+bool exists(const std::string& name) { return access(path(name).c_str(), F_OK) == 0; }
+
+int set(const v4l2_control& wish) {
+  if (!controls.contains(wish.id)) return EINVAL;
+  if (wish.id != V4L2_CID_FOCUS_AUTO || !exists("stubborn")) controls[wish.id].value = wish.value;
+  return 0;
+}
+
+void note_start() {
+  std::map<std::string, int> by_name;
+  for (const auto& entry : controls) by_name[entry.second.name] = entry.second.value;
+  std::string line = format_name() + " at " + std::to_string(rate);
+  for (const auto& [name, value] : by_name) line += ", " + name + " " + std::to_string(value);
+  note(line);
+}
 
 bool is_camera(int descriptor) {
   struct stat status {};
@@ -93,6 +129,7 @@ int deliver(v4l2_buffer& buffer, std::unique_lock<std::mutex>& lock) {
   queued.pop_front();
   std::ifstream file(path(format_name()), std::ios::binary);
   buffer.bytesused = file.read(static_cast<char*>(memory[buffer.index]), kBytes).gcount();
+  if (exists("cut") && sequence % 5 == 0) buffer.bytesused = 20 + 13 * (sequence % 11);
   buffer.length = kBytes;
   buffer.field = V4L2_FIELD_NONE;
   buffer.flags = V4L2_BUF_FLAG_MAPPED | V4L2_BUF_FLAG_TIMESTAMP_MONOTONIC;
@@ -120,7 +157,11 @@ union Argument {
 // Gives errno.
 int answer(unsigned request, Argument* it) {
   std::unique_lock lock(mutex);
-  if (access(path("unplugged").c_str(), F_OK) == 0) return ENODEV;
+  if (exists("unplugged")) {
+    controls = kFreshControls;
+    controls[V4L2_CID_GAIN].value = 0;
+    return ENODEV;
+  }
   switch (request) {
     case VIDIOC_QUERYCAP:
       return describe(it->about);
@@ -148,15 +189,16 @@ int answer(unsigned request, Argument* it) {
       it->timing.parm.capture = {.capability = V4L2_CAP_TIMEPERFRAME, .timeperframe = {1, rate}};
       return 0;
     case VIDIOC_QUERYCTRL:
-      it->range.minimum = 1;
-      it->range.maximum = 5000;
-      return it->range.id == V4L2_CID_EXPOSURE_ABSOLUTE ? 0 : EINVAL;
-    case VIDIOC_S_CTRL:
-      if (it->control.id == V4L2_CID_EXPOSURE_AUTO)
-        note("auto " + std::to_string(it->control.value));
-      if (it->control.id == V4L2_CID_EXPOSURE_ABSOLUTE)
-        note("exposure " + std::to_string(it->control.value));
+      if (!controls.contains(it->range.id)) return EINVAL;
+      it->range.minimum = controls[it->range.id].least;
+      it->range.maximum = controls[it->range.id].most;
       return 0;
+    case VIDIOC_G_CTRL:
+      if (!controls.contains(it->control.id)) return EINVAL;
+      it->control.value = controls[it->control.id].value;
+      return 0;
+    case VIDIOC_S_CTRL:
+      return set(it->control);
     case VIDIOC_REQBUFS:
       return it->buffers.memory == V4L2_MEMORY_MMAP ? 0 : EINVAL;
     case VIDIOC_QUERYBUF:
@@ -170,7 +212,7 @@ int answer(unsigned request, Argument* it) {
     case VIDIOC_DQBUF:
       return deliver(it->buffer, lock);
     case VIDIOC_STREAMON:
-      note(format_name() + " at " + std::to_string(rate));
+      note_start();
       start = Clock::now();
       sequence = 0;
       return 0;

@@ -1,6 +1,8 @@
 // How each kind of camera is set up and streamed from.
 #pragma once
 
+#include <fmt/format.h>
+
 #include "capture/cameras/cameras.h"
 #include "capture/video/decoded_stream.h"
 
@@ -11,12 +13,17 @@ inline constexpr std::string_view kGenicamPrefix = "genicam:";
 
 // Called for each opening. It sets the camera up again, as one that was unplugged has forgotten its
 // settings, and it finds the same camera or none. Throws UserError.
-using CameraPlanner = std::function<StreamPlan()>;
+using CameraOpener = std::function<std::unique_ptr<FrameStream>()>;
+
+inline void say_what_stays_on(const std::vector<std::string>& names, const SourceOptions& options) {
+  if (!names.empty())
+    options.on_notice({Notice::kCameraNotFixed, fmt::format("{}", fmt::join(names, ", "))});
+}
 
 // `source` is a device's path, or the prefix and (part of) its name.
-CameraPlanner v4l2_planner(const std::string& source, const SourceOptions& options);
+CameraOpener v4l2_opener(const std::string& source, const SourceOptions& options);
 
 // `source` is the prefix and the camera's id or address; the prefix alone if there is only one.
-CameraPlanner genicam_planner(const std::string& source, const SourceOptions& options);
+CameraOpener genicam_opener(const std::string& source, const SourceOptions& options);
 
 }  // namespace tensio

@@ -1,0 +1,15 @@
+#pragma once
+
+#include "events/events.h"
+#include "measure/drop_tracker.h"
+#include "model/frame_source.h"
+
+namespace tensio {
+
+// What the tracker has learnt, as a calibration that stands by itself.
+Calibration learnt_calibration(const DropTracker& tracker);
+
+// The same as an event, after this frame.
+v1::Event camera_event(const Frame& frame, const DropTracker& tracker);
+
+}  // namespace tensio

@@ -1,0 +1,16 @@
+// A frame's camera effects and warnings, to and from the fields of a Sample.
+#pragma once
+
+#include "events/events.h"
+#include "model/measurement.h"
+
+namespace tensio {
+
+void put_effects(const CameraEffects& effects, v1::Sample& sample);
+CameraEffects effects_in(const v1::Sample& sample);
+Warnings warnings_in(const v1::Sample& sample);
+
+// Also its column in a CSV file.
+const std::string& field_name(Effect effect);
+
+}  // namespace tensio

@@ -1,0 +1,39 @@
+// What a frame's tension and area owe to the camera, so that rheology can correct a burst
+// afterwards and work out its whole uncertainty. events.proto defines each under the same name.
+#pragma once
+
+#include <array>
+
+namespace tensio {
+
+enum Effect {
+  // The corrections that the frame was measured with, and what remains unknown of them.
+  kPixelAspect,
+  kPixelAspectUncertainty,
+  kReadoutS,
+  kReadoutUncertaintyS,
+
+  // Pairs of shares, of tension and then of area: for a unit more of each correction, and for one
+  // standard uncertainty of what is not corrected.
+  kTensionPerAspect,
+  kAreaPerAspect,
+  kTensionPerReadoutS,
+  kAreaPerReadoutS,
+  kTensionByDistortion,
+  kAreaByDistortion,
+  kTensionByEdge,
+  kAreaByEdge,
+
+  // Standard uncertainties without a sign, as shares.
+  kTensionByScale,
+  kAreaByHolder,
+  kTensionPerStrainByMisfit,
+  kTensionPerStrainByCompression,
+
+  kEffects,
+};
+
+// All zero where nothing is known of the camera, as for another instrument's table.
+using CameraEffects = std::array<double, kEffects>;
+
+}  // namespace tensio
