@@ -13,7 +13,7 @@ Options rheometer_options(RheometerSettings& settings) {
   return {
       viscosity_option(settings.facts.viscosity_mpa_s),
       {"delta-rho", "KG_M3",
-       "Density difference, to warn of inertia (default: the tracker's, or as in air)",
+       "Density difference, for inertia, if the samples do not say (default: as in air)",
        number_into(settings.facts.delta_rho_kg_per_m3, kLeastDeltaRhoKgPerM3, kMostDensityKgPerM3)},
       {"calibration", "FILE",
        "A blank, whose inertia and drag are taken off (default: the tracker's)",

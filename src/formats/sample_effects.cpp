@@ -29,6 +29,7 @@ constexpr std::array<EffectField, kEffects> kEffectFields = {{
     {&v1::Sample::tension_per_strain_by_misfit, &v1::Sample::set_tension_per_strain_by_misfit},
     {&v1::Sample::tension_per_strain_by_compression,
      &v1::Sample::set_tension_per_strain_by_compression},
+    {&v1::Sample::delta_rho_kg_per_m3, &v1::Sample::set_delta_rho_kg_per_m3},
 }};
 
 }  // namespace

@@ -279,6 +279,7 @@ void add_tension(const DropFit& drop, const Sensitivity& sensitivity,
   doubts.scale_sd_share =
       std::hypot(2 * scale->given_sd_share, settings.delta_rho_sd_kg_per_m3 / delta_rho);
   result.effects = effects_of(drop, sensitivity, doubts);
+  result.effects[kDeltaRhoKgPerM3] = delta_rho;
 }
 
 // Most labs clip their background, and a warning on every picture would teach them to ignore it.

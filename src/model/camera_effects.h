@@ -30,6 +30,8 @@ enum Effect {
   kTensionPerStrainByMisfit,
   kTensionPerStrainByCompression,
 
+  kDeltaRhoKgPerM3,  // no fault, but the false modulus of inertia depends on it
+
   kEffects,
 };
 

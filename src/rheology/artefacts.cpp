@@ -31,8 +31,11 @@ FlowEstimate estimate_flow(const DropFacts& facts, double area_mm2, const Modulu
   // The drop's middle moves by about its radius times the strain. That acceleration adds to
   // gravity, and so to the tension that is read; the more so where buoyancy cancels most of
   // gravity.
-  const double heaviness = std::max(
-      1.0, kLiquidDensityKgPerM3 / facts.delta_rho_kg_per_m3.value_or(kLiquidDensityKgPerM3));
+  const double delta_rho_kg_per_m3 =
+      facts.camera[kDeltaRhoKgPerM3] > 0
+          ? facts.camera[kDeltaRhoKgPerM3]
+          : facts.delta_rho_kg_per_m3.value_or(kLiquidDensityKgPerM3);
+  const double heaviness = std::max(1.0, kLiquidDensityKgPerM3 / delta_rho_kg_per_m3);
   flow.inertia_mn_per_m =
       burst.mean_tension_mn_per_m * heaviness * square(omega) * radius_m / kStandardGravityMPerS2;
   return flow;

@@ -34,9 +34,9 @@ def test_the_report_of_a_video_has_results_plots_pictures_and_how_to_repeat_it(
     page.open((tmp_path / "report.html").as_uri(), width=1100)
     assert page.text("h2") == source.name
     modulus = of(offline, "modulus")[-1]
-    assert f"{modulus['modulus_mn_per_m']:.3f} ± {modulus['modulus_sd_mn_per_m']:.3f}" in block(
-        page, "Moduli"
-    )
+    whole = modulus["modulus_uncertainty_mn_per_m"]
+    assert f"{modulus['modulus_mn_per_m']:.2f} ± {whole:.2f}" in block(page, "Moduli")
+    assert modulus["largest_uncertainty"] in block(page, "What the uncertainty comes from")
     assert "inertia" in block(page, "Warnings")
     assert sum(page.plotted("figure.plot")[0], []) == pytest.approx(
         [
