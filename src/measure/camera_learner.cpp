@@ -143,8 +143,14 @@ void CameraLearner::solve() {
   }
   estimate_.aspect_per_radial = fitted_to(kRadial)[kAspect];
   estimate_.aspect_per_edge_px = fitted_to(kEdgeOffset)[kAspect];
-  estimate_.misfit_px_per_strain =
-      std::sqrt(left_px2[kWithStrain] + left_px2[kWithRate]) / strain_sd;
+  const auto stretched = parts[kSteady].col(kAspect);
+  double stretch_px2 = 0;
+  for (const Part part : {kWithStrain, kWithRate})
+    stretch_px2 += std::max(square(stretched.normalized().dot(parts[part] * solution)) -
+                                noise_px2 / kIndependentStretches,
+                            0.0);
+  estimate_.misfit = {std::sqrt(left_px2[kWithStrain] + left_px2[kWithRate]) / strain_sd,
+                      std::sqrt(stretch_px2 / normal(kAspect, kAspect)) / strain_sd};
   if (intervals_ > 0) estimate_.interval_s = interval_sum_s_ / intervals_;
 }
 

@@ -10,6 +10,7 @@
 // uncertainty of what it seems to explain. A fault is corrected only if it stands clear of that.
 #pragma once
 
+#include "measure/drop_fit.h"
 #include "measure/sensitivity.h"
 
 namespace tensio {
@@ -28,8 +29,7 @@ struct CameraEstimate {
   double aspect_per_radial = 0;
   double aspect_per_edge_px = 0;
 
-  // The rms of the unexplained residuals that follow the cycle, for a unit of strain.
-  double misfit_px_per_strain = 0;
+  CycleMisfit misfit;
 
   double interval_s = 0;  // between frames; 0 before their motion is known
 };

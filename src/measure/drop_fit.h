@@ -8,6 +8,12 @@
 
 namespace tensio {
 
+// The unexplained residuals that follow the cycle, for a unit of strain.
+struct CycleMisfit {
+  double rms_px = 0;
+  double stretch = 0;  // the pixel aspect that part of them looks like, as a skin's do
+};
+
 // Everything known about the drop in one frame. It borrows from the tracker that made it, and
 // lasts until that measures again.
 struct DropFit {
@@ -21,7 +27,7 @@ struct DropFit {
   bool hanging;
   const OutlineMotion* motion = nullptr;  // if a rolling shutter can be corrected
   std::optional<double> clipping_px;      // if it has been estimated already
-  double misfit_px_per_strain = 0;        // as the frames so far have shown
+  CycleMisfit misfit;                     // as the frames so far have shown
 
   [[nodiscard]] bool is_inlier(std::size_t edge) const {
     const float precision = meter.points().precision(edge);

@@ -152,7 +152,7 @@ std::optional<DropFit> DropTracker::last_fit() const {
                  first_fit_->hanging,
                  &motion_,
                  first_fit_->clipping_px,
-                 learner_.estimate().misfit_px_per_strain};
+                 learner_.estimate().misfit};
 }
 
 double DropTracker::inlier_share() const {

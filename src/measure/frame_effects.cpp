@@ -10,7 +10,7 @@ constexpr double kFlexPx = 0.3;
 
 // Of a misfit that follows the cycle, this share again is taken to have passed for tension. An
 // encoder's lag is smoother than other misfits, so more of it hides. Both are set on simulations.
-constexpr double kHiddenMisfitShare = 1;
+constexpr double kHiddenMisfitShare = 0.5;
 constexpr double kHiddenLagShare = 1.5;
 
 }  // namespace
@@ -52,10 +52,14 @@ CameraEffects effects_of(const DropFit& drop, const Sensitivity& sensitivity,
   const ProfilePoint end = drop.outline.profile().at(drop.stretch.mean_last_arc());
   effects[kAreaByHolder] = (1 - drop.holder.followed_share()) * kFlexPx * 2 * kPi * end.x /
                            (end.area * drop.outline.pose().size_px);
-  const bool lags = drop.scene.image.inter_frame;
-  effects[lags ? kTensionPerStrainByCompression : kTensionPerStrainByMisfit] =
-      (lags ? kHiddenLagShare : kHiddenMisfitShare) * drop.misfit_px_per_strain *
-      sensitivity.per_pattern_px;
+  const double misfit = drop.misfit.rms_px * sensitivity.per_pattern_px;
+  if (drop.scene.image.inter_frame) {
+    effects[kTensionPerStrainByCompression] = kHiddenLagShare * misfit;
+  } else {
+    // A stretch hides more than that, and how much is known.
+    effects[kTensionPerStrainByMisfit] =
+        std::max(kHiddenMisfitShare * misfit, drop.misfit.stretch * std::abs(aspect.x));
+  }
   return effects;
 }
 

@@ -267,11 +267,11 @@ constexpr auto kDiagnostics = std::to_array<DiagnosticWords>({
 
 template <typename Id>
 constexpr bool has_a_row_for_each(int first = 0) {
-  for (int i = first; i < static_cast<int>(Id::kCount); ++i) {
-    const DiagnosticId id = static_cast<Id>(i);
-    if (std::ranges::count(kDiagnostics, id, &DiagnosticWords::id) != 1) return false;
+  std::array<int, static_cast<std::size_t>(Id::kCount)> rows{};
+  for (const DiagnosticWords& words : kDiagnostics) {
+    if (const Id* own = std::get_if<Id>(&words.id)) ++rows[static_cast<std::size_t>(*own)];
   }
-  return true;
+  return std::all_of(rows.begin() + first, rows.end(), [](int count) { return count == 1; });
 }
 
 static_assert(has_a_row_for_each<Failure>(1) && has_a_row_for_each<Warning>() &&

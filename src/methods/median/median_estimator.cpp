@@ -43,10 +43,10 @@ class MedianEstimator : public Estimator {
     for (auto& row : fit_.covariance) {
       for (double& entry : row) entry *= square(kScatterRatio);
     }
-    drop_.emplace(
-        DropFit{tracked.scene, tracked.calibration, outline_, fit_, meter_, tracked.holder,
-                tracked.holder.stretch_of(outline_, tracked.stretch.first_arc), tracked.hanging,
-                tracked.motion, tracked.clipping_px, tracked.misfit_px_per_strain});
+    drop_.emplace(DropFit{tracked.scene, tracked.calibration, outline_, fit_, meter_,
+                          tracked.holder,
+                          tracked.holder.stretch_of(outline_, tracked.stretch.first_arc),
+                          tracked.hanging, tracked.motion, tracked.clipping_px, tracked.misfit});
     count_inliers();
     Measurement result = appraise(*drop_, frame.settings);
     for (const Warning warning : {Warning::kHolderMoved, Warning::kScaleChanged})
