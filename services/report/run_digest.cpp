@@ -60,11 +60,15 @@ void RunDigest::add(const v1::Event& event) {
   if (event.has_gap()) keep(moments, {std::nullopt, "gap", describe(event.gap())});
   if (event.has_thermal()) thermal = event.thermal();
   if (event.has_camera()) {
-    // Each estimate replaces the last.
+    // The newest estimate is shown at the time of the first, where the curves have their step.
     camera = event.camera();
-    std::erase_if(moments, [](const Moment& moment) { return moment.kind == "camera"; });
-    keep(moments, {camera->has_time_s() ? std::optional(camera->time_s()) : std::nullopt, "camera",
-                   describe(*camera)});
+    if (const auto first = std::ranges::find(moments, "camera", &Moment::kind);
+        first != moments.end()) {
+      first->text = describe(*camera);
+    } else {
+      keep(moments, {camera->has_time_s() ? std::optional(camera->time_s()) : std::nullopt,
+                     "camera", describe(*camera)});
+    }
   }
   if (event.has_end()) end = event.end();
   if (event.has_seek()) means_are_stale_ = true;

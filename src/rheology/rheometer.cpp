@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "common/numbers.h"
 #include "rheology/cycle_moduli.h"

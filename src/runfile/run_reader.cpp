@@ -5,6 +5,7 @@
 
 #include "common/errors.h"
 #include "common/text.h"
+#include "runfile/run_frames.h"
 
 namespace tensio {
 namespace {

@@ -246,8 +246,14 @@ void find_columns(const Header& header, const TableOptions& options, TableLayout
     throw UserError(
         fmt::format("one column cannot hold two quantities; name them, {}", kColumnsHint));
   }
+  // A spreadsheet or a data frame may have changed their case and what stands between the words.
+  const auto letters_of = [](std::string_view text) {
+    std::string letters = lower_case(text);
+    std::erase_if(letters, [](char letter) { return letter < 'a' || letter > 'z'; });
+    return letters;
+  };
   const auto own = [&](std::string_view text) {
-    const auto found = std::ranges::find(header.texts, text);
+    const auto found = std::ranges::find(header.texts, letters_of(text), letters_of);
     return found != header.texts.end() ? static_cast<int>(found - header.texts.begin()) : -1;
   };
   layout.residual_column = own("residual_px");

@@ -133,7 +133,7 @@ class CellReader {
     last_s_ = *time_s;
     Reading reading{*time_s, *tension, *area, number(layout_.residual_column).value_or(0)};
     for (std::size_t i = 0; i < layout_.effect_columns.size(); ++i)
-      reading.effects[i] = number(layout_.effect_columns[i]).value_or(0);
+      reading.effects[i] = effect(layout_.effect_columns[i], line);
     if (const std::string_view warnings = cell(layout_.warnings_column); !warnings.empty()) {
       for (const std::string_view one : split(warnings, '|')) {
         if (const std::optional<Warning> warning = warning_in(trimmed(one)))
@@ -150,6 +150,17 @@ class CellReader {
 
   [[nodiscard]] std::optional<double> number(int index) const {
     return cell_number(cell(index), layout_.decimal);
+  }
+
+  // An empty cell, or NA, is 0. Taking a misspelt number for that would falsify the correction.
+  [[nodiscard]] double effect(int index, std::uint64_t line) const {
+    const std::optional<double> value = number(index);
+    if (!value && cell(index).find_first_of("0123456789") != std::string_view::npos) {
+      throw UserError(
+          fmt::format("line {}, column {}: '{}' is not a plain number; write it as in -0.25", line,
+                      index + 1, cell(index)));
+    }
+    return value.value_or(0);
   }
 
   [[nodiscard]] bool has_unit(Quantity quantity) const {

@@ -1,10 +1,10 @@
 // Faulty cameras and their calibrations, through the command line.
+#include <complex>
+
 #include <gmock/gmock.h>
 
 #include "common/numbers.h"
 #include "support/process.h"
-
-#include <complex>
 
 namespace tensio::test {
 namespace {
@@ -55,11 +55,10 @@ TEST_F(FaultyCamera, WhatIsLearntIsSaidRecordedAndSavedAndEveryRouteGivesTheSame
       Arguments{"serve", video, "--speed", "0", "--publish", "tcp://127.0.0.1:*", "--record"};
   make(kTensio + serve + Arguments{scratch_ / "frames.tensio", "--record-frames"} + liquid_);
   make(kTensio + serve + Arguments{scratch_ / "numbers.tensio"} + liquid_);
-  for (const Arguments& route :
-       {Arguments{"modulus", scratch_.write("a.csv", as_csv.out), "--delta-rho", "997"},
-        Arguments{"modulus", scratch_ / "numbers.tensio"},
-        Arguments{"export", scratch_ / "numbers.tensio"},
-        Arguments{"analyze", scratch_ / "frames.tensio"}}) {
+  for (const Arguments& route : {Arguments{"modulus", scratch_.write("a.csv", as_csv.out)},
+                                 Arguments{"modulus", scratch_ / "numbers.tensio"},
+                                 Arguments{"export", scratch_ / "numbers.tensio"},
+                                 Arguments{"analyze", scratch_ / "frames.tensio"}}) {
     const v1::Modulus again = tensio(route + Arguments{"--format", "jsonl"}).final_moduli().at(0);
     EXPECT_EQ(again.storage_mn_per_m(), burst.storage_mn_per_m()) << route[1];
     EXPECT_EQ(again.loss_uncertainty_mn_per_m(), burst.loss_uncertainty_mn_per_m()) << route[1];
@@ -138,6 +137,21 @@ TEST_F(FaultyCamera, WhatIsNoBlankIsRefusedWithTheCause) {
   const Outcome by_its_scale = tensio(
       {"analyze", water, "--delta-rho", "997", "--calibration", saved_, "--format", "jsonl"});
   EXPECT_NEAR(by_its_scale.samples().at(0).base_diameter_mm(), 1.27, 0.003);
+}
+
+TEST_F(FaultyCamera, ItsColumnsSurviveOtherHeadingsAndAMisspeltNumberInThemIsRefused) {
+  std::string table =
+      tensio(Arguments{"analyze", film("a.mkv", {28, 10}, skewed_), "--format", "csv"} + liquid_)
+          .out;
+  const auto modulus = [&] {
+    return tensio({"modulus", scratch_.write("a.csv", table), "--format", "jsonl"});
+  };
+  const double plain = modulus().final_moduli().at(0).storage_uncertainty_mn_per_m();
+  for (char& letter : std::span(table.data(), table.find('\n')))
+    letter = letter == '_' ? ' ' : static_cast<char>(std::toupper(letter));
+  EXPECT_EQ(modulus().final_moduli().at(0).storage_uncertainty_mn_per_m(), plain);
+  table.replace(table.rfind(",997"), 4, ",(997)");
+  EXPECT_TRUE(is_refusal(modulus(), 2, "'(997)' is not a plain number"));
 }
 
 TEST_F(FaultyCamera, CompressionBetweenFramesIsWarnedOfAndCovered) {

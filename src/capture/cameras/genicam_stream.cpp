@@ -2,6 +2,7 @@
 
 #include <atomic>
 #include <fstream>
+#include <utility>
 
 #include "common/clocks.h"
 #include "common/errors.h"
