@@ -24,6 +24,8 @@ set_source_files_properties(fit/residual_kernel.cpp vision/edge_kernel.cpp PROPE
 
 # The world outside.
 tensio_library(devices PUBLIC tensio_common)
+tensio_library(devices/pumps PUBLIC tensio_devices)
+tensio_library(devices/thermostats PUBLIC tensio_devices PRIVATE PkgConfig::modbus)
 tensio_library(settings PUBLIC tensio_control PRIVATE PkgConfig::toml)
 tensio_library(events PUBLIC tensio_common tensio_proto)
 tensio_library(formats PUBLIC tensio_events tensio_model)

@@ -22,9 +22,9 @@ function(add_test_program name label)
   gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 300 LABELS ${label})
 endfunction()
 
-# Unit tests call the libraries. The others run the program.
+# Unit tests call the libraries. The others run the program or the firmware, or use a real port.
 file(GLOB_RECURSE unit_sources CONFIGURE_DEPENDS *_test.cpp)
-file(GLOB program_sources CONFIGURE_DEPENDS cli/*_test.cpp capture/video/*_test.cpp)
+file(GLOB program_sources CONFIGURE_DEPENDS cli/*_test.cpp capture/video/*_test.cpp devices/*/*_test.cpp)
 list(REMOVE_ITEM unit_sources ${program_sources})
 foreach(source ${unit_sources})
   set(group services)
@@ -35,13 +35,21 @@ foreach(source ${unit_sources})
 endforeach()
 set_source_files_properties(${program_sources} PROPERTIES UNITY_GROUP program)
 
+add_library(emulated_pumps STATIC support/emulated_pumps.cpp)
+target_include_directories(emulated_pumps PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_compile_options(emulated_pumps PRIVATE -O1)
+target_link_libraries(emulated_pumps PUBLIC tensio_devices_pumps)
+
 add_test_program(unit_tests unit ${unit_sources})
-target_link_libraries(unit_tests PRIVATE tensio_calibrator tensio_capture tensio_pipeline tensio_report
+target_link_libraries(unit_tests PRIVATE emulated_pumps tensio_calibrator tensio_capture tensio_pipeline tensio_report
                       tensio_rig tensio_settings tensio_runfile PkgConfig::highway PkgConfig::zeromq)
 
 add_test_program(program_tests program ${program_sources})
-target_link_libraries(program_tests PRIVATE tensio_capture PkgConfig::zeromq)
-add_dependencies(program_tests tensio)
+pkg_check_modules(simavr REQUIRED IMPORTED_TARGET simavr)
+target_link_libraries(program_tests PRIVATE emulated_pumps tensio_capture tensio_devices_thermostats
+                      PkgConfig::simavr PkgConfig::zeromq)
+target_compile_definitions(program_tests PRIVATE TENSIO_FIRMWARE="${PROJECT_BINARY_DIR}/tensio-heater.hex")
+add_dependencies(program_tests firmware tensio)
 
 # The service is tested from outside, through the Python client. Debian's own Python has its packages.
 add_library(fake_v4l2 MODULE processes/mocks/fake_v4l2.cpp)

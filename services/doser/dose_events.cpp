@@ -3,12 +3,16 @@
 #include <cmath>
 
 #include "common/text.h"
+#include "model/geometry.h"
 #include "shape/hanging_limit.h"
 
 namespace tensio {
 
 DropReading DropReader::read(const v1::Sample& sample) {
   DropReading reading{.time_s = sample.time_s()};
+  if (sample.reason().empty() && !sample.geometry().empty())
+    reading.hangs = sample.geometry() == name_of(Geometry::kPendant) ||
+                    sample.geometry() == name_of(Geometry::kRising);
   if (!sample.has_volume_mm3() || !(sample.volume_mm3() > 0)) return reading;
   reading.area_mm2 = sample.area_mm2();
   reading.volume_mm3 = sample.volume_mm3();

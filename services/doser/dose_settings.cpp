@@ -1,5 +1,7 @@
 #include "doser/dose_settings.h"
 
+#include <fmt/format.h>
+
 #include "common/errors.h"
 #include "common/text_file.h"
 #include "settings/programme_file.h"
@@ -21,30 +23,50 @@ Options limit_options(DoseLimits& limits) {
 }
 
 Options dose_options(DoseSettings& settings) {
+  std::vector<std::string_view> models;
+  for (const PumpDriver& driver : kPumpDrivers) models.push_back(driver.name);
   Options options = {
-      {"program", "FILE", "Steps for the pump, which start once a drop is measured",
+      {"program", "FILE", "Steps for the pump and the thermostat, which start with the service",
        [&settings](const std::string& path) { read_programme(path, settings); }},
-      {"pump", "DEVICE", "The serial port of an NE-1000 pump, or 'bus' to only publish the rates",
+      {"pump", "DEVICE", "The serial port of a syringe pump, or 'bus' to only publish the rates",
        text_into(settings.pump)},
+      {"pump-model", "NAME",
+       fmt::format("One of {} (default {})", fmt::join(models, ", "), models[0]),
+       [&settings, models](const std::string& text) {
+         settings.driver = &kPumpDrivers[parse_choice(text, models)];
+       }},
       {"syringe-mm", "DIAMETER", "The syringe's inner diameter",
-       number_into(settings.ne1000.syringe_mm, 0.1, 50)},
-      {"pump-baud", "RATE", "Default 19200", integer_into(settings.ne1000.baud, 300, 19200)},
-      {"pump-address", "NUMBER", "Default 0", integer_into(settings.ne1000.address, 0, 99)}};
+       number_into(settings.device.syringe_mm, 0.1, 50)},
+      {"pump-baud", "RATE", "Default 19200 for ne1000, and 115200 for the others",
+       integer_into(settings.device.baud, 300, 921600)},
+      {"pump-address", "NUMBER", "Default 0", integer_into(settings.device.address, 0, 99)},
+      {"pump-axis", "NAME",
+       "Of a GRBL board: x (default), y or z, with a minus if that way infuses",
+       [&settings](const std::string& text) {
+         constexpr std::array<std::string_view, 6> kAxes = {"x", "y", "z", "-x", "-y", "-z"};
+         settings.device.axis =
+             std::array{"X", "Y", "Z", "-X", "-Y", "-Z"}[parse_choice(lower_case(text), kAxes)];
+       }}};
   append(options, limit_options(settings.limits));
   return options;
 }
 
 std::shared_ptr<Pump> open_pump(const DoseSettings& settings) {
   if (settings.virtual_pump) return settings.virtual_pump;
+  if (!settings.pump && std::ranges::none_of(*settings.programme, &DoseStep::uses_the_pump))
+    return nullptr;
   if (!settings.pump)
     throw UserError(
         "--program needs --pump: a serial port, or 'bus'; 'tensio rehearse' needs none");
   if (*settings.pump == kBusPump) return nullptr;
-  if (settings.ne1000.syringe_mm == 0) throw UserError("the pump needs --syringe-mm");
-  Ne1000Settings ne1000 = settings.ne1000;
-  ne1000.device = *settings.pump;
-  ne1000.most_rate_ul_per_s = settings.limits.rate_ul_per_s;
-  return open_ne1000(ne1000);
+  if (settings.device.syringe_mm == 0) throw UserError("the pump needs --syringe-mm");
+  PumpSettings device = settings.device;
+  device.device = *settings.pump;
+  device.most_rate_ul_per_s = settings.limits.rate_ul_per_s;
+  if (device.baud == 0) device.baud = settings.driver->usual_baud;
+  return settings.driver->open(Dialogue(open_serial_port(device.device, device.baud), real_clock(),
+                                        "the pump on " + device.device),
+                               device);
 }
 
 }  // namespace tensio

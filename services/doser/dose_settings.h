@@ -4,7 +4,7 @@
 
 #include "common/option.h"
 #include "control/doser.h"
-#include "devices/ne1000.h"
+#include "devices/pumps/registry.h"
 
 namespace tensio {
 
@@ -15,12 +15,14 @@ struct DoseSettings {
   std::string programme_text;
   DoseLimits limits;
   std::optional<std::string> pump;  // a serial device, or kBusPump
-  Ne1000Settings ne1000;
+  const PumpDriver* driver = kPumpDrivers.data();
+  PumpSettings device;
 
   // A pump that the program makes itself, in place of those.
   std::shared_ptr<Pump> virtual_pump;
 
-  [[nodiscard]] bool is_wanted() const { return programme || pump || virtual_pump; }
+  [[nodiscard]] bool has_a_pump() const { return pump || virtual_pump; }
+  [[nodiscard]] bool is_wanted() const { return programme || has_a_pump(); }
 };
 
 // They write into what they are given, which has to outlive them.
@@ -30,7 +32,8 @@ Options dose_options(DoseSettings& settings);
 // Errors are UserError.
 void read_programme(const std::string& path, DoseSettings& settings);
 
-// Null for the bus, where the events themselves are the commands. Errors are UserError.
+// Null if none is needed, and for the bus, where the events themselves are the commands. Errors are
+// UserError.
 std::shared_ptr<Pump> open_pump(const DoseSettings& settings);
 
 }  // namespace tensio

@@ -55,6 +55,7 @@ std::vector<std::string> present_warnings(const RunDigest& run, const v1::Status
   std::vector<std::string> warnings;
   if (run.end && !run.end->reason().empty()) warnings.push_back("run failed: " + run.end->reason());
   if (!status.dose().fault().empty()) warnings.push_back(status.dose().fault());
+  if (!status.thermostat().fault().empty()) warnings.push_back(status.thermostat().fault());
   if (!status.recording_fault().empty())
     warnings.push_back("recording: " + status.recording_fault());
   for (const auto& [name, remark] : run.remarks) {

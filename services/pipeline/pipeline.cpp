@@ -1,20 +1,45 @@
 #include "pipeline/pipeline.h"
 
+#include "common/errors.h"
+
 namespace tensio {
+namespace {
+
+PipelineSettings checked(PipelineSettings settings) {
+  if (settings.dose.programme) check_heat_steps(settings.heat, *settings.dose.programme);
+  settings.tracker.thermometer.from_thermostat = settings.heat.is_wanted();
+  return settings;
+}
+
+bool needs_a_relay(const DoseStep& step) {
+  return step.pictures > 0 && step.trigger == Trigger::kRelay;
+}
+
+void keep_watching(const std::stop_token& stop, ThermostatStage& thermostat) {
+  constexpr std::chrono::milliseconds kInterval{50};
+  for (; !stop.stop_requested(); std::this_thread::sleep_for(kInterval)) thermostat.watch();
+}
+
+}  // namespace
 
 Pipeline::Pipeline(const Input& input, const PipelineSettings& settings, const Clock& clock,
                    EventSink sink, NoticeSink notify)
-    : settings_(settings),
+    : settings_(checked(settings)),
       sink_(std::move(sink)),
       notify_(std::move(notify)),
-      tracker_(settings.tracker, input, clock,
+      tracker_(settings_.tracker, input, clock,
                [this](const v1::Event& event) { take_from_tracker(event); }) {
-  if (!settings.dose.is_wanted()) return;
-  doser_.emplace(
-      settings.dose, open_pump(settings.dose), clock,
-      [this](const v1::Event& event) { pass_on(event); }, notify_);
-  // A virtual pump answers at once, and its time stands still between frames.
-  if (settings.concurrent && !settings.dose.virtual_pump) doser_thread_.emplace(*doser_);
+  if (settings.heat.is_wanted()) {
+    thermostat_.emplace(settings.heat, clock, sink_, notify_);
+    if (!thermostat_->has_a_relay() &&
+        std::ranges::any_of(settings.dose.programme.value_or(Programme{}), needs_a_relay))
+      throw UserError(
+          "the programme triggers by a relay, and only --thermostat-model arduino has one");
+  }
+  if (settings.dose.is_wanted())
+    doser_.emplace(
+        settings.dose, thermostat(), clock, [this](const v1::Event& event) { pass_on(event); },
+        notify_);
 }
 
 RunSummary Pipeline::run(FrameSource& source, const AfterFrame& after_frame) {
@@ -30,6 +55,11 @@ void Pipeline::begin_run() {
   tracker_.begin_run();
   const std::scoped_lock lock(order_mutex_);
   said_behind_ = false;
+  // A virtual device answers at once, and its time stands still between frames.
+  if (settings_.concurrent && doser_ && !settings_.dose.virtual_pump)
+    doser_thread_.emplace(*doser_);
+  if (settings_.concurrent && thermostat_ && !settings_.heat.virtual_thermostat)
+    thermostat_thread_ = std::jthread(keep_watching, std::ref(*thermostat_));
   if (!settings_.rheometer) return;
   if (settings_.concurrent) {
     rheometer_thread_.emplace(*settings_.rheometer, sink_, notify_);
@@ -38,14 +68,29 @@ void Pipeline::begin_run() {
   }
 }
 
-Measurement Pipeline::measure(Frame& frame) {
+void Pipeline::watch() {
+  if (thermostat_ && !thermostat_thread_.joinable()) thermostat_->watch();
   if (doser_ && !doser_thread_) doser_->watch();
-  return tracker_.measure(frame);
+}
+
+Measurement Pipeline::measure(Frame& frame) {
+  watch();
+  if (doser_ && frame.time_s) frame.surface_age_s = doser_->surface_age_s(*frame.time_s);
+  if (thermostat_) thermostat_->stamp(frame);
+  Measurement result = tracker_.measure(frame);
+  if (thermostat_) thermostat_->offer_picture(frame);
+  return result;
+}
+
+void Pipeline::release_devices() {
+  doser_thread_.reset();
+  if (doser_) doser_->finish();
+  thermostat_thread_ = {};
+  if (thermostat_) thermostat_->finish();
 }
 
 RunSummary Pipeline::end_run(const std::string& fault) {
-  doser_thread_.reset();
-  if (doser_) doser_->finish();
+  release_devices();
   RunSummary summary = tracker_.summary();
   if (!fault.empty()) summary.fault = fault;
   take_from_tracker(summary.end_event());
@@ -55,8 +100,10 @@ RunSummary Pipeline::end_run(const std::string& fault) {
 void Pipeline::take_from_tracker(const v1::Event& event) {
   if (closes_a_burst(event)) return close_burst(event);
   pass_on(event);
+  if (!doser_ || !event.has_sample()) return;
+  doser_->note_arrival(event.sample());
   if (doser_thread_) return doser_thread_->feed(event.sample());
-  if (doser_) doser_->take(event.sample());
+  doser_->take(event.sample());
 }
 
 void Pipeline::close_burst(const v1::Event& cause) {

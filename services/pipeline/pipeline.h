@@ -1,5 +1,5 @@
-// The one place where tracker, rheometer and doser are joined. `analyze`, `serve` and `rehearse`
-// differ only in the source, the clock and the sink that they give it.
+// The one place where tracker, rheometer, doser and thermostat are joined. `analyze`, `serve` and
+// `rehearse` differ only in the source, the clock and the sink that they give it.
 //
 //   Pipeline pipeline(input, {.tracker = settings}, real_clock(), print);
 //   const RunSummary summary = pipeline.run(*open_source(input, settings.source));
@@ -10,6 +10,7 @@
 
 #include "pipeline/doser_thread.h"
 #include "pipeline/rheometer_thread.h"
+#include "thermostat/thermostat_stage.h"
 #include "tracker/tracker_stage.h"
 
 namespace tensio {
@@ -18,32 +19,41 @@ struct PipelineSettings {
   TrackerSettings tracker;
   std::optional<RheometerSettings> rheometer = RheometerSettings{};
   DoseSettings dose;
+  HeatSettings heat;
 
-  // Whether the rheometer, and a real pump's doser, get threads of their own. The sinks are then
-  // called on those too, and have to allow for that.
+  // Whether the rheometer, and the stages of real devices, get threads of their own. The sinks are
+  // then called on those too, and have to allow for that.
   bool concurrent = false;
 };
 
 // One thread gives the frames. The stages say what other threads may ask of them.
 class Pipeline {
  public:
-  // The clock has to outlive it. Throws UserError if the settings do not go together, or the pump
+  // The clock has to outlive it. Throws UserError if the settings do not go together, or a device
   // cannot be opened.
   Pipeline(const Input& input, const PipelineSettings& settings, const Clock& clock, EventSink sink,
            NoticeSink notify = log_notice);
+  Pipeline(const Pipeline&) = delete;
+  Pipeline& operator=(const Pipeline&) = delete;
 
   // A whole run: until the source ends, or `after_frame` gives false.
   using AfterFrame = std::function<bool(const Frame&, const Measurement&)>;
   RunSummary run(FrameSource& source, const AfterFrame& after_frame = {});
 
-  // The same in parts, for a caller that paces or seeks. The end stops the pump for good, and
+  // The same in parts, for a caller that paces or seeks. The end stops pump and heat for good, and
   // publishes an End.
   void begin_run();
   Measurement measure(Frame& frame);
   RunSummary end_run(const std::string& fault = "");
 
+  // Lets the devices that have no thread of their own act. Measuring a frame does so too.
+  void watch();
+  void release_devices();
+
   TrackerStage& tracker() { return tracker_; }
   DoserStage* doser() { return doser_ ? &*doser_ : nullptr; }
+
+  ThermostatStage* thermostat() { return thermostat_ ? &*thermostat_ : nullptr; }
 
  private:
   void take_from_tracker(const v1::Event& event);
@@ -60,8 +70,10 @@ class Pipeline {
   std::optional<RheometerThread> rheometer_thread_;
   bool said_behind_ = false;
 
+  std::optional<ThermostatStage> thermostat_;
   std::optional<DoserStage> doser_;
   std::optional<DoserThread> doser_thread_;
+  std::jthread thermostat_thread_;
 };
 
 }  // namespace tensio

@@ -12,7 +12,7 @@
 
 namespace tensio {
 
-enum Channel { kTensionCurve, kAreaCurve, kVolumeCurve, kAngleCurve, kChannels };
+enum Channel { kTensionCurve, kAreaCurve, kVolumeCurve, kAngleCurve, kTemperatureCurve, kChannels };
 
 class Curves {
  public:

@@ -12,16 +12,17 @@ namespace {
 using Style = Series::Style;
 
 constexpr std::array<const char*, 4> kStyleNames = {"line", "thin", "points", "specks"};
-constexpr std::array<const char*, kChannels> kIds = {"tension", "area", "volume", "angle"};
+constexpr std::array<const char*, kChannels> kIds = {"tension", "area", "volume", "angle",
+                                                     "temperature"};
 constexpr std::array<const char*, kChannels> kTitles = {"Tension", "Area", "Volume",
-                                                        "Contact angle"};
+                                                        "Contact angle", "Temperature"};
 
 // With fewer bins a cycle, a fit would only be a band over the data.
 constexpr double kFewestBinsACycle = 4;
 constexpr int kModelPoints = 60;
 
 std::string unit_of(const RunDigest& run, Channel channel) {
-  return std::array<std::string, kChannels>{"mN/m", run.area_unit, "mm³", "°"}[channel];
+  return std::array<std::string, kChannels>{"mN/m", run.area_unit, "mm³", "°", "°C"}[channel];
 }
 
 std::vector<Vec2> fit_of(const v1::Modulus& modulus, Channel channel) {
@@ -94,7 +95,8 @@ std::vector<Plot> time_plots(const RunDigest& run, std::optional<double> window,
   const double to = any ? run.curves.last() : 0;
   const double from = any ? std::max(run.curves.first(), to - window.value_or(INFINITY)) : 0;
   std::vector<Plot> plots;
-  for (const Channel channel : {kTensionCurve, kAreaCurve, kVolumeCurve, kAngleCurve}) {
+  for (const Channel channel :
+       {kTensionCurve, kAreaCurve, kVolumeCurve, kAngleCurve, kTemperatureCurve}) {
     if (!run.curves.has(channel)) continue;
     Plot& plot = plots.emplace_back(Plot{kIds[channel], kTitles[channel],
                                          run.timed ? "Time, s" : "Picture", unit_of(run, channel)});

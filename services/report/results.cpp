@@ -64,7 +64,8 @@ TextTable summary_table(const RunDigest& run) {
   if (!run.timed) return table;
   table.title = fmt::format("Means from {:.6g} to {:.6g} s", run.means_from, run.curves.last());
   const std::array<std::string, kChannels> names = {"Tension, mN/m", "Area, " + run.area_unit,
-                                                    "Volume, mm³", "Contact angle, °"};
+                                                    "Volume, mm³", "Contact angle, °",
+                                                    "Temperature, °C"};
   for (int channel = 0; channel < kChannels; ++channel) {
     const RunDigest::Mean& mean = run.means[channel];
     if (mean.count == 0) continue;

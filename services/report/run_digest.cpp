@@ -47,7 +47,8 @@ void RunDigest::keep(std::deque<Row>& rows, Row row) {
 
 void RunDigest::add(const v1::Event& event) {
   if (event.has_sample()) return add_sample(event.sample());
-  if (event.has_heartbeat() || event.has_cycle() || event.has_dose()) return;
+  if (event.has_heartbeat() || event.has_cycle() || event.has_dose() || event.has_thermostat())
+    return;
   if (event.modulus().provisional()) {
     running = event.modulus();
     return;
@@ -103,13 +104,18 @@ void RunDigest::add_sample(const v1::Sample& sample) {
     settings.back().first_frame = sample.frame();
 
   const double place = timed ? sample.time_s() : static_cast<double>(sample.frame());
+  // One that was given once for the whole run makes no curve.
+  const bool has_own_temperature =
+      sample.has_temperature_c() && (sample.has_temperature_steady() || settings.empty() ||
+                                     !settings.back().settings.values().contains("temperature_c"));
   const Curves::Values values = {sample.has_tension_mn_per_m() ? sample.tension_mn_per_m() : NAN,
                                  sample.has_area_mm2() ? sample.area_mm2() : NAN,
                                  sample.has_volume_mm3() ? sample.volume_mm3() : NAN,
-                                 sample.has_contact_angle_deg() ? sample.contact_angle_deg() : NAN};
+                                 sample.has_contact_angle_deg() ? sample.contact_angle_deg() : NAN,
+                                 has_own_temperature ? sample.temperature_c() : NAN};
   const Curves::Values uncertainties = {sample.tension_uncertainty_mn_per_m(),
                                         sample.area_uncertainty_mm2(),
-                                        sample.volume_uncertainty_mm3(), 0};
+                                        sample.volume_uncertainty_mm3(), 0, 0};
   curves.add(place, values);
   if (std::exchange(means_are_stale_, false)) {
     means = {};

@@ -8,6 +8,15 @@
 #include "settings/settings_file.h"
 
 namespace tensio {
+namespace {
+
+// The film is not yet what is to be measured.
+bool is_left_out(DoseActivity activity) {
+  return activity == DoseActivity::kSettling || activity == DoseActivity::kShedding ||
+         activity == DoseActivity::kGrowing;
+}
+
+}  // namespace
 
 Options rheometer_options(RheometerSettings& settings) {
   return {
@@ -58,7 +67,7 @@ Rheometer::Listeners RheometerStage::listeners(bool running_estimates) {
 
 void RheometerStage::add(const Reading& reading, std::string_view source) {
   if (source_.empty()) source_ = source;
-  if (dose_activity_ != DoseActivity::kSettling) rheometer_.add(reading);
+  if (!is_left_out(dose_activity_)) rheometer_.add(reading);
 }
 
 void RheometerStage::handle(const v1::Event& event) {
@@ -76,9 +85,7 @@ void RheometerStage::handle(const v1::Event& event) {
       facts.flow = parse_calibration(settings.calibration(), "the tracker's calibration").flow;
   }
   if (event.has_dose()) follow_doser(dose_activity_named(event.dose().state()));
-  if (!event.has_sample() || !event.sample().has_time_s() ||
-      dose_activity_ == DoseActivity::kSettling)
-    return;
+  if (!event.has_sample() || !event.sample().has_time_s() || is_left_out(dose_activity_)) return;
   const v1::Sample& sample = event.sample();
   if (sample.has_base_diameter_mm()) rheometer_.facts().holder_mm = sample.base_diameter_mm();
   if (sample.has_tension_mn_per_m() && sample.has_area_mm2()) {
@@ -93,7 +100,7 @@ void RheometerStage::handle(const v1::Event& event) {
 // The doser knows where its sines start and end, which the area alone shows only roughly.
 void RheometerStage::follow_doser(DoseActivity activity) {
   if (activity != dose_activity_ &&
-      (dose_activity_ == DoseActivity::kOscillating || activity == DoseActivity::kSettling))
+      (dose_activity_ == DoseActivity::kOscillating || is_left_out(activity)))
     rheometer_.finish();
   dose_activity_ = activity;
 }

@@ -9,6 +9,8 @@ namespace tensio {
 void ThermalStage::handle(const v1::Event& event) {
   const v1::Sample& sample = event.sample();
   if (!sample.has_temperature_c() || !sample.has_volume_mm3()) return;
+  // On its way to a temperature the drop lags behind the sensor.
+  if (sample.has_temperature_steady() && !sample.temperature_steady()) return;
   ThermalReading reading{sample.temperature_c(), sample.volume_mm3()};
   if (sample.has_tension_mn_per_m()) {
     reading.tension_mn_per_m = sample.tension_mn_per_m();
@@ -29,6 +31,8 @@ void ThermalStage::finish(const EventSink& sink) {
     out.set_tension_slope_mn_per_m_k(trend->tension_slope_mn_per_m_k->value);
     if (const double sd = trend->tension_slope_mn_per_m_k->sd; sd > 0)
       out.set_tension_slope_sd_mn_per_m_k(sd);
+    if (const double whole = trend->tension_slope_uncertainty_mn_per_m_k; whole > 0)
+      out.set_tension_slope_uncertainty_mn_per_m_k(whole);
   }
   out.set_volume_mm3(trend->volume_mm3.value);
   out.set_expansion_per_k(trend->expansion_per_k.value);

@@ -55,7 +55,7 @@ class FramePlayer : public Player {
     stage_.thermometer().report(celsius, valid_s);
   }
 
-  DoserStage* doser() override { return pipeline_.doser(); }
+  Pipeline* pipeline() override { return &pipeline_; }
 
  private:
   void play_frames(Playback& playback) {

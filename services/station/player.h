@@ -29,8 +29,8 @@ class Player {
   virtual v1::Settings change_settings(const v1::Settings& changes) = 0;
   virtual void report_temperature(double celsius, double valid_s) = 0;
 
-  // Null without a pump.
-  virtual DoserStage* doser() { return nullptr; }
+  // Null in a replay of numbers. Any thread may use its devices.
+  virtual Pipeline* pipeline() { return nullptr; }
 };
 
 // Both open a file at once, so that its faults show. They throw UserError. `preview` may be null.

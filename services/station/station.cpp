@@ -37,6 +37,8 @@ StationSettings checked(StationSettings settings, const Input& input) {
         "{} is a recording, which no pump can move; 'tensio rehearse' tries a programme",
         input.name));
   }
+  if (settings.heat.is_wanted() && input.is_file())
+    throw UserError(fmt::format("{} is a recording, which no thermostat can warm", input.name));
   if (settings.record_frames && !settings.record) throw UserError("--record-frames needs --record");
   if (settings.record_frames && settings.stage == Stage::kReplay)
     throw UserError("a replay of numbers has no frames to record");
@@ -47,7 +49,10 @@ StationSettings checked(StationSettings settings, const Input& input) {
 }
 
 PipelineSettings pipeline_of(const StationSettings& settings) {
-  PipelineSettings pipeline{.tracker = settings.tracker, .dose = settings.dose, .concurrent = true};
+  PipelineSettings pipeline{.tracker = settings.tracker,
+                            .dose = settings.dose,
+                            .heat = settings.heat,
+                            .concurrent = true};
   if (settings.stage != Stage::kServe) pipeline.rheometer.reset();
   return pipeline;
 }
@@ -71,6 +76,7 @@ Options station_options(StationSettings& settings) {
     options.push_back({"record-frames", "", "Keep the frames in that file too, lossless",
                        switch_into(settings.record_frames)});
     append(options, dose_options(settings.dose));
+    append(options, thermostat_options(settings.heat));
   }
   return options;
 }
@@ -105,11 +111,19 @@ RunSummary Station::play_run() {
       broadcaster_.start_recording(run_file_path(*record), settings_.record_frames);
   } catch (const std::exception& error) {
     RunSummary summary{.fault = error.what()};
-    if (DoserStage* doser = player_->doser()) doser->finish();
+    if (Pipeline* pipeline = player_->pipeline()) pipeline->release_devices();
     broadcaster_.publish(summary.end_event());
     return summary;
   }
   return player_->play(playback_);
+}
+
+DoserStage* Station::doser() {
+  return player_->pipeline() != nullptr ? player_->pipeline()->doser() : nullptr;
+}
+
+ThermostatStage* Station::thermostat() {
+  return player_->pipeline() != nullptr ? player_->pipeline()->thermostat() : nullptr;
 }
 
 RunState Station::state() const {
@@ -121,7 +135,8 @@ void Station::describe(v1::Status& status) {
   status.set_stage(kStageNames[static_cast<int>(settings_.stage)]);
   player_->describe(status);
   broadcaster_.describe(status);
-  if (const DoserStage* doser = player_->doser()) doser->describe(status);
+  if (doser() != nullptr) doser()->describe(status);
+  if (thermostat() != nullptr) thermostat()->describe(status);
   if (player_->can_seek()) status.set_speed(playback_.speed());
   const RunState now = state();
   status.set_state(name_of(now));
@@ -144,8 +159,15 @@ void Station::carry_out(const v1::Request& request, v1::Reply& reply) {
   } else if (request.has_mark()) {
     broadcaster_.mark(request.mark().text());
   } else if (request.has_dose() || request.has_stop_pump() || request.has_start_program()) {
-    if (player_->doser() == nullptr) throw UserError("the service was started without --pump");
-    player_->doser()->carry_out(request);
+    if (doser() == nullptr) throw UserError("the service was started without --pump");
+    doser()->carry_out(request);
+  } else if (request.has_heat() || request.has_stop_heating()) {
+    if (thermostat() == nullptr) throw UserError("the service was started without --thermostat");
+
+    if (request.has_heat() && doser() != nullptr &&
+        doser()->state().activity == DoseActivity::kTempering)
+      throw UserError("the programme is going to a temperature of its own; stop it first");
+    thermostat()->carry_out(request);
   } else {
     steer(request);
   }

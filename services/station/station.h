@@ -21,6 +21,7 @@ struct StationSettings {
 
   Preview* preview = nullptr;  // it has to outlive the station
   DoseSettings dose;
+  HeatSettings heat;
 };
 
 // They write into `settings`, which has to outlive them.
@@ -44,6 +45,8 @@ class Station : private Responder {
   void carry_out(const v1::Request& request, v1::Reply& reply) override;
   v1::Settings change_settings(const v1::Request::ChangeSettings& request);
   void start_recording(const v1::Request::StartRecording& request);
+  DoserStage* doser();
+  ThermostatStage* thermostat();
   void steer(const v1::Request& request);
 
   StationSettings settings_;

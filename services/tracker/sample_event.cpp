@@ -74,6 +74,8 @@ void fill_sample(const Frame& frame, const Measurement& measurement, v1::Sample&
   if (frame.time_s) sample.set_time_s(*frame.time_s);
   if (frame.arrival_unix_s) sample.set_arrival_unix_s(*frame.arrival_unix_s);
   if (frame.lost_before > 0) sample.set_frames_lost(frame.lost_before);
+  if (frame.surface_age_s) sample.set_surface_age_s(*frame.surface_age_s);
+  if (frame.temperature_is_steady) sample.set_temperature_steady(*frame.temperature_is_steady);
   sample.mutable_source()->assign(frame.source);
   for (const NumberField& field : kNumberFields) {
     const std::optional<double>& value = measurement.*field.value;

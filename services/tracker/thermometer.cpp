@@ -19,6 +19,7 @@ Thermometer::Thermometer(ThermometerSettings settings, const Input& input, const
 }
 
 void Thermometer::report(double celsius, double valid_s) {
+  if (settings_.from_thermostat) throw UserError("the temperatures come from the thermostat");
   if (settings_.covers_every_frame())
     throw UserError("the temperatures come from a table or the files' names");
   if (!(celsius >= kColdestC && celsius <= kHottestC && valid_s > 0))

@@ -11,8 +11,9 @@ namespace tensio {
 struct ThermometerSettings {
   bool from_names = false;
   std::optional<TemperatureTable> table;
+  bool from_thermostat = false;  // whose stage gives it to the frames
 
-  [[nodiscard]] bool covers_every_frame() const { return from_names || table; }
+  [[nodiscard]] bool covers_every_frame() const { return from_names || table || from_thermostat; }
 };
 
 class Thermometer {

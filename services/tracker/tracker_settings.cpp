@@ -227,6 +227,15 @@ std::optional<double> delta_rho_at(const TrackerSettings& settings, std::optiona
   }
 }
 
+std::optional<double> ambient_density_at(const TrackerSettings& settings,
+                                         std::optional<double> celsius) {
+  try {
+    return settings.ambient_density ? density_of(*settings.ambient_density, celsius) : 0;
+  } catch (const UserError&) {
+    return std::nullopt;
+  }
+}
+
 MeasureSettings resolve(const TrackerSettings& settings) {
   MeasureSettings measure = settings.measure;
   if (const std::optional<Calibration>& calibration = measure.calibration) {
@@ -243,11 +252,14 @@ MeasureSettings resolve(const TrackerSettings& settings) {
       settings.drop_density.has_value() != settings.ambient_density.has_value()) {
     throw UserError("--drop-density and --ambient-density go together; give both, or --delta-rho");
   }
+  if (!settings.temperature_c &&
+      (settings.thermometer.covers_every_frame() || settings.frames_have_temperatures)) {
+    measure.ambient_kg_per_m3 = ambient_density_at(settings, std::nullopt);
+    return measure;
+  }
   if (measure.mass_mg && settings.ambient_density)
     measure.ambient_kg_per_m3 = density_of(*settings.ambient_density, settings.temperature_c);
-  if (settings.drop_density &&
-      (settings.temperature_c ||
-       !(settings.thermometer.covers_every_frame() || settings.frames_have_temperatures))) {
+  if (settings.drop_density) {
     const double drop = density_of(*settings.drop_density, settings.temperature_c);
     const double ambient = density_of(*settings.ambient_density, settings.temperature_c);
     measure.delta_rho_kg_per_m3 = std::abs(drop - ambient);

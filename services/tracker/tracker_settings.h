@@ -46,6 +46,8 @@ std::unique_ptr<OverlayFolder> open_overlays(const TrackerSettings& settings,
 
 // At this temperature. Nothing if they are not given, or not known there.
 std::optional<double> delta_rho_at(const TrackerSettings& settings, std::optional<double> celsius);
+std::optional<double> ambient_density_at(const TrackerSettings& settings,
+                                         std::optional<double> celsius);
 
 // With the densities worked out. Throws UserError.
 MeasureSettings resolve(const TrackerSettings& settings);

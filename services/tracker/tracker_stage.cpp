@@ -85,7 +85,8 @@ Measurement TrackerStage::measure_picture(const Frame& frame) {
   const std::optional<double> celsius =
       frame.temperature_c || lacks_temperature ? frame.temperature_c : settings_.temperature_c;
   if (frame.temperature_c || lacks_temperature || !frame.settings.empty())
-    runner_->set_delta_rho(delta_rho_at(settings_, celsius));
+    runner_->set_densities(delta_rho_at(settings_, celsius),
+                           ambient_density_at(settings_, celsius));
   Measurement result = runner_->measure(frame.image, frame.time_s);
   result.temperature_c = celsius;
   result.warnings.add(Warning::kNoTemperature, lacks_temperature);

@@ -16,7 +16,42 @@ v1::Reply refusal(const std::exception& error) {
   return reply;
 }
 
+bool would_undo(const v1::Request& request, const v1::Request& stop) {
+  return (stop.has_stop_pump() && (request.has_dose() || request.has_start_program())) ||
+         (stop.has_stop_heating() && (request.has_heat() || request.has_start_program()));
+}
+
 }  // namespace
+
+ControlSocket::Lane& ControlSocket::lane_for(const v1::Request& request) {
+  return lanes_[request.has_stop_pump() ? 1 : request.has_stop_heating() ? 2 : 0];
+}
+
+void ControlSocket::begin_first(Lane& lane) {
+  const v1::Request& request = lane.waiting.front().request;
+  const bool is_cancelled = lane.waiting.front().is_cancelled;
+  // A start and a stop must not race each other.
+  for (const Lane& other : lanes_) {
+    if (!other.first_reply.valid()) continue;
+    const v1::Request& running = other.waiting.front().request;
+    if (would_undo(running, request) || would_undo(request, running)) return;
+  }
+  lane.first_reply = std::async(std::launch::async, [this, request, is_cancelled] {
+    try {
+      if (is_cancelled) throw UserError("a stop came while this request was waiting");
+      v1::Reply reply;
+      carry_out_(request, reply);
+      return reply;
+    } catch (const std::exception& error) {
+      return refusal(error);
+    }
+  });
+}
+
+void ControlSocket::cancel_what_would_undo(const v1::Request& stop) {
+  for (Command& command : lanes_[0].waiting)
+    command.is_cancelled |= would_undo(command.request, stop);
+}
 
 void ControlSocket::work(double timeout_s) {
   constexpr std::chrono::milliseconds kGlance{1};
@@ -24,21 +59,15 @@ void ControlSocket::work(double timeout_s) {
   Route parts;
   const bool came = receive_now(socket_, parts);
   if (came) take(std::move(parts));
-  if (!is_busy()) return;
-  if (!first_reply_.valid()) {
-    first_reply_ = std::async(std::launch::async, [this, request = waiting_.front().request] {
-      try {
-        v1::Reply reply;
-        carry_out_(request, reply);
-        return reply;
-      } catch (const std::exception& error) {
-        return refusal(error);
-      }
-    });
+  // Stops first.
+  for (auto lane = lanes_.rbegin(); lane != lanes_.rend(); ++lane) {
+    if (!lane->waiting.empty() && !lane->first_reply.valid()) begin_first(*lane);
+    if (!lane->first_reply.valid() ||
+        lane->first_reply.wait_for(came ? 0 * kGlance : kGlance) != std::future_status::ready)
+      continue;
+    send(lane->waiting.front().route, lane->first_reply.get());
+    lane->waiting.pop_front();
   }
-  if (first_reply_.wait_for(came ? 0 * kGlance : kGlance) != std::future_status::ready) return;
-  send(waiting_.front().route, first_reply_.get());
-  waiting_.pop_front();
 }
 
 // The last part is the request, and those before it are the way back.
@@ -50,12 +79,16 @@ void ControlSocket::take(Route parts) {
     request = parse_request(last.to_string_view());
     if (!request.has_history() && !request.has_status() && !is_from_trusted_peer(last))
       throw UserError("control from another host needs a key: give both sides the same --key");
-    if (!request.has_history() && waiting_.size() == kMostWaitingCommands)
+    if (!request.has_history() && lane_for(request).waiting.size() == kMostWaitingCommands)
       throw UserError("too many requests are waiting; ask again later");
   } catch (const UserError& error) {
     return send(parts, refusal(error));
   }
-  if (!request.has_history()) return waiting_.push_back({std::move(parts), std::move(request)});
+  if (request.has_stop_pump() || request.has_stop_heating()) cancel_what_would_undo(request);
+  if (!request.has_history()) {
+    Lane& lane = lane_for(request);
+    return lane.waiting.push_back({std::move(parts), std::move(request)});
+  }
   v1::Reply reply;
   history_.read(request.history(), reply);
   last_history_s_ = steady_now_s();

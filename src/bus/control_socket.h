@@ -1,7 +1,10 @@
 // Answers every request, bad ones too. History is served at once. Commands are carried out in turn
-// on another thread, so that a slow one holds up neither that nor the heartbeats.
+// on another thread, so that a slow one holds up neither that nor the heartbeats. A stop
+// has a lane of its own: it passes the others, and cancels those that would start what it stops.
 #pragma once
 
+#include <algorithm>
+#include <array>
 #include <deque>
 #include <functional>
 #include <future>
@@ -14,7 +17,7 @@ namespace tensio {
 // One thread at a time.
 class ControlSocket {
  public:
-  // It throws to refuse.
+  // It throws to refuse. A stop may call it while another command is being carried out.
   using Handler = std::function<void(const v1::Request&, v1::Reply&)>;
   using Describer = std::function<void(v1::Status&)>;
 
@@ -27,7 +30,9 @@ class ControlSocket {
   // Does what there is to do, after waiting up to `timeout_s` for something.
   void work(double timeout_s);
 
-  [[nodiscard]] bool is_busy() const { return !waiting_.empty(); }
+  [[nodiscard]] bool is_busy() const {
+    return std::ranges::any_of(lanes_, [](const Lane& lane) { return !lane.waiting.empty(); });
+  }
   [[nodiscard]] double last_history_s() const { return last_history_s_; }
 
  private:
@@ -36,8 +41,17 @@ class ControlSocket {
   struct Command {
     Route route;
     v1::Request request;
+    bool is_cancelled = false;
   };
 
+  struct Lane {
+    std::deque<Command> waiting;
+    std::future<v1::Reply> first_reply;
+  };
+
+  Lane& lane_for(const v1::Request& request);
+  void begin_first(Lane& lane);
+  void cancel_what_would_undo(const v1::Request& stop);
   void take(Route parts);
   void send(const Route& route, v1::Reply reply);
 
@@ -45,8 +59,7 @@ class ControlSocket {
   const History& history_;
   Handler carry_out_;
   Describer describe_;
-  std::deque<Command> waiting_;
-  std::future<v1::Reply> first_reply_;
+  std::array<Lane, 3> lanes_;  // the usual one, and those for stopping the pump and the heat
   double last_history_s_ = 0;
 };
 

@@ -1,4 +1,4 @@
-// The densities, needle sizes and viscosities that every command accepts.
+// The densities, needle sizes, temperatures and viscosities that every command accepts.
 #pragma once
 
 #include <optional>
@@ -12,6 +12,9 @@ inline constexpr double kMostDensityKgPerM3 = 25000;
 
 inline constexpr double kLeastNeedleMm = 0.005;
 inline constexpr double kMostNeedleMm = 50;
+
+inline constexpr double kColdestC = -273.15;
+inline constexpr double kHottestC = 4000;
 
 inline Option viscosity_option(std::optional<double>& viscosity_mpa_s) {
   return {"viscosity", "MPA_S", "Difference between the two phases' viscosities, to warn of drag",

@@ -1,10 +1,12 @@
 // Decides the pump's rate from each reading of the drop, within the limits that keep drop and
-// syringe safe. It knows no clock but the readings', so a rehearsal can run it at any speed.
+// syringe safe. It has no clock of its own, so a rehearsal can run it at any speed, and it takes
+// the travel from the pump.
 //
 //   Doser doser(limits, notify);
 //   doser.start(programme);
 //   for (const DropReading& reading : readings) {
-//     if (doser.update(reading)) pump.set_rate(doser.state().rate_ul_per_s);
+//     if (doser.update(reading, {now_s, pump.travel_ul(), pump.coast_s()}))
+//       pump.set_rate(doser.state().rate_ul_per_s);
 //   }
 #pragma once
 
@@ -37,48 +39,77 @@ struct DoseState {
 // One thread at a time.
 class Doser {
  public:
-  Doser(const DoseLimits& limits, NoticeSink notify)
-      : limits_(limits), notify_(std::move(notify)) {}
+  // `heat` may be null if no programme uses it.
+  Doser(const DoseLimits& limits, NoticeSink notify, Heat* heat = nullptr)
+      : limits_(limits), notify_(std::move(notify)), heat_(heat) {}
   Doser(const Doser&) = delete;
   Doser& operator=(const Doser&) = delete;
 
-  // These throw UserError while it is busy, or for a volume beyond the limit.
+  // These throw UserError while it is busy, or for a volume that is beyond the limit or the guard.
   void start(const Programme& programme);
   void dose(double volume_ul);
+
+  // Before those, before `stop`, and between readings. It may lower the rate.
+  void follow_pump(const PumpPosition& pump);
 
   // The rate is 0 from now on, until it is started again. No cause means that it was asked to.
   void stop(const std::optional<Diagnostic>& cause = std::nullopt);
 
   // True if the state is new. That is at most some 25 times a second, unless it has to stop.
-  bool update(const DropReading& reading);
+  bool update(const DropReading& reading, const PumpPosition& pump);
+
+  // In place of readings, for a step that does not use the pump.
+  void pass_time(const PumpPosition& pump);
 
   [[nodiscard]] const DoseState& state() const { return state_; }
   [[nodiscard]] bool is_busy() const { return runner_ || dose_to_ul_; }
+  [[nodiscard]] bool uses_the_pump() const {
+    return dose_to_ul_ || (runner_ && runner_->step().uses_the_pump());
+  }
   [[nodiscard]] double tick_s() const { return tick_s_; }
 
+  // When the drop's surface was new, if that is known.
+  [[nodiscard]] std::optional<double> born_s() const { return born_s_; }
+
  private:
+  void decide(const DropReading& reading);
   double rate_for(const DropReading& reading);
+  double dose_rate();
   double programme_rate(const DropReading& reading);
   void check_drop(const DropReading& reading, double rate_ul_per_s) const;
   void check_programme(const DropReading& reading) const;
   void begin();
   [[nodiscard]] bool relies_on_the_drop() const;
+  [[nodiscard]] bool has_no_guard() const;
   void watch_drop(const DropReading& reading);
+  void watch_surface(const DropReading& reading);
+  [[nodiscard]] bool jumped(const DropReading& from, const DropReading& to) const;
+  [[nodiscard]] double room_ul(double rate_ul_per_s) const;
+  [[nodiscard]] double within_room(double rate_ul_per_s) const;
+  void check_room(double rate_ul_per_s);
   void set_rate(double rate_ul_per_s);
 
   DoseLimits limits_;
   NoticeSink notify_;
+  Heat* heat_;
+  PumpPosition pump_;
   Servo servo_;
-  Programme programme_;
+
   std::optional<StepRunner> runner_;
   std::optional<double> dose_to_ul_;
+  int dose_sign_ = 1;
   DoseState state_;
 
   std::optional<double> time_s_;  // of the last tick
   double tick_s_ = 0.05;
   std::optional<DropReading> last_drop_;
   int sightings_ = 0;
+  int unguarded_sightings_ = 0;  // in a row
   bool checked_ = false;
+  bool said_near_the_limit_ = false;
+
+  std::optional<double> born_s_;
+  DropReading aged_drop_;  // the last that was the same drop
 };
 
 }  // namespace tensio

@@ -1,4 +1,5 @@
-// What the doser is to do, step by step. A sweep has become its sines by now.
+// What the rig is to do, step by step. Sweeps and repeats have been written out by now, and a fresh
+// drop has become two steps: shedding, and growing.
 #pragma once
 
 #include <array>
@@ -7,16 +8,30 @@
 #include <string_view>
 #include <vector>
 
+#include "control/heat.h"
+
 namespace tensio {
 
-enum class Held { kArea, kVolume, kTension };
-inline constexpr std::array<std::string_view, 3> kHeldNames = {"area", "volume", "tension"};
+enum class Held { kArea, kVolume, kTension, kNothing };
+inline constexpr std::array<std::string_view, 4> kHeldNames = {"area", "volume", "tension",
+                                                               "nothing"};
 
 struct DoseStep {
-  enum class Kind { kHold, kSine, kStep, kRamp, kGrow, kEquilibrium };
+  enum class Kind {
+    kHold,
+    kSine,
+    kStep,
+    kRamp,
+    kGrow,
+    kEquilibrium,
+    kShed,
+    kCompression,
+    kTemperature,
+    kHeatOff
+  };
   Kind kind = Kind::kHold;
 
-  double seconds = 0;  // for growing nothing, and for equilibrium the longest wait
+  double seconds = 0;  // for shedding and growing nothing, and for a wait the longest
 
   Held held = Held::kArea;
   std::optional<double> target;  // in mm², mm³ or mN/m; by default what it is
@@ -34,10 +49,34 @@ struct DoseStep {
   double drift_mn_per_m_per_min = 0.1;
   double window_s = 60;
 
+  int drops = 0;
+  double most_ul = 0;  // in which they have to fall
+
+  double celsius = 0;
+  Steadiness steadiness;
+  int pictures = 0;
+  double picture_s = 1;  // from one to the next
+  Trigger trigger = Trigger::kSoftware;
+
+  std::string round;  // "round 2 of 3", in a repeat
+
+  [[nodiscard]] bool uses_the_pump() const { return held != Held::kNothing; }
+  [[nodiscard]] bool uses_the_thermostat() const {
+    return kind == Kind::kTemperature || kind == Kind::kHeatOff;
+  }
+  [[nodiscard]] bool needs_a_drop() const {
+    return uses_the_pump() && kind != Kind::kGrow && kind != Kind::kShed;
+  }
+
   // "sine of 5 % at 0.1 Hz"
   [[nodiscard]] std::string describe() const;
 };
 
 using Programme = std::vector<DoseStep>;
+
+// Thrown when a programme or a dose has to stop.
+struct DoseFault {
+  Diagnostic cause;
+};
 
 }  // namespace tensio

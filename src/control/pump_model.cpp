@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include <Eigen/Cholesky>
 
@@ -49,6 +50,16 @@ double lowest_between(double from, double to, const Cost& cost) {
 void PumpModel::command(double time_s, double rate_ul_per_s) {
   moves_.push_back({time_s, rate_ul_per_s, motor_ul(time_s), plunger_ul(time_s)});
   if (moves_.size() > kMostMoves) moves_.pop_front();
+}
+
+void PumpModel::place(double time_s, double place_ul) {
+  constexpr double kSamePlaceUl = 1e-6;
+  if (std::abs(place_ul - motor_ul(time_s)) < kSamePlaceUl) return;
+  if (moves_.empty()) return moves_.push_back({time_s, 0, place_ul, place_ul});
+  Move& last = moves_.back();
+  if (time_s <= last.time_s) return;
+  command(time_s,
+          std::exchange(last.rate_ul_per_s, (place_ul - last.motor_ul) / (time_s - last.time_s)));
 }
 
 void PumpModel::observe(double time_s, double volume_mm3) {

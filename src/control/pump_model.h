@@ -16,6 +16,8 @@ class PumpModel {
  public:
   // The motor runs at this rate from `time_s` on. Times rise.
   void command(double time_s, double rate_ul_per_s);
+  // It turns out to be here, as when a reversal took its time.
+  void place(double time_s, double place_ul);
   void observe(double time_s, double volume_mm3);
 
   // For any time since the oldest that is kept.

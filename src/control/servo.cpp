@@ -22,6 +22,9 @@ constexpr double kTensionSlowness = 6;
 // Noise must not send the motor back and forth through its backlash.
 constexpr double kReversalShare = 4e-4;  // of the volume
 
+// Where the reference goes on the same way, a drop that is ahead of it only has to wait.
+constexpr double kShareAgainstTheReference = 0.03;
+
 // Slack is taken up over a few ticks, so that a late one does not overshoot.
 constexpr double kSlackShare = 0.8;
 
@@ -91,15 +94,20 @@ void Servo::learn(const DropReading& reading, double period_s) {
 
 double Servo::rate_for(double wanted, int heading, double tick_s) {
   const PumpTraits& traits = pump.traits();
-  const double ahead_s = tick_s + traits.delay_s;
+  const double ahead_s = tick_s + lead_s();
+  const double now_s = last_.time_s + latency_s;
   const double volume_mm3 = std::exp(shape_.after(ahead_s) + wanted / exponent());
-  const double plunger_ul = pump.plunger_ul(last_.time_s);
+  const double plunger_ul = pump.plunger_ul(now_s);
   const double move_ul = (volume_mm3 - offset_ul_.after(ahead_s)) / traits.gain - plunger_ul;
-  if (move_ul * direction_ < 0 &&
-      (heading == -direction_ || std::abs(move_ul) > kReversalShare * volume_mm3))
-    direction_ = -direction_;
+  const double least_share = heading == 0            ? kReversalShare
+                             : heading == direction_ ? kShareAgainstTheReference
+                                                     : 0;
+  if (move_ul * direction_ < -least_share * volume_mm3) direction_ = -direction_;
+  // Rounding must not give it the other sign, which would turn the motor round.
   const double slack_ul =
-      plunger_ul - (direction_ < 0 ? traits.backlash_ul : 0) - pump.motor_ul(last_.time_s);
+      direction_ * std::max(direction_ * (plunger_ul - (direction_ < 0 ? traits.backlash_ul : 0) -
+                                          pump.motor_ul(now_s)),
+                            0.0);
   return (kSlackShare * slack_ul + (move_ul * direction_ > 0 ? move_ul : 0)) / tick_s;
 }
 

@@ -17,6 +17,7 @@ struct DropReading {
   std::optional<double> tension_mn_per_m;
   std::optional<double> worthington;
   std::optional<double> falling_volume_mm3;  // of a hanging drop
+  std::optional<bool> hangs;  // nothing if no drop is seen; one may be seen and have no volume
 
   [[nodiscard]] std::optional<double> value_of(Held held) const {
     return held == Held::kArea ? area_mm2 : held == Held::kVolume ? volume_mm3 : tension_mn_per_m;
@@ -35,13 +36,17 @@ class Servo {
   // after that. `heading` is the sign of the reference's slope there.
   double rate_for(double wanted, int heading, double tick_s);
 
-  [[nodiscard]] double lead_s() const { return pump.traits().delay_s; }
+  // From the time of a reading until the drop shows the command that answers it.
+  [[nodiscard]] double lead_s() const { return latency_s + pump.traits().delay_s; }
 
   // d ln(area) / d ln(volume)
   [[nodiscard]] double area_exponent() const { return area_exponent_; }
 
   // Every rate that is given to the pump has to be noted here, whoever chose it.
   PumpModel pump;
+
+  // How old the present reading is.
+  double latency_s = 0;
 
  private:
   // A level that follows its readings, with a slope that follows much more slowly.

@@ -34,6 +34,12 @@ constexpr double kMostAreaRatio = 2;  // in holding a tension
 constexpr double kGrowthApproachS = 1.5;
 constexpr double kGrowthAim = 1.02;
 
+// A drop that was grown from less than this share of its volume counts as new.
+constexpr double kNewDropShare = 0.2;
+
+// From 0 to 1 and back, in each turn.
+double triangle(double turns) { return 2 * std::abs(turns - std::round(turns)); }
+
 }  // namespace
 
 double StepRunner::reference_at(double time_s) const {
@@ -43,6 +49,9 @@ double StepRunner::reference_at(double time_s) const {
     case Kind::kSine:
       return level_ + std::log1p(amplitude_ * std::sin(2 * kPi * now.frequency_hz *
                                                        std::min(elapsed_s, now.seconds)));
+    case Kind::kCompression:
+      return level_ + std::log1p(std::copysign(2 * amplitude_, now.change) *
+                                 triangle(now.frequency_hz * std::min(elapsed_s, now.seconds)));
     case Kind::kStep:
       return level_ + (elapsed_s > 0 ? std::log1p(now.change) : 0);
     case Kind::kRamp:
@@ -61,41 +70,79 @@ void StepRunner::begin_step(const DropReading& reading, double start_s) {
   corrections_ = {};
   tensions_.clear();
   on_target_motor_ul_ = servo_.pump.motor_ul(reading.time_s);
-  if (now.kind == Kind::kGrow) return held_.reset();
+  const bool has_shed = index_ > 0 && programme_[index_ - 1].kind == Kind::kShed;
+  old_volume_mm3_ = has_shed ? 0 : reading.volume_mm3.value_or(0);
+  if (now.kind == Kind::kTemperature) tempering_.emplace(now, *heat_, reading.time_s);
+  if (now.kind == Kind::kHeatOff) heat_->switch_off();
+  if (now.uses_the_thermostat()) is_heating_ = now.kind == Kind::kTemperature;
+  rested_ = !now.uses_the_pump();
+  if (!now.needs_a_drop()) return held_.reset();
   first_area_mm2_ = *reading.area_mm2;
   if (held_ != now.held) {
     held_ = now.held;
     level_ = std::log(*reading.value_of(now.held));
     servo_.take_hold(now.held, reading);
   }
-  if (now.kind != Kind::kSine) return;
-  const double rate_per_share = 2 * kPi * now.frequency_hz * *reading.volume_mm3 /
+  if (now.frequency_hz > 0) cut_amplitude(reading);
+}
+
+void StepRunner::cut_amplitude(const DropReading& reading) {
+  const DoseStep& now = step();
+  const bool is_sine = now.kind == Kind::kSine;
+  const double wanted = is_sine ? now.amplitude : std::abs(now.change) / 2;
+  const double rate_per_share = (is_sine ? 2 * kPi : 4) * now.frequency_hz * *reading.volume_mm3 /
                                 servo_.area_exponent() / servo_.pump.traits().gain;
-  amplitude_ = std::min(now.amplitude, kUsableRateShare * most_rate_ul_per_s_ / rate_per_share);
-  if (amplitude_ < now.amplitude) {
-    notify_({Notice::kAmplitudeCut, now.frequency_hz, 100 * amplitude_, 100 * now.amplitude});
+  amplitude_ = std::min(wanted, kUsableRateShare * most_rate_ul_per_s_ / rate_per_share);
+  const double percent = is_sine ? 100 : 200;
+  if (amplitude_ < wanted) {
+    notify_({Notice::kAmplitudeCut, now.frequency_hz, std::string(is_sine ? "sine" : "change"),
+             percent * amplitude_, percent * wanted});
   }
 }
 
 void StepRunner::end_step() {
   ++index_;
   start_s_.reset();
+  shedding_.reset();
+  tempering_.reset();
 }
 
-double StepRunner::rate_for(const DropReading& reading, double tick_s) {
-  if (step().kind != Kind::kGrow && !reading.value_of(step().held))
-    throw DoseFault{{StopCause::kNoTension}};
-  if (!start_s_) begin_step(reading, reading.time_s + servo_.lead_s());
-  if (step().kind == Kind::kGrow) return grow(reading);
+void StepRunner::check_heat() const {
+  if (!is_heating_) return;
+  const HeatState heat = heat_->state();
+  if (!heat.target_c)
+    throw DoseFault{{StopCause::kHeatWentOff, heat.fault ? heat.fault->text() : "it was asked to"}};
+}
 
+bool StepRunner::has_waited_enough(const DropReading& reading) {
+  if (tempering_) return tempering_->is_over(reading.time_s);
+  return step().kind == Kind::kEquilibrium && is_in_equilibrium(reading);
+}
+
+double StepRunner::rate_for(const DropReading& reading, const PumpPosition& pump, double tick_s) {
   const double ahead_s = reading.time_s + servo_.lead_s();
-  const bool settled = step().kind == Kind::kEquilibrium && is_in_equilibrium(reading);
-  if (!settled && ahead_s + tick_s / 2 < *start_s_ + step().seconds) return follow(reading, tick_s);
-  if (!settled && step().kind == Kind::kEquilibrium)
-    notify_({Notice::kNoEquilibrium, step().seconds});
-  level_ = reference_at(settled ? ahead_s : *start_s_ + step().seconds);
-  end_step();
-  return is_done() ? 0 : rate_for(reading, tick_s);
+  for (; !is_done() && (reading.volume_mm3 || !needs_a_drop()); end_step()) {
+    const DoseStep& now = step();
+    if (now.needs_a_drop() && !reading.value_of(now.held)) throw DoseFault{{StopCause::kNoTension}};
+    if (!start_s_) {
+      // The step before may have had no frames, and without them the pump does not start.
+      if (now.uses_the_pump() && std::exchange(rested_, false)) return 0;
+      begin_step(reading, ahead_s);
+    }
+    if (now.kind == Kind::kGrow) return grow(reading);
+    if (now.kind == Kind::kShed) {
+      if (!shedding_) shedding_.emplace(now, pump.travel_ul);
+      const std::optional<double> rate = shedding_->rate_for(reading, pump.travel_ul, pump.coast_s);
+      if (rate) return *rate;
+      continue;
+    }
+    const bool settled = has_waited_enough(reading);
+    if (!settled && (tempering_ || ahead_s + tick_s / 2 < *start_s_ + now.seconds))
+      return now.uses_the_pump() ? follow(reading, tick_s) : 0;
+    if (!settled && now.kind == Kind::kEquilibrium) notify_({Notice::kNoEquilibrium, now.seconds});
+    level_ = reference_at(settled ? ahead_s : *start_s_ + now.seconds);
+  }
+  return 0;
 }
 
 double StepRunner::grow(const DropReading& reading) {
@@ -111,6 +158,7 @@ double StepRunner::grow(const DropReading& reading) {
     return now.rate_ul_per_s;
   }
   if (*reading.volume_mm3 >= *wanted_mm3) {
+    has_new_surface_ = old_volume_mm3_ < kNewDropShare * *reading.volume_mm3;
     end_step();
     return 0;
   }
@@ -120,8 +168,8 @@ double StepRunner::grow(const DropReading& reading) {
 
 double StepRunner::follow(const DropReading& reading, double tick_s) {
   const DoseStep& now = step();
-  const bool is_sine = now.kind == Kind::kSine;
-  servo_.observe(reading, is_sine ? 1 / now.frequency_hz : kUsualPeriodS);
+  const bool is_cyclic = now.frequency_hz > 0;
+  servo_.observe(reading, is_cyclic ? 1 / now.frequency_hz : kUsualPeriodS);
   const double error = reference_at(reading.time_s) - std::log(*reading.value_of(now.held));
   const double motor_ul = servo_.pump.motor_ul(reading.time_s);
   if (std::abs(error) < kOnTargetShare) on_target_motor_ul_ = motor_ul;
@@ -135,7 +183,7 @@ double StepRunner::follow(const DropReading& reading, double tick_s) {
   const double ahead_s = reading.time_s + servo_.lead_s() + tick_s;
   double wanted = reference_at(ahead_s);
   const double change = wanted - reference_at(ahead_s - tick_s);
-  if (is_sine) {
+  if (is_cyclic) {
     learn_harmonics(error, reading.time_s, tick_s);
     const double turn_rad = 2 * kPi * now.frequency_hz * (ahead_s - *start_s_);
     for (int k = 0; k < std::ssize(corrections_); ++k)
@@ -174,8 +222,13 @@ bool StepRunner::is_in_equilibrium(const DropReading& reading) {
 DoseActivity StepRunner::activity(double time_s) const {
   if (is_done()) return DoseActivity::kDone;
   const DoseStep& now = step();
+  if (!start_s_ && index_ > 0 && !programme_[index_ - 1].uses_the_pump())
+    return DoseActivity::kWaiting;
   if (now.kind == Kind::kGrow) return DoseActivity::kGrowing;
+  if (now.kind == Kind::kShed) return DoseActivity::kShedding;
   if (!start_s_) return index_ == 0 ? DoseActivity::kWaiting : DoseActivity::kHolding;
+  if (now.kind == Kind::kTemperature) return DoseActivity::kTempering;
+  if (now.kind == Kind::kCompression) return DoseActivity::kOscillating;
   if (now.kind != Kind::kSine)
     return now.kind == Kind::kRamp ? DoseActivity::kMoving : DoseActivity::kHolding;
   const int settling = std::clamp(now.cycles - kFewestMeasuredCycles, 0, kSettlingCycles);

@@ -3,47 +3,64 @@
 #pragma once
 
 #include <complex>
-#include <functional>
+#include <utility>
 
-#include "control/servo.h"
-#include "model/diagnostics.h"
+#include "control/shedding.h"
+#include "control/tempering.h"
 #include "model/states.h"
 
 namespace tensio {
 
-// Thrown when the pump has to stop.
-struct DoseFault {
-  Diagnostic cause;
+// As the pump itself reports it, at a time of the readings' clock.
+struct PumpPosition {
+  double time_s = 0;
+  double travel_ul = 0;
+  double coast_s = 0;   // the longest that a rate which is given now may last
+  double doubt_ul = 0;  // by which the travel may be wrong
 };
 
 class StepRunner {
  public:
-  StepRunner(Programme programme, Servo& servo, double most_rate_ul_per_s, NoticeSink notify)
+  // `heat` may be null if no step uses it.
+  StepRunner(Programme programme, Servo& servo, Heat* heat, double most_rate_ul_per_s,
+             NoticeSink notify)
       : programme_(std::move(programme)),
         servo_(servo),
+        heat_(heat),
         most_rate_ul_per_s_(most_rate_ul_per_s),
         notify_(std::move(notify)) {}
 
-  // The rate for the next `tick_s`. But for growing, the reading has a volume. Throws DoseFault.
-  double rate_for(const DropReading& reading, double tick_s);
+  // The rate for the next `tick_s`. If the step needs a drop, the reading has a volume. Throws
+  // DoseFault.
+  double rate_for(const DropReading& reading, const PumpPosition& pump, double tick_s);
+
+  // Throws DoseFault if the heat that the programme switched on has gone off.
+  void check_heat() const;
+
+  // True once, after a step has grown a drop whose surface is new.
+  bool take_new_surface() { return std::exchange(has_new_surface_, false); }
 
   [[nodiscard]] bool is_done() const { return index_ == programme_.size(); }
-  [[nodiscard]] bool needs_a_drop() const {
-    return !is_done() && step().kind != DoseStep::Kind::kGrow;
+  [[nodiscard]] bool needs_a_drop() const { return !is_done() && step().needs_a_drop(); }
+  [[nodiscard]] bool is_shedding() const {
+    return !is_done() && step().kind == DoseStep::Kind::kShed;
   }
+  [[nodiscard]] const Programme& programme() const { return programme_; }
   [[nodiscard]] const DoseStep& step() const { return programme_[index_]; }
   [[nodiscard]] std::size_t index() const { return index_; }
   [[nodiscard]] DoseActivity activity(double time_s) const;
 
-  // Of the held quantity; nothing while growing.
+  // Of the held quantity, if there is one.
   [[nodiscard]] std::optional<double> target_at(double time_s) const;
 
-  // At most, since equilibrium may come sooner. Growing is not counted.
+  // At most, since a wait may end sooner. Shedding and growing are not counted.
   [[nodiscard]] double remaining_s(double time_s) const;
 
  private:
   void begin_step(const DropReading& reading, double start_s);
+  void cut_amplitude(const DropReading& reading);
   void end_step();
+  bool has_waited_enough(const DropReading& reading);
   double grow(const DropReading& reading);
   double follow(const DropReading& reading, double tick_s);
   void learn_harmonics(double error, double time_s, double tick_s);
@@ -54,6 +71,7 @@ class StepRunner {
 
   Programme programme_;
   Servo& servo_;
+  Heat* heat_;
   double most_rate_ul_per_s_;
   NoticeSink notify_;
 
@@ -66,6 +84,12 @@ class StepRunner {
   std::deque<std::array<double, 2>> tensions_;
   double first_area_mm2_ = 0;
   double on_target_motor_ul_ = 0;
+  std::optional<Shedding> shedding_;
+  std::optional<Tempering> tempering_;
+  bool is_heating_ = false;
+  bool rested_ = false;
+  double old_volume_mm3_ = 0;  // with which growing began
+  bool has_new_surface_ = false;
 };
 
 }  // namespace tensio

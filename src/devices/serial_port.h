@@ -1,26 +1,25 @@
 #pragma once
 
+#include <memory>
 #include <string>
-
-#include "common/descriptor.h"
 
 namespace tensio {
 
-// 8N1, with no handshake, and locked against other programs. Errors are UserError.
-class SerialPort {
+// What a driver speaks through. One thread at a time. Errors are UserError.
+class SerialLine {
  public:
-  SerialPort(const std::string& path, int baud);
+  virtual ~SerialLine() = default;
 
-  void write(std::string_view bytes);
+  virtual void write(std::string_view bytes) = 0;
 
   // Whatever comes first within the time; empty if nothing does.
-  std::string read(double timeout_s);
-
- private:
-  [[noreturn]] void fail(std::string_view cause) const;
-
-  std::string path_;
-  Descriptor file_;
+  virtual std::string read(double timeout_s) = 0;
 };
+
+enum class Framing { k8N1, k7E1WithHandshake };
+
+// It is locked against other programs.
+std::unique_ptr<SerialLine> open_serial_port(const std::string& path, int baud,
+                                             Framing framing = Framing::k8N1);
 
 }  // namespace tensio

@@ -42,6 +42,14 @@ std::string describe(const v1::Dose& dose) {
   return printable(dose.fault().empty() ? text : text + "; " + dose.fault());
 }
 
+std::string describe(const v1::Thermostat& thermostat) {
+  std::string text = thermostat.has_target_c()
+                         ? fmt::format("{} {:g} °C", thermostat.steady() ? "steady at" : "going to",
+                                       thermostat.target_c())
+                         : "off";
+  return printable(thermostat.fault().empty() ? text : text + "; " + thermostat.fault());
+}
+
 std::string describe_camera(double aspect, double aspect_sd, double skew, double readout_s,
                             double readout_sd_s) {
   return fmt::format(
@@ -75,7 +83,12 @@ void append_status(const v1::Status& status, std::string& text) {
   }
   if (status.has_speed())
     add_line(text, "speed", status.speed() > 0 ? fmt::format("{:g}", status.speed()) : "flat out");
-  if (status.has_dose()) add_line(text, "pump", describe(status.dose()));
+  if (status.has_dose())
+    add_line(text, status.has_pump_connected() && !status.pump_connected() ? "programme" : "pump",
+             describe(status.dose()));
+  if (status.thermostat().has_temperature_c())
+    add_line(text, "temperature", fmt::format("{:.2f} °C", status.thermostat().temperature_c()));
+  if (status.has_thermostat()) add_line(text, "heat", describe(status.thermostat()));
   if (!status.recording().empty())
     add_line(text, "recording",
              status.recording() + (status.recording_frames() ? ", with frames" : ""));

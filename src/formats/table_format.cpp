@@ -8,6 +8,7 @@
 #include "formats/rounding.h"
 #include "formats/service_text.h"
 #include "formats/thermal_text.h"
+#include "model/states.h"
 
 namespace tensio {
 namespace {
@@ -100,8 +101,12 @@ class Table : public EventFormatter {
       append_still(event.sample(), text);
     } else if (event.has_dose()) {
       std::string line = describe(event.dose());
-      if (line != pump_) text += "pump: " + line + '\n';
+      if (line != pump_) text += (dose_activity_named(event.dose().state()) == DoseActivity::kTempering ? "programme: " : "pump: ") + line + '\n';
       pump_ = std::move(line);
+    } else if (event.has_thermostat()) {
+      std::string line = describe(event.thermostat());
+      if (line != heat_) text += "heat: " + line + '\n';
+      heat_ = std::move(line);
     } else if (event.has_thermal()) {
       append_thermal(event.thermal(), true, text);
     } else if (append_service_event(event, text)) {
@@ -148,6 +153,8 @@ class Table : public EventFormatter {
       for (const v1::Sample::Estimate& estimate : sample.estimates())
         add_cell(text, estimate.has_tension_mn_per_m(), estimate.tension_mn_per_m(), 11, 3);
     }
+    if (sample.has_temperature_steady() && sample.has_temperature_c())
+      text += fmt::format("{:9.2f} °C", sample.temperature_c());
     std::string details;
     const auto note = [&](const std::string& message) {
       text += fmt::format("  [{}]", printable(short_name(message)));
@@ -161,6 +168,7 @@ class Table : public EventFormatter {
 
   RheologyText rheology_;
   std::string pump_;
+  std::string heat_;
   bool started_ = false;
   bool needs_heading_ = true;
   std::set<std::string> explained_;

@@ -1,5 +1,7 @@
 #include "formats/thermal_text.h"
 
+#include <algorithm>
+
 #include "formats/rheology_text.h"
 #include "formats/rounding.h"
 
@@ -31,7 +33,9 @@ void append_thermal(const v1::Thermal& thermal, bool steps, std::string& text) {
   if (thermal.has_tension_mn_per_m()) {
     add_line(text, "tension", fmt::format("{:.5g} mN/m", thermal.tension_mn_per_m()));
     add_line(text, "dgamma/dT",
-             rounded(thermal.tension_slope_mn_per_m_k(), thermal.tension_slope_sd_mn_per_m_k()) +
+             rounded(thermal.tension_slope_mn_per_m_k(),
+                     std::max(thermal.tension_slope_uncertainty_mn_per_m_k(),
+                              thermal.tension_slope_sd_mn_per_m_k())) +
                  " mN/(m K)");
   }
   add_line(text, "volume", fmt::format("{:.6g} mm³", thermal.volume_mm3()));

@@ -302,7 +302,8 @@ void add_density(const MeasureSettings& settings, Measurement& result) {
   result.density_uncertainty_kg_per_m3 =
       density * std::hypot(*result.volume_uncertainty_mm3 / *result.volume_mm3,
                            settings.mass_sd_mg / *settings.mass_mg);
-  result.delta_rho_kg_per_m3 = std::abs(density - settings.ambient_kg_per_m3);
+  if (settings.ambient_kg_per_m3)
+    result.delta_rho_kg_per_m3 = std::abs(density - *settings.ambient_kg_per_m3);
 }
 
 }  // namespace

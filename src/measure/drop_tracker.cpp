@@ -41,8 +41,9 @@ double movement_px(const DropOutline& from, const DropOutline& to, double last_a
   return most_px;
 }
 
-// One side alone fits many shapes. That is all there is to go on only if the other is out of view.
-bool is_lopsided(const OutlineMeter& meter) {
+// One side alone fits many shapes. That is all there is to go on only if the other is out of view,
+// and without the apex too it may be any edge, such as a bare needle's.
+bool is_lopsided(const OutlineMeter& meter, bool shows_the_apex) {
   constexpr double kLeastSideShare = 0.2;
   PerSide<double> looked_at;
   PerSide<double> found;
@@ -51,6 +52,7 @@ bool is_lopsided(const OutlineMeter& meter) {
     found[side_of_tag(edge.tag)] += edge.weight > 0 ? 1 : 0;
   }
   return std::ranges::any_of(kSides, [&](int side) {
+    if (!shows_the_apex && found[side] < kLeastSideShare * found[-side]) return true;
     return looked_at[side] > 0.5 * looked_at[-side] &&
            found[side] < kLeastSideShare * looked_at[side];
   });
@@ -260,7 +262,8 @@ Failure DropTracker::acquire() {
   change_ = memory.add(found.holder,
                        outline.half_width_px(found.holder.stretch_of(outline, 0).mean_last_arc()));
   if (!fit_outline(found.pose, memory.holder(), found.first_arc)) return Failure::kEdgeUnclear;
-  if (is_lopsided(meter_)) return Failure::kLopsided;
+  if (is_lopsided(meter_, scene_.image.bounds.holds(fit_.pose.apex_px, 0)))
+    return Failure::kLopsided;
 
   memory_ = memory;
   motion_.forget();

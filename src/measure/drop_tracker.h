@@ -42,7 +42,11 @@ class DropTracker {
   void settle_camera();
 
   [[nodiscard]] const MeasureSettings& settings() const { return settings_; }
-  void set_delta_rho(std::optional<double> kg_per_m3) { settings_.delta_rho_kg_per_m3 = kg_per_m3; }
+  void set_densities(std::optional<double> delta_rho_kg_per_m3,
+                     std::optional<double> ambient_kg_per_m3) {
+    settings_.delta_rho_kg_per_m3 = delta_rho_kg_per_m3;
+    settings_.ambient_kg_per_m3 = ambient_kg_per_m3;
+  }
 
   // The fit behind the last measurement, if that succeeded. It refers to that frame's pixels.
   [[nodiscard]] std::optional<DropFit> last_fit() const;

@@ -41,8 +41,9 @@ MethodRunner::MethodRunner(const MeasureSettings& settings) : tracker_(settings)
   }
 }
 
-void MethodRunner::set_delta_rho(std::optional<double> delta_rho_kg_per_m3) {
-  tracker_.set_delta_rho(delta_rho_kg_per_m3);
+void MethodRunner::set_densities(std::optional<double> delta_rho_kg_per_m3,
+                                 std::optional<double> ambient_kg_per_m3) {
+  tracker_.set_densities(delta_rho_kg_per_m3, ambient_kg_per_m3);
 }
 
 const DropTracker& MethodRunner::tracker() const {

@@ -23,7 +23,8 @@ class MethodRunner {
   [[nodiscard]] const DropTracker& tracker() const;
 
   // For a density that changes with temperature.
-  void set_delta_rho(std::optional<double> delta_rho_kg_per_m3);
+  void set_densities(std::optional<double> delta_rho_kg_per_m3,
+                     std::optional<double> ambient_kg_per_m3);
 
   // The fit behind the last measurement, if that succeeded. It refers to that frame's pixels.
   [[nodiscard]] std::optional<DropFit> last_fit() const;

@@ -113,10 +113,17 @@ enum class Notice {
   kNoEquilibrium,
   kProgrammeDone,
   kPumpStopped,
+  kNearTheVolumeLimit,
+  kProgrammeStopped,
+  kHeatOff,
+  kHeaterLearnt,
+  kPicture,
+  kPictureNotSaved,
+  kWrongFrameRate,
   kCount,
 };
 
-// Why the doser stopped the pump.
+// Why the pump or a programme was stopped, or the heat switched off.
 enum class StopCause {
   kDropWouldFall,
   kStepWouldShedTheDrop,
@@ -132,6 +139,15 @@ enum class StopCause {
   kTooFast,
   kNoTension,
   kNotLive,
+  kNoGuard,
+  kTooFewFell,
+  kCannotShed,
+  kNotSteady,
+  kHeatWentOff,
+  kSensorOpen,
+  kTooHot,
+  kNoEffect,
+  kThermostatFault,
   kCount,
 };
 

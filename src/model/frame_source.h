@@ -29,7 +29,9 @@ struct Frame {
   std::optional<std::uint64_t> place;    // where its source could be opened again
 
   std::optional<double> temperature_c;
-  bool needs_temperature = false;  // so that the lack of one is a fault
+  bool needs_temperature = false;             // so that the lack of one is a fault
+  std::optional<bool> temperature_is_steady;  // only a thermostat knows
+  std::optional<double> surface_age_s;
 
   // From a run file: the settings that it was recorded with, as a serialised v1::Settings.
   std::string_view settings;

@@ -32,7 +32,7 @@ struct MeasureSettings {
   // Instead of the density difference: the drop's density is then its mass over its volume.
   std::optional<double> mass_mg;
   double mass_sd_mg = 0.1;
-  double ambient_kg_per_m3 = 0;
+  std::optional<double> ambient_kg_per_m3 = 0;  // nothing if it is not known at this temperature
 
   std::optional<ToneCurve> curve;  // to undo; without it, the calibration's
   bool learns_camera = true;

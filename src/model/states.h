@@ -23,12 +23,14 @@ enum class DoseActivity {
   kSettling,
   kOscillating,
   kDone,
-  kStopped
+  kStopped,
+  kShedding,
+  kTempering
 };
 
-inline constexpr std::array<std::string_view, 10> kDoseActivityNames = {
-    "idle",   "waiting",  "dosing",      "growing", "holding",
-    "moving", "settling", "oscillating", "done",    "stopped"};
+inline constexpr std::array<std::string_view, 12> kDoseActivityNames = {
+    "idle",     "waiting",     "dosing", "growing", "holding",  "moving",
+    "settling", "oscillating", "done",   "stopped", "shedding", "tempering"};
 
 constexpr std::string_view name_of(DoseActivity activity) {
   return kDoseActivityNames[static_cast<int>(activity)];

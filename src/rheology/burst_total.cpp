@@ -24,13 +24,6 @@ constexpr double kUnsteadyShare = 0.1;
 constexpr double kResidualSwingShare = 0.2;  // of the mean residual
 constexpr double kLeastResidualSwingPx = 0.015;
 
-// Student's t over the normal quantile at 97.5 %, by the Cornish-Fisher series: right to 1 % from
-// three degrees of freedom.
-double small_sample_factor(double freedom) {
-  const double x = 1 / std::max(freedom, 1.0);
-  return 1 + x * (1.2104 + x * (1.4401 + x * (1.3040 + x * 0.8110)));
-}
-
 bool is_under_its_uncertainty(const Modulus& result) {
   return result.modulus_mn_per_m <
          kClearInUncertainties *

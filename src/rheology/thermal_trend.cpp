@@ -98,10 +98,14 @@ std::optional<ThermalTrend> ThermalSeries::trend() const {
     trend.reference_c += step.temperature_c / static_cast<double>(steps_.size());
   }
   std::vector<Vec2> tensions, volumes, densities;
+  double uncertain_shares = 0;
   for (const ThermalReading& step : trend.steps) {
     const double from_reference_k = step.temperature_c - trend.reference_c;
     volumes.push_back({from_reference_k, step.volume_mm3});
-    if (step.tension_mn_per_m) tensions.push_back({from_reference_k, *step.tension_mn_per_m});
+    if (step.tension_mn_per_m) {
+      tensions.push_back({from_reference_k, *step.tension_mn_per_m});
+      uncertain_shares += *step.tension_uncertainty_mn_per_m / *step.tension_mn_per_m;
+    }
     if (step.density_kg_per_m3) densities.push_back({from_reference_k, *step.density_kg_per_m3});
   }
   const std::optional<Line> volume = line_through(volumes);
@@ -109,6 +113,11 @@ std::optional<ThermalTrend> ThermalSeries::trend() const {
   if (const std::optional<Line> tension = line_through(tensions)) {
     trend.tension_mn_per_m = tension->value;
     trend.tension_slope_mn_per_m_k = tension->slope;
+    if (const auto count = static_cast<double>(tensions.size()); count > 2) {
+      trend.tension_slope_uncertainty_mn_per_m_k =
+          std::hypot(small_sample_factor(count - 2) * tension->slope.sd,
+                     tension->slope.value * uncertain_shares / count);
+    }
     warn_of(*tension, "tension", trend.warnings);
   }
   trend.volume_mm3 = volume->value;

@@ -26,6 +26,7 @@ struct ThermalTrend {
   // An error of 0 stands for none, as from two temperatures.
   std::optional<Estimate> tension_mn_per_m;
   std::optional<Estimate> tension_slope_mn_per_m_k;
+  double tension_slope_uncertainty_mn_per_m_k = 0;
   Estimate volume_mm3;
   Estimate expansion_per_k;  // of the volume
   std::optional<double> density_kg_per_m3;

@@ -16,7 +16,8 @@ CREATE TABLE about (name TEXT PRIMARY KEY, value TEXT) WITHOUT ROWID;
 CREATE TABLE frames (id INTEGER PRIMARY KEY, frame INTEGER, time_s REAL, arrival_unix_s REAL,
   frames_lost INTEGER, new_scene INTEGER, fault TEXT, settings BLOB, width_px INTEGER,
   height_px INTEGER, bytes_per_level INTEGER, white_level INTEGER, pixel_aspect REAL,
-  temperature_c REAL, pixels BLOB, declares_curve INTEGER, inter_frame INTEGER);
+  temperature_c REAL, pixels BLOB, declares_curve INTEGER, inter_frame INTEGER,
+  temperature_steady INTEGER, surface_age_s REAL);
 )";
 
 std::string_view type_of(const Field& field) {

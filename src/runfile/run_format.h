@@ -34,6 +34,8 @@ enum FrameColumn {
   kPixelsColumn,
   kDeclaresCurveColumn,  // files of the first release end before this one
   kInterFrameColumn,
+  kSteadyColumn,
+  kSurfaceAgeColumn,
   kFrameColumns,
 };
 

@@ -59,6 +59,11 @@ class RunFrames : public FrameSource {
                 .place = id_,
                 .temperature_c = rows_.real(kTemperatureColumn),
                 .settings = settings_};
+    if (rows_.columns() > kSurfaceAgeColumn) {
+      if (!rows_.is_null(kSteadyColumn)) frame.temperature_is_steady = is_set(kSteadyColumn);
+      frame.needs_temperature = frame.temperature_is_steady.has_value();
+      frame.surface_age_s = rows_.real(kSurfaceAgeColumn);
+    }
     if (options_.frames_per_s)
       frame.time_s = static_cast<double>(frame.index) / *options_.frames_per_s;
     count_unrecorded(frame);

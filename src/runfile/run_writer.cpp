@@ -123,6 +123,9 @@ void RunWriter::insert(const StoredFrame& stored, bool with_settings) {
   row.bind_blob(kPixelsColumn, stored.pixels);
   row.bind_integer(kDeclaresCurveColumn, frame.image.declares_curve ? 1 : 0);
   row.bind_integer(kInterFrameColumn, frame.image.inter_frame ? 1 : 0);
+  if (frame.temperature_is_steady)
+    row.bind_integer(kSteadyColumn, *frame.temperature_is_steady ? 1 : 0);
+  row.bind_real(kSurfaceAgeColumn, frame.surface_age_s);
   row.step();
 }
 

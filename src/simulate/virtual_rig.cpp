@@ -1,6 +1,7 @@
 #include "simulate/virtual_rig.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace tensio {
 namespace {
@@ -8,6 +9,7 @@ namespace {
 // Stretched further, as while a drop is grown, the film gives way.
 constexpr double kYieldStrain = 0.3;
 constexpr double kCapShare = 0.03;  // of the full drop's volume
+constexpr double kRemnantShare = 0.2;
 
 }  // namespace
 
@@ -17,8 +19,26 @@ std::complex<double> RigSettings::modulus_at(double frequency_hz) const {
          (limit_modulus_mn_per_m - equilibrium_modulus_mn_per_m) * turn / (1.0 + turn);
 }
 
+// The density is that of Assael and others (J. Phys. Chem. Ref. Data 39, 033105, 2010), and the
+// tension lies among the published ones.
+void melt_tin(RigSettings& settings) {
+  settings.drop.geometry = Geometry::kSessile;
+  settings.drop.tension_mn_per_m = 555;
+  settings.drop.delta_rho_kg_per_m3 = 6979;
+  settings.drop.holder_mm = 7;
+  settings.drop.volume_mm3 = 180;
+  settings.drop.camera.width_px = 480;
+  settings.limit_modulus_mn_per_m = settings.equilibrium_modulus_mn_per_m = 0;
+  settings.evaporation_ul_per_s = 0;
+  settings.melts_at_c = 231.93;
+  settings.tension_slope_mn_per_m_k = -0.08;
+  settings.density_slope_kg_per_m3_k = -0.652;
+}
+
 VirtualRig::VirtualRig(const RigSettings& settings)
-    : settings_(settings), random_(settings.drop.seed) {
+    : settings_(settings),
+      random_(settings.drop.seed),
+      furnace_(settings.furnace, settings.drop.seed) {
   const VirtualFilm full(settings.drop);
   // With room for a drop that is grown until it falls.
   constexpr double kFill = 0.56;
@@ -51,36 +71,57 @@ double VirtualRig::pumped_ul(double from_s, double to_s) {
 }
 
 // Exact for a strain that is linear between frames.
-VirtualRig::Film VirtualRig::stretched_to(double area_mm2) const {
-  const double steps = 1 / (settings_.frames_per_s * settings_.relaxation_s);
+VirtualRig::Film VirtualRig::stretched_to(double area_mm2, double seconds) const {
+  const double steps = seconds / settings_.relaxation_s;
   const double stretch = std::log(area_mm2) - film_.log_area;
   return {std::log(area_mm2), std::clamp(film_.strain + stretch, -kYieldStrain, kYieldStrain),
           std::clamp(film_.fading * std::exp(-steps) - stretch * std::expm1(-steps) / steps,
                      -kYieldStrain, kYieldStrain)};
 }
 
+double VirtualRig::warmth_k() const {
+  return std::max(furnace_.sample_c() - settings_.melts_at_c.value_or(settings_.furnace.room_c),
+                  0.0);
+}
+
 double VirtualRig::tension_of(const Film& film) const {
   const double tension =
-      settings_.drop.tension_mn_per_m + settings_.drop.drift_mn_per_m_per_s * time_s() +
+      settings_.drop.tension_mn_per_m + settings_.drop.drift_mn_per_m_per_s * (time_s() - born_s_) +
+      settings_.tension_slope_mn_per_m_k * warmth_k() +
       settings_.equilibrium_modulus_mn_per_m * film.strain +
       (settings_.limit_modulus_mn_per_m - settings_.equilibrium_modulus_mn_per_m) * film.fading;
   return std::max(tension, 0.1 * settings_.drop.tension_mn_per_m);
 }
 
-void VirtualRig::advance() {
+void VirtualRig::advance(std::uint64_t frames) {
   const double before_s = time_s();
-  ++frame_;
+  const double seconds = static_cast<double>(frames) / settings_.frames_per_s;
+  frame_ += frames;
   const double last_volume_mm3 = volume_mm3_;
-  volume_mm3_ = std::max(volume_mm3_ + pumped_ul(before_s, time_s()) -
-                             settings_.evaporation_ul_per_s / settings_.frames_per_s,
-                         cap_.at_holder().volume);
+  if (drop_) {
+    const double density =
+        settings_.drop.delta_rho_kg_per_m3 + settings_.density_slope_kg_per_m3_k * warmth_k();
+    volume_mm3_ *= std::exchange(drop_->delta_rho_kg_per_m3, density) / density;
+  }
+  volume_mm3_ = std::max(
+      volume_mm3_ + pumped_ul(before_s, time_s()) - settings_.evaporation_ul_per_s * seconds,
+      cap_.at_holder().volume);
   // Tension depends on the area, and the area a little on the tension.
   double area_mm2 = std::exp(film_.log_area) * std::pow(volume_mm3_ / last_volume_mm3, 0.7);
   for (int round = 0; round < 2 && drop_; ++round) {
-    drop_ = drop_->with_volume(tension_of(stretched_to(area_mm2)), volume_mm3_);
+    drop_ = drop_->with_volume(tension_of(stretched_to(area_mm2, seconds)), volume_mm3_);
     if (drop_) area_mm2 = drop_->at_holder().area;
   }
-  film_ = stretched_to(area_mm2);
+  film_ = stretched_to(area_mm2, seconds);
+  if (!drop_ && hangs(cap_.geometry)) let_fall();
+}
+
+void VirtualRig::let_fall() {
+  ++drops_fallen_;
+  born_s_ = time_s();
+  drop_ = cap_.with_volume(tension_of({}), kRemnantShare * volume_mm3_).value_or(cap_);
+  volume_mm3_ = drop_->at_holder().volume;
+  film_ = {std::log(drop_->at_holder().area)};
 }
 
 GreyImage VirtualRig::photograph() {

@@ -1,11 +1,13 @@
 // A whole instrument: a pump with backlash and delay, a drop that evaporates, a viscoelastic film
-// on it, and a camera. The film is a standard solid: a spring beside a spring and dashpot.
+// on it, a furnace and a camera. The film is a standard solid: a spring beside a spring and
+// dashpot.
 #pragma once
 
 #include <complex>
 #include <deque>
 
 #include "simulate/virtual_film.h"
+#include "simulate/virtual_furnace.h"
 
 namespace tensio {
 
@@ -22,8 +24,18 @@ struct RigSettings {
   double evaporation_ul_per_s = 0.002;
   double frames_per_s = 20;
 
+  FurnaceSettings furnace;
+  double tension_slope_mn_per_m_k = -0.15;  // from the room's temperature on
+
+  // A melt has its tension and density from here on, and keeps its mass as it expands.
+  std::optional<double> melts_at_c;
+  double density_slope_kg_per_m3_k = 0;
+
   [[nodiscard]] std::complex<double> modulus_at(double frequency_hz) const;
 };
+
+// A bead of tin on a plate, in place of the drop and its film.
+void melt_tin(RigSettings& settings);
 
 class VirtualRig {
  public:
@@ -33,8 +45,10 @@ class VirtualRig {
   // From the time of the last frame on.
   void set_rate(double rate_ul_per_s);
 
-  // Moves on to the next frame's time.
-  void advance();
+  // Moves on to a later frame's time.
+  void advance(std::uint64_t frames = 1);
+
+  VirtualFurnace& furnace() { return furnace_; }
 
   [[nodiscard]] double time_s() const {
     return static_cast<double>(frame_) / settings_.frames_per_s;
@@ -42,8 +56,9 @@ class VirtualRig {
   [[nodiscard]] std::uint64_t frame() const { return frame_; }
   [[nodiscard]] const VirtualCamera& camera() const { return camera_; }
 
-  // Nothing once it has fallen.
+  // Nothing once a resting drop has spilt. A hanging one that falls leaves a remnant.
   [[nodiscard]] const std::optional<VirtualDrop>& drop() const { return drop_; }
+  [[nodiscard]] int drops_fallen() const { return drops_fallen_; }
   GreyImage photograph();
 
  private:
@@ -54,7 +69,9 @@ class VirtualRig {
   };
 
   double pumped_ul(double from_s, double to_s);
-  [[nodiscard]] Film stretched_to(double area_mm2) const;
+  [[nodiscard]] Film stretched_to(double area_mm2, double seconds) const;
+  [[nodiscard]] double warmth_k() const;
+  void let_fall();
   [[nodiscard]] double tension_of(const Film& film) const;
 
   RigSettings settings_;
@@ -67,6 +84,9 @@ class VirtualRig {
   std::deque<std::array<double, 2>> rates_ = {{-INFINITY, 0}};  // from when the drop feels each
   double slack_ul_ = 0;                                         // that infusing has to take up
   std::mt19937_64 random_;
+  VirtualFurnace furnace_;
+  int drops_fallen_ = 0;
+  double born_s_ = 0;
 };
 
 }  // namespace tensio

@@ -5,12 +5,11 @@
 #include <optional>
 #include <string>
 
+#include "common/drop_limits.h"
 #include "model/frame_source.h"
 
 namespace tensio {
 
-inline constexpr double kColdestC = -273.15;
-inline constexpr double kHottestC = 4000;
 inline constexpr std::size_t kLargestTemperatureTableBytes = 16 << 20;
 
 // The one number before C, °C or K in a file's name, as in "tin_350C.png" or "623.15K 02.tif".

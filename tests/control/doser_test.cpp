@@ -17,6 +17,7 @@ struct SphereOnAPump {
   double gain = 1;
   double volume_mm3 = 10;
   double time_s = 0;
+  double travel_ul = 0;
   bool visible = true;
   Doser doser{{}, [](const Diagnostic&) {}};
 
@@ -24,7 +25,9 @@ struct SphereOnAPump {
   void run(double seconds) {
     constexpr double kTickS = 0.05;
     for (long tick = std::lround(seconds / kTickS); tick > 0 && doser.is_busy(); --tick) {
-      doser.update(visible ? DropReading{time_s, area_mm2(), volume_mm3} : DropReading{time_s});
+      doser.update(visible ? DropReading{time_s, area_mm2(), volume_mm3} : DropReading{time_s},
+                   {time_s, travel_ul});
+      travel_ul += doser.state().rate_ul_per_s * kTickS;
       volume_mm3 += gain * doser.state().rate_ul_per_s * kTickS;
       time_s += kTickS;
     }
@@ -71,7 +74,8 @@ TEST(Doser, StandsStillThroughAFrameWithoutADropAndGoesOn) {
   sphere.doser.start({kSineStep});
   sphere.run(1);
   ASSERT_GT(sphere.doser.state().rate_ul_per_s, 0);
-  EXPECT_TRUE(sphere.doser.update({.time_s = sphere.time_s - 0.04}));
+  EXPECT_TRUE(
+      sphere.doser.update({.time_s = sphere.time_s - 0.04}, {sphere.time_s, sphere.travel_ul}));
   EXPECT_EQ(sphere.doser.state().rate_ul_per_s, 0);
   sphere.run(60);
   EXPECT_EQ(sphere.doser.state().activity, DoseActivity::kDone);

@@ -29,6 +29,9 @@ struct BreakablePump : Pump {
     if (broken) throw UserError("the motor has stalled");
     real->set_rate(rate_ul_per_s);
   }
+  void stop() override { set_rate(0); }
+  [[nodiscard]] double travel_ul() const override { return real->travel_ul(); }
+  [[nodiscard]] double coast_s() const override { return real->coast_s(); }
 
   std::shared_ptr<Pump> real;
   bool broken = false;

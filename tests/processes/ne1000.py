@@ -3,10 +3,9 @@ import binascii
 import math
 import os
 import re
-import select
-import threading
 import time
-import tty
+
+from serial_device import SerialDevice
 
 STX, ETX = b"\2", b"\3"
 BYTE_S = 10 / 19200
@@ -30,11 +29,12 @@ def number(text):
     return float(text)
 
 
-class Ne1000:
+def digits(value):
+    return f"{value:.3f}"[:5]
+
+
+class Ne1000(SerialDevice):
     def __init__(self, address=0):
-        self._line, self._far_end = os.openpty()
-        tty.setraw(self._far_end)
-        self.device = os.ttyname(self._far_end)
         self.address = address
         self.alarm = "R"  # just switched on
         self.timeout_s = 0  # 0 is basic mode
@@ -47,21 +47,12 @@ class Ne1000:
         self.travel_ul = self.fastest_ul_per_s = 0
         self.memory_writes = 0
         self.refusals = []
-        self.deaf = False
+        self.counted_ul = {"INF": 0, "WDR": 0}
+        self.phase, self.second_function = "1", "INC"
         self.spoil_every = 0
         self._packets = 0
         self._heard_s = self._moved_s = time.monotonic()
-        self._lock = threading.RLock()
-        self._open = True
-        self._thread = threading.Thread(target=self._listen, daemon=True)
-        self._thread.start()
-
-    def unplug(self):
-        if self._open:
-            self._open = False
-            self._thread.join()
-            os.close(self._line)
-            os.close(self._far_end)
+        super().__init__()
 
     @property
     def running(self):
@@ -73,7 +64,9 @@ class Ne1000:
             if self.running:
                 ul_per_s = self.rate * UL_PER_MIN[self.unit] / 60
                 self.fastest_ul_per_s = max(self.fastest_ul_per_s, ul_per_s)
-                self.travel_ul += (1 if self.infusing else -1) * ul_per_s * (now_s - self._moved_s)
+                moved_ul = ul_per_s * (now_s - self._moved_s)
+                self.travel_ul += moved_ul if self.infusing else -moved_ul
+                self.counted_ul["INF" if self.infusing else "WDR"] += moved_ul
                 if 0 < self.volume_to_go_ul < abs(self.travel_ul):
                     self.state = "S"
             self._moved_s = now_s
@@ -86,24 +79,14 @@ class Ne1000:
             if self.timeout_s:
                 self._send("A?" + code)
 
-    def press_stop(self):
+    def press_start_stop(self):
         with self._lock:
             self.travel()
-            self.state = "P"
+            self.state = "P" if self.running else "R"
 
-    def _listen(self):
-        received = b""
-        while self._open:
-            if select.select([self._line], [], [], 0.01)[0]:
-                received += os.read(self._line, 256)
-            while request := self._first_request(received):
-                received = received[len(request) :]
-                time.sleep(THINKING_S + BYTE_S * (len(request) + 8))
-                with self._lock:
-                    if not self.deaf:
-                        self._answer(request)
-            if 0 < self.timeout_s < time.monotonic() - self._heard_s and not self.alarm:
-                self.raise_alarm("T")
+    def _pass_time(self):
+        if 0 < self.timeout_s < time.monotonic() - self._heard_s and not self.alarm:
+            self.raise_alarm("T")
 
     @staticmethod
     def _first_request(received):
@@ -112,6 +95,11 @@ class Ne1000:
         return received[: received[1] + 1] if received[1:] and len(received) > received[1] else b""
 
     def _answer(self, request):
+        time.sleep(THINKING_S + BYTE_S * (len(request) + 8))
+        with self._lock:
+            self._obey(request)
+
+    def _obey(self, request):
         self.travel()
         self._packets += 1
         payload = request[2:-3] if request[:1] == STX else request[:-1]
@@ -126,11 +114,20 @@ class Ne1000:
             alarm, self.alarm = self.alarm, None
             return self._send("A?" + alarm)
         try:
-            self._carry_out(command[:3], command[3:])
-            self._send(self._status())
+            data = self._settings().get(command) or self._carry_out(command[:3], command[3:])
+            self._send(self._status() + (data or ""))
         except Refused as refusal:
             self.refusals.append((command, str(refusal)))
             self._send(self._status() + str(refusal))
+
+    def _settings(self):
+        infused, withdrawn = (digits(each) for each in self.counted_ul.values())
+        return {
+            "RAT": digits(self.rate) + self.unit,
+            "DIA": digits(self.diameter_mm),
+            "DIR": "INF" if self.infusing else "WDR",
+            "DIS": f"I{infused}W{withdrawn}UL",
+        }
 
     def _status(self):
         return "WI"[self.infusing] if self.running else self.state
@@ -152,7 +149,7 @@ class Ne1000:
             self._store(name, value)
 
     def _set_rate(self, text, unit):
-        if unit and self.running:
+        if self.running and (unit or self.second_function == "INC"):
             raise Refused("?NA")
         bore_mm2 = math.pi / 4 * self.diameter_mm**2
         speed = number(text) * UL_PER_MIN[unit or self.unit] / bore_mm2
@@ -174,8 +171,14 @@ class Ne1000:
             if not 0.1 <= number(value) <= 50:
                 raise Refused("?OOR")
             self.diameter_mm = number(value)
-        elif name == "VOL":
+        elif name == "CLD":
+            self.counted_ul[value] = 0
+        elif name == "PHN":
+            self.phase = value
+        elif name == "FUN" and self.phase == "2":
+            self.second_function = value
+        elif name == "VOL" and value != "UL":
             self.volume_to_go_ul = number(value)
-        elif name + value not in ("PHN1", "FUNRAT"):
+        elif name + value not in ("VOLUL", "FUNRAT"):
             raise Refused("?")
         self.memory_writes += 1

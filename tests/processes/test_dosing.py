@@ -5,9 +5,12 @@ import time
 
 import pytest
 import tensio
+import zmq
 from bench_drop import REST_MM3, Album, BenchDrop
 from ne1000 import Ne1000, safe_packet
-from rig import ANY_PORT, JSONL, WATER, after_frames, assert_refused, eventually, of, run, serve
+from rig import ANY_PORT, JSONL, PATIENCE_S, WATER, after_frames, assert_refused, eventually
+from rig import of, run, serve
+from tensio.v1.control_pb2 import Reply, Request
 
 SYRINGE = ["--syringe-mm", 4.61]
 SINE = 'kind = "sine"\nfrequency_hz = 0.5\namplitude = 0.05\ncycles = {}'
@@ -68,7 +71,7 @@ def test_a_sine_is_made_over_a_noisy_serial_line_and_recorded(bench, pump, tmp_p
     writes = pump.memory_writes
     comes_to(server, "done")
     eventually(lambda: not pump.running)
-    assert pump.memory_writes - writes < 6 * 6 and pump.diameter_mm == 4.61
+    assert pump.memory_writes - writes < 3 * 6 and pump.diameter_mm == 4.61
     assert [command for command, cause in pump.refusals if cause != "?OOR"] == []
     assert server.stop().status == 0
 
@@ -86,13 +89,13 @@ def test_a_sine_is_made_over_a_noisy_serial_line_and_recorded(bench, pump, tmp_p
 
 
 def test_doses_by_hand_keep_to_the_limits(bench, pump):
-    server = bench("--max-rate-ul-s", 0.5, "--max-volume-ul", 1)
+    server = bench("--max-rate-ul-s", 0.25, "--max-volume-ul", 1)
     assert pump.travel() == 0
     server.control.dose(0.8)
     with pytest.raises(tensio.TensioError, match="busy"):
         server.control.dose(0.1)
     comes_to(server, "idle")
-    assert pump.travel() == pytest.approx(0.8, abs=0.08) and pump.fastest_ul_per_s == 0.5
+    assert pump.travel() == pytest.approx(0.8, abs=0.02) and pump.fastest_ul_per_s == 0.25
     for volume_ul in 0.3, -2, 0, float("nan"):
         with pytest.raises(tensio.TensioError, match="--max-volume-ul"):
             server.control.dose(volume_ul)
@@ -101,6 +104,40 @@ def test_doses_by_hand_keep_to_the_limits(bench, pump):
     assert run("control", "--connect", server.endpoint, "dose", "-1.5").status == 0
     assert run("control", "--connect", server.endpoint, "stop-pump").status == 0
     assert comes_to(server, "stopped").fault == "" and not pump.running
+
+
+def test_a_wrong_frame_rate_is_named_and_moves_no_more(bench, pump):
+    server = bench("--fps", 75, "--max-volume-ul", 1.5)
+    server.control.dose(1)
+    comes_to(server, "idle")
+    assert pump.travel() == pytest.approx(1, abs=0.02)
+    assert "a second and --fps says 75" in server.says("wrong frame rate")
+
+
+def test_without_a_scale_a_hanging_drop_is_not_fed(pump, camera):
+    server = serve(camera, "--pump", pump.device, *SYRINGE)
+    after_frames(server, 100)
+    with pytest.raises(tensio.TensioError, match="no guard"):
+        server.control.dose(1)
+
+
+def test_a_stop_passes_waiting_requests_and_cancels_doses(bench, pump):
+    server = bench()
+    dose = Request(dose=Request.DoseVolume(volume_ul=1)).SerializeToString()
+    with zmq.Context.instance().socket(zmq.DEALER) as socket:
+        socket.rcvtimeo = int(1e3 * PATIENCE_S)
+        socket.connect(server.control.status().control_endpoint)
+        # Each of these waits for the pump's time-outs.
+        pump.deaf = True
+        server.says("does not answer")
+        for _ in range(300):
+            socket.send_multipart([b"", dose])
+        socket.send_multipart([b"", Request(stop_pump=Request.Empty()).SerializeToString()])
+        errors = [Reply.FromString(socket.recv_multipart()[-1]).error for _ in range(301)]
+    assert sum("a stop came" in error for error in errors) > 200
+    assert sum("has not confirmed" in error for error in errors) == 1
+    pump.deaf = False
+    assert server.control.stop_pump().dose.state == "stopped" and pump.travel() == 0
 
 
 def test_the_pump_stops_when_the_drop_is_lost(bench, pump):
@@ -136,7 +173,7 @@ def test_the_pumps_own_stop_key_is_respected(bench, pump):
     server = bench()
     server.control.dose(-50)
     eventually(lambda: pump.running)
-    pump.press_stop()
+    pump.press_start_stop()
     assert_stopped(server, pump, f"pump fault: the pump on {pump.device}: it was stopped")
 
 
@@ -174,7 +211,7 @@ def test_a_pump_that_does_not_move_the_drop_is_stopped(pump, camera, tmp_path):
     steps = programme(tmp_path, 'kind = "hold"\narea_mm2 = 15\nseconds = 500')
     server = serve(camera, *WATER, "--pump", pump.device, *SYRINGE, "--max-volume-ul", 2, *steps)
     assert_stopped(server, pump, "volume limit")
-    assert abs(pump.travel()) < 2.5
+    assert 1.9 < abs(pump.travel()) < 2
 
 
 def test_nothing_moves_after_a_wrong_call(pump, camera, video, tmp_path):
@@ -190,6 +227,7 @@ def test_nothing_moves_after_a_wrong_call(pump, camera, video, tmp_path):
     assert_refused(attempt(*steps, "--pump", steps[1], *SYRINGE), "not a serial port")
     assert_refused(attempt(*steps, *good, "--pump-address", 3), "does not answer")
     assert_refused(attempt(*steps, *good, "--max-rate-ul-s", 20), "cannot give 20 µL/s")
+    assert_refused(attempt(*steps, *good, "--pump-baud", 300), "too slow to steer by")
     first = serve(camera, *WATER, *good)
     assert_refused(attempt(*steps, *good), "another program is using it")
     assert first.stop().status == 0 and pump.travel() == 0

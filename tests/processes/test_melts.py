@@ -179,3 +179,14 @@ def test_all_methods_stand_side_by_side_in_every_format(tin, tmp_path):
     assert [
         each["method"] for each in tensio.load(tmp_path / "run.tensio").samples.estimates.iloc[0]
     ] == methods
+
+
+def test_the_liquid_around_a_weighed_drop_has_the_frames_temperature(tmp_path):
+    # Water has 998.2 kg/m³ at 20 °C, and 971.8 at 80 °C.
+    picture = tmp_path / "oil_80C.png"
+    make(PROGRAM, "simulate", picture, "--tension", 30, "--delta-rho", 1072 - 971.8,
+         "--volume-mm3", 60)
+    weighed = ["--needle-mm", 1.27, "--mass-mg", 1.072 * 60, "--ambient-density", "water"]
+    for room in [], ["--temperature-c", 20]:
+        events = run("analyze", picture, *weighed, *room, "--temperature-in-name", *JSONL).events
+        assert of(events, "sample")[0]["tension_mn_per_m"] == pytest.approx(30, abs=0.3)

@@ -156,5 +156,66 @@ def test_a_tension_that_a_pure_liquid_cannot_have_is_given_up(rehearse):
     assert "tension out of reach" in rehearse(hold(90, tension_mn_per_m=30), options=pure).err
 
 
+def test_each_round_of_a_repeat_has_a_fresh_drop_whose_age_starts_at_zero(tmp_path):
+    (tmp_path / "steps.toml").write_text(
+        '[[step]]\nkind = "repeat"\ntimes = 2\n'
+        '[[step.step]]\nkind = "fresh_drop"\ndrops = 2\nmax_volume_ul = 40\nvolume_mm3 = 9\n'
+        "rate_ul_s = 3\n"
+        '[[step.step]]\nkind = "hold"\nseconds = 2\n'
+    )
+    result = run("rehearse", tmp_path / "steps.toml", *JSONL)
+    assert result.status == 0 and not of(result.events, "step")
+    samples = of(result.events, "sample")
+    volume = numpy.array([each["volume_mm3"] for each in samples if "volume_mm3" in each])
+    assert sum(numpy.diff(volume) < -5) == 4
+    aged = [each for each in samples if "surface_age_s" in each]
+    ages = numpy.array([each["surface_age_s"] for each in aged])
+    assert ages == pytest.approx(numpy.tile(0.05 * numpy.arange(1, len(ages) / 2 + 1), 2))
+    assert ages[-1] == pytest.approx(2, abs=0.1)
+    assert [each["volume_mm3"] for each in aged] == pytest.approx([9] * len(aged), rel=0.01)
+
+
+@pytest.mark.parametrize(
+    "options, cause", [([], "too few drops fell: 1 of 3"), (["--melt", "tin"], "cannot shed")]
+)
+def test_shedding_keeps_to_its_volume(rehearse, options, cause):
+    fresh = dict(kind="fresh_drop", drops=3, max_volume_ul=12, volume_mm3=9, rate_ul_s=3)
+    result = rehearse(fresh, options=options)
+    assert result.status == 1 and cause in result.err
+    assert of(result.all, "dose")[-1]["travel_ul"] < (1 if options else 12)
+
+
+def test_the_guard_is_back_as_soon_as_the_drops_have_fallen(rehearse):
+    result = rehearse(dict(kind="fresh_drop", max_volume_ul=20, volume_mm3=40, rate_ul_s=3))
+    assert result.status == 1 and "drop would fall" in result.err
+    assert of(result.all, "dose")[-1]["step"] == 2
+
+
+def test_compression_cycles_have_a_constant_speed(rehearse):
+    result = rehearse(dict(kind="compression", change=-0.3, period_seconds=6, cycles=3))
+    turns, area = (result.column("time_s") - DELAY_S) / 6, result.column("area_mm2")
+    wanted = area[0] * (1 - 0.6 * abs(turns - numpy.round(turns)))
+    assert area[turns > 1] == pytest.approx(wanted[turns > 1], rel=0.01)
+
+
+def test_the_furnace_hardly_overshoots_and_tin_gives_its_slope(rehearse):
+    sweep = dict(kind="temperature_sweep", from_c=250, to_c=550, points=4, pictures=2)
+    wait = dict(kind="temperature", celsius=550, window_seconds=600, drift_k_per_min=0.01)
+    result = rehearse(sweep, wait, dict(kind="heat_off"), options=["--melt", "tin", "--fps", 4])
+    readings = of(result.all, "thermostat")
+    heated = [each for each in readings if "target_c" in each]
+    assert max(each["temperature_c"] - each["target_c"] for each in heated) < 2
+    assert [each["temperature_c"] for each in heated[-600:]] == pytest.approx([550] * 600, abs=0.2)
+    assert readings[-1]["power"] == 0 and result.err.count("picture: at") == 8
+    (thermal,) = of(result.all, "thermal")
+    uncertainty = thermal["tension_slope_uncertainty_mn_per_m_k"]
+    assert abs(thermal["tension_slope_mn_per_m_k"] + 0.08) < uncertainty < 0.002
+
+
+def test_a_temperature_that_is_not_reached_in_time_stops_the_programme(rehearse):
+    result = rehearse(dict(kind="temperature", celsius=80, max_seconds=100))
+    assert result.status == 1 and "not steady: 80 °C" in result.err
+
+
 def test_a_wrong_programme_is_refused_with_its_line(rehearse):
     assert_refused(rehearse(hold(5), sine(0.1, 8, amplitude=5)), "steps.toml:4: step 2: amplitude")

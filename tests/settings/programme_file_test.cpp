@@ -26,6 +26,29 @@ rest_seconds = 7
   EXPECT_EQ(steps[3].seconds, 7);
 }
 
+TEST(ProgrammeFile, RepeatsAreWrittenOutWithTheirRounds) {
+  const Programme steps = parse_programme(R"([[step]]
+kind = "repeat"
+times = 2
+[[step.step]]
+kind = "fresh_drop"
+max_volume_ul = 30
+worthington = 0.5
+[[step.step]]
+kind = "repeat"
+times = 3
+[[step.step.step]]
+kind = "temperature_sweep"
+from_c = -10
+to_c = 30
+points = 3
+)",
+                                          "steps.toml");
+  ASSERT_EQ(steps.size(), 22);
+  EXPECT_EQ(steps[11].describe(), "shed 1 drop, round 2 of 2");
+  EXPECT_EQ(steps[17].describe(), "go to 10 °C, round 2 of 3 in round 2 of 2");
+}
+
 TEST(ProgrammeFile, EveryFaultIsNamed) {
   const std::vector<std::array<std::string, 2>> cases = {
       {"", "no [[step]]"},
@@ -38,6 +61,15 @@ TEST(ProgrammeFile, EveryFaultIsNamed) {
       {"[[step]]\nkind = 'hold'\nseconds = '3'", "seconds has to be a number"},
       {"[[step]]\nkind = 'hold'\nseconds = nan", "seconds has to be a number"},
       {"[[step]]\nkind = 'hold'\nseconds = 3\narea_mm2 = 20\nvolume_mm3 = 9", "only one quantity"},
+      {"[[step]]\nkind = 'fresh_drop'\nvolume_mm3 = 9", "needs max_volume_ul"},
+      {"[[step]]\nkind = 'repeat'\ntimes = 2", "[[step.step]]"},
+      {"[[step]]\nkind = 'repeat'\ntimes = 2\n[[step.step]]\nkind = 'hold'",
+       ":4: step 1.1: it needs"},
+      {"[[step]]\nkind = 'repeat'\ntimes = 9000\nstep = [{kind = 'heat_off'}, {kind = 'heat_off'}]",
+       "10000 steps"},
+      {"[[step]]\nkind = 'temperature'\ncelsius = -300", "celsius has to be"},
+      {"[[step]]\nkind = 'compression'\nchange = 0\nperiod_seconds = 3\ncycles = 3",
+       "more than nothing"},
       {"[[step]]\nkind = 'grow'", "either volume_mm3 or worthington"},
       {"[[step]]\nkind = 'sine'\nfrequency_hz = 1\namplitude = 5\ncycles = 3", "5 % is 0.05"},
       {"[[step]]\nkind = 'sine'\nfrequency_hz = 1\namplitude = 0.1\ncycles = 2.5", "whole"},

@@ -25,6 +25,7 @@ enum class Action {
   kStopRecording,
   kStopPump,
   kStartProgram,
+  kStopHeating,
   kRecord,
   kDose,
   kMark,
@@ -32,11 +33,14 @@ enum class Action {
   kSeek,
   kSeekFrame,
   kSpeed,
-  kTemperature
+  kTemperature,
+  kHeat
 };
-constexpr std::array<std::string_view, 15> kActions = {
-    "status", "pause", "resume", "step", "stop-recording", "stop-pump", "start-program", "record",
-    "dose",   "mark",  "set",    "seek", "seek-frame",     "speed",     "temperature"};
+constexpr std::array<std::string_view, 17> kActions = {
+    "status",      "pause",         "resume",       "step",       "stop-recording",
+    "stop-pump",   "start-program", "stop-heating", "record",     "dose",
+    "mark",        "set",           "seek",         "seek-frame", "speed",
+    "temperature", "heat"};
 
 struct ControlArguments {
   std::string endpoint = kDefaultTrackerEndpoint;
@@ -81,6 +85,12 @@ v1::Request request_for(Action action, const Words& words, bool frames) {
       break;
     case Action::kStartProgram:
       request.mutable_start_program();
+      break;
+    case Action::kStopHeating:
+      request.mutable_stop_heating();
+      break;
+    case Action::kHeat:
+      request.mutable_heat()->set_celsius(parse_number(text, -1e6, 1e6));
       break;
     case Action::kDose:
       request.mutable_dose()->set_volume_ul(parse_number(text, -1e6, 1e6));
@@ -143,7 +153,8 @@ Command control_command() {
           "Ask a running service for its status, or tell it what to do",
           {"REQUEST",
            "status, set NAME=VALUE..., record [NAME], stop-recording, mark TEXT, temperature "
-           "CELSIUS; with a pump: dose MICROLITRES, stop-pump, start-program; in a replay: pause, "
+           "CELSIUS; with a pump: dose MICROLITRES, stop-pump, start-program; with a thermostat: "
+           "heat CELSIUS, stop-heating; in a replay: pause, "
            "resume, step, seek SECONDS, seek-frame NUMBER, speed FACTOR",
            1, -1},
           {{"connect", "ENDPOINT",

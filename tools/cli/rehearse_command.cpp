@@ -19,9 +19,15 @@ namespace {
 // A programme waits for its drop, and a virtual one that is not there by then will never be.
 constexpr double kLongestWaitS = 5;
 
+// While only the furnace is at work, a frame in this many of its readings is enough.
+constexpr int kReadingsToAFrame = 20;
+constexpr double kReadingS = 0.5;
+constexpr double kMostFurnaceC = 1000;
+
 struct RehearseArguments {
   RigSettings rig;
   DoseSettings dose;
+  HeatSettings heat{.most_c = kMostFurnaceC};
   OutputSettings output;
   ReportFile report;
 };
@@ -49,15 +55,19 @@ class Rehearsal {
     settings_.report.write();
 
     const bool for_people = settings_.output.format == Format::kTable;
-    fmt::print(for_people ? stdout : stderr, "{}", beside_the_truth(bursts_, settings_.rig));
+    fmt::print(for_people ? stdout : stderr, "{}{}", beside_the_truth(bursts_, settings_.rig),
+               beside_the_truth(thermal_, settings_.rig));
     return pipeline_.doser()->state().fault ? kNothingMeasured : kMeasured;
   }
 
  private:
-  [[nodiscard]] PipelineSettings pipeline_settings() const {
-    PipelineSettings pipeline{.tracker = rig_.tracker_settings(), .dose = settings_.dose};
+  [[nodiscard]] PipelineSettings pipeline_settings() {
+    PipelineSettings pipeline{
+        .tracker = rig_.tracker_settings(), .dose = settings_.dose, .heat = settings_.heat};
     pipeline.rheometer->running_estimates = settings_.output.format == Format::kJsonLines;
     pipeline.dose.virtual_pump = rig_.pump();
+    if (std::ranges::any_of(*settings_.dose.programme, &DoseStep::uses_the_thermostat))
+      pipeline.heat.virtual_thermostat = rig_.heater();
     return pipeline;
   }
 
@@ -65,7 +75,8 @@ class Rehearsal {
     if (digest_ != nullptr) pictures_.offer(frame, pipeline_.tracker().last_fit(), result);
     const double time_s = *frame.time_s;
     const DoseState state = pipeline_.doser()->state();
-    if (state.activity == DoseActivity::kWaiting && time_s > kLongestWaitS) {
+    if (state.activity != DoseActivity::kWaiting) waiting_since_s_ = time_s;
+    if (time_s > waiting_since_s_ + kLongestWaitS) {
       pipeline_.doser()->stop({StopCause::kNoDropCame, pipeline_.tracker().summary().first_reason});
       return false;
     }
@@ -73,7 +84,18 @@ class Rehearsal {
       output_.flush();
       progress_.show(frame.index, time_s / (time_s + state.remaining_s.value_or(INFINITY)));
     }
+    if (state.activity == DoseActivity::kTempering &&
+        !(*settings_.dose.programme)[state.step - 1].uses_the_pump())
+      wait_for_the_furnace();
     return state.activity != DoseActivity::kDone && state.activity != DoseActivity::kStopped;
+  }
+
+  void wait_for_the_furnace() {
+    ThermostatStage& thermostat = *pipeline_.thermostat();
+    for (int i = 0; i < kReadingsToAFrame && !thermostat.state().is_steady; ++i) {
+      rig_.skip_frames(kReadingS);
+      thermostat.watch();
+    }
   }
 
   // The clock is virtual, and a drive must not take a rehearsal's rate for a command.
@@ -81,12 +103,13 @@ class Rehearsal {
     if (event.has_sample()) event.mutable_sample()->clear_arrival_unix_s();
     if (event.has_dose()) event.mutable_dose()->clear_valid_until_unix_s();
     if (digest_ != nullptr) digest_->add(event);
+    if (event.has_thermal()) thermal_ = event.thermal();
     if (event.has_modulus() && !event.modulus().provisional()) bursts_.push_back(event.modulus());
     output_.write_result(event);
   }
 
   void notify(const Diagnostic& notice) {
-    const double time_s = rig_.rig().time_s();
+    const double time_s = clock_.steady_s();
     log_line(fmt::format("at {:.1f} s: {}", time_s, notice.text()));
     v1::Event event;
     event.mutable_notice()->set_time_s(time_s);
@@ -100,6 +123,8 @@ class Rehearsal {
   RunDigest* digest_ = nullptr;
   PictureChoice pictures_;
   std::vector<v1::Modulus> bursts_;
+  v1::Thermal thermal_;
+  double waiting_since_s_ = 0;
   VirtualClock clock_;
   RigDevices rig_;
   Pipeline pipeline_;
@@ -119,10 +144,11 @@ Command rehearse_command() {
   const auto settings = std::make_shared<RehearseArguments>();
   Options options = rig_options(settings->rig);
   append(options, limit_options(settings->dose.limits));
+  append(options, heating_options(settings->heat));
   append(options, output_options(settings->output));
   options.push_back(settings->report.option());
   return {"rehearse",
-          "Try a pump's programme on a virtual rig, faster than real time",
+          "Try a programme on a virtual rig, faster than real time",
           {"PROGRAM", "A TOML file of steps", 1, 1},
           options,
           [settings](const Words& words) { return rehearse(*settings, words.front()); }};

@@ -46,8 +46,27 @@ Options rig_options(RigSettings& settings) {
                    {"evaporation-ul-s", "RATE", "Default 0.002",
                     number_into(settings.evaporation_ul_per_s, 0, 10)},
                    {"fps", "RATE", "Frames a second (default 20)",
-                    number_into(settings.frames_per_s, 1, 1000)}});
+                    number_into(settings.frames_per_s, 1, 1000)},
+                   {"furnace-lag-s", "TIME", "Of the furnace's heating element (default 20)",
+                    number_into(settings.furnace.element_s, 0.1, 1000)},
+                   {"melt",
+                    "NAME",
+                    "tin: a bead of 1.26 g on a plate, in place of the drop",
+                    [&settings](const std::string& text) {
+                      parse_choice(text, std::array<std::string_view, 1>{"tin"});
+                      melt_tin(settings);
+                    },
+                    {"geometry", "tension", "delta-rho", "needle-mm", "volume-mm3", "modulus",
+                     "equilibrium-modulus", "evaporation-ul-s"}}});
   return options;
+}
+
+std::string beside_the_truth(const v1::Thermal& thermal, const RigSettings& settings) {
+  if (!thermal.has_tension_slope_uncertainty_mn_per_m_k()) return "";
+  return fmt::format("\ndgamma/dT is {} mN/(m K), and truly {:g}\n",
+                     with_error(thermal.tension_slope_mn_per_m_k(),
+                                thermal.tension_slope_uncertainty_mn_per_m_k()),
+                     settings.tension_slope_mn_per_m_k);
 }
 
 std::string beside_the_truth(const std::vector<v1::Modulus>& bursts, const RigSettings& settings) {

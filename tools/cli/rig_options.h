@@ -11,7 +11,8 @@ namespace tensio {
 Options drop_options(FilmSettings& film);
 Options rig_options(RigSettings& settings);
 
-// A table of bursts, measured and true.
+// The slope of tension, and a table of bursts, measured and true.
+std::string beside_the_truth(const v1::Thermal& thermal, const RigSettings& settings);
 std::string beside_the_truth(const std::vector<v1::Modulus>& bursts, const RigSettings& settings);
 
 }  // namespace tensio

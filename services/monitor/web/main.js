@@ -5,6 +5,7 @@ import {showControls} from "./controls.js";
 import {redrawPlots, showDisconnected, showPanels, showPlot} from "./panels.js";
 import {showGuides, showPicture} from "./picture.js";
 import {showPump} from "./pump.js";
+import {showThermostat} from "./thermostat.js";
 import {byId, fetchJson} from "./service.js";
 import {showSettings} from "./settings.js";
 
@@ -29,7 +30,7 @@ async function updateState() {
   heardMs = performance.now();
   revision = state.revision;
   if (state.status.run_id !== runId) [runId, serial] = [state.status.run_id || "", 0];
-  for (const show of [showPanels, showControls, showPump, showSettings, showGuides]) show(state);
+  for (const show of [showPanels, showControls, showPump, showThermostat, showSettings, showGuides]) show(state);
 }
 
 async function updatePicture() {

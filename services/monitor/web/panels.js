@@ -132,7 +132,7 @@ export function showPanels(state) {
   showStatus(state);
   showReadouts(state);
   showWarnings(state.warnings);
-  for (const id of ["tension", "area", "volume", "angle", "loop", "sweep"])
+  for (const id of ["tension", "area", "volume", "angle", "temperature", "loop", "sweep"])
     showPlot(id, state.plots.find((plot) => plot.id === id));
   byId("no-curves").hidden = byId("curves").querySelector("figure:not([hidden])") !== null;
   showTable(byId("table-methods"), state.methods);

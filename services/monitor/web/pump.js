@@ -11,6 +11,7 @@ const ACTIVITIES = {
   done: "The programme is done",
   stopped: "The pump is stopped",
 };
+const PUMP_PARTS = ["dose-label", "infuse", "withdraw", "pump-rate"];
 
 /** @param {number} seconds */
 function clock(seconds) {
@@ -20,7 +21,8 @@ function clock(seconds) {
 /** @param {import("./service.js").Dose} dose */
 function describe(dose) {
   if (ACTIVITIES[dose.state] || !dose.step_text) return ACTIVITIES[dose.state] || "";
-  const left = dose.remaining_s ? ` · ${clock(dose.remaining_s)} left` : "";
+  // A wait for a temperature has only its limit, which says little of how long it will take.
+  const left = dose.remaining_s && dose.state !== "tempering" ? ` · ${clock(dose.remaining_s)} left` : "";
   return `Step ${dose.step} of ${dose.steps}: ${dose.step_text}${dose.state === "settling" ? ", settling" : ""}${left}`;
 }
 
@@ -30,7 +32,10 @@ export function showPump({status}) {
   byId("pump").hidden = !dose;
   if (!dose) return;
   const busy = !AT_REST.includes(dose.state);
-  setText(byId("pump-text"), describe(dose));
+  const hasPump = Boolean(status.pump_connected);
+  for (const id of PUMP_PARTS) byId(id).hidden = !hasPump;
+  setText(byId("stop-pump"), hasPump ? "Stop pump" : "Stop programme");
+  setText(byId("pump-text"), hasPump ? describe(dose) : describe(dose).replace("The pump", "The programme"));
   setText(byId("pump-rate"), `${dose.rate_ul_per_s.toFixed(2)} µL/s · net ${dose.travel_ul.toFixed(2)} µL`);
   byId("progress").hidden = !busy || !dose.total_s;
   byId("progress").value = dose.total_s && dose.remaining_s !== undefined ? 1 - dose.remaining_s / dose.total_s : 0;

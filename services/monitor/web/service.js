@@ -7,7 +7,10 @@
  * @typedef {{state: string, stage: string, run_id?: string, source?: string, live?: boolean,
  *   frames?: number, frames_lost?: number, frames_per_s?: number, frame?: number, time_s?: number,
  *   speed?: number, start_s?: number, end_s?: number, recording?: string,
- *   recording_frames?: boolean, dose?: Dose, program_loaded?: boolean}} Status
+ *   recording_frames?: boolean, dose?: Dose, program_loaded?: boolean, pump_connected?: boolean,
+ *   thermostat?: Thermostat}} Status
+ * @typedef {{temperature_c?: number, target_c?: number, drift_k_per_min?: number, steady?: boolean,
+ *   power?: number}} Thermostat
  * @typedef {{state: string, rate_ul_per_s: number, travel_ul: number, step?: number, steps?: number,
  *   step_text?: string, remaining_s?: number, total_s?: number}} Dose
  * @typedef {{status: Status, settings: {values?: Record<string, string>, delta_rho_kg_per_m3?: number},

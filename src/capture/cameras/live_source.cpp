@@ -123,7 +123,7 @@ class LiveSource : public FrameSource {
     if (is_pipeline_ && options_.frames_per_s)
       frame.time_s = static_cast<double>(frame.index) / *options_.frames_per_s;
     if (std::exchange(lost_, false)) options_.on_notice({Notice::kCameraBack, frame.lost_before});
-    if (++frames_ == kSettledFrames && !is_pipeline_) check_rate();
+    if (++frames_ == kSettledFrames && live_) check_rate();
     return frame;
   }
 
@@ -131,7 +131,8 @@ class LiveSource : public FrameSource {
     if (!options_.frames_per_s || !timeline_.interval_s()) return;
     const double rate = 1 / *timeline_.interval_s();
     if (std::abs(rate / *options_.frames_per_s - 1) < kRateToleranceShare) return;
-    options_.on_notice({Notice::kCameraRate, rate, *options_.frames_per_s});
+    options_.on_notice({is_pipeline_ ? Notice::kWrongFrameRate : Notice::kCameraRate, rate,
+                        *options_.frames_per_s});
   }
 
   bool try_to_reopen() {

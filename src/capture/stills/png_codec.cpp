@@ -75,7 +75,7 @@ Still decode_png(std::span<const std::uint8_t> bytes) {
 }
 
 void write_png(const std::filesystem::path& path, const std::uint8_t* pixels, int width, int height,
-               int channels) {
+               int channels, int bytes_per_level) {
   // Not with libpng's simple writer, which would declare every picture to be sRGB.
   const auto refuse = [&] {
     return UserError(
@@ -94,12 +94,13 @@ void write_png(const std::filesystem::path& path, const std::uint8_t* pixels, in
     png_init_io(writer.png, file.get());
     png_set_compression_level(writer.png, 3);
     png_set_filter(writer.png, 0, PNG_FILTER_NONE);
-    png_set_IHDR(writer.png, writer.info, width, height, 8,
+    png_set_IHDR(writer.png, writer.info, width, height, 8 * bytes_per_level,
                  channels == 1 ? PNG_COLOR_TYPE_GRAY : PNG_COLOR_TYPE_RGB, PNG_INTERLACE_NONE,
                  PNG_COMPRESSION_TYPE_DEFAULT, PNG_FILTER_TYPE_DEFAULT);
     png_write_info(writer.png, writer.info);
+    if (std::endian::native == std::endian::little) png_set_swap(writer.png);
     for (int y = 0; y < height; ++y)
-      png_write_row(writer.png, pixels + std::ptrdiff_t{y} * width * channels);
+      png_write_row(writer.png, pixels + std::ptrdiff_t{y} * width * channels * bytes_per_level);
     png_write_end(writer.png, nullptr);
   } catch (const UserError&) {
     throw refuse();

@@ -32,9 +32,9 @@ class StillFile {
 bool is_still_file(const std::filesystem::path& path);
 std::unique_ptr<StillFile> open_still_file(const std::filesystem::path& path);
 
-// `channels` is 1 (grey) or 3 (RGB), 8 bits each, in rows without padding.
+// `channels` is 1 (grey) or 3 (RGB), in rows without padding. Two bytes are in the machine's order.
 void write_png(const std::filesystem::path& path, const std::uint8_t* pixels, int width, int height,
-               int channels);
+               int channels, int bytes_per_level = 1);
 std::string encode_jpeg(const std::uint8_t* pixels, int width, int height, int channels,
                         int quality);
 

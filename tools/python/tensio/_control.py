@@ -94,6 +94,13 @@ class Service:
     def start_program(self) -> Status:
         return self.request(Request(start_program=Request.Empty())).status
 
+    def heat(self, celsius: float) -> Status:
+        """Sets the thermostat's target. `status().thermostat.steady` says when it is there."""
+        return self.request(Request(heat=Request.Heat(celsius=celsius))).status
+
+    def stop_heating(self) -> Status:
+        return self.request(Request(stop_heating=Request.Empty())).status
+
     def pause(self) -> Status:
         return self.request(Request(pause=Request.Empty())).status
 

@@ -19,7 +19,7 @@ class Reply(_message.Message):
     def __init__(self, error: _Optional[str] = ..., status: _Optional[_Union[_events_pb2.Status, _Mapping]] = ..., settings: _Optional[_Union[_events_pb2.Settings, _Mapping]] = ..., events: _Optional[_Iterable[_Union[_events_pb2.Event, _Mapping]]] = ...) -> None: ...
 
 class Request(_message.Message):
-    __slots__ = ["dose", "history", "mark", "pause", "resume", "seek", "settings", "speed", "start_program", "start_recording", "status", "step", "stop_pump", "stop_recording", "temperature"]
+    __slots__ = ["dose", "heat", "history", "mark", "pause", "resume", "seek", "settings", "speed", "start_program", "start_recording", "status", "step", "stop_heating", "stop_pump", "stop_recording", "temperature"]
     class AddMark(_message.Message):
         __slots__ = ["text"]
         TEXT_FIELD_NUMBER: _ClassVar[int]
@@ -45,6 +45,11 @@ class Request(_message.Message):
     class Empty(_message.Message):
         __slots__ = []
         def __init__(self) -> None: ...
+    class Heat(_message.Message):
+        __slots__ = ["celsius"]
+        CELSIUS_FIELD_NUMBER: _ClassVar[int]
+        celsius: float
+        def __init__(self, celsius: _Optional[float] = ...) -> None: ...
     class History(_message.Message):
         __slots__ = ["after_sequence", "run_id"]
         AFTER_SEQUENCE_FIELD_NUMBER: _ClassVar[int]
@@ -79,6 +84,7 @@ class Request(_message.Message):
         valid_s: float
         def __init__(self, celsius: _Optional[float] = ..., valid_s: _Optional[float] = ...) -> None: ...
     DOSE_FIELD_NUMBER: _ClassVar[int]
+    HEAT_FIELD_NUMBER: _ClassVar[int]
     HISTORY_FIELD_NUMBER: _ClassVar[int]
     MARK_FIELD_NUMBER: _ClassVar[int]
     PAUSE_FIELD_NUMBER: _ClassVar[int]
@@ -90,10 +96,12 @@ class Request(_message.Message):
     START_RECORDING_FIELD_NUMBER: _ClassVar[int]
     STATUS_FIELD_NUMBER: _ClassVar[int]
     STEP_FIELD_NUMBER: _ClassVar[int]
+    STOP_HEATING_FIELD_NUMBER: _ClassVar[int]
     STOP_PUMP_FIELD_NUMBER: _ClassVar[int]
     STOP_RECORDING_FIELD_NUMBER: _ClassVar[int]
     TEMPERATURE_FIELD_NUMBER: _ClassVar[int]
     dose: Request.DoseVolume
+    heat: Request.Heat
     history: Request.History
     mark: Request.AddMark
     pause: Request.Empty
@@ -105,7 +113,8 @@ class Request(_message.Message):
     start_recording: Request.StartRecording
     status: Request.Empty
     step: Request.Empty
+    stop_heating: Request.Empty
     stop_pump: Request.Empty
     stop_recording: Request.Empty
     temperature: Request.Temperature
-    def __init__(self, status: _Optional[_Union[Request.Empty, _Mapping]] = ..., settings: _Optional[_Union[Request.ChangeSettings, _Mapping]] = ..., start_recording: _Optional[_Union[Request.StartRecording, _Mapping]] = ..., stop_recording: _Optional[_Union[Request.Empty, _Mapping]] = ..., mark: _Optional[_Union[Request.AddMark, _Mapping]] = ..., pause: _Optional[_Union[Request.Empty, _Mapping]] = ..., resume: _Optional[_Union[Request.Empty, _Mapping]] = ..., step: _Optional[_Union[Request.Empty, _Mapping]] = ..., seek: _Optional[_Union[Request.SeekTo, _Mapping]] = ..., speed: _Optional[_Union[Request.SetSpeed, _Mapping]] = ..., history: _Optional[_Union[Request.History, _Mapping]] = ..., temperature: _Optional[_Union[Request.Temperature, _Mapping]] = ..., dose: _Optional[_Union[Request.DoseVolume, _Mapping]] = ..., stop_pump: _Optional[_Union[Request.Empty, _Mapping]] = ..., start_program: _Optional[_Union[Request.Empty, _Mapping]] = ...) -> None: ...
+    def __init__(self, status: _Optional[_Union[Request.Empty, _Mapping]] = ..., settings: _Optional[_Union[Request.ChangeSettings, _Mapping]] = ..., start_recording: _Optional[_Union[Request.StartRecording, _Mapping]] = ..., stop_recording: _Optional[_Union[Request.Empty, _Mapping]] = ..., mark: _Optional[_Union[Request.AddMark, _Mapping]] = ..., pause: _Optional[_Union[Request.Empty, _Mapping]] = ..., resume: _Optional[_Union[Request.Empty, _Mapping]] = ..., step: _Optional[_Union[Request.Empty, _Mapping]] = ..., seek: _Optional[_Union[Request.SeekTo, _Mapping]] = ..., speed: _Optional[_Union[Request.SetSpeed, _Mapping]] = ..., history: _Optional[_Union[Request.History, _Mapping]] = ..., temperature: _Optional[_Union[Request.Temperature, _Mapping]] = ..., dose: _Optional[_Union[Request.DoseVolume, _Mapping]] = ..., stop_pump: _Optional[_Union[Request.Empty, _Mapping]] = ..., start_program: _Optional[_Union[Request.Empty, _Mapping]] = ..., heat: _Optional[_Union[Request.Heat, _Mapping]] = ..., stop_heating: _Optional[_Union[Request.Empty, _Mapping]] = ...) -> None: ...

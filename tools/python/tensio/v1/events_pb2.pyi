@@ -68,7 +68,7 @@ class End(_message.Message):
     def __init__(self, frames: _Optional[int] = ..., reason: _Optional[str] = ...) -> None: ...
 
 class Event(_message.Message):
-    __slots__ = ["camera", "cycle", "dose", "end", "gap", "heartbeat", "linear_range", "mark", "modulus", "notice", "relaxation", "run_id", "sample", "seek", "sequence", "settings", "step", "thermal"]
+    __slots__ = ["camera", "cycle", "dose", "end", "gap", "heartbeat", "linear_range", "mark", "modulus", "notice", "relaxation", "run_id", "sample", "seek", "sequence", "settings", "step", "thermal", "thermostat"]
     CAMERA_FIELD_NUMBER: _ClassVar[int]
     CYCLE_FIELD_NUMBER: _ClassVar[int]
     DOSE_FIELD_NUMBER: _ClassVar[int]
@@ -87,6 +87,7 @@ class Event(_message.Message):
     SETTINGS_FIELD_NUMBER: _ClassVar[int]
     STEP_FIELD_NUMBER: _ClassVar[int]
     THERMAL_FIELD_NUMBER: _ClassVar[int]
+    THERMOSTAT_FIELD_NUMBER: _ClassVar[int]
     camera: Camera
     cycle: Modulus
     dose: Dose
@@ -105,7 +106,8 @@ class Event(_message.Message):
     settings: Settings
     step: Step
     thermal: Thermal
-    def __init__(self, run_id: _Optional[str] = ..., sequence: _Optional[int] = ..., sample: _Optional[_Union[Sample, _Mapping]] = ..., modulus: _Optional[_Union[Modulus, _Mapping]] = ..., end: _Optional[_Union[End, _Mapping]] = ..., cycle: _Optional[_Union[Modulus, _Mapping]] = ..., step: _Optional[_Union[Step, _Mapping]] = ..., relaxation: _Optional[_Union[Relaxation, _Mapping]] = ..., linear_range: _Optional[_Union[LinearRange, _Mapping]] = ..., settings: _Optional[_Union[Settings, _Mapping]] = ..., mark: _Optional[_Union[Mark, _Mapping]] = ..., notice: _Optional[_Union[Notice, _Mapping]] = ..., seek: _Optional[_Union[Seek, _Mapping]] = ..., heartbeat: _Optional[_Union[Status, _Mapping]] = ..., gap: _Optional[_Union[Gap, _Mapping]] = ..., thermal: _Optional[_Union[Thermal, _Mapping]] = ..., dose: _Optional[_Union[Dose, _Mapping]] = ..., camera: _Optional[_Union[Camera, _Mapping]] = ...) -> None: ...
+    thermostat: Thermostat
+    def __init__(self, run_id: _Optional[str] = ..., sequence: _Optional[int] = ..., sample: _Optional[_Union[Sample, _Mapping]] = ..., modulus: _Optional[_Union[Modulus, _Mapping]] = ..., end: _Optional[_Union[End, _Mapping]] = ..., cycle: _Optional[_Union[Modulus, _Mapping]] = ..., step: _Optional[_Union[Step, _Mapping]] = ..., relaxation: _Optional[_Union[Relaxation, _Mapping]] = ..., linear_range: _Optional[_Union[LinearRange, _Mapping]] = ..., settings: _Optional[_Union[Settings, _Mapping]] = ..., mark: _Optional[_Union[Mark, _Mapping]] = ..., notice: _Optional[_Union[Notice, _Mapping]] = ..., seek: _Optional[_Union[Seek, _Mapping]] = ..., heartbeat: _Optional[_Union[Status, _Mapping]] = ..., gap: _Optional[_Union[Gap, _Mapping]] = ..., thermal: _Optional[_Union[Thermal, _Mapping]] = ..., dose: _Optional[_Union[Dose, _Mapping]] = ..., camera: _Optional[_Union[Camera, _Mapping]] = ..., thermostat: _Optional[_Union[Thermostat, _Mapping]] = ...) -> None: ...
 
 class Gap(_message.Message):
     __slots__ = ["first_sequence", "last_sequence", "reason"]
@@ -291,7 +293,7 @@ class Relaxation(_message.Message):
     def __init__(self, model: _Optional[str] = ..., bursts: _Optional[int] = ..., limit_mn_per_m: _Optional[float] = ..., limit_sd_mn_per_m: _Optional[float] = ..., time_s: _Optional[float] = ..., time_sd_s: _Optional[float] = ..., equilibrium_mn_per_m: _Optional[float] = ..., equilibrium_sd_mn_per_m: _Optional[float] = ..., reduced_chi_square: _Optional[float] = ..., rms_misfit: _Optional[float] = ..., source: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ..., limit_uncertainty_mn_per_m: _Optional[float] = ..., time_uncertainty_s: _Optional[float] = ..., equilibrium_uncertainty_mn_per_m: _Optional[float] = ...) -> None: ...
 
 class Sample(_message.Message):
-    __slots__ = ["apex_pressure_pa", "apex_radius_mm", "apex_x_px", "apex_y_px", "area_by_distortion", "area_by_edge", "area_by_holder", "area_mm2", "area_per_aspect", "area_per_readout_s", "area_uncertainty_mm2", "arrival_unix_s", "base_diameter_mm", "blur_px", "bond", "contact_angle_deg", "contact_angle_left_deg", "contact_angle_right_deg", "delta_rho_kg_per_m3", "density_kg_per_m3", "density_uncertainty_kg_per_m3", "edge_points", "estimates", "frame", "frames_lost", "geometry", "height_mm", "least_linear_depth_mm", "linearity_p", "method", "neumann", "pixel_aspect", "pixel_aspect_uncertainty", "px_per_mm", "readout_s", "readout_uncertainty_s", "reason", "regression", "residual_px", "source", "temperature_c", "tension_by_distortion", "tension_by_edge", "tension_by_scale", "tension_mn_per_m", "tension_per_aspect", "tension_per_readout_s", "tension_per_strain_by_compression", "tension_per_strain_by_misfit", "tension_sd_mn_per_m", "tension_uncertainty_mn_per_m", "tilt_deg", "time_s", "volume_mm3", "volume_uncertainty_mm3", "warnings", "worthington"]
+    __slots__ = ["apex_pressure_pa", "apex_radius_mm", "apex_x_px", "apex_y_px", "area_by_distortion", "area_by_edge", "area_by_holder", "area_mm2", "area_per_aspect", "area_per_readout_s", "area_uncertainty_mm2", "arrival_unix_s", "base_diameter_mm", "blur_px", "bond", "contact_angle_deg", "contact_angle_left_deg", "contact_angle_right_deg", "delta_rho_kg_per_m3", "density_kg_per_m3", "density_uncertainty_kg_per_m3", "edge_points", "estimates", "frame", "frames_lost", "geometry", "height_mm", "least_linear_depth_mm", "linearity_p", "method", "neumann", "pixel_aspect", "pixel_aspect_uncertainty", "px_per_mm", "readout_s", "readout_uncertainty_s", "reason", "regression", "residual_px", "source", "surface_age_s", "temperature_c", "temperature_steady", "tension_by_distortion", "tension_by_edge", "tension_by_scale", "tension_mn_per_m", "tension_per_aspect", "tension_per_readout_s", "tension_per_strain_by_compression", "tension_per_strain_by_misfit", "tension_sd_mn_per_m", "tension_uncertainty_mn_per_m", "tilt_deg", "time_s", "volume_mm3", "volume_uncertainty_mm3", "warnings", "worthington"]
     class Estimate(_message.Message):
         __slots__ = ["contact_angle_deg", "method", "reason", "tension_mn_per_m", "tension_sd_mn_per_m"]
         CONTACT_ANGLE_DEG_FIELD_NUMBER: _ClassVar[int]
@@ -356,7 +358,9 @@ class Sample(_message.Message):
     REGRESSION_FIELD_NUMBER: _ClassVar[int]
     RESIDUAL_PX_FIELD_NUMBER: _ClassVar[int]
     SOURCE_FIELD_NUMBER: _ClassVar[int]
+    SURFACE_AGE_S_FIELD_NUMBER: _ClassVar[int]
     TEMPERATURE_C_FIELD_NUMBER: _ClassVar[int]
+    TEMPERATURE_STEADY_FIELD_NUMBER: _ClassVar[int]
     TENSION_BY_DISTORTION_FIELD_NUMBER: _ClassVar[int]
     TENSION_BY_EDGE_FIELD_NUMBER: _ClassVar[int]
     TENSION_BY_SCALE_FIELD_NUMBER: _ClassVar[int]
@@ -413,7 +417,9 @@ class Sample(_message.Message):
     regression: _containers.RepeatedCompositeFieldContainer[Sample.RegressionPoint]
     residual_px: float
     source: str
+    surface_age_s: float
     temperature_c: float
+    temperature_steady: bool
     tension_by_distortion: float
     tension_by_edge: float
     tension_by_scale: float
@@ -430,7 +436,7 @@ class Sample(_message.Message):
     volume_uncertainty_mm3: float
     warnings: _containers.RepeatedScalarFieldContainer[str]
     worthington: float
-    def __init__(self, frame: _Optional[int] = ..., time_s: _Optional[float] = ..., tension_mn_per_m: _Optional[float] = ..., tension_sd_mn_per_m: _Optional[float] = ..., tension_uncertainty_mn_per_m: _Optional[float] = ..., area_mm2: _Optional[float] = ..., volume_mm3: _Optional[float] = ..., area_uncertainty_mm2: _Optional[float] = ..., volume_uncertainty_mm3: _Optional[float] = ..., bond: _Optional[float] = ..., worthington: _Optional[float] = ..., neumann: _Optional[float] = ..., residual_px: _Optional[float] = ..., contact_angle_deg: _Optional[float] = ..., contact_angle_left_deg: _Optional[float] = ..., contact_angle_right_deg: _Optional[float] = ..., height_mm: _Optional[float] = ..., base_diameter_mm: _Optional[float] = ..., apex_radius_mm: _Optional[float] = ..., px_per_mm: _Optional[float] = ..., tilt_deg: _Optional[float] = ..., apex_x_px: _Optional[float] = ..., apex_y_px: _Optional[float] = ..., blur_px: _Optional[float] = ..., edge_points: _Optional[int] = ..., geometry: _Optional[str] = ..., source: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ..., reason: _Optional[str] = ..., arrival_unix_s: _Optional[float] = ..., frames_lost: _Optional[int] = ..., temperature_c: _Optional[float] = ..., density_kg_per_m3: _Optional[float] = ..., density_uncertainty_kg_per_m3: _Optional[float] = ..., method: _Optional[str] = ..., estimates: _Optional[_Iterable[_Union[Sample.Estimate, _Mapping]]] = ..., regression: _Optional[_Iterable[_Union[Sample.RegressionPoint, _Mapping]]] = ..., apex_pressure_pa: _Optional[float] = ..., linearity_p: _Optional[float] = ..., least_linear_depth_mm: _Optional[float] = ..., pixel_aspect: _Optional[float] = ..., pixel_aspect_uncertainty: _Optional[float] = ..., readout_s: _Optional[float] = ..., readout_uncertainty_s: _Optional[float] = ..., tension_per_aspect: _Optional[float] = ..., area_per_aspect: _Optional[float] = ..., tension_per_readout_s: _Optional[float] = ..., area_per_readout_s: _Optional[float] = ..., tension_by_distortion: _Optional[float] = ..., area_by_distortion: _Optional[float] = ..., tension_by_edge: _Optional[float] = ..., area_by_edge: _Optional[float] = ..., tension_by_scale: _Optional[float] = ..., area_by_holder: _Optional[float] = ..., tension_per_strain_by_misfit: _Optional[float] = ..., tension_per_strain_by_compression: _Optional[float] = ..., delta_rho_kg_per_m3: _Optional[float] = ...) -> None: ...
+    def __init__(self, frame: _Optional[int] = ..., time_s: _Optional[float] = ..., tension_mn_per_m: _Optional[float] = ..., tension_sd_mn_per_m: _Optional[float] = ..., tension_uncertainty_mn_per_m: _Optional[float] = ..., area_mm2: _Optional[float] = ..., volume_mm3: _Optional[float] = ..., area_uncertainty_mm2: _Optional[float] = ..., volume_uncertainty_mm3: _Optional[float] = ..., bond: _Optional[float] = ..., worthington: _Optional[float] = ..., neumann: _Optional[float] = ..., residual_px: _Optional[float] = ..., contact_angle_deg: _Optional[float] = ..., contact_angle_left_deg: _Optional[float] = ..., contact_angle_right_deg: _Optional[float] = ..., height_mm: _Optional[float] = ..., base_diameter_mm: _Optional[float] = ..., apex_radius_mm: _Optional[float] = ..., px_per_mm: _Optional[float] = ..., tilt_deg: _Optional[float] = ..., apex_x_px: _Optional[float] = ..., apex_y_px: _Optional[float] = ..., blur_px: _Optional[float] = ..., edge_points: _Optional[int] = ..., geometry: _Optional[str] = ..., source: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ..., reason: _Optional[str] = ..., arrival_unix_s: _Optional[float] = ..., frames_lost: _Optional[int] = ..., temperature_c: _Optional[float] = ..., density_kg_per_m3: _Optional[float] = ..., density_uncertainty_kg_per_m3: _Optional[float] = ..., method: _Optional[str] = ..., estimates: _Optional[_Iterable[_Union[Sample.Estimate, _Mapping]]] = ..., regression: _Optional[_Iterable[_Union[Sample.RegressionPoint, _Mapping]]] = ..., apex_pressure_pa: _Optional[float] = ..., linearity_p: _Optional[float] = ..., least_linear_depth_mm: _Optional[float] = ..., pixel_aspect: _Optional[float] = ..., pixel_aspect_uncertainty: _Optional[float] = ..., readout_s: _Optional[float] = ..., readout_uncertainty_s: _Optional[float] = ..., tension_per_aspect: _Optional[float] = ..., area_per_aspect: _Optional[float] = ..., tension_per_readout_s: _Optional[float] = ..., area_per_readout_s: _Optional[float] = ..., tension_by_distortion: _Optional[float] = ..., area_by_distortion: _Optional[float] = ..., tension_by_edge: _Optional[float] = ..., area_by_edge: _Optional[float] = ..., tension_by_scale: _Optional[float] = ..., area_by_holder: _Optional[float] = ..., tension_per_strain_by_misfit: _Optional[float] = ..., tension_per_strain_by_compression: _Optional[float] = ..., delta_rho_kg_per_m3: _Optional[float] = ..., surface_age_s: _Optional[float] = ..., temperature_steady: bool = ...) -> None: ...
 
 class Seek(_message.Message):
     __slots__ = ["frame", "time_s"]
@@ -468,7 +474,7 @@ class Settings(_message.Message):
     def __init__(self, unix_s: _Optional[float] = ..., program: _Optional[str] = ..., source: _Optional[str] = ..., values: _Optional[_Mapping[str, str]] = ..., calibration: _Optional[str] = ..., delta_rho_kg_per_m3: _Optional[float] = ..., viscosity_mpa_s: _Optional[float] = ..., programme: _Optional[str] = ...) -> None: ...
 
 class Status(_message.Message):
-    __slots__ = ["control_endpoint", "dose", "end_s", "frame", "frames", "frames_lost", "frames_per_s", "last_sequence", "live", "program", "program_loaded", "recording", "recording_fault", "recording_frames", "run_id", "source", "speed", "stage", "start_s", "state", "time_s", "unix_s"]
+    __slots__ = ["control_endpoint", "dose", "end_s", "frame", "frames", "frames_lost", "frames_per_s", "last_sequence", "live", "program", "program_loaded", "pump_connected", "recording", "recording_fault", "recording_frames", "run_id", "source", "speed", "stage", "start_s", "state", "thermostat", "time_s", "unix_s"]
     CONTROL_ENDPOINT_FIELD_NUMBER: _ClassVar[int]
     DOSE_FIELD_NUMBER: _ClassVar[int]
     END_S_FIELD_NUMBER: _ClassVar[int]
@@ -480,6 +486,7 @@ class Status(_message.Message):
     LIVE_FIELD_NUMBER: _ClassVar[int]
     PROGRAM_FIELD_NUMBER: _ClassVar[int]
     PROGRAM_LOADED_FIELD_NUMBER: _ClassVar[int]
+    PUMP_CONNECTED_FIELD_NUMBER: _ClassVar[int]
     RECORDING_FAULT_FIELD_NUMBER: _ClassVar[int]
     RECORDING_FIELD_NUMBER: _ClassVar[int]
     RECORDING_FRAMES_FIELD_NUMBER: _ClassVar[int]
@@ -489,6 +496,7 @@ class Status(_message.Message):
     STAGE_FIELD_NUMBER: _ClassVar[int]
     START_S_FIELD_NUMBER: _ClassVar[int]
     STATE_FIELD_NUMBER: _ClassVar[int]
+    THERMOSTAT_FIELD_NUMBER: _ClassVar[int]
     TIME_S_FIELD_NUMBER: _ClassVar[int]
     UNIX_S_FIELD_NUMBER: _ClassVar[int]
     control_endpoint: str
@@ -502,6 +510,7 @@ class Status(_message.Message):
     live: bool
     program: str
     program_loaded: bool
+    pump_connected: bool
     recording: str
     recording_fault: str
     recording_frames: bool
@@ -511,9 +520,10 @@ class Status(_message.Message):
     stage: str
     start_s: float
     state: str
+    thermostat: Thermostat
     time_s: float
     unix_s: float
-    def __init__(self, unix_s: _Optional[float] = ..., program: _Optional[str] = ..., stage: _Optional[str] = ..., state: _Optional[str] = ..., run_id: _Optional[str] = ..., last_sequence: _Optional[int] = ..., control_endpoint: _Optional[str] = ..., source: _Optional[str] = ..., live: bool = ..., frames: _Optional[int] = ..., frames_lost: _Optional[int] = ..., frames_per_s: _Optional[float] = ..., frame: _Optional[int] = ..., time_s: _Optional[float] = ..., speed: _Optional[float] = ..., start_s: _Optional[float] = ..., end_s: _Optional[float] = ..., recording: _Optional[str] = ..., recording_frames: bool = ..., recording_fault: _Optional[str] = ..., dose: _Optional[_Union[Dose, _Mapping]] = ..., program_loaded: bool = ...) -> None: ...
+    def __init__(self, unix_s: _Optional[float] = ..., program: _Optional[str] = ..., stage: _Optional[str] = ..., state: _Optional[str] = ..., run_id: _Optional[str] = ..., last_sequence: _Optional[int] = ..., control_endpoint: _Optional[str] = ..., source: _Optional[str] = ..., live: bool = ..., frames: _Optional[int] = ..., frames_lost: _Optional[int] = ..., frames_per_s: _Optional[float] = ..., frame: _Optional[int] = ..., time_s: _Optional[float] = ..., speed: _Optional[float] = ..., start_s: _Optional[float] = ..., end_s: _Optional[float] = ..., recording: _Optional[str] = ..., recording_frames: bool = ..., recording_fault: _Optional[str] = ..., dose: _Optional[_Union[Dose, _Mapping]] = ..., program_loaded: bool = ..., pump_connected: bool = ..., thermostat: _Optional[_Union[Thermostat, _Mapping]] = ...) -> None: ...
 
 class Step(_message.Message):
     __slots__ = ["end_s", "final_modulus_mn_per_m", "initial_modulus_mn_per_m", "relaxation_time_s", "relaxation_time_sd_s", "source", "start_s", "strain", "warnings"]
@@ -538,7 +548,7 @@ class Step(_message.Message):
     def __init__(self, start_s: _Optional[float] = ..., end_s: _Optional[float] = ..., strain: _Optional[float] = ..., relaxation_time_s: _Optional[float] = ..., relaxation_time_sd_s: _Optional[float] = ..., initial_modulus_mn_per_m: _Optional[float] = ..., final_modulus_mn_per_m: _Optional[float] = ..., source: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Thermal(_message.Message):
-    __slots__ = ["density_kg_per_m3", "expansion_per_k", "expansion_sd_per_k", "reference_c", "steps", "tension_mn_per_m", "tension_slope_mn_per_m_k", "tension_slope_sd_mn_per_m_k", "volume_mm3", "warnings"]
+    __slots__ = ["density_kg_per_m3", "expansion_per_k", "expansion_sd_per_k", "reference_c", "steps", "tension_mn_per_m", "tension_slope_mn_per_m_k", "tension_slope_sd_mn_per_m_k", "tension_slope_uncertainty_mn_per_m_k", "volume_mm3", "warnings"]
     class Step(_message.Message):
         __slots__ = ["density_kg_per_m3", "frames", "temperature_c", "tension_mn_per_m", "tension_uncertainty_mn_per_m", "volume_mm3"]
         DENSITY_KG_PER_M3_FIELD_NUMBER: _ClassVar[int]
@@ -562,6 +572,7 @@ class Thermal(_message.Message):
     TENSION_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
     TENSION_SLOPE_MN_PER_M_K_FIELD_NUMBER: _ClassVar[int]
     TENSION_SLOPE_SD_MN_PER_M_K_FIELD_NUMBER: _ClassVar[int]
+    TENSION_SLOPE_UNCERTAINTY_MN_PER_M_K_FIELD_NUMBER: _ClassVar[int]
     VOLUME_MM3_FIELD_NUMBER: _ClassVar[int]
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
     density_kg_per_m3: float
@@ -572,6 +583,25 @@ class Thermal(_message.Message):
     tension_mn_per_m: float
     tension_slope_mn_per_m_k: float
     tension_slope_sd_mn_per_m_k: float
+    tension_slope_uncertainty_mn_per_m_k: float
     volume_mm3: float
     warnings: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, reference_c: _Optional[float] = ..., tension_mn_per_m: _Optional[float] = ..., tension_slope_mn_per_m_k: _Optional[float] = ..., tension_slope_sd_mn_per_m_k: _Optional[float] = ..., volume_mm3: _Optional[float] = ..., density_kg_per_m3: _Optional[float] = ..., expansion_per_k: _Optional[float] = ..., expansion_sd_per_k: _Optional[float] = ..., steps: _Optional[_Iterable[_Union[Thermal.Step, _Mapping]]] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
+    def __init__(self, reference_c: _Optional[float] = ..., tension_mn_per_m: _Optional[float] = ..., tension_slope_mn_per_m_k: _Optional[float] = ..., tension_slope_sd_mn_per_m_k: _Optional[float] = ..., volume_mm3: _Optional[float] = ..., density_kg_per_m3: _Optional[float] = ..., expansion_per_k: _Optional[float] = ..., expansion_sd_per_k: _Optional[float] = ..., steps: _Optional[_Iterable[_Union[Thermal.Step, _Mapping]]] = ..., warnings: _Optional[_Iterable[str]] = ..., tension_slope_uncertainty_mn_per_m_k: _Optional[float] = ...) -> None: ...
+
+class Thermostat(_message.Message):
+    __slots__ = ["drift_k_per_min", "fault", "power", "steady", "target_c", "temperature_c", "time_s"]
+    DRIFT_K_PER_MIN_FIELD_NUMBER: _ClassVar[int]
+    FAULT_FIELD_NUMBER: _ClassVar[int]
+    POWER_FIELD_NUMBER: _ClassVar[int]
+    STEADY_FIELD_NUMBER: _ClassVar[int]
+    TARGET_C_FIELD_NUMBER: _ClassVar[int]
+    TEMPERATURE_C_FIELD_NUMBER: _ClassVar[int]
+    TIME_S_FIELD_NUMBER: _ClassVar[int]
+    drift_k_per_min: float
+    fault: str
+    power: float
+    steady: bool
+    target_c: float
+    temperature_c: float
+    time_s: float
+    def __init__(self, time_s: _Optional[float] = ..., temperature_c: _Optional[float] = ..., target_c: _Optional[float] = ..., drift_k_per_min: _Optional[float] = ..., steady: bool = ..., power: _Optional[float] = ..., fault: _Optional[str] = ...) -> None: ...

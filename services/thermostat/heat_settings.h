@@ -1,0 +1,35 @@
+#pragma once
+
+#include <filesystem>
+
+#include "common/option.h"
+#include "control/heat_keeper.h"
+#include "control/programme.h"
+#include "devices/thermostats/registry.h"
+
+namespace tensio {
+
+struct HeatSettings {
+  ThermostatSettings device;
+  const ThermostatDriver* driver = nullptr;
+  std::optional<double> most_c;
+  std::optional<double> patience_s;
+  std::optional<HeatGains> gains;
+  std::optional<std::filesystem::path> picture_folder;
+
+  // A thermostat that the program makes itself, in place of a device.
+  std::shared_ptr<Thermostat> virtual_thermostat;
+
+  [[nodiscard]] bool is_wanted() const { return !device.device.empty() || virtual_thermostat; }
+};
+
+// They write into `settings`, which has to outlive them. The first are those of a rehearsal too.
+Options heating_options(HeatSettings& settings);
+Options thermostat_options(HeatSettings& settings);
+
+// These throw UserError.
+void check_target(const HeatSettings& settings, double celsius);
+void check_heat_steps(const HeatSettings& settings, const Programme& programme);
+std::shared_ptr<Thermostat> open_thermostat(const HeatSettings& settings);
+
+}  // namespace tensio

@@ -1,0 +1,240 @@
+// One axis of a board that runs GRBL 1.1. It is sent short jogs, and never has more than a moment
+// of them in its queue, so that is all that moves after a crash.
+#include <deque>
+#include <map>
+#include <utility>
+
+#include <fmt/core.h>
+
+#include "common/errors.h"
+#include "common/log.h"
+#include "common/text.h"
+#include "devices/pumps/registry.h"
+
+namespace tensio {
+namespace {
+
+class Grbl : public Pump {
+ public:
+  Grbl(Dialogue dialogue, PumpSettings settings)
+      : dialogue_(std::move(dialogue)),
+        settings_(std::move(settings)),
+        axis_(settings_.axis.back() - 'X'),
+        ul_per_mm_((settings_.axis.front() == '-' ? -1 : 1) * settings_.bore_mm2()) {
+    // Opening the port resets an Arduino, which is then deaf for a while.
+    const double deadline_s = dialogue_.now_s() + kStartS;
+    while (!ask_status() && dialogue_.now_s() < deadline_s) {
+    }
+    const Status status = standstill();
+    if (status.state != "Idle")
+      dialogue_.fail(
+          fmt::format("it is in the state {}; if it asks to be homed, set $22=0", status.state));
+    read_settings();
+    anchor_at(read_status().position_mm);
+  }
+  Grbl(const Grbl&) = delete;
+  Grbl& operator=(const Grbl&) = delete;
+
+  ~Grbl() override {
+    try {
+      standstill();
+    } catch (const UserError& error) {
+      log_line(fmt::format("{}; it stops by itself within {:g} s", error.what(), kQueueS));
+    }
+  }
+
+  void set_rate(double rate_ul_per_s) override {
+    if (in_doubt_) return stop();
+    in_doubt_ = true;
+    if (dialogue_.now_s() > status_s_ + kStatusEveryS) follow(read_status());
+    const double now_s = dialogue_.now_s();
+    const double jog_s = now_s + kQueueS - std::max(queued_until_s_, now_s);
+    if (jog_s >= kShortestJogS) {
+      queued_until_s_ = now_s + kQueueS;
+      travel_ul_ += rate_ul_per_s * jog_s;
+      owed_mm_ += rate_ul_per_s * jog_s / ul_per_mm_;
+      jog(jog_s);
+    }
+    is_moving_ = true;
+    in_doubt_ = false;
+  }
+
+  void stop() override {
+    const bool was_at_rest = !is_moving_ && !in_doubt_;
+    in_doubt_ = true;
+    if (was_at_rest) {
+      follow(read_status());
+    } else {
+      const Status status = standstill();
+      // A reset puts its position to 0, and the plunger may then be anywhere on the path.
+      const auto [least_mm, most_mm] = std::ranges::minmax(path_mm_);
+      const bool is_lost = status.position_mm == 0 || !is_on_the_path(status.position_mm);
+      if (is_lost) doubt_ul_ += std::abs(ul_per_mm_) * ((most_mm - least_mm) / 2 + digit_mm());
+      travel_ul_ += ul_per_mm_ * ((is_lost ? (least_mm + most_mm) / 2 : status.position_mm) -
+                                  path_mm_.back() - owed_mm_);
+      anchor_at(status.position_mm);
+    }
+    in_doubt_ = is_moving_ = false;
+  }
+
+  // With what is in its queue.
+  [[nodiscard]] double travel_ul() const override { return travel_ul_; }
+  [[nodiscard]] double doubt_ul() const override {
+    return doubt_ul_ + std::abs(ul_per_mm_) * digit_mm();
+  }
+  [[nodiscard]] double coast_s() const override { return kQueueS; }
+
+ private:
+  static constexpr double kStartS = 4;
+  static constexpr double kReplyS = 0.4;
+  static constexpr double kQueueS = 0.16;
+  static constexpr double kShortestJogS = 0.015;
+  static constexpr double kStatusEveryS = 0.2;
+  static constexpr std::size_t kPlannerBlocks = 18;
+  static constexpr double kPathToleranceMm = 0.02;
+  static constexpr double kReportDigitMm = 0.003;  // in inches it has four decimals
+
+  struct Status {
+    std::string state;
+    double position_mm = 0;
+  };
+
+  // Of the positions that it reports.
+  [[nodiscard]] double digit_mm() const { return mm_per_unit_ == 1 ? 0.001 : kReportDigitMm; }
+
+  void read_settings() {
+    std::map<int, double> values;
+    std::optional<std::string> line = dialogue_.ask("$$\n", kStartS, up_to('\n'));
+    constexpr int kMostLines = 500;
+    for (int count = 0; line && line != "ok" && count < kMostLines; ++count) {
+      const std::vector<std::string_view> sides = split(*line, '=');
+      if (sides.size() == 2 && sides[0].starts_with('$')) {
+        values[static_cast<int>(std::clamp(to_number(sides[0].substr(1)).value_or(-1), -1.0,
+                                           1e4))] = to_number(split(sides[1], ' ')[0]).value_or(0);
+      }
+      line = dialogue_.listen(kReplyS, up_to('\n'));
+    }
+    mm_per_unit_ = values[13] != 0 ? 25.4 : 1;
+    steps_per_mm_ = values[100 + axis_];
+    if (!(steps_per_mm_ > 0)) dialogue_.fail("it does not list its steps per millimetre");
+    if (values[110 + axis_] / 60 * settings_.bore_mm2() < settings_.most_rate_ul_per_s) {
+      dialogue_.fail(fmt::format(
+          "with ${}={:g} it cannot give {:g} µL/s from this syringe; lower --max-rate-ul-s",
+          110 + axis_, values[110 + axis_], settings_.most_rate_ul_per_s));
+    }
+  }
+
+  // A jog is never sent twice, since the first may have been heard.
+  void jog(double seconds) {
+    const double steps = std::trunc(owed_mm_ * steps_per_mm_);
+    if (steps == 0) return;
+    const double distance_mm = std::round(1e5 * steps / steps_per_mm_) / 1e5;
+    owed_mm_ -= distance_mm;
+    path_mm_.push_back(path_mm_.back() + distance_mm);
+    if (path_mm_.size() > kPlannerBlocks) path_mm_.pop_front();
+    const double mm_per_min = 60 * std::min(std::abs(distance_mm) / seconds,
+                                            settings_.most_rate_ul_per_s / settings_.bore_mm2());
+    const std::optional<std::string> reply =
+        dialogue_.ask(fmt::format("$J=G91 G21 {}{:.5f} F{:.3f}\n", settings_.axis.back(),
+                                  distance_mm, std::max(mm_per_min, 1e-3)),
+                      kReplyS, line_that_starts({"ok", "error", "ALARM", "Grbl"}));
+    if (!reply)
+      dialogue_.fail(
+          "it does not take its moves; check its cable, and that its acceleration is not too low");
+    if (reply != "ok") dialogue_.fail(fmt::format("it answers a move with '{}'", *reply));
+  }
+
+  void follow(const Status& status) {
+    if (status.state != "Idle" && !(is_moving_ && status.state == "Jog"))
+      dialogue_.fail(fmt::format("it is in the state {}", status.state));
+    if (!is_on_the_path(status.position_mm))
+      dialogue_.fail("its position jumped, as after a reset");
+    if (status.state == "Idle" && dialogue_.now_s() > queued_until_s_ - kQueueS + kShortestJogS) {
+      if (std::abs(status.position_mm - path_mm_.back()) > kReportDigitMm + 2 / steps_per_mm_)
+        dialogue_.fail("it stopped short, as when its hold button is pressed");
+      path_mm_ = {path_mm_.back()};
+    }
+  }
+
+  [[nodiscard]] bool is_on_the_path(double position_mm) const {
+    const auto [least_mm, most_mm] = std::ranges::minmax(path_mm_);
+    return position_mm > least_mm - kPathToleranceMm && position_mm < most_mm + kPathToleranceMm;
+  }
+
+  void anchor_at(double position_mm) {
+    path_mm_ = {position_mm};
+    owed_mm_ = queued_until_s_ = 0;
+  }
+
+  // Cancels its jogs, and waits while it slows down.
+  Status standstill() {
+    constexpr double kLongestS = 2;
+    constexpr double kPollS = 0.02;
+    const double deadline_s = dialogue_.now_s() + kLongestS;
+    do {
+      dialogue_.tell("\x85");
+      Status status = read_status();
+      if (status.state != "Jog" && status.state != "Run" && status.state != "Home") return status;
+      dialogue_.sleep_until(dialogue_.now_s() + kPollS);
+    } while (dialogue_.now_s() < deadline_s);
+    dialogue_.fail("it does not stop; switch it off");
+  }
+
+  static ReplyTaker line_that_starts(const std::vector<std::string_view>& starts) {
+    return [starts](std::string& received) {
+      std::optional<std::string> line;
+      while ((line = up_to('\n')(received)) &&
+             std::ranges::none_of(
+                 starts, [&](std::string_view start) { return line->starts_with(start); })) {
+      }
+      return line;
+    };
+  }
+
+  std::optional<std::string> ask_status() {
+    return dialogue_.ask("?", kReplyS, line_that_starts({"<"}));
+  }
+
+  // As in "<Jog|MPos:1.250,0.000,0.000|FS:12,0>". With WPos only the origin differs.
+  Status read_status() {
+    std::optional<std::string> line = ask_status();
+    if (!line) line = ask_status();
+    if (!line)
+      dialogue_.fail(fmt::format("it does not answer; check its power, cable and baud rate ({})",
+                                 settings_.baud));
+    const std::vector<std::string_view> fields =
+        split(std::string_view(*line).substr(1, line->size() - 2), '|');
+    constexpr std::size_t kLabelBytes = 5;
+    const std::vector<std::string_view> axes = split(
+        fields.size() > 1 && fields[1].find("Pos:") == 1 ? fields[1].substr(kLabelBytes) : "", ',');
+    const std::optional<double> position =
+        axis_ < std::ssize(axes) ? to_number(axes[axis_]) : std::nullopt;
+    if (!position) dialogue_.fail(fmt::format("'{}' is not a status of GRBL 1.1", *line));
+    status_s_ = dialogue_.now_s();
+    return {std::string(fields[0]), mm_per_unit_ * *position};
+  }
+
+  Dialogue dialogue_;
+  PumpSettings settings_;
+  int axis_;
+  double ul_per_mm_;  // with its sign
+  double steps_per_mm_ = 0;
+  double mm_per_unit_ = 1;
+
+  std::deque<double> path_mm_;  // the ends of all jogs that may be under way
+  double owed_mm_ = 0;          // less than a step, and not sent yet
+  double travel_ul_ = 0;
+  double doubt_ul_ = 0;
+  double queued_until_s_ = 0;
+  double status_s_ = 0;
+  bool is_moving_ = false;
+  bool in_doubt_ = false;  // after an error, until it has been stopped
+};
+
+}  // namespace
+
+std::unique_ptr<Pump> open_grbl(Dialogue dialogue, const PumpSettings& settings) {
+  return std::make_unique<Grbl>(std::move(dialogue), settings);
+}
+
+}  // namespace tensio

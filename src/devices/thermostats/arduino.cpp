@@ -1,0 +1,119 @@
+// The Arduino that runs firmware/heater.cpp, which describes the protocol. It only reads its
+// thermocouple and applies a power, and the loop is tensio's.
+#include <cmath>
+#include <span>
+
+#include <fmt/format.h>
+
+#include "common/text.h"
+#include "devices/thermostats/registry.h"
+
+namespace tensio {
+namespace {
+
+class ArduinoHeater : public Thermostat {
+ public:
+  ArduinoHeater(Dialogue dialogue, ThermostatSettings settings)
+      : dialogue_(std::move(dialogue)), settings_(std::move(settings)) {
+    // Opening the port resets it, and its first reading takes a moment more.
+    const double deadline_s = dialogue_.now_s() + kStartS;
+    while (dialogue_.now_s() < deadline_s &&
+           try_to_exchange().value_or(Reply{}).state == kNoReadingYet)
+      dialogue_.sleep_until(dialogue_.now_s() + kReplyS / 2);
+    exchange();
+  }
+
+  ThermostatReading read() override {
+    const Reply reply = exchange();
+    if (reply.state == kSensorFault) return {};
+    if (reply.state == kNoReadingYet || reply.state == kNoConverter)
+      dialogue_.fail("its MAX31856 does not answer; check the wiring");
+    if (reply.state == kCutOff && reply.celsius <= settings_.most_c)
+      dialogue_.fail("it cut the heater by itself, after a silence, a reset or a bad reading");
+    return {reply.celsius};
+  }
+
+  [[nodiscard]] bool is_a_bare_heater() const override { return true; }
+
+  // A refusal shows in the next reading.
+  void set_power(double share) override {
+    power_ = static_cast<int>(std::lround(kFullPower * share));
+    exchange();
+  }
+
+  void switch_off() override {
+    power_ = kOff;
+    exchange();
+  }
+
+  [[nodiscard]] bool has_a_relay() const override { return true; }
+
+  // It acts on a change of the count, so a repeated line takes no second picture.
+  void pulse_relay() override {
+    pulses_ = pulses_ % kMostCount + 1;
+    exchange();
+  }
+
+ private:
+  enum State { kGood, kNoReadingYet, kSensorFault, kNoConverter, kCutOff };
+  static constexpr int kOff = -1;
+  static constexpr int kFullPower = 10000;
+  static constexpr int kMostCount = 99;
+  static constexpr double kCountsPerK = 128;
+  static constexpr double kStartS = 5;
+  static constexpr double kReplyS = 0.4;
+
+  struct Reply {
+    int state = kNoReadingYet;
+    double celsius = 0;
+  };
+
+  // Each number is weighted by its place, so that two cannot be swapped unseen.
+  static double check_of(std::span<const double> numbers) {
+    double sum = 0;
+    for (std::size_t i = 0; i < numbers.size(); ++i) sum += static_cast<double>(i + 1) * numbers[i];
+    return sum;
+  }
+
+  std::optional<Reply> try_to_exchange() {
+    tag_ = tag_ % kMostCount + 1;
+    const std::array<double, 5> numbers = {
+        static_cast<double>(tag_), static_cast<double>(power_), std::ceil(settings_.most_c),
+        static_cast<double>(std::string_view("BEJKNRST").find(settings_.thermocouple)),
+        static_cast<double>(pulses_)};
+    const std::string line =
+        dialogue_
+            .ask(fmt::format("H {:.0f} {:.0f}\n", fmt::join(numbers, " "), check_of(numbers)),
+                 kReplyS, up_to('\n'))
+            .value_or("");
+    const std::vector<std::string_view> words = split(line, ' ');
+    if (words.size() != 5 || words[0] != "T") return std::nullopt;
+    std::array<double, 4> got{};
+    for (std::size_t i = 0; i < got.size(); ++i) got[i] = to_number(words[i + 1]).value_or(NAN);
+    if (got[0] != tag_ || got[3] != check_of(std::span(got).first(3)) ||
+        !(got[1] >= 0 && got[1] <= static_cast<double>(kCutOff)))
+      return std::nullopt;
+    return Reply{static_cast<int>(got[1]), got[2] / kCountsPerK};
+  }
+
+  Reply exchange() {
+    for (int attempt = 0; attempt < 2; ++attempt) {
+      if (const std::optional<Reply> reply = try_to_exchange()) return *reply;
+    }
+    dialogue_.fail("it does not answer; check its cable, and that it runs tensio's firmware");
+  }
+
+  Dialogue dialogue_;
+  ThermostatSettings settings_;
+  int power_ = kOff;
+  int pulses_ = 0;
+  int tag_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<Thermostat> open_arduino(Dialogue dialogue, const ThermostatSettings& settings) {
+  return std::make_unique<ArduinoHeater>(std::move(dialogue), settings);
+}
+
+}  // namespace tensio
