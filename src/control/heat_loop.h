@@ -1,6 +1,6 @@
 // The PID loop of a bare heater. The target enters through the integral alone, so a step does not
 // overshoot. Without gains it first learns them from one short pulse of heat, by Skogestad's rule
-// (J. Process Control 13, 291, 2003) for a process that integrates after a delay.
+// for a process that integrates after a delay.
 #pragma once
 
 #include <array>

@@ -19,8 +19,7 @@ std::complex<double> RigSettings::modulus_at(double frequency_hz) const {
          (limit_modulus_mn_per_m - equilibrium_modulus_mn_per_m) * turn / (1.0 + turn);
 }
 
-// The density is that of Assael and others (J. Phys. Chem. Ref. Data 39, 033105, 2010), and the
-// tension lies among the published ones.
+// The figures are typical of tin, and are a truth to test against, not reference data.
 void melt_tin(RigSettings& settings) {
   settings.drop.geometry = Geometry::kSessile;
   settings.drop.tension_mn_per_m = 555;

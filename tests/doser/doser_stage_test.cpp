@@ -261,6 +261,15 @@ TEST(DoserStage, AProgrammeIsSlowedAndThenStoppedAtTheVolumeLimit) {
   EXPECT_NEAR(bench.device->travel_ul, 1.97, 0.02);
 }
 
+TEST(DoserStage, ABoardThatFallsBehindIsAFaultAndNotAShortDose) {
+  PumpBench bench(kPumpDrivers[2], {});
+  bench.device->pace = 0.6;
+  bench.dose(2);
+  bench.run(5);
+  EXPECT_THAT(bench.fault(), HasSubstr("falls behind"));
+  EXPECT_NEAR(bench.stage->state().travel_ul, bench.device->travel_ul, 0.02);
+}
+
 TEST(DoserStage, ASlowPumpIsNotBlamedOnTheCamera) {
   PumpBench bench(kPumpDrivers[0], {.programme = kTenCycles});
   bench.faults.latency_s = 0.38;

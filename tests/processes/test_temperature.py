@@ -155,6 +155,7 @@ def test_the_page_shows_and_sets_the_temperature(bath, camera, page):
     page.shows("#heat-text", "37.00 °C · going to 37 °C")
     assert page.find("#plot-temperature").is_displayed()
     page.photograph("heating")
+    assert not page.find("#no-curves").is_displayed()
     page.find("#stop-heating").click()
     eventually(lambda: not bath.on)
     server.control.heat(37)

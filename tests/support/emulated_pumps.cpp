@@ -171,7 +171,7 @@ class EmulatedHarvard : public EmulatedPump {
 class EmulatedGrbl : public EmulatedPump {
  public:
   std::string hear(std::string_view bytes) override {
-    if (now_s_ < awake_s_) return "";
+    if (now_s_ < awake_s_ || bytes == "~") return "";
     if (bytes == "?")
       return fmt::format("<{}|MPos:{:.3f},0.000,0.000|FS:0,0>\r\n", jogs_.empty() ? "Idle" : "Jog",
                          position_mm_);
@@ -206,6 +206,7 @@ class EmulatedGrbl : public EmulatedPump {
 
   double run(double seconds) override {
     const double before_mm = position_mm_;
+    seconds *= pace;
     while (!jogs_.empty() && seconds > 0) {
       Jog& jog = jogs_.front();
       const double move_mm =

@@ -27,6 +27,8 @@ class EmulatedPump {
 
   [[nodiscard]] virtual bool is_running() const = 0;
 
+  double pace = 1;  // of a GRBL board, as a share of what it is asked
+
   double travel_ul = 0;
   double furthest_ul = 0;  // either way
   double fastest_ul_per_s = 0;

@@ -88,6 +88,7 @@ class Grbl : public Pump {
   static constexpr double kStartS = 4;
   static constexpr double kReplyS = 0.4;
   static constexpr double kQueueS = 0.16;
+  static constexpr double kMostLagS = 0.5;
   static constexpr double kShortestJogS = 0.015;
   static constexpr double kStatusEveryS = 0.2;
   static constexpr std::size_t kPlannerBlocks = 18;
@@ -131,6 +132,7 @@ class Grbl : public Pump {
     const double distance_mm = std::round(1e5 * steps / steps_per_mm_) / 1e5;
     owed_mm_ -= distance_mm;
     path_mm_.push_back(path_mm_.back() + distance_mm);
+    due_.push_back({queued_until_s_, path_mm_.back()});
     if (path_mm_.size() > kPlannerBlocks) path_mm_.pop_front();
     const double mm_per_min = 60 * std::min(std::abs(distance_mm) / seconds,
                                             settings_.most_rate_ul_per_s / settings_.bore_mm2());
@@ -149,11 +151,22 @@ class Grbl : public Pump {
       dialogue_.fail(fmt::format("it is in the state {}", status.state));
     if (!is_on_the_path(status.position_mm))
       dialogue_.fail("its position jumped, as after a reset");
+    if (status.state == "Jog") check_pace(status.position_mm);
     if (status.state == "Idle" && dialogue_.now_s() > queued_until_s_ - kQueueS + kShortestJogS) {
       if (std::abs(status.position_mm - path_mm_.back()) > kReportDigitMm + 2 / steps_per_mm_)
         dialogue_.fail("it stopped short, as when its hold button is pressed");
       path_mm_ = {path_mm_.back()};
+      due_ = {{0, path_mm_.back()}};
     }
+  }
+
+  // A queue that grows would go on after a crash, and be cut short by a stop.
+  void check_pace(double position_mm) {
+    while (due_.size() > 1 && due_[1][0] < dialogue_.now_s() - kMostLagS) due_.pop_front();
+    const auto [least, most] =
+        std::ranges::minmax(due_, {}, [](const auto& end) { return end[1]; });
+    if (position_mm < least[1] - kReportDigitMm || position_mm > most[1] + kReportDigitMm)
+      dialogue_.fail("it falls behind its moves; raise its acceleration, or lower --max-rate-ul-s");
   }
 
   [[nodiscard]] bool is_on_the_path(double position_mm) const {
@@ -163,6 +176,7 @@ class Grbl : public Pump {
 
   void anchor_at(double position_mm) {
     path_mm_ = {position_mm};
+    due_ = {{0, position_mm}};
     owed_mm_ = queued_until_s_ = 0;
   }
 
@@ -174,6 +188,8 @@ class Grbl : public Pump {
     do {
       dialogue_.tell("\x85");
       Status status = read_status();
+      // A cancel that meets the end of a jog leaves it idle but suspended, and this ends that.
+      if (status.state == "Idle") dialogue_.tell("~");
       if (status.state != "Jog" && status.state != "Run" && status.state != "Home") return status;
       dialogue_.sleep_until(dialogue_.now_s() + kPollS);
     } while (dialogue_.now_s() < deadline_s);
@@ -222,7 +238,9 @@ class Grbl : public Pump {
   double mm_per_unit_ = 1;
 
   std::deque<double> path_mm_;  // the ends of all jogs that may be under way
-  double owed_mm_ = 0;          // less than a step, and not sent yet
+  std::deque<std::array<double, 2>>
+      due_;             // the latest of those, each after when it should be reached
+  double owed_mm_ = 0;  // less than a step, and not sent yet
   double travel_ul_ = 0;
   double doubt_ul_ = 0;
   double queued_until_s_ = 0;

@@ -13,7 +13,7 @@
 namespace tensio::test {
 namespace {
 
-// Every request of these protocols is sent in one piece, but GRBL's cancelling gets no reply.
+// Every request of these protocols is sent in one piece, but two of GRBL's get no reply.
 void serve_pump(const std::stop_token& stop, int port, EmulatedPump& pump) {
   const double start_s = steady_now_s();
   for (pollfd waiting{port, POLLIN, 0}; !stop.stop_requested();) {
@@ -21,7 +21,7 @@ void serve_pump(const std::stop_token& stop, int port, EmulatedPump& pump) {
     std::string bytes(256, 0);
     bytes.resize(std::max<ssize_t>(read(port, bytes.data(), bytes.size()), 0));
     pump.advance_to(steady_now_s() - start_s);
-    if (bytes.starts_with('\x85')) bytes.erase(0, pump.hear("\x85").size() + 1);
+    for (; bytes.find_first_of("~\x85") == 0; bytes.erase(0, 1)) pump.hear(bytes.substr(0, 1));
     const std::string reply = bytes.empty() ? "" : pump.hear(bytes);
     EXPECT_EQ(write(port, reply.data(), reply.size()), std::ssize(reply));
   }
@@ -33,8 +33,9 @@ TEST(PumpDrivers, EachKnowsWhereItsPlungerWentOnARealPort) {
     ASSERT_EQ(openpty(&far_end, &near_end, nullptr, nullptr, nullptr), 0);
     const auto device = emulated_pump(driver.name);
     std::jthread server(serve_pump, far_end, std::ref(*device));
-    auto pump = driver.open(Dialogue(open_serial_port(ttyname(near_end), driver.usual_baud), real_clock(), "the pump"),
-                            {.baud = driver.usual_baud, .syringe_mm = kSyringeMm, .most_rate_ul_per_s = 2});
+    auto pump = driver.open(
+        Dialogue(open_serial_port(ttyname(near_end), driver.usual_baud), real_clock(), "the pump"),
+        {.baud = driver.usual_baud, .syringe_mm = kSyringeMm, .most_rate_ul_per_s = 2});
     for (int tick = 0; tick < 8; ++tick) {
       pump->set_rate(tick < 2 ? 1 : -2);
       real_clock().sleep_until(steady_now_s() + 0.05);
@@ -58,10 +59,13 @@ TEST(PumpDrivers, EachRefusesASilentLineAndARateOutOfItsReach) {
       const auto device = emulated_pump(driver.name);
       const LineFaults faults{.is_cut = is_cut};
       const auto open = [&] {
-        driver.open(Dialogue(std::make_unique<EmulatedLine>(*device, clock, faults, driver.usual_baud, 1), clock, "the pump"),
-                    {.baud = driver.usual_baud, .syringe_mm = kSyringeMm, .most_rate_ul_per_s = 100});
+        driver.open(
+            Dialogue(std::make_unique<EmulatedLine>(*device, clock, faults, driver.usual_baud, 1),
+                     clock, "the pump"),
+            {.baud = driver.usual_baud, .syringe_mm = kSyringeMm, .most_rate_ul_per_s = 100});
       };
-      EXPECT_THAT(open, testing::ThrowsMessage<UserError>(testing::HasSubstr(is_cut ? "does not answer" : "cannot give 100 µL/s")));
+      EXPECT_THAT(open, testing::ThrowsMessage<UserError>(testing::HasSubstr(
+                            is_cut ? "does not answer" : "cannot give 100 µL/s")));
       EXPECT_EQ(device->furthest_ul, 0);
     }
   }
