@@ -1,4 +1,4 @@
-file(GLOB sources CONFIGURE_DEPENDS cli/*.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS cli/*.cpp)
 add_executable(tensio ${sources})
 target_include_directories(tensio PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(tensio PRIVATE tensio_calibrator tensio_capture tensio_monitor tensio_rig tensio_settings

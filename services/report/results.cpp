@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "common/text.h"
+#include "formats/adsorption_text.h"
 #include "formats/rheology_text.h"
 #include "formats/rounding.h"
 #include "formats/thermal_text.h"
@@ -162,12 +163,34 @@ TextTable method_table(const RunDigest& run) {
 }
 
 TextTable findings_table(const RunDigest& run) {
-  TextTable table{"Steps and models", {"Of", "Result"}};
+  TextTable table{"Steps, models and curves", {"Of", "Result"}};
   for (const v1::Event& event : run.findings) {
     std::string paragraph;
-    RheologyText(false).append(event, paragraph);
+    if (!append_adsorption(event, false, paragraph)) RheologyText(false).append(event, paragraph);
     table.rows.push_back(row_of(paragraph));
   }
+  return table;
+}
+
+TextTable cycle_table(const RunDigest& run) {
+  TextTable table{"Large cycles", {"From, s", "Least tension, mN/m", "Greatest, mN/m", "Compression to the least, %", "Hysteresis, mJ/m²"}};
+  for (const v1::Modulus& cycle : run.cycles) {
+    table.rows.push_back({fmt::format("{:.1f}", cycle.start_s()), fmt::format("{:.2f}", cycle.min_tension_mn_per_m()), fmt::format("{:.2f}", cycle.max_tension_mn_per_m()),
+                          fmt::format("{:.1f}", 100 * cycle.compression_to_min()), fmt::format("{:.3f}", cycle.hysteresis_mj_per_m2())});
+  }
+  return table;
+}
+
+TextTable isotherm_table(const RunDigest& run) {
+  const auto best = std::ranges::find_if(run.findings, &v1::Event::has_isotherm);
+  if (best == run.findings.end()) return {};
+  TextTable table{fmt::format("What the first isotherm predicts, for a diffusion coefficient of {:g} m²/s", best->isotherm().diffusion_m2_per_s()),
+                  {"Concentration, mmol/L", "Tension, mN/m", "Predicted E₀, mN/m", "Measured", "Predicted ω_D, rad/s", "Measured"}};
+  for (const v1::Isotherm::Point& point : best->isotherm().points()) {
+    Row& row = table.rows.emplace_back(cells_of(point));
+    std::ranges::replace(row, "-", kAbsent);
+  }
+  drop_empty_columns(table);
   return table;
 }
 

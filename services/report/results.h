@@ -27,6 +27,8 @@ TextTable thermal_step_table(const v1::Thermal& thermal);
 TextTable burst_table(const RunDigest& run);
 TextTable budget_table(const RunDigest& run);
 TextTable findings_table(const RunDigest& run);
+TextTable cycle_table(const RunDigest& run);
+TextTable isotherm_table(const RunDigest& run);
 TextTable warning_table(const RunDigest& run);
 TextTable moment_table(const RunDigest& run);
 

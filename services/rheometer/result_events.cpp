@@ -7,14 +7,6 @@
 namespace tensio {
 namespace {
 
-// What is absent or not finite stays out of the message.
-template <typename Message>
-auto setter_of(Message& out) {
-  return [&out](void (Message::*set)(double), std::optional<double> value) {
-    if (value && std::isfinite(*value)) (out.*set)(*value);
-  };
-}
-
 template <typename Field, typename Values>
 void add_all(Field* field, const Values& values) {
   field->Add(values.begin(), values.end());
@@ -72,6 +64,18 @@ void fill(const Modulus& modulus, v1::Modulus& out) {
     set(&M::set_blank_storage_mn_per_m, modulus.blank_mn_per_m->real());
     set(&M::set_blank_loss_mn_per_m, modulus.blank_mn_per_m->imag());
   }
+  set(&M::set_area_thd_sd, modulus.area_thd_sd);
+  set(&M::set_tension_thd_sd, modulus.tension_thd_sd);
+  set(&M::set_stiffening_extension_sd, modulus.stiffening_extension_sd);
+  set(&M::set_stiffening_compression_sd, modulus.stiffening_compression_sd);
+  set(&M::set_energy_lost_sd_mj_per_m2, modulus.energy_lost_sd_mj_per_m2);
+  set(&M::set_energy_lost_uncertainty_mj_per_m2, modulus.energy_lost_uncertainty_mj_per_m2);
+  if (modulus.extremes) {
+    set(&M::set_min_tension_mn_per_m, modulus.extremes->least_tension_mn_per_m);
+    set(&M::set_max_tension_mn_per_m, modulus.extremes->most_tension_mn_per_m);
+    set(&M::set_compression_to_min, modulus.extremes->compression_to_least);
+    set(&M::set_hysteresis_mj_per_m2, modulus.extremes->hysteresis_mj_per_m2);
+  }
   add_budget(modulus.budget, out);
   add_all(out.mutable_fit_tension_mn_per_m(), modulus.fit_tension_mn_per_m);
   add_all(out.mutable_fit_area(), modulus.fit_area);
@@ -86,14 +90,41 @@ void fill(const StepResponse& step, v1::Step& out) {
   const auto set = setter_of(out);
   set(&v1::Step::set_start_s, step.start_s);
   set(&v1::Step::set_end_s, step.end_s);
-  set(&v1::Step::set_strain, step.strain);
-  set(&v1::Step::set_initial_modulus_mn_per_m, step.initial_modulus_mn_per_m);
-  set(&v1::Step::set_final_modulus_mn_per_m, step.final_modulus_mn_per_m);
+  set(&v1::Step::set_strain, step.strain.value);
+  set(&v1::Step::set_strain_sd, step.strain.sd);
+  set(&v1::Step::set_initial_modulus_mn_per_m, step.initial_modulus_mn_per_m.value);
+  set(&v1::Step::set_initial_modulus_sd_mn_per_m, step.initial_modulus_mn_per_m.sd);
+  if (step.final_modulus_mn_per_m) {
+    set(&v1::Step::set_final_modulus_mn_per_m, step.final_modulus_mn_per_m->value);
+    set(&v1::Step::set_final_modulus_sd_mn_per_m, step.final_modulus_mn_per_m->sd);
+  }
   if (step.relaxation_time_s) {
     set(&v1::Step::set_relaxation_time_s, step.relaxation_time_s->value);
     set(&v1::Step::set_relaxation_time_sd_s, step.relaxation_time_s->sd);
   }
   add_warnings(step.warnings, out);
+}
+
+void fill(const Compression& curve, double solvent_mn_per_m, v1::Compression& out) {
+  out.set_start_s(curve.start_s);
+  out.set_end_s(curve.end_s);
+  out.set_of_a_cycle(curve.is_of_a_cycle);
+  out.set_strain(std::log(curve.points.back().area / curve.points.front().area));
+  out.set_solvent_tension_mn_per_m(solvent_mn_per_m);
+  out.set_max_modulus_mn_per_m(curve.stiffest.modulus_mn_per_m.value);
+  out.set_max_modulus_sd_mn_per_m(curve.stiffest.modulus_mn_per_m.sd);
+  out.set_max_modulus_pressure_mn_per_m(solvent_mn_per_m - curve.stiffest.tension_mn_per_m);
+  if (curve.collapse) {
+    out.set_collapse_pressure_mn_per_m(solvent_mn_per_m - curve.collapse->tension_mn_per_m);
+    out.set_collapse_tension_mn_per_m(curve.collapse->tension_mn_per_m);
+    out.set_collapse_area(curve.collapse->area);
+  }
+  for (const Compression::Point& point : curve.points) {
+    out.add_area(point.area);
+    out.add_pressure_mn_per_m(solvent_mn_per_m - point.tension_mn_per_m);
+    out.add_modulus_mn_per_m(point.modulus_mn_per_m.value);
+    out.add_modulus_sd_mn_per_m(point.modulus_mn_per_m.sd);
+  }
 }
 
 void fill(const RelaxationFit& fit, v1::Relaxation& out) {

@@ -1,11 +1,15 @@
 #include "rheometer/rheometer_stage.h"
 
+#include <utility>
+
 #include "common/drop_limits.h"
 #include "common/text_file.h"
 #include "formats/sample_effects.h"
+#include "model/densities.h"
 #include "rheometer/result_events.h"
 #include "settings/calibration_file.h"
 #include "settings/settings_file.h"
+#include "settings/solution_options.h"
 
 namespace tensio {
 namespace {
@@ -16,7 +20,24 @@ bool is_left_out(DoseActivity activity) {
          activity == DoseActivity::kGrowing;
 }
 
+bool is_at_rest(DoseActivity activity) {
+  return !is_left_out(activity) && activity != DoseActivity::kDosing && activity != DoseActivity::kMoving &&
+         activity != DoseActivity::kOscillating && activity != DoseActivity::kTempering;
+}
+
 }  // namespace
+
+void publish_sweeps(const std::vector<Modulus>& bursts, const std::string& source, const EventSink& sink) {
+  v1::Event event;
+  const auto send = [&](const auto& result, auto& message) {
+    message.Clear();
+    fill(result, message);
+    message.set_source(source);
+    sink(event);
+  };
+  for (const RelaxationFit& fit : fit_relaxation_models(bursts)) send(fit, *event.mutable_relaxation());
+  for (const LinearRange& range : linear_ranges(bursts)) send(range, *event.mutable_linear_range());
+}
 
 Options rheometer_options(RheometerSettings& settings) {
   return {
@@ -34,9 +55,19 @@ Options rheometer_options(RheometerSettings& settings) {
 
 RheometerStage::RheometerStage(const RheometerSettings& settings, EventSink sink)
     : sink_(std::move(sink)),
-      given_(settings.facts),
+      given_(settings),
+kinetics_(settings.running_estimates, [this](const v1::Event& event) { sink_(event); }),
       rheometer_(listeners(settings.running_estimates), settings.facts) {
   if (settings.thermal) thermal_.emplace();
+  kinetics_.celsius = celsius_ = settings.celsius;
+  kinetics_.curvature_per_m = settings.curvature_per_m;
+  kinetics_.isotherm = settings.isotherm;
+kinetics_.fits_diffusion = settings.fits_diffusion;
+  if (settings.kinetics == RheometerSettings::Kinetics::kOfAnyRest) {
+    kinetics_.least_s = 0;
+    kinetics_.fewest_readings = kFewestKineticReadings;
+  }
+  take_settings({});
 }
 
 template <typename Result, typename Message>
@@ -54,44 +85,81 @@ Rheometer::Listeners RheometerStage::listeners(bool running_estimates) {
     listeners.on_running_estimate = [this](const Modulus& modulus) {
       publish(modulus, &v1::Event::mutable_modulus);
     };
-  listeners.on_cycle = [this](const Modulus& cycle) { publish(cycle, &v1::Event::mutable_cycle); };
-  listeners.on_step = [this](const StepResponse& step) { publish(step, &v1::Event::mutable_step); };
+  listeners.on_cycle = [this](const Modulus& cycle) {
+    kinetics_.close_at(cycle.start_s);
+    publish(cycle, &v1::Event::mutable_cycle);
+  };
+  listeners.on_step = [this](const StepResponse& step) {
+    kinetics_.close_at(step.moved_s);
+    publish(step, &v1::Event::mutable_step);
+  };
+  listeners.on_compression = [this](const Compression& curve) { publish_compression(curve); };
+  listeners.on_left_out = [this](double from_s, double to_s, double share) {
+    v1::Event event;
+    event.mutable_notice()->set_time_s(from_s);
+    event.mutable_notice()->set_text(Diagnostic(Notice::kLeftOut, from_s, to_s, 100 * share).text());
+    sink_(event);
+  };
   listeners.on_burst = [this](const Modulus& modulus) {
     constexpr std::size_t kMostBurstsInASweep = 500;
     if (bursts_.size() == kMostBurstsInASweep) bursts_.erase(bursts_.begin());
     bursts_.push_back(modulus);
+kinetics_.close_at(modulus.start_s);
     publish(modulus, &v1::Event::mutable_modulus);
   };
   return listeners;
 }
 
-void RheometerStage::add(const Reading& reading, std::string_view source) {
+void RheometerStage::publish_compression(const Compression& curve) {
+  // Evaporation is a ramp from the start, and only gets a warning.
+  if (kinetics_.rested_until(curve.start_s)) kinetics_.close_at(curve.start_s);
+  const Solution& solution = kinetics_.solution;
+  v1::Event event;
+  fill(curve, solution.solvent_tension_mn_per_m.value_or(water_tension_mn_per_m(celsius_.value_or(solution.celsius))), *event.mutable_compression());
+  event.mutable_compression()->set_source(source_);
+  sink_(event);
+}
+
+void RheometerStage::add(const Reading& reading, std::string_view source, const SurfaceFacts& surface) {
   if (source_.empty()) source_ = source;
-  if (!is_left_out(dose_activity_)) rheometer_.add(reading);
+  if (is_left_out(dose_activity_)) return;
+  if (surface.celsius && !given_.celsius) celsius_ = surface.celsius;
+  rheometer_.add(reading);
+  if (given_.kinetics != RheometerSettings::Kinetics::kOff && is_at_rest(dose_activity_))
+    kinetics_.add(reading, surface, source, !rheometer_.is_in_a_burst());
+}
+
+void RheometerStage::take_settings(const v1::Settings& settings) {
+  DropFacts& facts = rheometer_.facts() = given_.facts;
+  if (!facts.delta_rho_kg_per_m3 && settings.has_delta_rho_kg_per_m3())
+    facts.delta_rho_kg_per_m3 = settings.delta_rho_kg_per_m3();
+  if (!facts.viscosity_mpa_s && settings.has_viscosity_mpa_s())
+    facts.viscosity_mpa_s = settings.viscosity_mpa_s();
+  if (facts.flow.points.empty() && !settings.calibration().empty())
+    facts.flow = parse_calibration(settings.calibration(), "the tracker's calibration").flow;
+  Solution& solution = kinetics_.solution = {};
+  for (const Option& option : solution_options(solution)) {
+    const auto value = settings.values().find(setting_key(option.name));
+    if (value != settings.values().end() && !value->second.empty()) option.set(value->second);
+  }
+  const Solution& own = given_.solution;
+  if (own.concentration_mmol_per_l) solution.concentration_mmol_per_l = own.concentration_mmol_per_l;
+  if (own.solvent_tension_mn_per_m) solution.solvent_tension_mn_per_m = own.solvent_tension_mn_per_m;
+  if (own.ions > 0) solution.ions = own.ions;
 }
 
 void RheometerStage::handle(const v1::Event& event) {
   if (closes_a_burst(event)) finish();
   if (event.has_end()) dose_activity_ = DoseActivity::kIdle;
   if (thermal_) thermal_->handle(event);
-  if (event.has_settings()) {
-    const v1::Settings& settings = event.settings();
-    DropFacts& facts = rheometer_.facts() = given_;
-    if (!facts.delta_rho_kg_per_m3 && settings.has_delta_rho_kg_per_m3())
-      facts.delta_rho_kg_per_m3 = settings.delta_rho_kg_per_m3();
-    if (!facts.viscosity_mpa_s && settings.has_viscosity_mpa_s())
-      facts.viscosity_mpa_s = settings.viscosity_mpa_s();
-    if (facts.flow.points.empty() && !settings.calibration().empty())
-      facts.flow = parse_calibration(settings.calibration(), "the tracker's calibration").flow;
-  }
+  if (event.has_settings()) take_settings(event.settings());
   if (event.has_dose()) follow_doser(dose_activity_named(event.dose().state()));
   if (!event.has_sample() || !event.sample().has_time_s() || is_left_out(dose_activity_)) return;
   const v1::Sample& sample = event.sample();
   if (sample.has_base_diameter_mm()) rheometer_.facts().holder_mm = sample.base_diameter_mm();
   if (sample.has_tension_mn_per_m() && sample.has_area_mm2()) {
     add({sample.time_s(), sample.tension_mn_per_m(), sample.area_mm2(), sample.residual_px(), 1,
-         effects_in(sample), warnings_in(sample)},
-        sample.source());
+         effects_in(sample), warnings_in(sample)}, sample.source(), surface_facts_in(sample));
   } else {
     rheometer_.advance_to(sample.time_s());
   }
@@ -102,18 +170,18 @@ void RheometerStage::follow_doser(DoseActivity activity) {
   if (activity != dose_activity_ &&
       (dose_activity_ == DoseActivity::kOscillating || is_left_out(activity)))
     rheometer_.finish();
+  if (activity == DoseActivity::kGrowing && activity != dose_activity_) kinetics_.finish();
+  if (!is_at_rest(activity)) kinetics_.close_at(INFINITY);
   dose_activity_ = activity;
 }
 
-void RheometerStage::finish() {
+std::vector<Modulus> RheometerStage::finish() {
   rheometer_.finish();
-  for (const RelaxationFit& fit : fit_relaxation_models(bursts_))
-    publish(fit, &v1::Event::mutable_relaxation);
-  for (const LinearRange& range : linear_ranges(bursts_))
-    publish(range, &v1::Event::mutable_linear_range);
+  kinetics_.finish();
+  publish_sweeps(bursts_, source_, sink_);
   if (thermal_) thermal_->finish(sink_);
-  bursts_.clear();
   source_.clear();
+  return std::exchange(bursts_, {});
 }
 
 }  // namespace tensio

@@ -1,4 +1,4 @@
-// The rheometer: samples in, moduli out.
+// The rheometer: samples in; moduli, steps, compressions and kinetics out.
 #pragma once
 
 #include <string>
@@ -7,6 +7,7 @@
 #include "events/events.h"
 #include "model/states.h"
 #include "rheology/rheometer.h"
+#include "rheometer/kinetics_stage.h"
 #include "rheometer/thermal_stage.h"
 
 namespace tensio {
@@ -15,6 +16,15 @@ struct RheometerSettings {
   DropFacts facts{.area_in_mm2 = true};
   bool running_estimates = true;
   bool thermal = true;  // whether each run ends with its trend against temperature
+
+  // What is given here wins over the run's own settings.
+  Solution solution{.ions = 0};  // 0 is not given
+  std::optional<double> celsius;
+  std::optional<double> curvature_per_m;
+  std::optional<IsothermFit> isotherm;
+bool fits_diffusion = true;
+
+  enum class Kinetics { kOff, kOfLongRests, kOfAnyRest } kinetics = Kinetics::kOfLongRests;
 };
 
 // For a table, or to overrule the tracker's settings. They write into `settings`, which has to
@@ -25,6 +35,9 @@ Options rheometer_options(RheometerSettings& settings);
 inline bool closes_a_burst(const v1::Event& event) {
   return event.has_settings() || event.has_seek() || event.has_end();
 }
+
+// The models of a frequency sweep, and the linear ranges of amplitude sweeps.
+void publish_sweeps(const std::vector<Modulus>& bursts, const std::string& source, const EventSink& sink);
 
 // One thread at a time.
 class RheometerStage {
@@ -37,21 +50,27 @@ class RheometerStage {
   void handle(const v1::Event& event);
 
   // For readings that do not come as samples.
-  void add(const Reading& reading, std::string_view source);
+  void add(const Reading& reading, std::string_view source, const SurfaceFacts& surface = {});
   void follow_doser(DoseActivity activity);
 
-  // Closes any burst under way, and sends what the run's bursts say together.
-  void finish();
+  // Closes any burst under way, and sends what the run's bursts say together. It gives them too.
+  std::vector<Modulus> finish();
+
+ 
 
  private:
+  void take_settings(const v1::Settings& settings);
+  void publish_compression(const Compression& curve);
   Rheometer::Listeners listeners(bool running_estimates);
 
   template <typename Result, typename Message>
   void publish(const Result& result, Message* (v1::Event::*payload)());
 
   EventSink sink_;
-  DropFacts given_;
-  Rheometer rheometer_;
+  RheometerSettings given_;
+KineticsStage kinetics_;
+std::optional<double> celsius_;
+ Rheometer rheometer_;
   std::string source_;
   DoseActivity dose_activity_{};
   std::vector<Modulus> bursts_;

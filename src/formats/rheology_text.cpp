@@ -4,6 +4,7 @@
 
 #include "common/log.h"
 #include "common/numbers.h"
+#include "formats/adsorption_text.h"
 #include "formats/rounding.h"
 
 namespace tensio {
@@ -14,6 +15,12 @@ constexpr int kMostRowsInTheTable = 1000;
 constexpr std::string_view kHeading =
     "     from        to frequency  strain       |E|       ±   phase       ±        E'       E''\n"
     "        s         s        Hz       %      mN/m    mN/m       °       °      mN/m      mN/m\n";
+
+constexpr std::string_view kCycleHeading =
+    "     from        to frequency  strain       |E|       ±   phase       ±        E'       E''"
+    "   least    most  to least  hysteresis\n"
+    "        s         s        Hz       %      mN/m    mN/m       °       °      mN/m      mN/m"
+    "    mN/m    mN/m         %       mJ/m²\n";
 
 std::string row_of(const v1::Modulus& modulus) {
   const ModulusErrors errors = errors_of(modulus);
@@ -28,8 +35,10 @@ std::string row_of(const v1::Modulus& modulus) {
                               : "-       -",
       modulus.storage_mn_per_m(), decimals_for(errors.storage), modulus.loss_mn_per_m(),
       decimals_for(errors.loss));
-  for (const std::string& warning : modulus.warnings())
-    row += fmt::format("  [{}]", printable(short_name(warning)));
+  if (modulus.has_min_tension_mn_per_m()) {
+    row += fmt::format("{:8.2f}{:8.2f}{:10.1f}{:12.3f}", modulus.min_tension_mn_per_m(), modulus.max_tension_mn_per_m(), 100 * modulus.compression_to_min(), modulus.hysteresis_mj_per_m2());
+  }
+  for (const std::string& warning : modulus.warnings()) row += fmt::format("  [{}]", printable(short_name(warning)));
   return row + '\n';
 }
 
@@ -76,16 +85,14 @@ void append_burst(const v1::Modulus& modulus, std::string& text) {
       with_error(100 * modulus.strain_amplitude(), 100 * modulus.strain_amplitude_sd()) + " %");
   if (modulus.has_tension_thd()) {
     add_line(text, "distortion",
-             fmt::format("area {:.1f} %, tension {:.1f} %", 100 * modulus.area_thd(),
-                         100 * modulus.tension_thd()));
+             fmt::format("area {} %, tension {} %", with_error(100 * modulus.area_thd(), 100 * modulus.area_thd_sd()), with_error(100 * modulus.tension_thd(), 100 * modulus.tension_thd_sd())));
   }
   if (modulus.has_stiffening_extension() && modulus.has_stiffening_compression()) {
     add_line(text, "stiffening",
-             fmt::format("extension {:+.2f}, compression {:+.2f}", modulus.stiffening_extension(),
-                         modulus.stiffening_compression()));
+             fmt::format("extension {}, compression {}", with_error(modulus.stiffening_extension(), modulus.stiffening_extension_sd()), with_error(modulus.stiffening_compression(), modulus.stiffening_compression_sd())));
   }
   add_line(text, "energy lost",
-           fmt::format("{:.3g} mJ/m² a cycle", modulus.energy_lost_mj_per_m2()));
+           with_error(modulus.energy_lost_mj_per_m2(), modulus.energy_lost_uncertainty_mj_per_m2()) + " mJ/m² a cycle");
   add_warnings(modulus, text);
 }
 
@@ -96,9 +103,9 @@ void append_step(const v1::Step& step, std::string& text) {
     add_line(text, "relaxes in",
              with_error(step.relaxation_time_s(), step.relaxation_time_sd_s()) + " s");
   add_line(text, "modulus",
-           fmt::format("{:.2f} mN/m at first", step.initial_modulus_mn_per_m()) +
+           in_mn_per_m(step.initial_modulus_mn_per_m(), step.initial_modulus_sd_mn_per_m()) + " at first" +
                (step.has_final_modulus_mn_per_m()
-                    ? fmt::format(", {:.2f} at last", step.final_modulus_mn_per_m())
+                    ? fmt::format(", {} at last", with_error(step.final_modulus_mn_per_m(), step.final_modulus_sd_mn_per_m()))
                     : ""));
   add_warnings(step, text);
 }
@@ -165,7 +172,7 @@ std::string budget_of(const v1::Modulus& modulus) {
 bool RheologyText::append(const v1::Event& event, std::string& text) {
   if (event.has_cycle()) {
     if (!with_cycles_) return false;
-    if (!std::exchange(in_cycles_, true)) text.append("\ncycles\n").append(kHeading);
+    if (!std::exchange(in_cycles_, true)) text.append("\ncycles\n").append(kCycleHeading);
     text += row_of(event.cycle());
     return true;
   }
@@ -176,7 +183,14 @@ bool RheologyText::append(const v1::Event& event, std::string& text) {
                         phase_of(modulus), modulus.frequency_hz());
     return false;
   }
+  if (event.kinetics().provisional()) {
+    const v1::Kinetics& kinetics = event.kinetics();
+    if (kinetics.has_equilibrium_tension_mn_per_m())
+      text += fmt::format("  so far: equilibrium {}\n", in_mn_per_m(kinetics.equilibrium_tension_mn_per_m(), kinetics.equilibrium_tension_uncertainty_mn_per_m()));
+    return false;
+  }
   in_cycles_ = false;
+  if (append_adsorption(event, event.has_isotherm() && !std::exchange(has_shown_points_, true), text)) return true;
   if (event.has_modulus()) {
     append_burst(modulus, text);
     burst_rows_ += row_of(modulus);

@@ -1,5 +1,8 @@
-// Densities at atmospheric pressure, in kg/m^3.
+// Densities at atmospheric pressure, in kg/m^3, and the tension of water.
 #pragma once
+
+#include <algorithm>
+#include <cmath>
 
 namespace tensio {
 
@@ -10,6 +13,12 @@ constexpr double water_density(double celsius) {
           t * (16.945176 + t * (-7.9870401e-3 +
                                 t * (-46.170461e-6 + t * (105.56302e-9 - t * 280.54253e-12))))) /
          (1 + 16.879850e-3 * t);
+}
+
+// Against air, by the formula of IAPWS; 71.97 at 25 degrees Celsius.
+inline double water_tension_mn_per_m(double celsius) {
+  const double rest = std::max(1 - (celsius + 273.15) / 647.096, 0.0);
+  return 235.8 * std::pow(rest, 1.256) * (1 - 0.625 * rest);
 }
 
 // Dry, as an ideal gas. Humidity and weather change it by under 0.1.

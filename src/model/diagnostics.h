@@ -62,7 +62,7 @@ enum class Warning {
   kCount,
 };
 
-// A doubt about what many frames give together: a modulus, a step, a model or a trend.
+// A doubt about what many frames give together: a modulus, a step, a model, a trend or a curve.
 enum class ResultWarning {
   kUnderTheNoise,
   kNegativePhase,
@@ -90,6 +90,7 @@ enum class ResultWarning {
   kNoClearTrend,
   kMassUnknown,
   kTwoTemperatures,
+kPhaseAgeing, kRamp, kCurvedDrift, kHugeStrain, kDriftTakenOff, kDriftUnknown, kRelaxesTooFar, kRunTooShort, kNoLimit, kAreaNotHeld, kAgeUnknown, kNoDiffusion, kNotDiffusion, kNoCmc, kDip, kNotDetermined, kPoorIsotherm,
   kCount,
 };
 
@@ -120,6 +121,7 @@ enum class Notice {
   kPicture,
   kPictureNotSaved,
   kWrongFrameRate,
+kLeftOut,
   kCount,
 };
 

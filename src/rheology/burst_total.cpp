@@ -20,9 +20,27 @@ constexpr double kFewFramesPerCycle = 8;
 constexpr double kPoorDriveThd = 0.05;
 constexpr double kNonLinearThd = 0.03;
 constexpr double kAgeingShare = 0.05;
+constexpr double kAgeingRad = to_radians(3);
+constexpr double kHugeStrain = 0.7;
+constexpr double kRampShare = 0.2;
 constexpr double kUnsteadyShare = 0.1;
 constexpr double kResidualSwingShare = 0.2;  // of the mean residual
 constexpr double kLeastResidualSwingPx = 0.015;
+
+// A straight line through one value for each cycle, from their sums.
+struct CycleTrend {
+  CycleTrend(double cycles, double sum, double moment, double squares) {
+    const double spread = cycles * (square(cycles) - 1) / 12;
+    const double slope = (moment - 0.5 * (cycles - 1) * sum) / spread;
+    change = slope * cycles;
+    scatter = std::max(squares - square(sum) / cycles - square(slope) * spread, 0.0) / (cycles - 2);
+    is_clear = std::abs(slope) > kClearInSd * small_sample_factor(cycles - 2) * std::sqrt(scatter / spread);
+  }
+
+  double change;
+  double scatter;  // a variance
+  bool is_clear;
+};
 
 bool is_under_its_uncertainty(const Modulus& result) {
   return result.modulus_mn_per_m <
@@ -55,6 +73,9 @@ void BurstTotal::add(const WaveFit& block) {
   mean_tension_ += weight * block.tension.mean();
   mean_area_ += weight * block.area.mean();
   strain_variance_ += square(weight) * block.strain_variance;
+  strain_harmonic_variance_ += square(weight / block.area.mean()) * block.area.harmonic_variance;
+  tension_harmonic_variance_ += square(weight) * block.tension.harmonic_variance;
+  drift_is_unresolved_ = weight == weight_ && block.drift_is_unresolved;
 
   const Phasor to_peak = std::polar(1.0, -std::arg(block.area.fundamental()));
   Phasor turn = weight;
@@ -75,6 +96,16 @@ void BurstTotal::add_cycle(const Modulus& cycle) {
   cycle_sum_ += modulus_mn_per_m;
   cycle_moment_ += cycles_ * modulus_mn_per_m;
   cycle_squares_ += square(modulus_mn_per_m);
+  const double phase_rad = std::atan2(cycle.loss_mn_per_m, cycle.storage_mn_per_m);
+  if (cycles_ == 0) first_phase_rad_ = phase_rad;
+  const double turn_rad = std::remainder(phase_rad - first_phase_rad_, 2 * kPi);
+  phase_sum_rad_ += turn_rad;
+  phase_moment_rad_ += cycles_ * turn_rad;
+  phase_squares_rad2_ += square(turn_rad);
+  for (int end = cycles_ == 0 ? 0 : 1; end < 2; ++end) {
+    cycle_strains_[end] = cycle.strain_amplitude;
+    cycle_periods_s_[end] = 1 / cycle.frequency_hz;
+  }
   cycles_ += 1;
 }
 
@@ -129,7 +160,7 @@ Modulus BurstTotal::linear_modulus(const DropFacts& facts) const {
 
 Modulus BurstTotal::modulus(const DropFacts& facts) const {
   Modulus result = linear_modulus(facts);
-  AverageCycle cycle{.harmonics = cycle_.harmonics};
+  AverageCycle cycle{.harmonics = cycle_.harmonics, .strain_sd = std::sqrt(strain_harmonic_variance_) / weight_, .tension_sd_mn_per_m = std::sqrt(tension_harmonic_variance_) / weight_};
   for (int k = 0; k < cycle.harmonics; ++k) {
     cycle.strain[k] = cycle_.strain[k] / weight_;
     cycle.tension_mn_per_m[k] = cycle_.tension_mn_per_m[k] / weight_;
@@ -138,6 +169,7 @@ Modulus BurstTotal::modulus(const DropFacts& facts) const {
   describe_loop(cycle, result);
   add_fitted_curves(result);
   warn_of_the_data(result);
+warn_of_ramps(result);
   if (result.phase_deg && !is_under_its_uncertainty(result)) warn_of_the_film(cycle, result);
   warn_of_flow(facts, estimate_flow(facts, mean_area_ / weight_, result), result);
   warn_of_the_frames(result);
@@ -175,7 +207,9 @@ void BurstTotal::warn_of_the_data(Modulus& result) const {
   } else if (*result.phase_deg > 90 + clear_deg()) {
     warnings.emplace_back(ResultWarning::kNegativeStorage);
   }
-  if (result.cycles < kFewCycles) warnings.emplace_back(ResultWarning::kFewCycles);
+  if (drift_is_unresolved_ && result.phase_deg) warnings.emplace_back(ResultWarning::kCurvedDrift);
+if (result.strain_amplitude > kHugeStrain) warnings.emplace_back(ResultWarning::kHugeStrain, 100 * result.strain_amplitude);
+if (result.cycles < kFewCycles) warnings.emplace_back(ResultWarning::kFewCycles);
   if (weight_ < kFewFramesPerCycle * result.cycles) {
     warnings.emplace_back(ResultWarning::kFewFramesACycle);
   }
@@ -187,6 +221,15 @@ void BurstTotal::warn_of_the_data(Modulus& result) const {
                            kClearInSd * residual_scatter_px_ / weight_ * std::sqrt(2 / weight_)})) {
     warnings.emplace_back(ResultWarning::kResidualsFollowTheCycle);
   }
+}
+
+void BurstTotal::warn_of_ramps(Modulus& result) const {
+  if (cycles_ < 2) return;
+  const auto is_ramp = [](const std::array<double, 2>& ends) { return std::abs(std::log(ends[1] / ends[0])) > kRampShare; };
+  if (is_ramp(cycle_periods_s_))
+    result.warnings.emplace_back(ResultWarning::kRamp, std::string("frequency"), 1 / cycle_periods_s_[0], 1 / cycle_periods_s_[1], std::string("Hz"));
+  if (is_ramp(cycle_strains_) && std::abs(cycle_strains_[1] - cycle_strains_[0]) > kClearInSd * std::sqrt(2 * cycles_) * result.strain_amplitude_sd)
+    result.warnings.emplace_back(ResultWarning::kRamp, std::string("strain"), 100 * cycle_strains_[0], 100 * cycle_strains_[1], std::string("%"));
 }
 
 void BurstTotal::warn_of_the_frames(Modulus& result) const {
@@ -210,16 +253,13 @@ void BurstTotal::warn_of_the_film(const AverageCycle& cycle, Modulus& result) co
   }
   constexpr double kFewestCyclesForATrend = 4;
   if (cycles_ < kFewestCyclesForATrend) return;
-  const double spread = cycles_ * (square(cycles_) - 1) / 12;
-  const double slope = (cycle_moment_ - 0.5 * (cycles_ - 1) * cycle_sum_) / spread;
-  const double scatter =
-      std::max(cycle_squares_ - square(cycle_sum_) / cycles_ - square(slope) * spread, 0.0) /
-      (cycles_ - 2);
-  const double change = slope * cycles_ / result.modulus_mn_per_m;
-  if (std::abs(change) > kAgeingShare && std::abs(slope) > kClearInSd *
-                                                               small_sample_factor(cycles_ - 2) *
-                                                               std::sqrt(scatter / spread)) {
-    result.warnings.emplace_back(ResultWarning::kAgeing, 100 * change);
+  const CycleTrend size(cycles_, cycle_sum_, cycle_moment_, cycle_squares_);
+  const CycleTrend phase(cycles_, phase_sum_rad_, phase_moment_rad_, phase_squares_rad2_);
+  const double scatter = size.scatter;
+  if (size.is_clear && std::abs(size.change) > kAgeingShare * result.modulus_mn_per_m) {
+    result.warnings.emplace_back(ResultWarning::kAgeing, 100 * size.change / result.modulus_mn_per_m);
+  } else if (phase.is_clear && std::abs(phase.change) > kAgeingRad) {
+    result.warnings.emplace_back(ResultWarning::kPhaseAgeing, to_degrees(phase.change));
   } else if (scatter > std::max(square(kUnsteadyShare * result.modulus_mn_per_m),
                                 square(kClearInSd) * cycle_variances_ / cycles_)) {
     result.warnings.emplace_back(ResultWarning::kUnsteady,

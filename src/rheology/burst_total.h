@@ -26,7 +26,8 @@ class BurstTotal {
  private:
   void add_fitted_curves(Modulus& result) const;
   void warn_of_the_data(Modulus& result) const;
-  void warn_of_the_frames(Modulus& result) const;
+  void warn_of_ramps(Modulus& result) const;
+void warn_of_the_frames(Modulus& result) const;
   void warn_of_the_film(const AverageCycle& cycle, Modulus& result) const;
 
   WaveFit last_block_;
@@ -45,6 +46,9 @@ class BurstTotal {
   double mean_tension_ = 0;
   double mean_area_ = 0;
   double strain_variance_ = 0;
+double strain_harmonic_variance_ = 0;
+double tension_harmonic_variance_ = 0;
+bool drift_is_unresolved_ = false;
   AverageCycle cycle_{.harmonics = kMostHarmonics};
   double mean_residual_px_ = 0;
   Phasor residual_swing_px_;
@@ -56,6 +60,16 @@ class BurstTotal {
   double cycle_moment_ = 0;
   double cycle_squares_ = 0;
   double cycle_variances_ = 0;
+
+  // The same of their phases from the first one's.
+  double first_phase_rad_ = 0;
+  double phase_sum_rad_ = 0;
+  double phase_moment_rad_ = 0;
+  double phase_squares_rad2_ = 0;
+
+  // Of the first cycle and the latest.
+  std::array<double, 2> cycle_strains_{};
+  std::array<double, 2> cycle_periods_s_{};
 };
 
 }  // namespace tensio

@@ -1,9 +1,11 @@
 #include "rheology/cycle_moduli.h"
 
+#include <algorithm>
 #include <cmath>
 
 #include "common/numbers.h"
 #include "rheology/burst_total.h"
+#include "rheology/cycle_extremes.h"
 
 namespace tensio {
 
@@ -11,18 +13,29 @@ std::vector<Modulus> cycle_moduli(const WaveFit& block, Readings readings, const
   constexpr double kLeastCoverage = 0.7;
   constexpr double kShortLastCycle = 0.3;  // the first and last frames cut a little off a block
   const double period_s = 1 / block.frequency_hz;
+  const double first_rad = block.phase_rad_at(block.start_s);
   std::vector<WaveFit> fits;
+  std::vector<std::optional<CycleExtremes>> extremes;
   for (int cycle = 0; cycle + 1 < block.cycles() + kShortLastCycle; ++cycle) {
-    const double start_s = block.start_s + cycle * period_s;
-    const double middle_s = start_s + 0.5 * period_s;
-    const Readings own = between(readings, start_s, start_s + period_s);
+    const double start_s =
+        cycle == 0 ? block.start_s : block.time_at_phase(first_rad + 2 * kPi * cycle);
+    const double end_s = block.time_at_phase(first_rad + 2 * kPi * (cycle + 1));
+    const double middle_s = (start_s + end_s) / 2;
+    const Readings own = between(readings, start_s, end_s);
+    // As it would be without the block's trend, wander and ramp.
     std::vector<Reading> level(own.begin(), own.end());
     for (Reading& reading : level) {
-      reading.area -=
-          block.trend_at(block.area, reading.time_s) - block.trend_at(block.area, middle_s);
-      reading.tension_mn_per_m -=
-          block.trend_at(block.tension, reading.time_s) - block.trend_at(block.tension, middle_s);
+      const auto steadied = [&](const Wave& wave, double value) {
+        const double gain = block.gain_at(wave, reading.time_s);
+        return block.trend_at(wave, middle_s) +
+               (value - block.trend_at(wave, reading.time_s)) *
+                   (gain > 0 ? block.gain_at(wave, middle_s) / gain : 1);
+      };
+      reading.area = steadied(block.area, reading.area);
+      reading.tension_mn_per_m = steadied(block.tension, reading.tension_mn_per_m);
+      reading.time_s += block.modulation.slip_rad_at(reading.time_s) * period_s / (2 * kPi);
     }
+    if (!std::ranges::is_sorted(level, {}, &Reading::time_s)) continue;
     auto fit = fit_waves(level, {.frequency_hz = block.frequency_hz,
                                  .refine_frequency = false,
                                  .most_harmonics = 5,
@@ -41,7 +54,14 @@ std::vector<Modulus> cycle_moduli(const WaveFit& block, Readings readings, const
     fit->error_freedom = fit->freedom;
     fit->frequency_variance_hz2 = block.frequency_variance_hz2;
     fit->effects = block.effects;
+    fit->start_s = own.front().time_s;
+    fit->end_s = own.back().time_s;
+    if (!block.modulation.empty()) fit->frequency_hz = 1 / (end_s - start_s);
     fits.push_back(*fit);
+    // A last cycle that is cut short would lack one of them.
+    const double short_s = std::max(end_s - block.end_s, 0.0);
+    extremes.push_back(
+        extremes_of(between(readings, start_s - short_s, end_s - short_s), end_s - start_s));
   }
 
   // Where the modulus changes quickly, some of that change passes into the block's trend.
@@ -59,6 +79,7 @@ std::vector<Modulus> cycle_moduli(const WaveFit& block, Readings readings, const
     total.add(fits[i]);
     moduli.push_back(total.linear_modulus(facts));
     moduli.back().budget.clear();
+    moduli.back().extremes = extremes[i];
   }
   return moduli;
 }

@@ -23,6 +23,7 @@ constexpr double kGrossGrowth = 0.4;
 constexpr double kGrossLevelJump = 0.7;  // in amplitudes
 
 constexpr double kWidestGapCycles = 0.4;
+constexpr double kPointsACycle = 128;
 constexpr int kMostUnseenCycles = 4;
 constexpr int kMostOddCycles = 3;
 
@@ -36,6 +37,7 @@ CycleWatch::CycleWatch(const WaveFit& onset, Readings past)
       last_(measure(past, onset.end_s)
                 .value_or(Cycle{onset.centre_s(), onset.area.mean(), onset.area.fundamental(), 0})),
       amplitude_(std::abs(last_.swing)),
+growth_per_s_(std::abs(onset.area.fundamental()) * (onset.modulation.gain_at(onset.end_s) - onset.modulation.gain_at(onset.start_s)) / (onset.end_s - onset.start_s)),
       regular_cycles_(1),
       slip_squares_rad2_(square(kFirstSlipRad)),
       growth_squares_(square(kFirstGrowth)) {}
@@ -48,7 +50,9 @@ std::optional<CycleWatch::Cycle> CycleWatch::measure(Readings past, double end_s
     previous_s = reading.time_s;
   }
   if (end_s - previous_s > kWidestGapCycles * period_s_) return std::nullopt;
-  const auto fit = fit_waves(cycle, {.frequency_hz = frequency_hz(),
+  std::vector<Reading> level = thinned(cycle, period_s_ / kPointsACycle);
+  for (Reading& reading : level) reading.area -= drift_per_s_ * (reading.time_s - end_s + period_s_ / 2);
+  const auto fit = fit_waves(level, {.frequency_hz = frequency_hz(),
                                      .refine_frequency = false,
                                      .most_harmonics = 3,
                                      .most_trend_degree = 0});
@@ -67,7 +71,8 @@ CycleWatch::Verdict CycleWatch::judge_next(Readings past) {
   const double elapsed_s = cycle->centre_s - last_.centre_s;
   const double slip_rad =
       std::arg(cycle->swing / last_.swing * std::polar(1.0, -2 * kPi * elapsed_s / period_s_));
-  const double growth = std::abs(cycle->swing) / amplitude_ - 1;
+  amplitude_ += growth_per_s_ * elapsed_s;
+const double growth = std::abs(cycle->swing) / amplitude_ - 1;
   const double jump = (cycle->mean_area - last_.mean_area - drift_per_s_ * elapsed_s) / amplitude_;
   const double noise = std::sqrt(2.0) * last_.noise;
   if (!(std::abs(slip_rad) < kGrossSlipRad && std::abs(growth) < kGrossGrowth + kOddInSd * noise &&
@@ -95,7 +100,8 @@ CycleWatch::Verdict CycleWatch::judge_next(Readings past) {
   regular_cycles_ += 1;
   const double share = 1 / regular_cycles_;
   period_s_ /= 1 + share * slip_rad / (2 * kPi) * period_s_ / elapsed_s;
-  amplitude_ *= 1 + share * growth;
+  if (growth_per_s_ != 0) growth_per_s_ += share * growth * amplitude_ / elapsed_s;
+  amplitude_ *= 1 + (growth_per_s_ != 0 ? 1 : share) * growth;
   slip_squares_rad2_ += square(slip_rad);
   growth_squares_ += square(growth);
   drift_per_s_ = std::lerp(drift_per_s_, rise / elapsed_s, 0.5);

@@ -11,6 +11,10 @@ struct AverageCycle {
   int harmonics = 0;
   std::array<Phasor, kMostHarmonics> strain{};
   std::array<Phasor, kMostHarmonics> tension_mn_per_m{};
+
+  // Of the real or imaginary part of a harmonic above the first.
+  double strain_sd = 0;
+  double tension_sd_mn_per_m = 0;
 };
 
 // Fills in harmonics, distortions, loop, stiffening and energy. The tension's part is left out

@@ -30,6 +30,19 @@ struct BudgetTerm {
   bool is_signed = false;
 };
 
+struct Estimate {
+  double value = 0;
+  double sd = 0;
+  double uncertainty = 0;  // with the systematic part, where that is known
+};
+
+struct CycleExtremes {
+  double least_tension_mn_per_m = 0;
+  double most_tension_mn_per_m = 0;
+  double compression_to_least = 0;  // as a share of the largest area
+  double hysteresis_mj_per_m2 = 0;  // over that area too
+};
+
 // Of one burst of oscillation, or of one cycle.
 struct Modulus {
   bool provisional = false;  // a running estimate from the last few cycles
@@ -71,6 +84,12 @@ struct Modulus {
   std::optional<double> stiffening_extension;
   std::optional<double> stiffening_compression;
   std::optional<double> energy_lost_mj_per_m2;
+  std::optional<double> area_thd_sd;
+  std::optional<double> tension_thd_sd;
+  std::optional<double> stiffening_extension_sd;
+  std::optional<double> stiffening_compression_sd;
+  std::optional<double> energy_lost_sd_mj_per_m2;
+  std::optional<double> energy_lost_uncertainty_mj_per_m2;
   std::vector<double> loop_strain;
   std::vector<double> loop_tension_mn_per_m;
 
@@ -79,7 +98,8 @@ struct Modulus {
   std::vector<double> fit_tension_mn_per_m;
   std::vector<double> fit_area;
 
-  std::optional<double> capillary_number;
+  std::optional<CycleExtremes> extremes;  // of a cycle
+std::optional<double> capillary_number;
   std::vector<Diagnostic> warnings;
 };
 
@@ -89,7 +109,8 @@ struct DropFacts {
   std::optional<double> viscosity_mpa_s;  // the difference between the two phases
   std::optional<double> holder_mm;
   std::optional<double> delta_rho_kg_per_m3;
-  FlowTable flow;
+  
+FlowTable flow;
   CameraEffects camera{};  // of the latest reading
 };
 

@@ -4,7 +4,9 @@
 #include <cmath>
 #include <utility>
 
+#include "common/line_sums.h"
 #include "common/numbers.h"
+#include "common/vec2.h"
 
 namespace tensio {
 namespace {
@@ -31,6 +33,9 @@ double allowed_misfit(int turns) {
 constexpr double kFalseAlarm = 1e-10;
 
 constexpr double kLeastFundamentalShare = 0.6;  // a square wave has 0.81
+
+// About a straight line, stairs are a saw, which has 0.61 or more.
+constexpr double kLeastShareUnderDrift = 0.88;
 
 constexpr double kSpikeInUsualBends = 4;
 constexpr double kBendMemory = 0.05;  // the share of the newest in the usual one
@@ -81,7 +86,8 @@ bool OnsetDetector::follow(Level& level, double threshold, double time_s, double
   return true;
 }
 
-std::optional<WaveFit> OnsetDetector::check(const Level& level, double threshold, Readings past) {
+std::optional<WaveFit> OnsetDetector::check(const Level& level, double threshold, Readings past,
+                                            int fewest_turns) {
   if (level.count < 3) return std::nullopt;
   const Turn& last = level.turns[level.count - 1];
   const double swing = std::abs(last.log_area - level.turns[level.count - 2].log_area) / threshold;
@@ -90,7 +96,7 @@ std::optional<WaveFit> OnsetDetector::check(const Level& level, double threshold
     return std::nullopt;
   }
   // The whole run first; then its end, in case it began with something else.
-  for (int turns = level.count; turns >= 3; turns = turns > 5 ? 5 : turns > 3 ? 3 : 0) {
+  for (int turns = level.count; turns >= fewest_turns; turns = turns > 5 ? 5 : turns > 3 ? 3 : 0) {
     const int cycles = (turns - 1) / 2;
     const Turn& first = level.turns[level.count - turns];
     const double period_s =
@@ -111,17 +117,53 @@ std::optional<WaveFit> OnsetDetector::check(const Level& level, double threshold
     };
     if (!sine || !is_near(*sine)) continue;
     const double sine_power = 0.5 * std::norm(sine->area.fundamental());
-    if (sine_power * (1 - kLeastFundamentalShare) <
-        kLeastFundamentalShare * square(sine->area.residual_rms))
-      continue;
-    const auto fit = fit_waves(
-        stretch, {.frequency_hz = sine->frequency_hz, .most_harmonics = turns < 5 ? 3 : 5});
+    const double least_share = fewest_turns > 3 ? kLeastShareUnderDrift : kLeastFundamentalShare;
+    if (sine_power * (1 - least_share) < least_share * square(sine->area.residual_rms)) continue;
+    const auto fit = fit_waves(stretch, {.frequency_hz = sine->frequency_hz,
+                                         .most_harmonics = turns < 5 ? 3 : 5,
+                                         .most_trend_degree = 3,
+                                         .most_knots = turns < 5 ? 0 : 2});
     if (!fit || !is_near(*fit) || fit->frames < 0.85 * frames) continue;
     const double misfit =
         square(fit->area.residual_rms) / (sine_power + square(fit->area.residual_rms));
     if (misfit < allowed_misfit(turns) &&
         std::pow(misfit, 0.5 * independent_residuals(*fit, turns)) < kFalseAlarm)
       return fit;
+  }
+  return std::nullopt;
+}
+
+// Where the area drifts about as fast as it swings, its turns are uneven or missing. So they are
+// also sought about a straight line, in windows of every length, each a few times as it fills.
+std::optional<WaveFit> OnsetDetector::search_under_drift(Readings past) const {
+  constexpr std::size_t kShortestWindow = 32;
+  constexpr std::size_t kLooksAWindow = 8;
+  constexpr std::size_t kPoints = 128;
+  constexpr double kLeastDriftInRms = 4;
+  constexpr int kFewestTurns = 5;
+  for (std::size_t window = kShortestWindow;
+       window < 2 * past.size() && count_ % (window / kLooksAWindow) == 0; window *= 2) {
+    const Readings recent = past.last(std::min(window, past.size()));
+    std::vector<Vec2> points;
+    LineSums line;
+    for (std::size_t i = 0; i < recent.size(); i += (recent.size() + kPoints - 1) / kPoints) {
+      points.push_back({recent[i].time_s, std::log(recent[i].area)});
+      line.add(recent[i].time_s - recent[0].time_s, points.back().y);
+    }
+    double squares = 0;
+    for (Vec2& point : points) {
+      point.y -= line.at_zero() + line.slope() * (point.x - recent[0].time_s);
+      squares += square(point.y);
+    }
+    const double rms = std::sqrt(squares / line.count);
+    if (rms < kFinestThreshold ||
+        std::abs(line.slope()) * (points.back().x - points[0].x) < kLeastDriftInRms * rms)
+      continue;
+    Level level{.highest = {points[0].x, points[0].y, points[0].x}};
+    level.lowest = level.highest;
+    for (const Vec2 point : points) follow(level, rms, point.x, point.y);
+    if (level.count < kFewestTurns) continue;
+    if (auto found = check(level, rms, past, kFewestTurns)) return found;
   }
   return std::nullopt;
 }
@@ -148,7 +190,8 @@ std::optional<WaveFit> OnsetDetector::add(Readings past) {
     threshold *= 2;
   }
   seen_ = 4;
-  return found;
+  ++count_;
+  return found ? found : search_under_drift(past);
 }
 
 }  // namespace tensio

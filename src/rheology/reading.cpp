@@ -81,6 +81,53 @@ std::vector<Reading> thinned(Readings readings, double bin_s) {
   return means;
 }
 
+double noise_of(Readings readings, double Reading::*member) {
+  return kSdPerMedianDeviation / std::sqrt(2.0) *
+         sampled_median<255>(readings.size() - 1, [&](std::size_t i) {
+           return std::optional<float>(std::abs(readings[i + 1].*member - readings[i].*member));
+         });
+}
+
+double roughness_of(Readings readings, double Reading::*member) {
+  return kSdPerMedianDeviation / std::sqrt(6.0) *
+         sampled_median<255>(readings.size() - 2, [&](std::size_t i) {
+           return std::optional<float>(std::abs(readings[i].*member - 2 * readings[i + 1].*member +
+                                                readings[i + 2].*member));
+         });
+}
+
+double median_of(Readings readings, double Reading::*member) {
+  std::vector<double> values;
+  values.reserve(readings.size());
+  for (const Reading& reading : readings) values.push_back(reading.*member);
+  return median(std::move(values));
+}
+
+std::vector<Reading> without_spikes(Readings readings) {
+  constexpr double kSpikeInSteps = 6;
+  if (readings.size() < kFewestToJudge) return {readings.begin(), readings.end()};
+  const double tension_reach = kSpikeInSteps * noise_of(readings, &Reading::tension_mn_per_m);
+  const double area_reach = kSpikeInSteps * noise_of(readings, &Reading::area);
+  std::vector<Reading> kept;
+  for (std::size_t i = 0; i < readings.size(); ++i) {
+    const auto stands_out = [&](double Reading::*member, double reach) {
+      // At an end, the next two say where it should be.
+      const std::size_t near = i == 0 ? 1 : i - 1;
+      const bool is_end = i == 0 || i + 1 == readings.size();
+      const double one = readings[near].*member;
+      const double other =
+          is_end ? 3 * one - 2 * readings[2 * near - i].*member : readings[i + 1].*member;
+      const double value = readings[i].*member;
+      return reach > 0 &&
+             (value > std::max(one, other) + reach || value < std::min(one, other) - reach);
+    };
+    if (!stands_out(&Reading::tension_mn_per_m, tension_reach) &&
+        !stands_out(&Reading::area, area_reach))
+      kept.push_back(readings[i]);
+  }
+  return kept;
+}
+
 void ReadingHistory::add(const Reading& reading) {
   if (readings_.size() >= kMostReadings) {
     double age = 0;

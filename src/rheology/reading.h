@@ -30,6 +30,17 @@ Readings between(Readings readings, double from_s, double to_s);
 // rate.
 std::vector<Reading> thinned(Readings readings, double bin_s);
 
+// Without single readings that stand out of their two neighbours far more than others do.
+std::vector<Reading> without_spikes(Readings readings);
+
+// From successive differences, which neither a step nor a relaxation disturbs. It takes two
+// readings.
+double noise_of(Readings readings, double Reading::*member);
+// From second differences, which a steady slope does not disturb either. It takes three readings.
+double roughness_of(Readings readings, double Reading::*member);
+
+double median_of(Readings readings, double Reading::*member);
+
 // The recent past in bounded memory: once it is full, old readings are averaged in runs of about a
 // thousandth of their age, which still resolves any oscillation that they could be the start of.
 class ReadingHistory {

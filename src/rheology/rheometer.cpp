@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "common/line_sums.h"
 #include "common/numbers.h"
 #include "rheology/cycle_moduli.h"
 
@@ -18,9 +19,15 @@ constexpr double kRunningCycles = 4;
 constexpr double kBlockCycles = 8;
 constexpr double kMostPendingCycles = 2 * kBlockCycles + 2;
 
+constexpr int kMostKnots = 24;
+constexpr double kEdgeCycles = 1;
+
 // Beyond its ends a burst's fit still holds while the area is this near it.
 constexpr double kHoldsInSd = 3;
 constexpr double kHoldsShare = 0.03;  // of the amplitude
+
+// A ramp that is carried on to nothing would take in any rest.
+constexpr double kLeastGain = 0.3;
 
 // The time of the last reading that `fit` carries on to, going through `beyond` in order. A few
 // that it misses are passed over, and a stretch that it merely touches is not taken.
@@ -33,7 +40,9 @@ double extent_of(const WaveFit& fit, const Range& beyond, double from_s) {
   double score = 0;
   double best = 0;
   for (const Reading& reading : beyond) {
-    if (std::abs(reading.time_s - extent_s) * fit.frequency_hz > 1.5) break;
+    if (std::abs(reading.time_s - extent_s) * fit.frequency_hz > 1.5 ||
+        fit.modulation.gain_at(reading.time_s) < kLeastGain)
+      break;
     const double miss = reading.area - fit.trend_at(fit.area, reading.time_s) -
                         fit.swing_at(fit.area, reading.time_s);
     score += reading.count * (1 - std::min(square(miss / most_tolerance) * 2, 3.0));
@@ -65,7 +74,7 @@ void Rheometer::add(const Reading& reading) {
   // Looking for steps reads the whole history, so the longer that is, the less often.
   constexpr std::size_t kFewestBetweenLooks = 64;
   if (!burst_ && ++readings_since_steps_ > kFewestBetweenLooks + history_.all().size() / 8)
-    report_steps(latest_s_, false);
+    report_gap(latest_s_, false);
 }
 
 // The tracker learns its camera as it goes, and what it learns must not put a step into a burst.
@@ -89,17 +98,37 @@ void Rheometer::finish() {
     end_burst();
     work_until(latest_s_);
   }
-  report_steps(latest_s_, true);
+  report_gap(latest_s_, true);
+  report_left_out();
   *this = Rheometer(std::move(listeners_), facts_);
 }
 
 void Rheometer::work_until(double time_s) {
   while (burst_ ? burst_->watch.next_cycle_end_s() <= time_s : search()) {
     if (burst_->watch.next_cycle_end_s() > time_s) return;
+    const double cycle_end_s = burst_->watch.next_cycle_end_s();
     const CycleWatch::Verdict verdict = burst_->watch.judge_next(history_.all());
+    if (verdict != CycleWatch::Verdict::kRegular && begins_a_ramp(cycle_end_s)) continue;
     if (verdict == CycleWatch::Verdict::kRegular) update_burst();
     if (verdict == CycleWatch::Verdict::kBroken) end_burst();
   }
+}
+
+// A cycle and a half cannot show that the amplitude is on a ramp, so the next one comes as a
+// surprise.
+bool Rheometer::begins_a_ramp(double until_s) {
+  constexpr double kMostMisfitShare = 0.04;
+  if (burst_->watch.regular_until_s() != burst_->onset_s) return false;
+  const auto ramp = fit_waves(between(history_.all(), burst_->block_start_s, until_s),
+                              {.frequency_hz = burst_->watch.frequency_hz(),
+                               .most_harmonics = 3,
+                               .most_trend_degree = 1,
+                               .most_knots = 2});
+  if (!ramp || ramp->modulation.empty() || ramp->end_s <= burst_->onset_s || ramp->spikes > 2 ||
+      ramp->area.residual_rms > kMostMisfitShare * std::abs(ramp->area.fundamental()))
+    return false;
+  begin_burst(*ramp);
+  return true;
 }
 
 bool Rheometer::search() {
@@ -118,8 +147,9 @@ bool Rheometer::search() {
 
 std::optional<WaveFit> Rheometer::fit_burst(double from_s, double to_s, bool errors) const {
   const double frequency_hz = burst_->watch.frequency_hz();
-  const auto fit = fit_waves(between(history_.all(), from_s, to_s),
-                             {.frequency_hz = frequency_hz, .errors = errors});
+  const auto fit =
+      fit_waves(between(history_.all(), from_s, to_s),
+                {.frequency_hz = frequency_hz, .most_knots = kMostKnots, .errors = errors});
   const bool same = fit && std::abs(std::log(fit->frequency_hz / frequency_hz)) < 0.3 &&
                     std::abs(fit->area.fundamental()) > 0;
   return same ? fit : std::nullopt;
@@ -174,7 +204,10 @@ void Rheometer::estimate(double now_s) {
 }
 
 void Rheometer::set_aside(const WaveFit& block) {
-  if (burst_->total.empty()) report_steps(block.start_s, true);
+  if (burst_->total.empty()) {
+    // A burst may begin and end with a part of a cycle that is not like the rest.
+    report_gap(block.start_s, true, kEdgeCycles / block.frequency_hz);
+  }
   burst_->total.add(block);
   for (const Modulus& cycle : cycle_moduli(block, history_.all(), facts_)) {
     burst_->total.add_cycle(cycle);
@@ -182,14 +215,63 @@ void Rheometer::set_aside(const WaveFit& block) {
   }
 }
 
-void Rheometer::report_steps(double until_s, bool complete) {
+void Rheometer::report_gap(double until_s, bool complete, double edge_s) {
   readings_since_steps_ = 0;
-  if (!listeners_.on_step) return;
-  for (const StepResponse& step :
-       find_steps(between(history_.all(), kNever, until_s), last_step_s_, complete)) {
+  const Readings gap = between(history_.all(), kNever, until_s);
+  if (!listeners_.on_step || gap.empty()) return;
+
+  for (const StepResponse& step : find_steps(gap, last_step_s_, complete)) {
     last_step_s_ = step.end_s;
+    explained_.push_back({step.moved_s, step.end_s});
     listeners_.on_step(step);
   }
+  for (const Compression& ramp : find_ramps(gap, last_ramp_s_, complete)) {
+    last_ramp_s_ = ramp.end_s;
+    const bool ends_a_burst = ramp.end_s < last_burst_s_ + kEdgeCycles * last_period_s_;
+    if (ends_a_burst || ramp.start_s > until_s - edge_s) continue;
+    explained_.push_back({ramp.start_s, ramp.end_s});
+    if (listeners_.on_compression) listeners_.on_compression(ramp);
+  }
+  if (!complete) return;
+  std::ranges::sort(explained_);
+  explained_.push_back({until_s - edge_s, until_s});
+  double from_s = last_burst_s_ + kEdgeCycles * last_period_s_;
+  for (const auto& [start_s, end_s] : std::exchange(explained_, {})) {
+    if (start_s > from_s) note_left_out(between(gap, from_s, start_s));
+    from_s = std::max(from_s, end_s);
+    if (end_s > start_s) report_left_out();
+  }
+}
+
+// Slow evaporation is no movement, so it is judged about a straight line.
+void Rheometer::note_left_out(Readings stretch) {
+  constexpr std::size_t kFewest = 10;
+  constexpr double kLeastShare = 0.01;
+  constexpr double kLeastInNoise = 10;
+  if (!listeners_.on_left_out || stretch.size() < kFewest) return;
+  const std::vector<Reading> points = without_spikes(stretch);
+  LineSums line;
+  for (const Reading& point : points) line.add(point.time_s - stretch[0].time_s, point.area);
+  double lowest = 0, highest = 0;
+  for (const Reading& point : points) {
+    const double miss =
+        point.area - line.at_zero() - line.slope() * (point.time_s - stretch[0].time_s);
+    lowest = std::min(lowest, miss);
+    highest = std::max(highest, miss);
+  }
+  const double mean = line.ys / line.count;
+  if (highest - lowest >
+      std::max(kLeastShare * mean, std::min(kLeastInNoise * roughness_of(stretch, &Reading::area),
+                                            10 * kLeastShare * mean))) {
+    const LeftOut before = left_out_.value_or(LeftOut{stretch.front().time_s});
+    left_out_ = {before.from_s, stretch.back().time_s,
+                 std::max(before.area_share, (highest - lowest) / mean)};
+  }
+}
+
+void Rheometer::report_left_out() {
+  if (const auto stretch = std::exchange(left_out_, std::nullopt))
+    listeners_.on_left_out(stretch->from_s, stretch->to_s, stretch->area_share);
 }
 
 void Rheometer::end_burst() {
@@ -208,6 +290,17 @@ void Rheometer::end_burst() {
   if (burst.running && listeners_.on_burst) {
     burst.running->provisional = false;
     listeners_.on_burst(*burst.running);
+  }
+  if (burst.running) {
+    last_burst_s_ = end_s;
+    last_period_s_ = period_s;
+    const auto stroke =
+        listeners_.on_compression
+            ? last_stroke(between(history_.all(), burst.running->start_s, end_s), period_s)
+            : std::nullopt;
+    if (stroke) listeners_.on_compression(*stroke);
+  } else {
+    report_gap(end_s, true);
   }
 
   history_.forget_before(end_s);

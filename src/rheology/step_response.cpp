@@ -3,9 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "common/least_squares.h"
-#include "common/numbers.h"
 #include "common/statistics.h"
+#include "rheology/step_fit.h"
 
 namespace tensio {
 namespace {
@@ -14,6 +13,7 @@ constexpr double kLeastStrain = 0.01;
 constexpr double kLeastBand = 0.002;  // of the area: what a hold stays within
 constexpr double kBandInSd = 5;
 constexpr double kLeastStepInBands = 3;
+constexpr double kLeastStepInWanders = 8;
 constexpr double kHoldMemory = 0.05;  // the share of the newest reading in a hold's level
 constexpr std::size_t kLongestSpike = 2;
 
@@ -23,22 +23,7 @@ constexpr double kLongestRampShare = 0.1;  // of the hold
 constexpr double kMostCreepShare = 0.25;   // of the step, during the hold
 
 constexpr double kSettledInTimes = 8;
-constexpr double kMostFittedPoints = 600;
-
-// From successive differences, which neither a step nor a relaxation disturbs.
-double noise_of(Readings readings, double Reading::*member) {
-  return kSdPerMedianDeviation / std::sqrt(2.0) *
-         sampled_median<255>(readings.size() - 1, [&](std::size_t i) {
-           return std::optional<float>(std::abs(readings[i + 1].*member - readings[i].*member));
-         });
-}
-
-double median_of(Readings readings, double Reading::*member) {
-  std::vector<double> values;
-  values.reserve(readings.size());
-  for (const Reading& reading : readings) values.push_back(reading.*member);
-  return median(std::move(values));
-}
+constexpr double kMostHoldsBefore = 2;  // of which the drift is fitted
 
 std::vector<Readings> holds_in(Readings readings, double band) {
   std::vector<Readings> holds;
@@ -57,73 +42,36 @@ std::vector<Readings> holds_in(Readings readings, double band) {
   return holds;
 }
 
-// Finely at the start and coarsely later, so that any relaxation time is resolved.
-std::vector<Reading> thinned_with_time(Readings hold) {
-  std::vector<Reading> points;
-  constexpr double kPointsPerDoubling = kMostFittedPoints / 12;
-  for (std::size_t first = 0, count = kPointsPerDoubling; first < hold.size();
-       first += count, count *= 2) {
-    const Readings part = hold.subspan(first, std::min(count, hold.size() - first));
-    const double bin_s = (part.back().time_s - part.front().time_s) / kPointsPerDoubling;
-    for (const Reading& point : thinned(part, bin_s)) points.push_back(point);
-  }
-  return points;
+// About its median, so that slow wandering counts too.
+double wander_of(Readings hold) {
+  const double middle = median_of(hold, &Reading::area);
+  return kSdPerMedianDeviation / middle * sampled_median<255>(hold.size(), [&](std::size_t i) { return std::optional<float>(std::abs(hold[i].area - middle)); });
 }
 
-// tension = final + excess * exp(-t / time), fitted again without the spikes that the first fit
-// shows.
-void fit_relaxation(Readings hold, double tension_before, double ramp_s, StepResponse& step) {
-  const double span_s = step.end_s - step.start_s;
-  const double noise = std::max(noise_of(hold, &Reading::tension_mn_per_m), 1e-9);
-  const double last = median_of(hold.last(hold.size() / 5), &Reading::tension_mn_per_m);
-  const double first = median_of(hold.first(3), &Reading::tension_mn_per_m);
-  step.initial_modulus_mn_per_m = (first - tension_before) / step.strain;
-  std::vector<Reading> points = thinned_with_time(hold);
-  const auto faded = std::ranges::find_if(points, [&](const Reading& point) {
-    return std::abs(point.tension_mn_per_m - last) < 0.37 * std::abs(first - last);
+// An area with few digits that drifts goes in stairs.
+bool is_one_digit(double from, double to) {
+  return std::ranges::any_of(std::array{0.1, 0.01, 0.001}, [&](double digit) {
+    return std::abs(std::abs(to - from) / digit - 1) < 1e-6 && std::abs(std::remainder(from / digit, 1)) < 1e-6;
   });
-  const double guess_s = faded != points.end() && faded != points.begin()
-                             ? faded->time_s - step.start_s
-                             : 0.1 * span_s;
+}
 
-  LeastSquaresFit fit;
-  double scatter = 0;
-  for (int round = 0; round < 2; ++round) {
-    fit = least_squares(
-        {{last, 1e-4}, {first - last, 1e-4}, {std::log(guess_s), 1e-4}},
-        [&](const auto& values, auto& residuals) {
-          for (const Reading& point : points) {
-            const double model = values[0] + values[1] * std::exp((step.start_s - point.time_s) /
-                                                                  std::exp(values[2]));
-            residuals.push_back((model - point.tension_mn_per_m) * std::sqrt(point.count) / noise);
-          }
-        });
-    if (fit.status == FitStatus::kUndetermined) break;
-    scatter = std::sqrt(fit.squares() / static_cast<double>(points.size() - 3));
-    constexpr double kSpikeInSd = 4;
-    std::size_t index = 0;
-    std::erase_if(points, [&](const Reading&) {
-      return std::abs(fit.residuals[index++]) > kSpikeInSd * scatter;
-    });
-  }
-  constexpr double kMostRelativeSd = 0.3;
-  const double relative_sd =
-      fit.converged() ? std::max(scatter, 1.0) * std::sqrt(fit.variances[2]) : INFINITY;
-  if (!(relative_sd < kMostRelativeSd)) {
-    step.warnings.emplace_back(ResultWarning::kNoRelaxation);
+// A film at rest resists a change of its area, or at most lets it be.
+void withhold_the_impossible(StepResponse& step) {
+  constexpr double kClearInSd = 3;
+  const auto is_negative = [](const Estimate& modulus) { return modulus.value < -kClearInSd * modulus.sd; };
+  const Estimate& initial = step.initial_modulus_mn_per_m;
+  if (std::abs(initial.value) <= kClearInSd * initial.sd) step.warnings.emplace_back(ResultWarning::kUnderTheNoise);
+  if (is_negative(initial)) step.warnings.emplace_back(ResultWarning::kNegativeStorage);
+  std::optional<Estimate>& last = step.final_modulus_mn_per_m;
+  if (!last || last->value >= 0) return;
+  constexpr double kRoundingShare = 0.02;
+  if (!is_negative(*last) || last->value > -kRoundingShare * initial.value) {
+    last = {0, std::max(last->sd, -last->value / 2)};
     return;
   }
-  const double time_s = std::exp(fit.values[2]);
-  step.relaxation_time_s = {time_s, time_s * relative_sd};
-  step.initial_modulus_mn_per_m = (fit.values[0] + fit.values[1] - tension_before) / step.strain;
-  step.final_modulus_mn_per_m = (fit.values[0] - tension_before) / step.strain;
-  constexpr double kPoorScatter = 2;
-  constexpr double kLeastTimesApart = 3;
-  if (scatter > kPoorScatter && scatter * noise > 0.005 * std::abs(fit.values[1])) {
-    step.warnings.emplace_back(ResultWarning::kNotOneExponential);
-  }
-  if (span_s < kLeastTimesApart * time_s) step.warnings.emplace_back(ResultWarning::kShortHold);
-  if (time_s < kLeastTimesApart * ramp_s) step.warnings.emplace_back(ResultWarning::kSlowStep);
+  last.reset();
+  step.relaxation_time_s.reset();
+  if (!is_negative(initial)) step.warnings.emplace_back(ResultWarning::kRelaxesTooFar);
 }
 
 }  // namespace
@@ -139,16 +87,21 @@ std::vector<StepResponse> find_steps(Readings readings, double after_s, bool com
     const Readings hold = holds[i];
     if (hold.size() < kFewestAfter || hold.front().time_s <= after_s) continue;
     const double area = median_of(hold.first(kFewestAfter), &Reading::area);
-    StepResponse step{hold.front().time_s, hold.back().time_s,
-                      std::log(area / median_of(before, &Reading::area))};
-    const double ramp_s = step.start_s - before.back().time_s;
+    const double area_before = median_of(before, &Reading::area);
+    const double strain = std::log(area / area_before);
+    StepResponse step{.start_s = hold.front().time_s, .end_s = hold.back().time_s, .moved_s = before.back().time_s};
     const double creep = std::log(median_of(hold.last(kFewestBefore), &Reading::area) / area);
-    if (std::abs(step.strain) < std::max(kLeastStrain, kLeastStepInBands * band) ||
-        ramp_s > kLongestRampShare * (step.end_s - step.start_s) ||
-        std::abs(creep) > kMostCreepShare * std::abs(step.strain)) {
+    if (std::abs(strain) < std::max({kLeastStrain, kLeastStepInBands * band, kLeastStepInWanders * std::max(wander_of(hold), wander_of(holds[i - 1].last(std::min(holds[i - 1].size(), hold.size()))))}) ||
+        step.start_s - step.moved_s > kLongestRampShare * (step.end_s - step.start_s) ||
+        std::abs(creep) > kMostCreepShare * std::abs(strain) || is_one_digit(area_before, area)) {
       continue;
     }
-    fit_relaxation(hold, median_of(before, &Reading::tension_mn_per_m), ramp_s, step);
+    // A median has a quarter more error than a mean.
+    step.strain = {strain, 1.25 * noise_of(hold, &Reading::area) / area * std::sqrt(1.0 / kFewestBefore + 1.0 / kFewestAfter)};
+    // A hold that itself followed a step starts with that one's relaxation.
+    const Readings earlier = i > 1 ? holds[i - 1].last(std::max(kFewestBefore, holds[i - 1].size() / 2)) : holds[i - 1];
+    fit_step(between(earlier, std::min(before.front().time_s, step.moved_s - kMostHoldsBefore * (step.end_s - step.start_s)), INFINITY), hold, step);
+    withhold_the_impossible(step);
     const bool over = complete || i + 1 < holds.size();
     const bool settled =
         step.relaxation_time_s &&

@@ -1,19 +1,20 @@
 // A step in area between two holds, and the exponential with which tension relaxes after it.
 #pragma once
 
+#include "rheology/modulus.h"
 #include "rheology/reading.h"
-#include "rheology/sweep.h"
 
 namespace tensio {
 
 struct StepResponse {
   double start_s = 0;  // of the hold after the step
   double end_s = 0;
-  double strain = 0;                    // ln of the ratio of the areas
-  double initial_modulus_mn_per_m = 0;  // change of tension over strain, as the step ends
-  std::optional<double> final_modulus_mn_per_m;
+  Estimate strain;                    // ln of the ratio of the areas
+  Estimate initial_modulus_mn_per_m;  // change of tension over strain, as the step ends
+  std::optional<Estimate> final_modulus_mn_per_m;
   std::optional<Estimate> relaxation_time_s;  // absent if tension does not relax clearly
-  std::vector<Diagnostic> warnings;
+  double moved_s = 0;  // when the area began to change
+std::vector<Diagnostic> warnings;
 };
 
 // The steps whose holds start after `after_s`. Unless the readings are `complete`, a hold that runs

@@ -121,6 +121,11 @@ std::optional<RelaxationFit> fit_model(const Model& model, const Group& sweep) {
   constexpr double kMostLogTime = 30;
   if (!best || std::abs(best->values[1]) > kMostLogTime) return std::nullopt;
 
+  // No film has a modulus below zero, or one that falls with frequency. A solid whose equilibrium
+  // would be so is Maxwell's model, which is fitted too.
+  if (best->values[0] <= 0 || (model.has_equilibrium && (best->values[2] < 0 || best->values[2] > best->values[0])))
+    return std::nullopt;
+
   RelaxationFit fit{.model = model.name, .bursts = static_cast<int>(sweep.size())};
   fit.reduced_chi_square =
       best->squares() / static_cast<double>(best->residuals.size() - best->values.size());

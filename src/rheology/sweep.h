@@ -10,12 +10,6 @@
 
 namespace tensio {
 
-struct Estimate {
-  double value = 0;
-  double sd = 0;
-  double uncertainty = 0;  // with the systematic part, where that is known
-};
-
 struct RelaxationFit {
   std::string_view model;  // lucassen, maxwell or standard_solid
   int bursts = 0;

@@ -10,22 +10,28 @@
 #include <complex>
 #include <optional>
 
+#include "common/numbers.h"
+#include "rheology/modulation.h"
 #include "rheology/modulus.h"
 #include "rheology/reading.h"
 
 namespace tensio {
 
 inline constexpr int kMostHarmonics = 7;
-inline constexpr int kMostTrendDegree = 3;
+inline constexpr int kMostTrendDegree = 8;
 
 using Phasor = std::complex<double>;
 
-// value = trend + sum over k of Re(harmonics[k - 1] exp(i k omega (t - centre)))
+// value = trend + gain * sum over k of Re(harmonics[k - 1] exp(i k phase))
 struct Wave {
   std::array<double, kMostTrendDegree + 1> trend{};  // Legendre coefficients; the first is the mean
   std::array<Phasor, kMostHarmonics> harmonics{};
   double residual_rms = 0;
   double residual_memory = 0;  // correlation from one residual to the next
+  bool scales_with_trend = false;  // its swing is a share of the trend, as of a drop that shrinks
+
+  // Only with errors: of the real or imaginary part of a harmonic above the first.
+  double harmonic_variance = 0;
 
   [[nodiscard]] double mean() const { return trend[0]; }
   [[nodiscard]] Phasor fundamental() const { return harmonics[0]; }
@@ -53,7 +59,9 @@ struct WaveFit {
   int freedom = 0;  // readings less unknowns
   int spikes = 0;
   double frames = 0;  // that the readings stand for, without those left out as spikes
-  Wave area;
+  Modulation modulation;
+bool drift_is_unresolved = false;  // the tension bends more than so few cycles can show
+Wave area;
   Wave tension;
   Wave residual_px;
 
@@ -75,9 +83,15 @@ struct WaveFit {
     return area.mean() * tension.fundamental() / area.fundamental();
   }
 
+  [[nodiscard]] double phase_rad_at(double time_s) const {
+    return 2 * kPi * frequency_hz * (time_s - centre_s()) + modulation.slip_rad_at(time_s);
+  }
+  [[nodiscard]] double time_at_phase(double phase_rad) const;
+
   // Outside the fitted span the trend carries on in a straight line.
   [[nodiscard]] double trend_at(const Wave& wave, double time_s) const;
-  [[nodiscard]] double swing_at(const Wave& wave, double time_s) const;
+  [[nodiscard]] double gain_at(const Wave& wave, double time_s) const;
+[[nodiscard]] double swing_at(const Wave& wave, double time_s) const;
 };
 
 struct WaveFitOptions {
@@ -85,10 +99,11 @@ struct WaveFitOptions {
   bool refine_frequency = true;  // it has to start within about a third of a cycle over the span
   int most_harmonics = kMostHarmonics;
   int most_trend_degree = kMostTrendDegree;
-  bool errors = false;
+  int most_knots = 0;  // at which phase and amplitude may wander, if they clearly do
+bool errors = false;
 };
 
-// It takes as many harmonics and as bent a trend as the readings can bear. Nothing if they cannot
+// It takes as many harmonics and as bent a trend as the readings can bear and show. Nothing if they cannot
 // bear one sine.
 std::optional<WaveFit> fit_waves(Readings readings, const WaveFitOptions& options);
 

@@ -14,14 +14,6 @@ namespace {
 constexpr std::string_view kDigits = "0123456789";
 constexpr std::string_view kBlanks = " \t";
 
-bool is_date(std::string_view cell) {
-  return cell.find_first_not_of("0123456789-/.") == std::string_view::npos &&
-         std::ranges::count_if(
-             cell, [](char letter) { return kDigits.find(letter) == std::string_view::npos; }) ==
-             2 &&
-         cell.size() >= 6 && kDigits.find(cell.front()) != std::string_view::npos;
-}
-
 // Between blanks, "2026-01-31 14:05:09 PM" is still one cell.
 bool continues(std::string_view before, std::string_view cell) {
   return (is_date(before) && cell.find(':') != std::string_view::npos) ||
@@ -66,6 +58,14 @@ bool ungroup(std::string& text, char mark) {
 }
 
 }  // namespace
+
+bool is_date(std::string_view cell) {
+  return cell.find_first_not_of("0123456789-/.") == std::string_view::npos &&
+         std::ranges::count_if(
+             cell, [](char letter) { return kDigits.find(letter) == std::string_view::npos; }) ==
+             2 &&
+         cell.size() >= 6 && kDigits.find(cell.front()) != std::string_view::npos;
+}
 
 bool split_cells(std::string_view line, char separator, Cells& cells) {
   cells.clear();

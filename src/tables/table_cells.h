@@ -27,8 +27,11 @@ char decimal_mark_of(std::string_view cell);
 // Whether it could be read both ways, as 1,234 can.
 bool is_ambiguous_number(std::string_view cell);
 
+// Three numbers, as in 2026-01-31 or 31.1.26.
+bool is_date(std::string_view cell);
+
 struct ClockTime {
-  double seconds = 0;      // since midnight, less any zone's offset; the date is passed over
+  double seconds = 0;      // since midnight, less any zone's offset
   bool two_parts = false;  // read as minutes and seconds, though it may be hours and minutes
 };
 std::optional<ClockTime> cell_clock_time(std::string_view cell);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <map>
+#include <set>
 
 #include <fmt/format.h>
 
@@ -31,7 +32,8 @@ int values_in(const Cells& cells) {
 
 class Sample {
  public:
-  Sample(std::span<const std::string> lines, int needed) : lines_(lines), needed_(needed) {}
+  Sample(std::span<const std::string> lines, const std::vector<Quantity>& needed) : lines_(lines), needed_(static_cast<int>(needed.size())) {
+for (const Quantity quantity : needed) names_.push_back(kQuantityNames[quantity]); }
 
   // The one that leaves most rows of numbers, and of those the one that leaves least else.
   char choose_separator() {
@@ -44,7 +46,7 @@ class Sample {
         if (!is_row(line)) continue;
         ++score.first;
         score.second -= static_cast<int>(std::ranges::count_if(
-            cells_, [](std::string_view cell) { return !cell.empty() && !is_value(cell); }));
+            cells_, [](std::string_view cell) { return !cell.empty() && !is_value(cell) && !is_date(cell); }));
       }
       if (score.first > 1.2 * best.first ||
           (score.first >= 0.9 * best.first && score.first > 0 && score.second > best.second)) {
@@ -54,9 +56,7 @@ class Sample {
     }
     if (chosen == 0) {
       throw UserError(
-          fmt::format("no row among its first {} lines has the {} numbers needed ({}tension and "
-                      "area); is a column missing or empty?",
-                      lines_.size(), needed_, needed_ == kQuantities ? "time, " : ""));
+          fmt::format("no row among its first {} lines has the {} numbers needed ({}); is a column missing or empty?", lines_.size(), needed_, fmt::join(names_, ", ")));
     }
     return separator_ = chosen;
   }
@@ -73,6 +73,7 @@ class Sample {
  private:
   std::span<const std::string> lines_;
   int needed_;
+std::vector<std::string_view> names_;
   char separator_ = ',';
   Cells cells_;
 };
@@ -148,10 +149,10 @@ Header find_header(Sample& sample, const TableLayout& layout, std::size_t rows_f
       heading.unit = below[i].find_first_of("[(") != std::string::npos ? bracketed : below[i];
     }
     header.merit = header.texts.size() >= layout.width ? 1 : 0;
-    for (const Quantity quantity : {kTime, kTension, kArea}) {
+    for (const Quantity quantity : {kTime, kTension, kArea, kConcentration}) {
       int most = 0;
       for (const Heading& heading : header.headings)
-        most = std::max(most, likelihood(quantity, heading));
+        most = std::max({most, likelihood(quantity, heading), quantity == kTension && is_a_pressure(heading) ? 2 : 0});
       header.merit += 2 * most;
     }
     if (header.merit >= best.merit) best = header;
@@ -173,12 +174,15 @@ int column_named(std::string_view name, const Header& header, std::size_t width)
 
 void take_given_columns(const std::string& given, const Header& header, TableLayout& layout) {
   int position = 0;
+const bool names_a_tension = lower_case(given).find("tension") != std::string::npos;
   for (std::string_view item : split(given, ',')) {
     const std::size_t colon = item.find(':');
     const std::string_view unit = colon != std::string_view::npos ? item.substr(colon + 1) : "";
     item = item.substr(0, colon);
     const std::size_t equals = item.find('=');
-    const std::string name = lower_case(trimmed(item.substr(0, equals)));
+    std::string name = lower_case(trimmed(item.substr(0, equals)));
+const bool is_pressure = name == "pressure" && (equals != std::string_view::npos || !names_a_tension);
+if (is_pressure) name = kQuantityNames[kTension];
     const int index = equals != std::string_view::npos
                           ? column_named(trimmed(item.substr(equals + 1)), header, layout.width)
                           : position++;
@@ -188,7 +192,7 @@ void take_given_columns(const std::string& given, const Header& header, TableLay
     if (column.index >= 0) throw UserError(fmt::format("names {} twice", name));
     if (index >= static_cast<int>(layout.width))
       throw UserError(fmt::format("names more columns than the table's {}", layout.width));
-    column = {index, std::string(unit)};
+    column = {.index = index, .unit = std::string(unit), .is_a_pressure = is_pressure};
   }
 }
 
@@ -216,35 +220,77 @@ int likeliest_column(Quantity quantity, const Header& header) {
   return static_cast<int>(best - scores.begin());
 }
 
-void find_columns(const Header& header, const TableOptions& options, TableLayout& layout) {
+std::vector<Quantity> needed_by(const TableOptions& options) {
+  if (options.kind == TableOptions::Kind::kIsotherm) return {kConcentration, kTension};
+  std::vector<Quantity> needed = {kTime, kTension, kArea};
+  if (options.kind == TableOptions::Kind::kKinetics) needed.pop_back();
+  if (options.rows_per_s) needed.erase(needed.begin());
+  return needed;
+}
+
+// A trough with one balance still writes a column for its second.
+void take_a_pressure(const Header& header, const std::vector<bool>& is_constant, TableLayout::Column& column) {
+  if (std::ranges::any_of(header.headings, [](const Heading& heading) { return likelihood(kTension, heading) > 1; })) return;
+  for (std::size_t i = 0; i < std::min(header.headings.size(), is_constant.size()); ++i) {
+    if (!is_a_pressure(header.headings[i]) || is_constant[i]) continue;
+    if (column.index >= 0) {
+      throw UserError(fmt::format("both '{}' and '{}' could be the surface pressure; choose with --columns pressure={}", header.texts[column.index], header.texts[i], column.index + 1));
+    }
+    column = {.index = static_cast<int>(i), .is_a_pressure = true};
+  }
+}
+
+void check_transform(Quantity quantity, const Header& header, TableLayout::Column& column) {
+  const Transform transform = transform_in(header.headings[column.index]);
+  column.is_logarithm = transform == Transform::kNaturalLog;
+  if (transform == Transform::kNone || column.is_logarithm || quantity == kTime) return;
+  throw UserError(fmt::format("'{}' seems to be a {} the {}; work out the {} itself, or insist with --columns {}={}", header.texts[column.index],
+                              transform == Transform::kChange ? "change of" : "logarithm, to an unknown base, of", kQuantityNames[quantity], kQuantityNames[quantity], kQuantityNames[quantity], column.index + 1));
+}
+
+void take_unit(Quantity quantity, const Header& header, const TableOptions& options, TableLayout::Column& column) {
+  if (column.unit.empty() && column.index < static_cast<int>(header.headings.size()))
+    column.unit = header.headings[column.index].unit;
+  std::optional<double> factor = unit_factor(quantity, column.unit);
+  if (const auto g_per_l = quantity == kConcentration ? mass_unit_factor(column.unit) : std::nullopt) {
+    if (!options.molar_mass_g_per_mol) throw UserError(fmt::format("a concentration in {} needs --molar-mass", column.unit));
+    factor = 1e3 * *g_per_l / *options.molar_mass_g_per_mol;
+  }
+  column.factor = factor.value_or(1);
+  // Only ratios of the area matter, so any unit will do for it.
+  if (!factor && quantity == kArea) column.unit.clear();
+  if (factor || column.unit.empty()) return;
+  throw UserError(
+      fmt::format("'{}' is not known as a unit of {}; give one with --columns {}={}:{}",
+                  column.unit, kQuantityNames[quantity], kQuantityNames[quantity],
+                  column.index + 1, std::array{"s", "mN/m", "mm2", "mM"}[quantity]));
+}
+
+void find_columns(const Header& header, const TableOptions& options, const std::vector<bool>& is_constant, TableLayout& layout) {
   try {
     if (!options.columns.empty()) take_given_columns(options.columns, header, layout);
   } catch (const UserError& error) {
     throw UserError(fmt::format("--columns {}", error.what()));
   }
-  for (const Quantity quantity : {kTime, kTension, kArea}) {
+  if (layout.columns[kTension].index < 0) take_a_pressure(header, is_constant, layout.columns[kTension]);
+  std::vector<Quantity> wanted = needed_by(options);
+  const auto is_surely_an_area = [](const Heading& heading) { return likelihood(kArea, heading) > 3; };
+  if (options.kind == TableOptions::Kind::kKinetics && (layout.columns[kArea].index >= 0 || std::ranges::count_if(header.headings, is_surely_an_area) == 1))
+    wanted.push_back(kArea);
+  std::set<int> taken;
+  for (const Quantity quantity : {kTime, kTension, kArea, kConcentration}) {
     TableLayout::Column& column = layout.columns[quantity];
-    if (quantity == kTime && options.rows_per_s) {
+    if (std::ranges::count(wanted, quantity) == 0) {
       column = {};
       continue;
     }
-    if (column.index < 0) column.index = likeliest_column(quantity, header);
-    if (column.unit.empty() && column.index < static_cast<int>(header.headings.size()))
-      column.unit = header.headings[column.index].unit;
-    const std::optional<double> factor = unit_factor(quantity, column.unit);
-    column.factor = factor.value_or(1);
-    // Only ratios of the area matter, so any unit will do for it.
-    if (!factor && quantity == kArea) column.unit.clear();
-    if (factor || column.unit.empty()) continue;
-    throw UserError(
-        fmt::format("'{}' is not known as a unit of {}; give one with --columns {}={}:{}",
-                    column.unit, kQuantityNames[quantity], kQuantityNames[quantity],
-                    column.index + 1, quantity == kTime ? "s" : "mN/m"));
-  }
-  const auto& [time, tension, area] = layout.columns;
-  if (time.index == tension.index || time.index == area.index || tension.index == area.index) {
-    throw UserError(
-        fmt::format("one column cannot hold two quantities; name them, {}", kColumnsHint));
+    if (column.index < 0) {
+      column.index = likeliest_column(quantity, header);
+      check_transform(quantity, header, column);
+    }
+    take_unit(quantity, header, options, column);
+    if (!taken.insert(column.index).second)
+      throw UserError(fmt::format("one column cannot hold two quantities; name them, {}", kColumnsHint));
   }
   // A spreadsheet or a data frame may have changed their case and what stands between the words.
   const auto letters_of = [](std::string_view text) {
@@ -256,7 +302,8 @@ void find_columns(const Header& header, const TableOptions& options, TableLayout
     const auto found = std::ranges::find(header.texts, letters_of(text), letters_of);
     return found != header.texts.end() ? static_cast<int>(found - header.texts.begin()) : -1;
   };
-  layout.residual_column = own("residual_px");
+  layout.age_column = own("surface_age_s");
+layout.residual_column = own("residual_px");
   layout.base_column = own("base_diameter_mm");
   layout.warnings_column = own("warnings");
   if (own(field_name(kTensionPerAspect)) < 0) return;
@@ -286,7 +333,7 @@ void find_decimal_mark(Sample& sample, TableLayout& layout) {
 }  // namespace
 
 TableLayout find_layout(std::span<const std::string> lines, const TableOptions& options) {
-  Sample sample(lines, options.rows_per_s ? 2 : 3);
+  Sample sample(lines, needed_by(options));
   TableLayout layout{.separator = sample.choose_separator()};
   std::map<std::size_t, int> widths;
   for (std::size_t line = 0; line < sample.size(); ++line) {
@@ -314,16 +361,20 @@ TableLayout find_layout(std::span<const std::string> lines, const TableOptions& 
 
   std::size_t filled = 0;
   bool whole_numbers = true;
+Texts first_cells;
+std::vector<bool> is_constant(layout.width, true);
   for (std::size_t line = rows_from; line < sample.size(); ++line) {
     if (!is_full(line)) continue;
     const Cells& cells = sample.cells(line);
+    if (first_cells.empty()) first_cells.assign(cells.begin(), cells.end());
+    for (std::size_t i = 0; i < cells.size(); ++i) is_constant[i] = is_constant[i] && cells[i] == first_cells[i];
     filled = std::max<std::size_t>(
         filled, std::find_if(cells.rbegin(), cells.rend(), is_value).base() - cells.begin());
     whole_numbers &= sample.text(line).find_first_of(".\"") == std::string::npos;
   }
   const bool named = header.merit > 4 && options.columns.empty();
   if (layout.separator == ',' && whole_numbers &&
-      filled > std::max<std::size_t>(header.texts.size(), 3)) {
+      filled > std::max(header.texts.size(), needed_by(options).size() + (options.rows_per_s ? 1 : 0))) {
     throw UserError(
         "commas seem to part both columns and decimals; save the table again with semicolons or "
         "tabs");
@@ -333,7 +384,9 @@ TableLayout find_layout(std::span<const std::string> lines, const TableOptions& 
     throw UserError(fmt::format("it has {} headings for {} columns; name the columns in order, {}",
                                 header.texts.size(), layout.width, kColumnsHint));
   }
-  find_columns(header, options, layout);
+  find_columns(header, options, is_constant, layout);
+  if (std::ranges::count_if(first_cells, is_date) == 1)
+    layout.date_column = static_cast<int>(std::ranges::find_if(first_cells, is_date) - first_cells.begin());
   if (options.decimal) {
     layout.decimal = *options.decimal;
   } else {

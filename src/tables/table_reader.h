@@ -19,6 +19,8 @@ struct TableRowFacts {
   bool starts_run = false;              // the first row, or one at which time starts again
   DoseActivity dose_activity{};         // where the file has the doser's events
   const v1::Event* settings = nullptr;  // those that hold, where the file has them
+const v1::Sample* sample = nullptr;  // of the last row read, where the file has them whole
+std::optional<double> age_s;
 };
 
 struct TableSummary {
@@ -28,7 +30,11 @@ struct TableSummary {
 
 using RowSink = std::function<void(const Reading&, const TableRowFacts&)>;
 
-// "-" is standard input.
+// Whether it is a run file, or is named as JSON Lines are.
+bool holds_events(const std::filesystem::path& path);
+
+// "-" is standard input. The rows of an isotherm have their concentration in place of a time, and
+// come in any order. A row without an area has 0.
 TableSummary read_table(const std::filesystem::path& path, const TableOptions& options,
                         const RowSink& sink);
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include <fmt/core.h>
 #include <glib.h>
@@ -38,7 +39,7 @@ struct Columns {
   Cells headings;
 };
 
-constexpr const char* kTemperatureHeading = R"(^(temp|t\W*(°|deg|[ck]\W*$)|t_[ck]$))";
+constexpr const char* kTemperatureHeading = R"((^|[ _])(temp|t\W*(°|deg|[ckf]\W*$)|t_[ckf]$))";
 constexpr std::array<const char*, 3> kKeyHeadings = {"^(file|picture|image|source|name)", "^frame",
                                                      R"(^(time|t\W*(m?s|min|h)\W*$|t_s$))"};
 
@@ -55,7 +56,7 @@ std::optional<Columns> columns_in(std::string_view line, std::size_t& key_kind) 
     columns.temperature = find(kTemperatureHeading);
     for (key_kind = 0; key_kind < kKeyHeadings.size(); ++key_kind) {
       columns.key = find(kKeyHeadings[key_kind]);
-      if (std::max(columns.key, columns.temperature) >= columns.headings.size()) continue;
+      if (std::max(columns.key, columns.temperature) >= columns.headings.size() || columns.key == columns.temperature) continue;
       if (std::ranges::count_if(columns.headings, [](std::string_view cell) {
             return matches(kTemperatureHeading, cell);
           }) > 1)
@@ -93,31 +94,30 @@ TemperatureTable::TemperatureTable(std::string_view text, const std::string& fil
   std::optional<Columns> columns;
   Cells cells;
   std::size_t number = 0;
+bool has_units = false;
   try {
     for (std::string_view rest = text;
          !rest.empty() && (columns || number < kMostLinesBeforeTheHeadings);) {
       const std::string_view line = rest.substr(0, rest.find('\n'));
       rest.remove_prefix(std::min(line.size() + 1, rest.size()));
       ++number;
-      if (columns) {
-        split_cells(line, columns->separator, cells);
-        cells.resize(std::max(cells.size(), columns->headings.size()));
-        if (!line.starts_with('#') && !cells[columns->temperature].empty())
-          add_row(cells[columns->key], cells[columns->temperature]);
+      if (!columns) {
+        std::size_t key_kind = 0;
+        if ((columns = columns_in(line, key_kind))) key_ = static_cast<Key>(key_kind);
         continue;
       }
-      std::size_t key_kind = 0;
-      if (!(columns = columns_in(line, key_kind))) continue;
-      key_ = static_cast<Key>(key_kind);
-      const std::string_view heading = columns->headings[columns->temperature];
-      if (!matches(R"((\b|_|deg)(k|kelvin|c|celsius)\W*$)", heading))
-        throw UserError(
-            fmt::format("'{}' needs its unit, as in temperature_c or temperature_k", heading));
-      zero_c_ = matches(R"((k|kelvin)\W*$)", heading) ? kColdestC : 0;
-      if (key_ != Key::kTime) continue;
-      const auto factor = unit_factor(kTime, read_heading(columns->headings[columns->key]).unit);
-      if (!factor) throw UserError("the time needs its unit, as in time_s");
-      seconds_per_unit_ = *factor;
+      split_cells(line, columns->separator, cells);
+      cells.resize(std::max(cells.size(), columns->headings.size()));
+      if (line.starts_with('#') || cells[columns->temperature].empty()) continue;
+      if (!std::exchange(has_units, true)) {
+        const bool are_units = cells[columns->temperature].find_first_of("0123456789") == std::string_view::npos;
+        const auto heading = [&](std::size_t i) {
+          return are_units && !cells[i].empty() ? fmt::format("{} [{}]", columns->headings[i], cells[i].substr(cells[i].find_first_of("[(") + 1, cells[i].find_first_of("])") - cells[i].find_first_of("[(") - 1)) : std::string(columns->headings[i]);
+        };
+        take_units(heading(columns->key), heading(columns->temperature));
+        if (are_units) continue;
+      }
+      add_row(cells[columns->key], cells[columns->temperature]);
     }
   } catch (const UserError& error) {
     throw UserError(fmt::format("{}:{}: {}", file_name, number, error.what()));
@@ -126,6 +126,22 @@ TemperatureTable::TemperatureTable(std::string_view text, const std::string& fil
     throw UserError(fmt::format(
         "{}: it needs rows under the headings temperature_c and file, frame or time_s", file_name));
   }
+}
+
+void TemperatureTable::take_units(const std::string& key, const std::string& temperature) {
+  const auto is_in = [&](const char* unit) { return matches(fmt::format(R"((\b|_|deg)({})\W*$)", unit).c_str(), temperature); };
+  if (is_in("f|fahrenheit")) {
+    kelvins_per_unit_ = 5.0 / 9;
+    zero_c_ = -32 * kelvins_per_unit_;
+  } else if (is_in("k|kelvin")) {
+    zero_c_ = kColdestC;
+  } else if (!is_in("c|celsius")) {
+    throw UserError(fmt::format("'{}' needs its unit, as in temperature_c or temperature_k", temperature));
+  }
+  if (key_ != Key::kTime) return;
+  const auto factor = unit_factor(kTime, read_heading(key).unit);
+  if (!factor) throw UserError("the time needs its unit, as in time_s");
+  seconds_per_unit_ = *factor;
 }
 
 void TemperatureTable::add_row(std::string_view key, std::string_view temperature) {
@@ -138,7 +154,7 @@ void TemperatureTable::add_row(std::string_view key, std::string_view temperatur
     if (!value) throw UserError(fmt::format("'{}' is not a number", cell));
     return *value;
   };
-  const double celsius = checked_celsius(number_in(temperature) + zero_c_);
+  const double celsius = checked_celsius(kelvins_per_unit_ * number_in(temperature) + zero_c_);
   const double kept =
       key_ == Key::kFile
           ? by_file_.try_emplace(file_name_of(key), celsius).first->second

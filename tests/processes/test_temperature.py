@@ -108,7 +108,8 @@ def test_a_sweep_takes_pictures_and_its_readings_are_kept(bath, camera, steps, t
     assert [each["temperature_c"] for each in stills] == [30, 30, 45, 45]
 
     kept = tensio.load(record)
-    assert kept.samples.temperature_c.iloc[0] == 21.5 and kept.samples.tension_mn_per_m.notna().all()
+    assert kept.samples.temperature_c.iloc[0] == 21.5
+    assert kept.samples.tension_mn_per_m.notna().all()
     assert set(kept.table("thermostat").target_c.dropna()) == {30, 45}
     for events in run("export", record, *JSONL).events, run("analyze", record, *JSONL).events:
         assert [step["temperature_c"] for step in of(events, "thermal")[0]["steps"]] == [30, 45]

@@ -181,13 +181,13 @@ TEST(Step, EachStepGivesItsRelaxationTime) {
       .swing({});
   series.readings[400].tension_mn_per_m += 5;
   const std::vector<StepResponse> steps = steps_of(series);
-  ASSERT_EQ(steps.size(), 2);
+  ASSERT_EQ(steps.size(), 2) << steps.at(0).start_s;
   for (const auto& [step, strain, time_s] :
        {std::tuple{steps[0], 0.08, 7.0}, {steps[1], -0.08, 12.0}}) {
-    EXPECT_NEAR(step.strain, strain, 3e-4);
+    EXPECT_NEAR(step.strain.value, strain, 3e-4);
     EXPECT_NEAR(step.relaxation_time_s.value().value, time_s, 0.06);
-    EXPECT_NEAR(step.initial_modulus_mn_per_m, 45, 0.6);
-    EXPECT_NEAR(step.final_modulus_mn_per_m.value_or(0), 10, 0.4);
+    EXPECT_NEAR(step.initial_modulus_mn_per_m.value, 45, 0.6);
+    EXPECT_NEAR(step.final_modulus_mn_per_m.value().value, 10, 0.4);
     EXPECT_THAT(step.warnings, IsEmpty());
   }
 }

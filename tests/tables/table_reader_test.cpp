@@ -90,7 +90,7 @@ TEST(TableReader, WhatIsAmbiguousIsRefusedWithTheOptionThatSettlesIt) {
   refuses(two_tensions, "--columns tension=");
   expect_the_rows(two_tensions, {.columns = "tension=IFT 2"});
   refuses("0 72.5 17.25\n1 72 17\n", "--columns time,tension,area");
-  refuses("t,Surface pressure [mN/m],SA\n0,2.5,17\n1,2.6,18\n", "known as the tension");
+  refuses("t,Pressure [Pa],SA\n0,2.5,17\n1,2.6,18\n", "known as the tension");
   refuses(
       "T(d) [\xb0"
       "C],IFT,SA\n25,72.5,17\n26,72.6,18\n",
@@ -102,7 +102,7 @@ TEST(TableReader, WhatIsAmbiguousIsRefusedWithTheOptionThatSettlesIt) {
   refuses("t;IFT;SA\n0;72,5;17.2\n1;72,125;18.5\n", "--decimal");
   refuses("t,IFT,SA\n0,5,72,5,17,2\n1,5,72,1,18,5\n", "semicolons or tabs");
   refuses("t,IFT,SA\n3,72.5,17\n2,72.6,18\n1,72.6,18\n", "line 3: time goes back");
-  refuses("PK\3\4 a zip", "save the sheet as CSV");
+  refuses("PK\3\4 a zip", "workbook is damaged");
   refuses("{\"sample\":{}}\n{broken\n{}\n", "line 2");
   refuses(" \n", "empty");
   std::string coarse = "t,IFT,SA\n";

@@ -37,6 +37,8 @@ struct Command {
 
 Command analyze_command();
 Command modulus_command();
+Command kinetics_command();
+Command isotherm_command();
 Command serve_command();
 Command tracker_command();
 Command rheometer_command();

@@ -96,10 +96,11 @@ int parse_and_run(int argc, char** argv) {
       "Exit status: 0 something was measured, 1 nothing could be, 2 a wrong call or unreadable "
       "input.");
   std::list<Subcommand> subcommands;
-  for (const auto make : {analyze_command, modulus_command, calibrate_command, cameras_command,
-                          serve_command, tracker_command, rheometer_command, recorder_command,
-                          subscribe_command, control_command, export_command, replay_command,
-                          key_command, rehearse_command, simulate_command, demo_command}) {
+  for (const auto make :
+       {analyze_command, modulus_command, kinetics_command, isotherm_command, calibrate_command,
+        cameras_command, serve_command, tracker_command, rheometer_command, recorder_command,
+        subscribe_command, control_command, export_command, replay_command, key_command,
+        rehearse_command, simulate_command, demo_command}) {
     describe_to(program, subcommands.emplace_back(Subcommand{.command = make()}));
   }
   try {

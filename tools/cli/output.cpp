@@ -31,7 +31,7 @@ Options output_options(OutputSettings& settings) {
 }
 
 Output::Output(const OutputSettings& settings, const std::string& main_topic)
-    : topics_(settings.topics) {
+    : topics_(settings.topics), is_for_people_(settings.format == Format::kTable) {
   if (settings.format == Format::kCsv) {
     if (topics_.size() > 1)
       throw UserError("a CSV file holds one table, so --topics has to name one topic");
@@ -59,6 +59,10 @@ void Output::write(const v1::Event& event) {
 
 void Output::write_result(const v1::Event& event) {
   if (!(event.has_end() || event.has_settings()) || names(topic_of(event))) write(event);
+}
+
+void Output::write_heading(const std::string& name) {
+if (is_for_people_) text_ += fmt::format("\n{}\n", printable(valid_utf8(name)));
 }
 
 void Output::end_run() {

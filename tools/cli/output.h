@@ -33,13 +33,17 @@ class Output {
   // As `write`, but settings and the end are printed only if they were asked for by name.
   void write_result(const v1::Event& event);
 
-  // Flushes, after whatever sums up a run in this format.
+  // For people only: the name of what follows.
+void write_heading(const std::string& name);
+
+// Flushes, after whatever sums up a run in this format.
   void end_run();
 
  private:
   std::vector<std::string> topics_;
   std::unique_ptr<EventFormatter> formatter_;
   std::string text_;
+bool is_for_people_;
 };
 
 }  // namespace tensio

@@ -27,6 +27,42 @@ class Camera(_message.Message):
     time_s: float
     def __init__(self, frame: _Optional[int] = ..., time_s: _Optional[float] = ..., frames: _Optional[int] = ..., pixel_aspect: _Optional[float] = ..., pixel_aspect_uncertainty: _Optional[float] = ..., skew: _Optional[float] = ..., readout_s: _Optional[float] = ..., readout_uncertainty_s: _Optional[float] = ..., calibration: _Optional[str] = ...) -> None: ...
 
+class Compression(_message.Message):
+    __slots__ = ["area", "collapse_area", "collapse_pressure_mn_per_m", "collapse_tension_mn_per_m", "end_s", "max_modulus_mn_per_m", "max_modulus_pressure_mn_per_m", "max_modulus_sd_mn_per_m", "modulus_mn_per_m", "modulus_sd_mn_per_m", "of_a_cycle", "pressure_mn_per_m", "solvent_tension_mn_per_m", "source", "start_s", "strain"]
+    AREA_FIELD_NUMBER: _ClassVar[int]
+    COLLAPSE_AREA_FIELD_NUMBER: _ClassVar[int]
+    COLLAPSE_PRESSURE_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+    COLLAPSE_TENSION_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+    END_S_FIELD_NUMBER: _ClassVar[int]
+    MAX_MODULUS_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+    MAX_MODULUS_PRESSURE_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+    MAX_MODULUS_SD_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+    MODULUS_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+    MODULUS_SD_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+    OF_A_CYCLE_FIELD_NUMBER: _ClassVar[int]
+    PRESSURE_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+    SOLVENT_TENSION_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+    SOURCE_FIELD_NUMBER: _ClassVar[int]
+    START_S_FIELD_NUMBER: _ClassVar[int]
+    STRAIN_FIELD_NUMBER: _ClassVar[int]
+    area: _containers.RepeatedScalarFieldContainer[float]
+    collapse_area: float
+    collapse_pressure_mn_per_m: float
+    collapse_tension_mn_per_m: float
+    end_s: float
+    max_modulus_mn_per_m: float
+    max_modulus_pressure_mn_per_m: float
+    max_modulus_sd_mn_per_m: float
+    modulus_mn_per_m: _containers.RepeatedScalarFieldContainer[float]
+    modulus_sd_mn_per_m: _containers.RepeatedScalarFieldContainer[float]
+    of_a_cycle: bool
+    pressure_mn_per_m: _containers.RepeatedScalarFieldContainer[float]
+    solvent_tension_mn_per_m: float
+    source: str
+    start_s: float
+    strain: float
+    def __init__(self, start_s: _Optional[float] = ..., end_s: _Optional[float] = ..., of_a_cycle: bool = ..., strain: _Optional[float] = ..., solvent_tension_mn_per_m: _Optional[float] = ..., max_modulus_mn_per_m: _Optional[float] = ..., max_modulus_sd_mn_per_m: _Optional[float] = ..., max_modulus_pressure_mn_per_m: _Optional[float] = ..., collapse_pressure_mn_per_m: _Optional[float] = ..., collapse_tension_mn_per_m: _Optional[float] = ..., collapse_area: _Optional[float] = ..., area: _Optional[_Iterable[float]] = ..., pressure_mn_per_m: _Optional[_Iterable[float]] = ..., modulus_mn_per_m: _Optional[_Iterable[float]] = ..., modulus_sd_mn_per_m: _Optional[_Iterable[float]] = ..., source: _Optional[str] = ...) -> None: ...
+
 class Dose(_message.Message):
     __slots__ = ["backlash_ul", "delay_s", "fault", "rate_ul_per_s", "remaining_s", "state", "step", "step_text", "steps", "target", "time_s", "total_s", "travel_ul", "valid_until_unix_s"]
     BACKLASH_UL_FIELD_NUMBER: _ClassVar[int]
@@ -68,13 +104,16 @@ class End(_message.Message):
     def __init__(self, frames: _Optional[int] = ..., reason: _Optional[str] = ...) -> None: ...
 
 class Event(_message.Message):
-    __slots__ = ["camera", "cycle", "dose", "end", "gap", "heartbeat", "linear_range", "mark", "modulus", "notice", "relaxation", "run_id", "sample", "seek", "sequence", "settings", "step", "thermal", "thermostat"]
+    __slots__ = ["camera", "compression", "cycle", "dose", "end", "gap", "heartbeat", "isotherm", "kinetics", "linear_range", "mark", "modulus", "notice", "relaxation", "run_id", "sample", "seek", "sequence", "settings", "step", "thermal", "thermostat"]
     CAMERA_FIELD_NUMBER: _ClassVar[int]
+    COMPRESSION_FIELD_NUMBER: _ClassVar[int]
     CYCLE_FIELD_NUMBER: _ClassVar[int]
     DOSE_FIELD_NUMBER: _ClassVar[int]
     END_FIELD_NUMBER: _ClassVar[int]
     GAP_FIELD_NUMBER: _ClassVar[int]
     HEARTBEAT_FIELD_NUMBER: _ClassVar[int]
+    ISOTHERM_FIELD_NUMBER: _ClassVar[int]
+    KINETICS_FIELD_NUMBER: _ClassVar[int]
     LINEAR_RANGE_FIELD_NUMBER: _ClassVar[int]
     MARK_FIELD_NUMBER: _ClassVar[int]
     MODULUS_FIELD_NUMBER: _ClassVar[int]
@@ -89,11 +128,14 @@ class Event(_message.Message):
     THERMAL_FIELD_NUMBER: _ClassVar[int]
     THERMOSTAT_FIELD_NUMBER: _ClassVar[int]
     camera: Camera
+    compression: Compression
     cycle: Modulus
     dose: Dose
     end: End
     gap: Gap
     heartbeat: Status
+    isotherm: Isotherm
+    kinetics: Kinetics
     linear_range: LinearRange
     mark: Mark
     modulus: Modulus
@@ -107,7 +149,7 @@ class Event(_message.Message):
     step: Step
     thermal: Thermal
     thermostat: Thermostat
-    def __init__(self, run_id: _Optional[str] = ..., sequence: _Optional[int] = ..., sample: _Optional[_Union[Sample, _Mapping]] = ..., modulus: _Optional[_Union[Modulus, _Mapping]] = ..., end: _Optional[_Union[End, _Mapping]] = ..., cycle: _Optional[_Union[Modulus, _Mapping]] = ..., step: _Optional[_Union[Step, _Mapping]] = ..., relaxation: _Optional[_Union[Relaxation, _Mapping]] = ..., linear_range: _Optional[_Union[LinearRange, _Mapping]] = ..., settings: _Optional[_Union[Settings, _Mapping]] = ..., mark: _Optional[_Union[Mark, _Mapping]] = ..., notice: _Optional[_Union[Notice, _Mapping]] = ..., seek: _Optional[_Union[Seek, _Mapping]] = ..., heartbeat: _Optional[_Union[Status, _Mapping]] = ..., gap: _Optional[_Union[Gap, _Mapping]] = ..., thermal: _Optional[_Union[Thermal, _Mapping]] = ..., dose: _Optional[_Union[Dose, _Mapping]] = ..., camera: _Optional[_Union[Camera, _Mapping]] = ..., thermostat: _Optional[_Union[Thermostat, _Mapping]] = ...) -> None: ...
+    def __init__(self, run_id: _Optional[str] = ..., sequence: _Optional[int] = ..., sample: _Optional[_Union[Sample, _Mapping]] = ..., modulus: _Optional[_Union[Modulus, _Mapping]] = ..., end: _Optional[_Union[End, _Mapping]] = ..., cycle: _Optional[_Union[Modulus, _Mapping]] = ..., step: _Optional[_Union[Step, _Mapping]] = ..., relaxation: _Optional[_Union[Relaxation, _Mapping]] = ..., linear_range: _Optional[_Union[LinearRange, _Mapping]] = ..., settings: _Optional[_Union[Settings, _Mapping]] = ..., mark: _Optional[_Union[Mark, _Mapping]] = ..., notice: _Optional[_Union[Notice, _Mapping]] = ..., seek: _Optional[_Union[Seek, _Mapping]] = ..., heartbeat: _Optional[_Union[Status, _Mapping]] = ..., gap: _Optional[_Union[Gap, _Mapping]] = ..., thermal: _Optional[_Union[Thermal, _Mapping]] = ..., dose: _Optional[_Union[Dose, _Mapping]] = ..., camera: _Optional[_Union[Camera, _Mapping]] = ..., thermostat: _Optional[_Union[Thermostat, _Mapping]] = ..., kinetics: _Optional[_Union[Kinetics, _Mapping]] = ..., isotherm: _Optional[_Union[Isotherm, _Mapping]] = ..., compression: _Optional[_Union[Compression, _Mapping]] = ...) -> None: ...
 
 class Gap(_message.Message):
     __slots__ = ["first_sequence", "last_sequence", "reason"]
@@ -118,6 +160,141 @@ class Gap(_message.Message):
     last_sequence: int
     reason: str
     def __init__(self, first_sequence: _Optional[int] = ..., last_sequence: _Optional[int] = ..., reason: _Optional[str] = ...) -> None: ...
+
+class Isotherm(_message.Message):
+    __slots__ = ["adsorption_at_cmc_umol_per_m2", "affinity_l_per_mmol", "affinity_uncertainty_l_per_mmol", "area_per_molecule_nm2", "area_per_molecule_uncertainty_nm2", "attraction", "attraction_uncertainty", "cmc_mmol_per_l", "cmc_uncertainty_mmol_per_l", "diffusion_m2_per_s", "fit_concentration_mmol_per_l", "fit_tension_mn_per_m", "ions", "model", "points", "rms_misfit_mn_per_m", "saturation_adsorption_umol_per_m2", "saturation_adsorption_uncertainty_umol_per_m2", "solvent_tension_mn_per_m", "solvent_tension_uncertainty_mn_per_m", "source", "temperature_c", "tension_at_cmc_mn_per_m", "tension_at_cmc_uncertainty_mn_per_m", "warnings"]
+    class Point(_message.Message):
+        __slots__ = ["concentration_mmol_per_l", "limit_mn_per_m", "limit_uncertainty_mn_per_m", "omega_rad_per_s", "omega_uncertainty_rad_per_s", "predicted_limit_mn_per_m", "predicted_omega_rad_per_s", "source", "tension_mn_per_m", "tension_uncertainty_mn_per_m"]
+        CONCENTRATION_MMOL_PER_L_FIELD_NUMBER: _ClassVar[int]
+        LIMIT_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+        LIMIT_UNCERTAINTY_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+        OMEGA_RAD_PER_S_FIELD_NUMBER: _ClassVar[int]
+        OMEGA_UNCERTAINTY_RAD_PER_S_FIELD_NUMBER: _ClassVar[int]
+        PREDICTED_LIMIT_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+        PREDICTED_OMEGA_RAD_PER_S_FIELD_NUMBER: _ClassVar[int]
+        SOURCE_FIELD_NUMBER: _ClassVar[int]
+        TENSION_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+        TENSION_UNCERTAINTY_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+        concentration_mmol_per_l: float
+        limit_mn_per_m: float
+        limit_uncertainty_mn_per_m: float
+        omega_rad_per_s: float
+        omega_uncertainty_rad_per_s: float
+        predicted_limit_mn_per_m: float
+        predicted_omega_rad_per_s: float
+        source: str
+        tension_mn_per_m: float
+        tension_uncertainty_mn_per_m: float
+        def __init__(self, concentration_mmol_per_l: _Optional[float] = ..., tension_mn_per_m: _Optional[float] = ..., tension_uncertainty_mn_per_m: _Optional[float] = ..., predicted_limit_mn_per_m: _Optional[float] = ..., predicted_omega_rad_per_s: _Optional[float] = ..., limit_mn_per_m: _Optional[float] = ..., limit_uncertainty_mn_per_m: _Optional[float] = ..., omega_rad_per_s: _Optional[float] = ..., omega_uncertainty_rad_per_s: _Optional[float] = ..., source: _Optional[str] = ...) -> None: ...
+    ADSORPTION_AT_CMC_UMOL_PER_M2_FIELD_NUMBER: _ClassVar[int]
+    AFFINITY_L_PER_MMOL_FIELD_NUMBER: _ClassVar[int]
+    AFFINITY_UNCERTAINTY_L_PER_MMOL_FIELD_NUMBER: _ClassVar[int]
+    AREA_PER_MOLECULE_NM2_FIELD_NUMBER: _ClassVar[int]
+    AREA_PER_MOLECULE_UNCERTAINTY_NM2_FIELD_NUMBER: _ClassVar[int]
+    ATTRACTION_FIELD_NUMBER: _ClassVar[int]
+    ATTRACTION_UNCERTAINTY_FIELD_NUMBER: _ClassVar[int]
+    CMC_MMOL_PER_L_FIELD_NUMBER: _ClassVar[int]
+    CMC_UNCERTAINTY_MMOL_PER_L_FIELD_NUMBER: _ClassVar[int]
+    DIFFUSION_M2_PER_S_FIELD_NUMBER: _ClassVar[int]
+    FIT_CONCENTRATION_MMOL_PER_L_FIELD_NUMBER: _ClassVar[int]
+    FIT_TENSION_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+    IONS_FIELD_NUMBER: _ClassVar[int]
+    MODEL_FIELD_NUMBER: _ClassVar[int]
+    POINTS_FIELD_NUMBER: _ClassVar[int]
+    RMS_MISFIT_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+    SATURATION_ADSORPTION_UMOL_PER_M2_FIELD_NUMBER: _ClassVar[int]
+    SATURATION_ADSORPTION_UNCERTAINTY_UMOL_PER_M2_FIELD_NUMBER: _ClassVar[int]
+    SOLVENT_TENSION_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+    SOLVENT_TENSION_UNCERTAINTY_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+    SOURCE_FIELD_NUMBER: _ClassVar[int]
+    TEMPERATURE_C_FIELD_NUMBER: _ClassVar[int]
+    TENSION_AT_CMC_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+    TENSION_AT_CMC_UNCERTAINTY_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_FIELD_NUMBER: _ClassVar[int]
+    adsorption_at_cmc_umol_per_m2: float
+    affinity_l_per_mmol: float
+    affinity_uncertainty_l_per_mmol: float
+    area_per_molecule_nm2: float
+    area_per_molecule_uncertainty_nm2: float
+    attraction: float
+    attraction_uncertainty: float
+    cmc_mmol_per_l: float
+    cmc_uncertainty_mmol_per_l: float
+    diffusion_m2_per_s: float
+    fit_concentration_mmol_per_l: _containers.RepeatedScalarFieldContainer[float]
+    fit_tension_mn_per_m: _containers.RepeatedScalarFieldContainer[float]
+    ions: int
+    model: str
+    points: _containers.RepeatedCompositeFieldContainer[Isotherm.Point]
+    rms_misfit_mn_per_m: float
+    saturation_adsorption_umol_per_m2: float
+    saturation_adsorption_uncertainty_umol_per_m2: float
+    solvent_tension_mn_per_m: float
+    solvent_tension_uncertainty_mn_per_m: float
+    source: str
+    temperature_c: float
+    tension_at_cmc_mn_per_m: float
+    tension_at_cmc_uncertainty_mn_per_m: float
+    warnings: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, model: _Optional[str] = ..., ions: _Optional[int] = ..., temperature_c: _Optional[float] = ..., cmc_mmol_per_l: _Optional[float] = ..., cmc_uncertainty_mmol_per_l: _Optional[float] = ..., tension_at_cmc_mn_per_m: _Optional[float] = ..., tension_at_cmc_uncertainty_mn_per_m: _Optional[float] = ..., saturation_adsorption_umol_per_m2: _Optional[float] = ..., saturation_adsorption_uncertainty_umol_per_m2: _Optional[float] = ..., area_per_molecule_nm2: _Optional[float] = ..., area_per_molecule_uncertainty_nm2: _Optional[float] = ..., adsorption_at_cmc_umol_per_m2: _Optional[float] = ..., affinity_l_per_mmol: _Optional[float] = ..., affinity_uncertainty_l_per_mmol: _Optional[float] = ..., attraction: _Optional[float] = ..., attraction_uncertainty: _Optional[float] = ..., solvent_tension_mn_per_m: _Optional[float] = ..., solvent_tension_uncertainty_mn_per_m: _Optional[float] = ..., rms_misfit_mn_per_m: _Optional[float] = ..., diffusion_m2_per_s: _Optional[float] = ..., points: _Optional[_Iterable[_Union[Isotherm.Point, _Mapping]]] = ..., fit_concentration_mmol_per_l: _Optional[_Iterable[float]] = ..., fit_tension_mn_per_m: _Optional[_Iterable[float]] = ..., source: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class Kinetics(_message.Message):
+    __slots__ = ["age_s", "concentration_mmol_per_l", "diffusion_m2_per_s", "diffusion_uncertainty_m2_per_s", "drift_mn_per_m_per_min", "drift_sd_mn_per_m_per_min", "end_age_s", "end_s", "equilibrium_tension_mn_per_m", "equilibrium_tension_sd_mn_per_m", "equilibrium_tension_uncertainty_mn_per_m", "fit_tension_mn_per_m", "induction_time_s", "induction_time_sd_s", "ions", "last_tension_mn_per_m", "mean_tension_mn_per_m", "mean_tension_sd_mn_per_m", "provisional", "rms_misfit_mn_per_m", "saturation_adsorption_umol_per_m2", "saturation_adsorption_uncertainty_umol_per_m2", "source", "start_s", "temperature_c", "tension_mn_per_m", "warnings"]
+    AGE_S_FIELD_NUMBER: _ClassVar[int]
+    CONCENTRATION_MMOL_PER_L_FIELD_NUMBER: _ClassVar[int]
+    DIFFUSION_M2_PER_S_FIELD_NUMBER: _ClassVar[int]
+    DIFFUSION_UNCERTAINTY_M2_PER_S_FIELD_NUMBER: _ClassVar[int]
+    DRIFT_MN_PER_M_PER_MIN_FIELD_NUMBER: _ClassVar[int]
+    DRIFT_SD_MN_PER_M_PER_MIN_FIELD_NUMBER: _ClassVar[int]
+    END_AGE_S_FIELD_NUMBER: _ClassVar[int]
+    END_S_FIELD_NUMBER: _ClassVar[int]
+    EQUILIBRIUM_TENSION_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+    EQUILIBRIUM_TENSION_SD_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+    EQUILIBRIUM_TENSION_UNCERTAINTY_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+    FIT_TENSION_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+    INDUCTION_TIME_SD_S_FIELD_NUMBER: _ClassVar[int]
+    INDUCTION_TIME_S_FIELD_NUMBER: _ClassVar[int]
+    IONS_FIELD_NUMBER: _ClassVar[int]
+    LAST_TENSION_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+    MEAN_TENSION_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+    MEAN_TENSION_SD_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+    PROVISIONAL_FIELD_NUMBER: _ClassVar[int]
+    RMS_MISFIT_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+    SATURATION_ADSORPTION_UMOL_PER_M2_FIELD_NUMBER: _ClassVar[int]
+    SATURATION_ADSORPTION_UNCERTAINTY_UMOL_PER_M2_FIELD_NUMBER: _ClassVar[int]
+    SOURCE_FIELD_NUMBER: _ClassVar[int]
+    START_S_FIELD_NUMBER: _ClassVar[int]
+    TEMPERATURE_C_FIELD_NUMBER: _ClassVar[int]
+    TENSION_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_FIELD_NUMBER: _ClassVar[int]
+    age_s: _containers.RepeatedScalarFieldContainer[float]
+    concentration_mmol_per_l: float
+    diffusion_m2_per_s: float
+    diffusion_uncertainty_m2_per_s: float
+    drift_mn_per_m_per_min: float
+    drift_sd_mn_per_m_per_min: float
+    end_age_s: float
+    end_s: float
+    equilibrium_tension_mn_per_m: float
+    equilibrium_tension_sd_mn_per_m: float
+    equilibrium_tension_uncertainty_mn_per_m: float
+    fit_tension_mn_per_m: _containers.RepeatedScalarFieldContainer[float]
+    induction_time_s: float
+    induction_time_sd_s: float
+    ions: int
+    last_tension_mn_per_m: float
+    mean_tension_mn_per_m: float
+    mean_tension_sd_mn_per_m: float
+    provisional: bool
+    rms_misfit_mn_per_m: float
+    saturation_adsorption_umol_per_m2: float
+    saturation_adsorption_uncertainty_umol_per_m2: float
+    source: str
+    start_s: float
+    temperature_c: float
+    tension_mn_per_m: _containers.RepeatedScalarFieldContainer[float]
+    warnings: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, provisional: bool = ..., start_s: _Optional[float] = ..., end_s: _Optional[float] = ..., end_age_s: _Optional[float] = ..., equilibrium_tension_mn_per_m: _Optional[float] = ..., equilibrium_tension_sd_mn_per_m: _Optional[float] = ..., equilibrium_tension_uncertainty_mn_per_m: _Optional[float] = ..., last_tension_mn_per_m: _Optional[float] = ..., drift_mn_per_m_per_min: _Optional[float] = ..., drift_sd_mn_per_m_per_min: _Optional[float] = ..., mean_tension_mn_per_m: _Optional[float] = ..., mean_tension_sd_mn_per_m: _Optional[float] = ..., induction_time_s: _Optional[float] = ..., induction_time_sd_s: _Optional[float] = ..., concentration_mmol_per_l: _Optional[float] = ..., diffusion_m2_per_s: _Optional[float] = ..., diffusion_uncertainty_m2_per_s: _Optional[float] = ..., saturation_adsorption_umol_per_m2: _Optional[float] = ..., saturation_adsorption_uncertainty_umol_per_m2: _Optional[float] = ..., rms_misfit_mn_per_m: _Optional[float] = ..., temperature_c: _Optional[float] = ..., ions: _Optional[int] = ..., age_s: _Optional[_Iterable[float]] = ..., tension_mn_per_m: _Optional[_Iterable[float]] = ..., fit_tension_mn_per_m: _Optional[_Iterable[float]] = ..., source: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class LinearRange(_message.Message):
     __slots__ = ["bursts", "frequency_hz", "linear_to_strain", "modulus_mn_per_m", "non_linear_from_strain", "source"]
@@ -148,7 +325,7 @@ class Mark(_message.Message):
     def __init__(self, unix_s: _Optional[float] = ..., frame: _Optional[int] = ..., time_s: _Optional[float] = ..., text: _Optional[str] = ...) -> None: ...
 
 class Modulus(_message.Message):
-    __slots__ = ["area_harmonics", "area_thd", "blank_loss_mn_per_m", "blank_storage_mn_per_m", "budget", "capillary_number", "cycles", "end_s", "energy_lost_mj_per_m2", "fit_area", "fit_start_s", "fit_tension_mn_per_m", "frequency_hz", "frequency_sd_hz", "largest_uncertainty", "loop_strain", "loop_tension_mn_per_m", "loss_mn_per_m", "loss_sd_mn_per_m", "loss_uncertainty_mn_per_m", "mean_tension_mn_per_m", "mean_tension_sd_mn_per_m", "modulus_mn_per_m", "modulus_sd_mn_per_m", "modulus_uncertainty_mn_per_m", "phase_deg", "phase_sd_deg", "phase_uncertainty_deg", "provisional", "source", "start_s", "stiffening_compression", "stiffening_extension", "storage_mn_per_m", "storage_sd_mn_per_m", "storage_uncertainty_mn_per_m", "strain_amplitude", "strain_amplitude_sd", "tension_harmonics", "tension_thd", "viscosity_mn_s_per_m", "viscosity_sd_mn_s_per_m", "warnings"]
+    __slots__ = ["area_harmonics", "area_thd", "area_thd_sd", "blank_loss_mn_per_m", "blank_storage_mn_per_m", "budget", "capillary_number", "compression_to_min", "cycles", "end_s", "energy_lost_mj_per_m2", "energy_lost_sd_mj_per_m2", "energy_lost_uncertainty_mj_per_m2", "fit_area", "fit_start_s", "fit_tension_mn_per_m", "frequency_hz", "frequency_sd_hz", "hysteresis_mj_per_m2", "largest_uncertainty", "loop_strain", "loop_tension_mn_per_m", "loss_mn_per_m", "loss_sd_mn_per_m", "loss_uncertainty_mn_per_m", "max_tension_mn_per_m", "mean_tension_mn_per_m", "mean_tension_sd_mn_per_m", "min_tension_mn_per_m", "modulus_mn_per_m", "modulus_sd_mn_per_m", "modulus_uncertainty_mn_per_m", "phase_deg", "phase_sd_deg", "phase_uncertainty_deg", "provisional", "source", "start_s", "stiffening_compression", "stiffening_compression_sd", "stiffening_extension", "stiffening_extension_sd", "storage_mn_per_m", "storage_sd_mn_per_m", "storage_uncertainty_mn_per_m", "strain_amplitude", "strain_amplitude_sd", "tension_harmonics", "tension_thd", "tension_thd_sd", "viscosity_mn_s_per_m", "viscosity_sd_mn_s_per_m", "warnings"]
     class BudgetTerm(_message.Message):
         __slots__ = ["loss_mn_per_m", "source", "storage_mn_per_m"]
         LOSS_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
@@ -160,26 +337,33 @@ class Modulus(_message.Message):
         def __init__(self, source: _Optional[str] = ..., storage_mn_per_m: _Optional[float] = ..., loss_mn_per_m: _Optional[float] = ...) -> None: ...
     AREA_HARMONICS_FIELD_NUMBER: _ClassVar[int]
     AREA_THD_FIELD_NUMBER: _ClassVar[int]
+    AREA_THD_SD_FIELD_NUMBER: _ClassVar[int]
     BLANK_LOSS_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
     BLANK_STORAGE_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
     BUDGET_FIELD_NUMBER: _ClassVar[int]
     CAPILLARY_NUMBER_FIELD_NUMBER: _ClassVar[int]
+    COMPRESSION_TO_MIN_FIELD_NUMBER: _ClassVar[int]
     CYCLES_FIELD_NUMBER: _ClassVar[int]
     END_S_FIELD_NUMBER: _ClassVar[int]
     ENERGY_LOST_MJ_PER_M2_FIELD_NUMBER: _ClassVar[int]
+    ENERGY_LOST_SD_MJ_PER_M2_FIELD_NUMBER: _ClassVar[int]
+    ENERGY_LOST_UNCERTAINTY_MJ_PER_M2_FIELD_NUMBER: _ClassVar[int]
     FIT_AREA_FIELD_NUMBER: _ClassVar[int]
     FIT_START_S_FIELD_NUMBER: _ClassVar[int]
     FIT_TENSION_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
     FREQUENCY_HZ_FIELD_NUMBER: _ClassVar[int]
     FREQUENCY_SD_HZ_FIELD_NUMBER: _ClassVar[int]
+    HYSTERESIS_MJ_PER_M2_FIELD_NUMBER: _ClassVar[int]
     LARGEST_UNCERTAINTY_FIELD_NUMBER: _ClassVar[int]
     LOOP_STRAIN_FIELD_NUMBER: _ClassVar[int]
     LOOP_TENSION_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
     LOSS_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
     LOSS_SD_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
     LOSS_UNCERTAINTY_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+    MAX_TENSION_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
     MEAN_TENSION_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
     MEAN_TENSION_SD_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+    MIN_TENSION_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
     MODULUS_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
     MODULUS_SD_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
     MODULUS_UNCERTAINTY_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
@@ -190,7 +374,9 @@ class Modulus(_message.Message):
     SOURCE_FIELD_NUMBER: _ClassVar[int]
     START_S_FIELD_NUMBER: _ClassVar[int]
     STIFFENING_COMPRESSION_FIELD_NUMBER: _ClassVar[int]
+    STIFFENING_COMPRESSION_SD_FIELD_NUMBER: _ClassVar[int]
     STIFFENING_EXTENSION_FIELD_NUMBER: _ClassVar[int]
+    STIFFENING_EXTENSION_SD_FIELD_NUMBER: _ClassVar[int]
     STORAGE_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
     STORAGE_SD_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
     STORAGE_UNCERTAINTY_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
@@ -198,31 +384,39 @@ class Modulus(_message.Message):
     STRAIN_AMPLITUDE_SD_FIELD_NUMBER: _ClassVar[int]
     TENSION_HARMONICS_FIELD_NUMBER: _ClassVar[int]
     TENSION_THD_FIELD_NUMBER: _ClassVar[int]
+    TENSION_THD_SD_FIELD_NUMBER: _ClassVar[int]
     VISCOSITY_MN_S_PER_M_FIELD_NUMBER: _ClassVar[int]
     VISCOSITY_SD_MN_S_PER_M_FIELD_NUMBER: _ClassVar[int]
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
     area_harmonics: _containers.RepeatedScalarFieldContainer[float]
     area_thd: float
+    area_thd_sd: float
     blank_loss_mn_per_m: float
     blank_storage_mn_per_m: float
     budget: _containers.RepeatedCompositeFieldContainer[Modulus.BudgetTerm]
     capillary_number: float
+    compression_to_min: float
     cycles: float
     end_s: float
     energy_lost_mj_per_m2: float
+    energy_lost_sd_mj_per_m2: float
+    energy_lost_uncertainty_mj_per_m2: float
     fit_area: _containers.RepeatedScalarFieldContainer[float]
     fit_start_s: float
     fit_tension_mn_per_m: _containers.RepeatedScalarFieldContainer[float]
     frequency_hz: float
     frequency_sd_hz: float
+    hysteresis_mj_per_m2: float
     largest_uncertainty: str
     loop_strain: _containers.RepeatedScalarFieldContainer[float]
     loop_tension_mn_per_m: _containers.RepeatedScalarFieldContainer[float]
     loss_mn_per_m: float
     loss_sd_mn_per_m: float
     loss_uncertainty_mn_per_m: float
+    max_tension_mn_per_m: float
     mean_tension_mn_per_m: float
     mean_tension_sd_mn_per_m: float
+    min_tension_mn_per_m: float
     modulus_mn_per_m: float
     modulus_sd_mn_per_m: float
     modulus_uncertainty_mn_per_m: float
@@ -233,7 +427,9 @@ class Modulus(_message.Message):
     source: str
     start_s: float
     stiffening_compression: float
+    stiffening_compression_sd: float
     stiffening_extension: float
+    stiffening_extension_sd: float
     storage_mn_per_m: float
     storage_sd_mn_per_m: float
     storage_uncertainty_mn_per_m: float
@@ -241,10 +437,11 @@ class Modulus(_message.Message):
     strain_amplitude_sd: float
     tension_harmonics: _containers.RepeatedScalarFieldContainer[float]
     tension_thd: float
+    tension_thd_sd: float
     viscosity_mn_s_per_m: float
     viscosity_sd_mn_s_per_m: float
     warnings: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, provisional: bool = ..., start_s: _Optional[float] = ..., end_s: _Optional[float] = ..., cycles: _Optional[float] = ..., frequency_hz: _Optional[float] = ..., frequency_sd_hz: _Optional[float] = ..., modulus_mn_per_m: _Optional[float] = ..., modulus_sd_mn_per_m: _Optional[float] = ..., phase_deg: _Optional[float] = ..., phase_sd_deg: _Optional[float] = ..., storage_mn_per_m: _Optional[float] = ..., storage_sd_mn_per_m: _Optional[float] = ..., loss_mn_per_m: _Optional[float] = ..., loss_sd_mn_per_m: _Optional[float] = ..., viscosity_mn_s_per_m: _Optional[float] = ..., viscosity_sd_mn_s_per_m: _Optional[float] = ..., mean_tension_mn_per_m: _Optional[float] = ..., mean_tension_sd_mn_per_m: _Optional[float] = ..., strain_amplitude: _Optional[float] = ..., strain_amplitude_sd: _Optional[float] = ..., area_thd: _Optional[float] = ..., tension_thd: _Optional[float] = ..., area_harmonics: _Optional[_Iterable[float]] = ..., tension_harmonics: _Optional[_Iterable[float]] = ..., stiffening_extension: _Optional[float] = ..., stiffening_compression: _Optional[float] = ..., energy_lost_mj_per_m2: _Optional[float] = ..., loop_strain: _Optional[_Iterable[float]] = ..., loop_tension_mn_per_m: _Optional[_Iterable[float]] = ..., fit_start_s: _Optional[float] = ..., fit_tension_mn_per_m: _Optional[_Iterable[float]] = ..., fit_area: _Optional[_Iterable[float]] = ..., capillary_number: _Optional[float] = ..., source: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ..., modulus_uncertainty_mn_per_m: _Optional[float] = ..., phase_uncertainty_deg: _Optional[float] = ..., storage_uncertainty_mn_per_m: _Optional[float] = ..., loss_uncertainty_mn_per_m: _Optional[float] = ..., budget: _Optional[_Iterable[_Union[Modulus.BudgetTerm, _Mapping]]] = ..., largest_uncertainty: _Optional[str] = ..., blank_storage_mn_per_m: _Optional[float] = ..., blank_loss_mn_per_m: _Optional[float] = ...) -> None: ...
+    def __init__(self, provisional: bool = ..., start_s: _Optional[float] = ..., end_s: _Optional[float] = ..., cycles: _Optional[float] = ..., frequency_hz: _Optional[float] = ..., frequency_sd_hz: _Optional[float] = ..., modulus_mn_per_m: _Optional[float] = ..., modulus_sd_mn_per_m: _Optional[float] = ..., phase_deg: _Optional[float] = ..., phase_sd_deg: _Optional[float] = ..., storage_mn_per_m: _Optional[float] = ..., storage_sd_mn_per_m: _Optional[float] = ..., loss_mn_per_m: _Optional[float] = ..., loss_sd_mn_per_m: _Optional[float] = ..., viscosity_mn_s_per_m: _Optional[float] = ..., viscosity_sd_mn_s_per_m: _Optional[float] = ..., mean_tension_mn_per_m: _Optional[float] = ..., mean_tension_sd_mn_per_m: _Optional[float] = ..., strain_amplitude: _Optional[float] = ..., strain_amplitude_sd: _Optional[float] = ..., area_thd: _Optional[float] = ..., tension_thd: _Optional[float] = ..., area_harmonics: _Optional[_Iterable[float]] = ..., tension_harmonics: _Optional[_Iterable[float]] = ..., stiffening_extension: _Optional[float] = ..., stiffening_compression: _Optional[float] = ..., energy_lost_mj_per_m2: _Optional[float] = ..., loop_strain: _Optional[_Iterable[float]] = ..., loop_tension_mn_per_m: _Optional[_Iterable[float]] = ..., fit_start_s: _Optional[float] = ..., fit_tension_mn_per_m: _Optional[_Iterable[float]] = ..., fit_area: _Optional[_Iterable[float]] = ..., capillary_number: _Optional[float] = ..., source: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ..., modulus_uncertainty_mn_per_m: _Optional[float] = ..., phase_uncertainty_deg: _Optional[float] = ..., storage_uncertainty_mn_per_m: _Optional[float] = ..., loss_uncertainty_mn_per_m: _Optional[float] = ..., budget: _Optional[_Iterable[_Union[Modulus.BudgetTerm, _Mapping]]] = ..., largest_uncertainty: _Optional[str] = ..., blank_storage_mn_per_m: _Optional[float] = ..., blank_loss_mn_per_m: _Optional[float] = ..., area_thd_sd: _Optional[float] = ..., tension_thd_sd: _Optional[float] = ..., stiffening_extension_sd: _Optional[float] = ..., stiffening_compression_sd: _Optional[float] = ..., energy_lost_sd_mj_per_m2: _Optional[float] = ..., energy_lost_uncertainty_mj_per_m2: _Optional[float] = ..., min_tension_mn_per_m: _Optional[float] = ..., max_tension_mn_per_m: _Optional[float] = ..., compression_to_min: _Optional[float] = ..., hysteresis_mj_per_m2: _Optional[float] = ...) -> None: ...
 
 class Notice(_message.Message):
     __slots__ = ["frame", "text", "time_s", "unix_s"]
@@ -526,26 +723,32 @@ class Status(_message.Message):
     def __init__(self, unix_s: _Optional[float] = ..., program: _Optional[str] = ..., stage: _Optional[str] = ..., state: _Optional[str] = ..., run_id: _Optional[str] = ..., last_sequence: _Optional[int] = ..., control_endpoint: _Optional[str] = ..., source: _Optional[str] = ..., live: bool = ..., frames: _Optional[int] = ..., frames_lost: _Optional[int] = ..., frames_per_s: _Optional[float] = ..., frame: _Optional[int] = ..., time_s: _Optional[float] = ..., speed: _Optional[float] = ..., start_s: _Optional[float] = ..., end_s: _Optional[float] = ..., recording: _Optional[str] = ..., recording_frames: bool = ..., recording_fault: _Optional[str] = ..., dose: _Optional[_Union[Dose, _Mapping]] = ..., program_loaded: bool = ..., pump_connected: bool = ..., thermostat: _Optional[_Union[Thermostat, _Mapping]] = ...) -> None: ...
 
 class Step(_message.Message):
-    __slots__ = ["end_s", "final_modulus_mn_per_m", "initial_modulus_mn_per_m", "relaxation_time_s", "relaxation_time_sd_s", "source", "start_s", "strain", "warnings"]
+    __slots__ = ["end_s", "final_modulus_mn_per_m", "final_modulus_sd_mn_per_m", "initial_modulus_mn_per_m", "initial_modulus_sd_mn_per_m", "relaxation_time_s", "relaxation_time_sd_s", "source", "start_s", "strain", "strain_sd", "warnings"]
     END_S_FIELD_NUMBER: _ClassVar[int]
     FINAL_MODULUS_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+    FINAL_MODULUS_SD_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
     INITIAL_MODULUS_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+    INITIAL_MODULUS_SD_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
     RELAXATION_TIME_SD_S_FIELD_NUMBER: _ClassVar[int]
     RELAXATION_TIME_S_FIELD_NUMBER: _ClassVar[int]
     SOURCE_FIELD_NUMBER: _ClassVar[int]
     START_S_FIELD_NUMBER: _ClassVar[int]
     STRAIN_FIELD_NUMBER: _ClassVar[int]
+    STRAIN_SD_FIELD_NUMBER: _ClassVar[int]
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
     end_s: float
     final_modulus_mn_per_m: float
+    final_modulus_sd_mn_per_m: float
     initial_modulus_mn_per_m: float
+    initial_modulus_sd_mn_per_m: float
     relaxation_time_s: float
     relaxation_time_sd_s: float
     source: str
     start_s: float
     strain: float
+    strain_sd: float
     warnings: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, start_s: _Optional[float] = ..., end_s: _Optional[float] = ..., strain: _Optional[float] = ..., relaxation_time_s: _Optional[float] = ..., relaxation_time_sd_s: _Optional[float] = ..., initial_modulus_mn_per_m: _Optional[float] = ..., final_modulus_mn_per_m: _Optional[float] = ..., source: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
+    def __init__(self, start_s: _Optional[float] = ..., end_s: _Optional[float] = ..., strain: _Optional[float] = ..., relaxation_time_s: _Optional[float] = ..., relaxation_time_sd_s: _Optional[float] = ..., initial_modulus_mn_per_m: _Optional[float] = ..., final_modulus_mn_per_m: _Optional[float] = ..., source: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ..., initial_modulus_sd_mn_per_m: _Optional[float] = ..., final_modulus_sd_mn_per_m: _Optional[float] = ..., strain_sd: _Optional[float] = ...) -> None: ...
 
 class Thermal(_message.Message):
     __slots__ = ["density_kg_per_m3", "expansion_per_k", "expansion_sd_per_k", "reference_c", "steps", "tension_mn_per_m", "tension_slope_mn_per_m_k", "tension_slope_sd_mn_per_m_k", "tension_slope_uncertainty_mn_per_m_k", "volume_mm3", "warnings"]
