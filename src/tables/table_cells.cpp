@@ -117,8 +117,11 @@ std::pair<std::string_view, std::string_view> split_off_unit(std::string_view ce
     end = cell.find_first_not_of("0123456789+- ", end + 1);
   if (end == std::string_view::npos || end == 0) return {cell, ""};
   const std::string_view unit = cell.substr(end);
-  return is_any_unit(unit) ? std::pair{trimmed(cell.substr(0, end)), unit}
-                           : std::pair{cell, std::string_view()};
+  // In small letters, "mm" is a length.
+  const bool is_molar =
+      (unit.ends_with('M') || unit.size() > 3) && unit_factor(kConcentration, unit);
+  return is_any_unit(unit) || is_molar ? std::pair{trimmed(cell.substr(0, end)), unit}
+                                       : std::pair{cell, std::string_view()};
 }
 
 char decimal_mark_of(std::string_view cell) {

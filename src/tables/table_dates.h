@@ -9,7 +9,8 @@ namespace tensio {
 
 class DayCounter {
  public:
-  // The days since the first date. `cell` starts with a date; nothing if it does not.
+  // The days since the first date. Nothing if `cell` has none, or only a clock time. Throws
+  // UserError if the date changes and cannot be read.
   std::optional<long> days_at(std::string_view cell);
 
   // Whether day and month could have been the other way round, which would have made a longer gap.

@@ -32,8 +32,10 @@ int values_in(const Cells& cells) {
 
 class Sample {
  public:
-  Sample(std::span<const std::string> lines, const std::vector<Quantity>& needed) : lines_(lines), needed_(static_cast<int>(needed.size())) {
-for (const Quantity quantity : needed) names_.push_back(kQuantityNames[quantity]); }
+  Sample(std::span<const std::string> lines, const std::vector<Quantity>& needed)
+      : lines_(lines), needed_(static_cast<int>(needed.size())) {
+    for (const Quantity quantity : needed) names_.push_back(kQuantityNames[quantity]);
+  }
 
   // The one that leaves most rows of numbers, and of those the one that leaves least else.
   char choose_separator() {
@@ -45,8 +47,9 @@ for (const Quantity quantity : needed) names_.push_back(kQuantityNames[quantity]
       for (std::size_t line = 0; line < lines_.size(); ++line) {
         if (!is_row(line)) continue;
         ++score.first;
-        score.second -= static_cast<int>(std::ranges::count_if(
-            cells_, [](std::string_view cell) { return !cell.empty() && !is_value(cell) && !is_date(cell); }));
+        score.second -= static_cast<int>(std::ranges::count_if(cells_, [](std::string_view cell) {
+          return !cell.empty() && !is_value(cell) && !is_date(cell);
+        }));
       }
       if (score.first > 1.2 * best.first ||
           (score.first >= 0.9 * best.first && score.first > 0 && score.second > best.second)) {
@@ -56,7 +59,9 @@ for (const Quantity quantity : needed) names_.push_back(kQuantityNames[quantity]
     }
     if (chosen == 0) {
       throw UserError(
-          fmt::format("no row among its first {} lines has the {} numbers needed ({}); is a column missing or empty?", lines_.size(), needed_, fmt::join(names_, ", ")));
+          fmt::format("no row among its first {} lines has the {} numbers needed ({}); is a column "
+                      "missing or empty?",
+                      lines_.size(), needed_, fmt::join(names_, ", ")));
     }
     return separator_ = chosen;
   }
@@ -73,7 +78,7 @@ for (const Quantity quantity : needed) names_.push_back(kQuantityNames[quantity]
  private:
   std::span<const std::string> lines_;
   int needed_;
-std::vector<std::string_view> names_;
+  std::vector<std::string_view> names_;
   char separator_ = ',';
   Cells cells_;
 };
@@ -152,7 +157,8 @@ Header find_header(Sample& sample, const TableLayout& layout, std::size_t rows_f
     for (const Quantity quantity : {kTime, kTension, kArea, kConcentration}) {
       int most = 0;
       for (const Heading& heading : header.headings)
-        most = std::max({most, likelihood(quantity, heading), quantity == kTension && is_a_pressure(heading) ? 2 : 0});
+        most = std::max({most, likelihood(quantity, heading),
+                         quantity == kTension && is_a_pressure(heading) ? 2 : 0});
       header.merit += 2 * most;
     }
     if (header.merit >= best.merit) best = header;
@@ -174,15 +180,16 @@ int column_named(std::string_view name, const Header& header, std::size_t width)
 
 void take_given_columns(const std::string& given, const Header& header, TableLayout& layout) {
   int position = 0;
-const bool names_a_tension = lower_case(given).find("tension") != std::string::npos;
+  const bool names_a_tension = lower_case(given).find("tension") != std::string::npos;
   for (std::string_view item : split(given, ',')) {
     const std::size_t colon = item.find(':');
     const std::string_view unit = colon != std::string_view::npos ? item.substr(colon + 1) : "";
     item = item.substr(0, colon);
     const std::size_t equals = item.find('=');
     std::string name = lower_case(trimmed(item.substr(0, equals)));
-const bool is_pressure = name == "pressure" && (equals != std::string_view::npos || !names_a_tension);
-if (is_pressure) name = kQuantityNames[kTension];
+    const bool is_pressure =
+        name == "pressure" && (equals != std::string_view::npos || !names_a_tension);
+    if (is_pressure) name = kQuantityNames[kTension];
     const int index = equals != std::string_view::npos
                           ? column_named(trimmed(item.substr(equals + 1)), header, layout.width)
                           : position++;
@@ -229,12 +236,17 @@ std::vector<Quantity> needed_by(const TableOptions& options) {
 }
 
 // A trough with one balance still writes a column for its second.
-void take_a_pressure(const Header& header, const std::vector<bool>& is_constant, TableLayout::Column& column) {
-  if (std::ranges::any_of(header.headings, [](const Heading& heading) { return likelihood(kTension, heading) > 1; })) return;
+void take_a_pressure(const Header& header, const std::vector<bool>& is_constant,
+                     TableLayout::Column& column) {
+  if (std::ranges::any_of(header.headings,
+                          [](const Heading& heading) { return likelihood(kTension, heading) > 1; }))
+    return;
   for (std::size_t i = 0; i < std::min(header.headings.size(), is_constant.size()); ++i) {
     if (!is_a_pressure(header.headings[i]) || is_constant[i]) continue;
     if (column.index >= 0) {
-      throw UserError(fmt::format("both '{}' and '{}' could be the surface pressure; choose with --columns pressure={}", header.texts[column.index], header.texts[i], column.index + 1));
+      throw UserError(fmt::format(
+          "both '{}' and '{}' could be the surface pressure; choose with --columns pressure={}",
+          header.texts[column.index], header.texts[i], column.index + 1));
     }
     column = {.index = static_cast<int>(i), .is_a_pressure = true};
   }
@@ -244,38 +256,50 @@ void check_transform(Quantity quantity, const Header& header, TableLayout::Colum
   const Transform transform = transform_in(header.headings[column.index]);
   column.is_logarithm = transform == Transform::kNaturalLog;
   if (transform == Transform::kNone || column.is_logarithm || quantity == kTime) return;
-  throw UserError(fmt::format("'{}' seems to be a {} the {}; work out the {} itself, or insist with --columns {}={}", header.texts[column.index],
-                              transform == Transform::kChange ? "change of" : "logarithm, to an unknown base, of", kQuantityNames[quantity], kQuantityNames[quantity], kQuantityNames[quantity], column.index + 1));
+  throw UserError(fmt::format(
+      "'{}' seems to be a {} the {}; work out the {} itself, or insist with --columns {}={}",
+      header.texts[column.index],
+      transform == Transform::kChange ? "change of" : "logarithm, to an unknown base, of",
+      kQuantityNames[quantity], kQuantityNames[quantity], kQuantityNames[quantity],
+      column.index + 1));
 }
 
-void take_unit(Quantity quantity, const Header& header, const TableOptions& options, TableLayout::Column& column) {
+void take_unit(Quantity quantity, const Header& header, const TableOptions& options,
+               TableLayout::Column& column) {
   if (column.unit.empty() && column.index < static_cast<int>(header.headings.size()))
     column.unit = header.headings[column.index].unit;
   std::optional<double> factor = unit_factor(quantity, column.unit);
-  if (const auto g_per_l = quantity == kConcentration ? mass_unit_factor(column.unit) : std::nullopt) {
-    if (!options.molar_mass_g_per_mol) throw UserError(fmt::format("a concentration in {} needs --molar-mass", column.unit));
+  if (const auto g_per_l =
+          quantity == kConcentration ? mass_unit_factor(column.unit) : std::nullopt) {
+    if (!options.molar_mass_g_per_mol)
+      throw UserError(fmt::format("a concentration in {} needs --molar-mass", column.unit));
     factor = 1e3 * *g_per_l / *options.molar_mass_g_per_mol;
   }
   column.factor = factor.value_or(1);
   // Only ratios of the area matter, so any unit will do for it.
   if (!factor && quantity == kArea) column.unit.clear();
   if (factor || column.unit.empty()) return;
-  throw UserError(
-      fmt::format("'{}' is not known as a unit of {}; give one with --columns {}={}:{}",
-                  column.unit, kQuantityNames[quantity], kQuantityNames[quantity],
-                  column.index + 1, std::array{"s", "mN/m", "mm2", "mM"}[quantity]));
+  throw UserError(fmt::format("'{}' is not known as a unit of {}; give one with --columns {}={}:{}",
+                              column.unit, kQuantityNames[quantity], kQuantityNames[quantity],
+                              column.index + 1, std::array{"s", "mN/m", "mm2", "mM"}[quantity]));
 }
 
-void find_columns(const Header& header, const TableOptions& options, const std::vector<bool>& is_constant, TableLayout& layout) {
+void find_columns(const Header& header, const TableOptions& options,
+                  const std::vector<bool>& is_constant, TableLayout& layout) {
   try {
     if (!options.columns.empty()) take_given_columns(options.columns, header, layout);
   } catch (const UserError& error) {
     throw UserError(fmt::format("--columns {}", error.what()));
   }
-  if (layout.columns[kTension].index < 0) take_a_pressure(header, is_constant, layout.columns[kTension]);
+  if (layout.columns[kTension].index < 0)
+    take_a_pressure(header, is_constant, layout.columns[kTension]);
   std::vector<Quantity> wanted = needed_by(options);
-  const auto is_surely_an_area = [](const Heading& heading) { return likelihood(kArea, heading) > 3; };
-  if (options.kind == TableOptions::Kind::kKinetics && (layout.columns[kArea].index >= 0 || std::ranges::count_if(header.headings, is_surely_an_area) == 1))
+  const auto is_surely_an_area = [](const Heading& heading) {
+    return likelihood(kArea, heading) > 3;
+  };
+  if (options.kind == TableOptions::Kind::kKinetics &&
+      (layout.columns[kArea].index >= 0 ||
+       std::ranges::count_if(header.headings, is_surely_an_area) == 1))
     wanted.push_back(kArea);
   std::set<int> taken;
   for (const Quantity quantity : {kTime, kTension, kArea, kConcentration}) {
@@ -290,7 +314,8 @@ void find_columns(const Header& header, const TableOptions& options, const std::
     }
     take_unit(quantity, header, options, column);
     if (!taken.insert(column.index).second)
-      throw UserError(fmt::format("one column cannot hold two quantities; name them, {}", kColumnsHint));
+      throw UserError(
+          fmt::format("one column cannot hold two quantities; name them, {}", kColumnsHint));
   }
   // A spreadsheet or a data frame may have changed their case and what stands between the words.
   const auto letters_of = [](std::string_view text) {
@@ -303,7 +328,7 @@ void find_columns(const Header& header, const TableOptions& options, const std::
     return found != header.texts.end() ? static_cast<int>(found - header.texts.begin()) : -1;
   };
   layout.age_column = own("surface_age_s");
-layout.residual_column = own("residual_px");
+  layout.residual_column = own("residual_px");
   layout.base_column = own("base_diameter_mm");
   layout.warnings_column = own("warnings");
   if (own(field_name(kTensionPerAspect)) < 0) return;
@@ -361,20 +386,22 @@ TableLayout find_layout(std::span<const std::string> lines, const TableOptions& 
 
   std::size_t filled = 0;
   bool whole_numbers = true;
-Texts first_cells;
-std::vector<bool> is_constant(layout.width, true);
+  Texts first_cells;
+  std::vector<bool> is_constant(layout.width, true);
   for (std::size_t line = rows_from; line < sample.size(); ++line) {
     if (!is_full(line)) continue;
     const Cells& cells = sample.cells(line);
     if (first_cells.empty()) first_cells.assign(cells.begin(), cells.end());
-    for (std::size_t i = 0; i < cells.size(); ++i) is_constant[i] = is_constant[i] && cells[i] == first_cells[i];
+    for (std::size_t i = 0; i < cells.size(); ++i)
+      is_constant[i] = is_constant[i] && cells[i] == first_cells[i];
     filled = std::max<std::size_t>(
         filled, std::find_if(cells.rbegin(), cells.rend(), is_value).base() - cells.begin());
     whole_numbers &= sample.text(line).find_first_of(".\"") == std::string::npos;
   }
   const bool named = header.merit > 4 && options.columns.empty();
   if (layout.separator == ',' && whole_numbers &&
-      filled > std::max(header.texts.size(), needed_by(options).size() + (options.rows_per_s ? 1 : 0))) {
+      filled >
+          std::max(header.texts.size(), needed_by(options).size() + (options.rows_per_s ? 1 : 0))) {
     throw UserError(
         "commas seem to part both columns and decimals; save the table again with semicolons or "
         "tabs");
@@ -386,7 +413,11 @@ std::vector<bool> is_constant(layout.width, true);
   }
   find_columns(header, options, is_constant, layout);
   if (std::ranges::count_if(first_cells, is_date) == 1)
-    layout.date_column = static_cast<int>(std::ranges::find_if(first_cells, is_date) - first_cells.begin());
+    layout.date_column =
+        static_cast<int>(std::ranges::find_if(first_cells, is_date) - first_cells.begin());
+  const auto dates = std::ranges::find(header.headings, "date", &Heading::name);
+  if (dates != header.headings.end())
+    layout.date_column = static_cast<int>(dates - header.headings.begin());
   if (options.decimal) {
     layout.decimal = *options.decimal;
   } else {

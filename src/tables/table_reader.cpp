@@ -14,9 +14,9 @@
 #include "common/text_file.h"
 #include "events/events.h"
 #include "formats/sample_effects.h"
+#include "model/densities.h"
 #include "runfile/run_frames.h"
 #include "runfile/run_reader.h"
-#include "model/densities.h"
 #include "tables/lag_shifter.h"
 #include "tables/table_cells.h"
 #include "tables/table_dates.h"
@@ -36,13 +36,14 @@ constexpr double kLeastUnlabelledTension = 0.2;
 // The same mistakes in order would show in any table, and are checked alike for all.
 class RowChecker {
  public:
-  RowChecker(const TableOptions& options, const RowSink& sink) : sink_(options.tension_lag_s, sink), kind_(options.kind) {}
+  RowChecker(const TableOptions& options, const RowSink& sink)
+      : sink_(options.tension_lag_s, sink), kind_(options.kind) {}
 
   void add(const Reading& reading, TableRowFacts facts, std::size_t line) {
     constexpr std::uint64_t kFewestInARun = 3;
     constexpr std::uint64_t kFewestRepeats = 20;
     if (kind_ == TableOptions::Kind::kIsotherm) in_run_ = 0;
-if (in_run_ > 0 && reading.time_s == last_s_) {
+    if (in_run_ > 0 && reading.time_s == last_s_) {
       if (++repeats_ < kFewestRepeats + summary_.rows / 5) return;
       throw UserError(
           fmt::format("line {}: many rows have the same time, so it is too coarse; if they are "
@@ -81,9 +82,10 @@ if (in_run_ > 0 && reading.time_s == last_s_) {
 
   TableSummary finish() {
     if (skipped_ > 0)
-      note(fmt::format(
-          "{} rows without {} were passed over, the first at line {}", skipped_,
-std::array{"a time, tension and area", "a time and tension", "a concentration and tension"}[static_cast<int>(kind_)], first_skipped_));
+      note(fmt::format("{} rows without {} were passed over, the first at line {}", skipped_,
+                       std::array{"a time, tension and area", "a time and tension",
+                                  "a concentration and tension"}[static_cast<int>(kind_)],
+                       first_skipped_));
     if (repeats_ > 0)
       note(fmt::format("{} rows that repeat the time before were passed over", repeats_));
     if (restarts_ > 0)
@@ -93,7 +95,7 @@ std::array{"a time, tension and area", "a time and tension", "a concentration an
 
  private:
   LagShifter sink_;
-TableOptions::Kind kind_;
+  TableOptions::Kind kind_;
   TableSummary summary_;
   DoseActivity dose_activity_{};
   v1::Event settings_;
@@ -128,7 +130,8 @@ class CellReader {
     if (tension && layout_.columns[kTension].is_a_pressure) tension = solvent_mn_per_m() - *tension;
     const std::optional<double> area = shifted ? std::nullopt : value(kArea);
     // A film's pressure may be logged a little past what the solvent is taken to have.
-    const bool measured = (tension > 0 || (tension && layout_.columns[kTension].is_a_pressure)) && (area > 0 || layout_.columns[kArea].index < 0);
+    const bool measured = (tension > 0 || (tension && layout_.columns[kTension].is_a_pressure)) &&
+                          (area > 0 || layout_.columns[kArea].index < 0);
     if (!measured && !started_) {
       // Lines of units and the like come before the first row, and are no loss.
       if (tension || area) rows_.skip(line);
@@ -139,7 +142,8 @@ class CellReader {
     if (!std::exchange(started_, true)) check_units(*tension);
     if (rows_.rows() == 1 && !is_clock_) check_not_days(*time_s);
     last_s_ = *time_s;
-    Reading reading{*time_s, *tension, area.value_or(0), number(layout_.residual_column).value_or(0)};
+    Reading reading{*time_s, *tension, area.value_or(0),
+                    number(layout_.residual_column).value_or(0)};
     for (std::size_t i = 0; i < layout_.effect_columns.size(); ++i)
       reading.effects[i] = effect(layout_.effect_columns[i], line);
     if (const std::string_view warnings = cell(layout_.warnings_column); !warnings.empty()) {
@@ -148,13 +152,19 @@ class CellReader {
           reading.warnings.add(*warning);
       }
     }
-    rows_.add(reading, {.area_in_mm2 = has_unit(kArea), .holder_mm = number(layout_.base_column), .age_s = number(layout_.age_column)}, line);
+    rows_.add(reading,
+              {.area_in_mm2 = has_unit(kArea),
+               .holder_mm = number(layout_.base_column),
+               .age_s = number(layout_.age_column)},
+              line);
   }
 
  private:
-  [[nodiscard]] double solvent_mn_per_m() const { return options_.solvent_tension_mn_per_m.value_or(water_tension_mn_per_m(25)); }
+  [[nodiscard]] double solvent_mn_per_m() const {
+    return options_.solvent_tension_mn_per_m.value_or(water_tension_mn_per_m(25));
+  }
 
-[[nodiscard]] std::string_view cell(int index) const {
+  [[nodiscard]] std::string_view cell(int index) const {
     return index >= 0 && index < static_cast<int>(cells_.size()) ? cells_[index] : "";
   }
 
@@ -183,19 +193,21 @@ class CellReader {
     const auto [text, unit] = split_off_unit(cell(column.index));
     const std::optional<double> factor = unit.empty() ? column.factor : unit_factor(quantity, unit);
     // A late change of mark would otherwise be read as thousands.
-    const bool foreign = !options_.decimal && quantity != kTime && quantity != kConcentration && text.find(layout_.decimal) == std::string_view::npos;
+    const bool foreign = !options_.decimal && quantity != kTime && quantity != kConcentration &&
+                         text.find(layout_.decimal) == std::string_view::npos;
     if ((layout_.mixed_decimals || foreign) && is_ambiguous_number(text)) {
       throw UserError(fmt::format(
           "line {}: '{}' may have a decimal mark or thousands; give --decimal point or comma",
           line_, text));
     }
     const std::optional<double> read = cell_number(text, layout_.decimal);
-    return read && factor ? std::optional((column.is_logarithm ? std::exp(*read) : *read) * *factor) : std::nullopt;
+    return read && factor ? std::optional((column.is_logarithm ? std::exp(*read) : *read) * *factor)
+                          : std::nullopt;
   }
 
   std::optional<double> time() {
     if (options_.kind == TableOptions::Kind::kIsotherm) return value(kConcentration);
-if (options_.rows_per_s) return static_cast<double>(counted_++) / *options_.rows_per_s;
+    if (options_.rows_per_s) return static_cast<double>(counted_++) / *options_.rows_per_s;
     const TableLayout::Column& column = layout_.columns[kTime];
     const std::optional<ClockTime> clock = cell_clock_time(cell(column.index));
     if (!clock) return is_clock_ ? std::nullopt : value(kTime);
@@ -210,23 +222,33 @@ if (options_.rows_per_s) return static_cast<double>(counted_++) / *options_.rows
     std::optional<long> days = days_.days_at(cell(column.index));
     if (!days) days = days_.days_at(cell(layout_.date_column));
     if (days_.has_guessed() && !had_guessed)
-      rows_.note(fmt::format("line {}: day and month are taken in the order that makes the gap shortest", line_));
+      rows_.note(fmt::format(
+          "line {}: day and month are taken in the order that makes the gap shortest", line_));
     if (days) last_days_ = static_cast<double>(*days);
-    const double seconds = clock->seconds * (clock->two_parts && in_hours ? 60 : 1) + kDayS * last_days_;
+    const double seconds =
+        clock->seconds * (clock->two_parts && in_hours ? 60 : 1) + kDayS * last_days_;
     if (!std::exchange(is_clock_, true)) clock_start_s_ = seconds;
     // Midnight, with no date or one that names only the day of the start.
-    if (started_ && seconds - clock_start_s_ < last_s_ - 0.5 * kDayS && last_days_ == 0) clock_start_s_ -= kDayS;
+    if (started_ && seconds - clock_start_s_ < last_s_ - 0.5 * kDayS && last_days_ == 0)
+      clock_start_s_ -= kDayS;
     return seconds - clock_start_s_;
   }
 
   void check_units(double tension) {
     const auto& [time, tension_column, area, concentration] = layout_.columns;
     if (tension_column.is_a_pressure) {
-      rows_.note(fmt::format("column {} is a surface pressure, so tension is {:.4g} mN/m less that; --solvent-tension changes the number, and no modulus", tension_column.index + 1, solvent_mn_per_m()));
+      rows_.note(
+          fmt::format("column {} is a surface pressure, so tension is {:.4g} mN/m less that; "
+                      "--solvent-tension changes the number, and no modulus",
+                      tension_column.index + 1, solvent_mn_per_m()));
     }
-    if (area.is_logarithm) rows_.note(fmt::format("column {} is taken as the area's natural logarithm", area.index + 1));
-    if (concentration.index >= 0 && concentration.unit.empty())
-      rows_.note(fmt::format("no unit is stated, so concentration is taken in mmol/L; --columns concentration={}:M changes that", concentration.index + 1));
+    if (area.is_logarithm)
+      rows_.note(fmt::format("column {} is taken as the area's natural logarithm", area.index + 1));
+    if (concentration.index >= 0 && !has_unit(kConcentration))
+      rows_.note(
+          fmt::format("no unit is stated, so concentration is taken in mmol/L; --columns "
+                      "concentration={}:M changes that",
+                      concentration.index + 1));
     if (!has_unit(kTension) && tension < kLeastUnlabelledTension) {
       throw UserError(
           fmt::format("line {}: a tension of {:g} has no unit, and may be in N/m; give --columns "
@@ -263,12 +285,13 @@ if (options_.rows_per_s) return static_cast<double>(counted_++) / *options_.rows
   bool started_ = false;
   bool is_clock_ = false;
   double clock_start_s_ = 0;
-DayCounter days_;
-double last_days_ = 0;
+  DayCounter days_;
+  double last_days_ = 0;
   double last_s_ = 0;
 };
 
-void add_sample(const v1::Event& event, std::optional<double> rows_per_s, std::size_t line, RowChecker& rows) {
+void add_sample(const v1::Event& event, std::optional<double> rows_per_s, std::size_t line,
+                RowChecker& rows) {
   if (event.has_settings()) rows.set_settings(event);
   if (event.has_settings() || event.has_seek()) rows.break_run();
   if (event.has_dose() || event.has_end())
@@ -278,12 +301,16 @@ void add_sample(const v1::Event& event, std::optional<double> rows_per_s, std::s
   if (!(sample.has_time_s() || rows_per_s) || !sample.has_tension_mn_per_m() ||
       !sample.has_area_mm2())
     return rows.skip(line);
-  rows.add({rows_per_s ? static_cast<double>(sample.frame()) / *rows_per_s : sample.time_s(),
-            sample.tension_mn_per_m(), sample.area_mm2(), sample.residual_px(), 1,
-            effects_in(sample), warnings_in(sample)},
-           {.area_in_mm2 = true, .holder_mm = sample.has_base_diameter_mm() ? std::optional(sample.base_diameter_mm()) : std::nullopt,
-.sample = &sample, .age_s = sample.has_surface_age_s() ? std::optional(sample.surface_age_s()) : std::nullopt},
-           line);
+  rows.add(
+      {rows_per_s ? static_cast<double>(sample.frame()) / *rows_per_s : sample.time_s(),
+       sample.tension_mn_per_m(), sample.area_mm2(), sample.residual_px(), 1, effects_in(sample),
+       warnings_in(sample)},
+      {.area_in_mm2 = true,
+       .holder_mm =
+           sample.has_base_diameter_mm() ? std::optional(sample.base_diameter_mm()) : std::nullopt,
+       .sample = &sample,
+       .age_s = sample.has_surface_age_s() ? std::optional(sample.surface_age_s()) : std::nullopt},
+      line);
 }
 
 // A last line that is cut short, as after a crash, is passed over. Any other bad line is an error.
@@ -327,14 +354,16 @@ auto naming(const std::filesystem::path& path, const Work& work) {
 
 TableSummary read_run(const std::filesystem::path& path, const TableOptions& options,
                       const RowSink& sink) {
-  RunReader run(path); RowChecker rows(options, sink);
+  RunReader run(path);
+  RowChecker rows(options, sink);
   v1::Event event;
   for (std::size_t line = 1; !stop_requested() && run.next(event); ++line)
     naming(path, [&] { add_sample(event, options.rows_per_s, line, rows); });
   return rows.finish();
 }
 
-TableSummary read_sheet(const std::vector<Sheet>& sheets, const TableOptions& options, const RowSink& sink) {
+TableSummary read_sheet(const std::vector<Sheet>& sheets, const TableOptions& options,
+                        const RowSink& sink) {
   std::vector<std::string_view> names, readable;
   std::optional<std::pair<const Sheet*, TableLayout>> chosen;
   std::string first_error;
@@ -342,31 +371,45 @@ TableSummary read_sheet(const std::vector<Sheet>& sheets, const TableOptions& op
     names.push_back(sheet.name);
     if (options.sheet ? sheet.name != options.sheet : sheet.lines.empty()) continue;
     try {
-      chosen.emplace(&sheet, find_layout(std::span(sheet.lines).first(std::min(sheet.lines.size(), kSampleLines)), options));
+      chosen.emplace(
+          &sheet,
+          find_layout(std::span(sheet.lines).first(std::min(sheet.lines.size(), kSampleLines)),
+                      options));
       readable.push_back(sheet.name);
     } catch (const UserError& error) {
-      if (first_error.empty()) first_error = fmt::format("sheet '{}': {}", sheet.name, error.what());
+      if (first_error.empty())
+        first_error = fmt::format("sheet '{}': {}", sheet.name, error.what());
     }
   }
   if (readable.size() > 1)
-    throw UserError(fmt::format("several sheets hold such a table ({}); choose with --sheet", fmt::join(readable, ", ")));
+    throw UserError(fmt::format("several sheets hold such a table ({}); choose with --sheet",
+                                fmt::join(readable, ", ")));
   if (!chosen)
-    throw UserError(!first_error.empty() ? first_error : fmt::format("no sheet {}; it has {}", options.sheet ? "has that name" : "holds anything", fmt::join(names, ", ")));
+    throw UserError(!first_error.empty()
+                        ? first_error
+                        : fmt::format("no sheet {}; it has {}",
+                                      options.sheet ? "has that name" : "holds anything",
+                                      fmt::join(names, ", ")));
   RowChecker rows(options, sink);
-  if (sheets.size() > 1 && !options.sheet) rows.note(fmt::format("the table is on the sheet '{}'", readable[0]));
+  if (sheets.size() > 1 && !options.sheet)
+    rows.note(fmt::format("the table is on the sheet '{}'", readable[0]));
   CellReader reader(chosen->second, options, rows);
-  for (std::size_t line = chosen->second.first_row; line < chosen->first->lines.size(); ++line) reader.read(chosen->first->lines[line], line + 1);
+  for (std::size_t line = chosen->second.first_row; line < chosen->first->lines.size(); ++line)
+    reader.read(chosen->first->lines[line], line + 1);
   return rows.finish();
 }
 
 }  // namespace
 
-bool holds_events(const std::filesystem::path& path) { return is_run_file(path) || path.extension() == ".jsonl"; }
+bool holds_events(const std::filesystem::path& path) {
+  return is_run_file(path) || path.extension() == ".jsonl";
+}
 
 TableSummary read_table(const std::filesystem::path& path, const TableOptions& options,
                         const RowSink& sink) {
   if (is_run_file(path)) return read_run(path, options, sink);
-  if (is_workbook(path)) return naming(path, [&] { return read_sheet(read_workbook(path), options, sink); });
+  if (is_workbook(path))
+    return naming(path, [&] { return read_sheet(read_workbook(path), options, sink); });
   LineReader lines(path);
   std::vector<std::string> sample;
   for (std::size_t bytes = 0; sample.size() < kSampleLines && bytes < kMostSampleBytes;) {
@@ -378,7 +421,8 @@ TableSummary read_table(const std::filesystem::path& path, const TableOptions& o
       std::ranges::find_if(sample, [](const std::string& line) { return !trimmed(line).empty(); });
   if (first == sample.end()) throw UserError(fmt::format("{}: the file is empty", path.string()));
 
-  RowChecker rows(options, sink); const auto read_all = [&](auto& reader, std::size_t first_row) {
+  RowChecker rows(options, sink);
+  const auto read_all = [&](auto& reader, std::size_t first_row) {
     for (std::size_t line = first_row; line < sample.size(); ++line)
       naming(path, [&] { reader.read(sample[line], line + 1); });
     while (const auto line = stop_requested() ? std::nullopt : lines.next())

@@ -43,7 +43,8 @@ def test_an_isotherm_comes_from_runs_and_stands_beside_their_sweeps(tmp_path, pa
         # Lucassen and van den Tempel's film, with a limit of 25 mN/m and 0.1 rad/s.
         for hz in (0.01, 0.04, 0.16) if concentration < 0.5 else ():
             turns = numpy.arange(1, 121) / 20
-            zeta, swing = math.sqrt(0.1 / (2 * math.pi * hz)), 0.05 * numpy.exp(2j * math.pi * turns)
+            zeta = math.sqrt(0.1 / (2 * math.pi * hz))
+            swing = 0.05 * numpy.exp(2j * math.pi * turns)
             response = (25 / (1 + zeta - 1j * zeta) * swing).imag
             time_s = numpy.r_[time_s, time_s[-1] + turns / hz]
             area = numpy.r_[area, 20 * (1 + swing.imag)]

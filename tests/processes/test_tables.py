@@ -51,7 +51,7 @@ def test_a_column_that_is_not_the_area_itself_is_undone_or_refused(table):
         assert_refused(run("modulus", path), "seems to be a")
 
 
-@pytest.mark.parametrize("form", ["%Y-%m-%d", "%d.%m.%Y", "%m/%d/%y", "%d/%m/%Y"])
+@pytest.mark.parametrize("form", ["%Y-%m-%d", "%d.%m.%Y", "%m/%d/%y", "%d/%m/%Y", "%d %b %Y"])
 @pytest.mark.parametrize("separator, apart", [("\t", True), (";", True), (",", False)])
 def test_dates_count(table, form, separator, apart):
     moments = [MORNING + datetime.timedelta(seconds=day + t) for day in (0, 88200) for t in TIME_S]
