@@ -21,7 +21,7 @@ export function showThermostat({status}) {
   byId("heat").hidden = status.dose !== undefined && status.dose.state === "tempering";
 }
 
-byId("heat").addEventListener("submit", (event) => {
+byId("heat").addEventListener("submit", (/** @type {Event} */ event) => {
   event.preventDefault();
   request({heat: {celsius: byId("heat-target").valueAsNumber}});
 });
