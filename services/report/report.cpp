@@ -144,9 +144,10 @@ void add_run(const RunDigest& run, std::string& html) {
     add_plots("The whole run", time_plots(run, std::nullopt, kBins), "wide", html);
   add_rheology_plots(run, html);
   for (const auto& [title, plots] : adsorption_plots(run)) add_plots(title, plots, "halves", html);
-add_table(isotherm_table(run), html);
-add_table(cycle_table(run), html);
-add_regressions(run, html); if (run.thermal) add_thermal(*run.thermal, html);
+  add_table(isotherm_table(run), html);
+  add_table(cycle_table(run), html);
+  add_regressions(run, html);
+  if (run.thermal) add_thermal(*run.thermal, html);
   add_pictures(run, html);
   add_settings(run, html);
   html += "</section>\n";

@@ -173,10 +173,15 @@ TextTable findings_table(const RunDigest& run) {
 }
 
 TextTable cycle_table(const RunDigest& run) {
-  TextTable table{"Large cycles", {"From, s", "Least tension, mN/m", "Greatest, mN/m", "Compression to the least, %", "Hysteresis, mJ/m²"}};
+  TextTable table{"Large cycles",
+                  {"From, s", "Least tension, mN/m", "Greatest, mN/m",
+                   "Compression to the least, %", "Hysteresis, mJ/m²"}};
   for (const v1::Modulus& cycle : run.cycles) {
-    table.rows.push_back({fmt::format("{:.1f}", cycle.start_s()), fmt::format("{:.2f}", cycle.min_tension_mn_per_m()), fmt::format("{:.2f}", cycle.max_tension_mn_per_m()),
-                          fmt::format("{:.1f}", 100 * cycle.compression_to_min()), fmt::format("{:.3f}", cycle.hysteresis_mj_per_m2())});
+    table.rows.push_back({fmt::format("{:.1f}", cycle.start_s()),
+                          fmt::format("{:.2f}", cycle.min_tension_mn_per_m()),
+                          fmt::format("{:.2f}", cycle.max_tension_mn_per_m()),
+                          fmt::format("{:.1f}", 100 * cycle.compression_to_min()),
+                          fmt::format("{:.3f}", cycle.hysteresis_mj_per_m2())});
   }
   return table;
 }
@@ -184,8 +189,11 @@ TextTable cycle_table(const RunDigest& run) {
 TextTable isotherm_table(const RunDigest& run) {
   const auto best = std::ranges::find_if(run.findings, &v1::Event::has_isotherm);
   if (best == run.findings.end()) return {};
-  TextTable table{fmt::format("What the first isotherm predicts, for a diffusion coefficient of {:g} m²/s", best->isotherm().diffusion_m2_per_s()),
-                  {"Concentration, mmol/L", "Tension, mN/m", "Predicted E₀, mN/m", "Measured", "Predicted ω_D, rad/s", "Measured"}};
+  TextTable table{
+      fmt::format("What the first isotherm predicts, for a diffusion coefficient of {:g} m²/s",
+                  best->isotherm().diffusion_m2_per_s()),
+      {"Concentration, mmol/L", "Tension, mN/m", "Predicted E₀, mN/m", "Measured",
+       "Predicted ω_D, rad/s", "Measured"}};
   for (const v1::Isotherm::Point& point : best->isotherm().points()) {
     Row& row = table.rows.emplace_back(cells_of(point));
     std::ranges::replace(row, "-", kAbsent);

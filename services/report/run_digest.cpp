@@ -9,7 +9,6 @@ namespace {
 
 constexpr double kLargeStrain = 0.075;
 
-
 constexpr int kBurstBins = 150;
 constexpr std::size_t kMostRemarks = 100;
 
@@ -50,8 +49,9 @@ void RunDigest::keep(std::deque<Row>& rows, Row row) {
 
 void RunDigest::add(const v1::Event& event) {
   if (event.has_sample()) return add_sample(event.sample());
-  if (event.cycle().strain_amplitude() > kLargeStrain && event.cycle().has_min_tension_mn_per_m()) keep(cycles, event.cycle());
-if (event.has_heartbeat() || event.has_cycle() || event.has_dose() || event.has_thermostat())
+  if (event.cycle().strain_amplitude() > kLargeStrain && event.cycle().has_min_tension_mn_per_m())
+    keep(cycles, event.cycle());
+  if (event.has_heartbeat() || event.has_cycle() || event.has_dose() || event.has_thermostat())
     return;
   if (event.modulus().provisional()) {
     running = event.modulus();
@@ -82,8 +82,12 @@ if (event.has_heartbeat() || event.has_cycle() || event.has_dose() || event.has_
       return earlier.relaxation().model() == event.relaxation().model();
     });
   }
-  if (event.has_kinetics()) std::erase_if(findings, [](const v1::Event& earlier) { return earlier.kinetics().provisional(); });
-  if (event.has_step() || event.has_relaxation() || event.has_linear_range() || event.has_kinetics() || event.has_isotherm() || event.has_compression()) keep(findings, event);
+  if (event.has_kinetics())
+    std::erase_if(findings,
+                  [](const v1::Event& earlier) { return earlier.kinetics().provisional(); });
+  if (event.has_step() || event.has_relaxation() || event.has_linear_range() ||
+      event.has_kinetics() || event.has_isotherm() || event.has_compression())
+    keep(findings, event);
 }
 
 void RunDigest::add_settings(const v1::Settings& changed) {

@@ -66,8 +66,9 @@ struct RunDigest {
 
   std::optional<v1::Modulus> running;
   std::deque<Burst> bursts;
-  std::deque<v1::Event> findings;  // steps, models, linear ranges, kinetics, isotherms and compressions
-std::deque<v1::Modulus> cycles;  // of large bursts
+  std::deque<v1::Event>
+      findings;  // steps, models, linear ranges, kinetics, isotherms and compressions
+  std::deque<v1::Modulus> cycles;  // of large bursts
   std::deque<Moment> moments;
   std::deque<SettingsSpan> settings;
   std::optional<v1::Thermal> thermal;

@@ -19,12 +19,14 @@ SurfaceFacts surface_facts_in(const v1::Sample& sample);
 // One thread at a time.
 class KineticsStage {
  public:
-  KineticsStage(bool running_estimates, EventSink sink) : running_estimates_(running_estimates), sink_(std::move(sink)) {}
+  KineticsStage(bool running_estimates, EventSink sink)
+      : running_estimates_(running_estimates), sink_(std::move(sink)) {}
 
   // No running estimate is made unless the area `rests`.
   void add(Reading reading, const SurfaceFacts& surface, std::string_view source, bool rests);
 
-  // Sends the result of what came before that time. Nothing more counts until there is a new surface.
+  // Sends the result of what came before that time. Nothing more counts until there is a new
+  // surface.
   void close_at(double time_s);
 
   // The same at the end, after which anything is a new surface.
@@ -38,7 +40,7 @@ class KineticsStage {
   std::optional<double> celsius;
   std::optional<double> curvature_per_m;
   std::optional<IsothermFit> isotherm;
-bool fits_diffusion = true;
+  bool fits_diffusion = true;
 
   // A stretch that is shorter, or has fewer readings, is only a pause.
   double least_s = 10;

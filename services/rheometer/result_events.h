@@ -20,7 +20,8 @@ auto setter_of(Message& out) {
 
 template <typename Message>
 auto estimate_setter_of(Message& out) {
-  return [&out](void (Message::*value)(double), void (Message::*error)(double), const std::optional<Estimate>& estimate) {
+  return [&out](void (Message::*value)(double), void (Message::*error)(double),
+                const std::optional<Estimate>& estimate) {
     if (!estimate) return;
     setter_of(out)(value, estimate->value);
     setter_of(out)(error, estimate->sd);

@@ -21,13 +21,15 @@ bool is_left_out(DoseActivity activity) {
 }
 
 bool is_at_rest(DoseActivity activity) {
-  return !is_left_out(activity) && activity != DoseActivity::kDosing && activity != DoseActivity::kMoving &&
-         activity != DoseActivity::kOscillating && activity != DoseActivity::kTempering;
+  return !is_left_out(activity) && activity != DoseActivity::kDosing &&
+         activity != DoseActivity::kMoving && activity != DoseActivity::kOscillating &&
+         activity != DoseActivity::kTempering;
 }
 
 }  // namespace
 
-void publish_sweeps(const std::vector<Modulus>& bursts, const std::string& source, const EventSink& sink) {
+void publish_sweeps(const std::vector<Modulus>& bursts, const std::string& source,
+                    const EventSink& sink) {
   v1::Event event;
   const auto send = [&](const auto& result, auto& message) {
     message.Clear();
@@ -35,7 +37,8 @@ void publish_sweeps(const std::vector<Modulus>& bursts, const std::string& sourc
     message.set_source(source);
     sink(event);
   };
-  for (const RelaxationFit& fit : fit_relaxation_models(bursts)) send(fit, *event.mutable_relaxation());
+  for (const RelaxationFit& fit : fit_relaxation_models(bursts))
+    send(fit, *event.mutable_relaxation());
   for (const LinearRange& range : linear_ranges(bursts)) send(range, *event.mutable_linear_range());
 }
 
@@ -56,13 +59,13 @@ Options rheometer_options(RheometerSettings& settings) {
 RheometerStage::RheometerStage(const RheometerSettings& settings, EventSink sink)
     : sink_(std::move(sink)),
       given_(settings),
-kinetics_(settings.running_estimates, [this](const v1::Event& event) { sink_(event); }),
+      kinetics_(settings.running_estimates, [this](const v1::Event& event) { sink_(event); }),
       rheometer_(listeners(settings.running_estimates), settings.facts) {
   if (settings.thermal) thermal_.emplace();
   kinetics_.celsius = celsius_ = settings.celsius;
   kinetics_.curvature_per_m = settings.curvature_per_m;
   kinetics_.isotherm = settings.isotherm;
-kinetics_.fits_diffusion = settings.fits_diffusion;
+  kinetics_.fits_diffusion = settings.fits_diffusion;
   if (settings.kinetics == RheometerSettings::Kinetics::kOfAnyRest) {
     kinetics_.least_s = 0;
     kinetics_.fewest_readings = kFewestKineticReadings;
@@ -97,14 +100,15 @@ Rheometer::Listeners RheometerStage::listeners(bool running_estimates) {
   listeners.on_left_out = [this](double from_s, double to_s, double share) {
     v1::Event event;
     event.mutable_notice()->set_time_s(from_s);
-    event.mutable_notice()->set_text(Diagnostic(Notice::kLeftOut, from_s, to_s, 100 * share).text());
+    event.mutable_notice()->set_text(
+        Diagnostic(Notice::kLeftOut, from_s, to_s, 100 * share).text());
     sink_(event);
   };
   listeners.on_burst = [this](const Modulus& modulus) {
     constexpr std::size_t kMostBurstsInASweep = 500;
     if (bursts_.size() == kMostBurstsInASweep) bursts_.erase(bursts_.begin());
     bursts_.push_back(modulus);
-kinetics_.close_at(modulus.start_s);
+    kinetics_.close_at(modulus.start_s);
     publish(modulus, &v1::Event::mutable_modulus);
   };
   return listeners;
@@ -115,12 +119,16 @@ void RheometerStage::publish_compression(const Compression& curve) {
   if (kinetics_.rested_until(curve.start_s)) kinetics_.close_at(curve.start_s);
   const Solution& solution = kinetics_.solution;
   v1::Event event;
-  fill(curve, solution.solvent_tension_mn_per_m.value_or(water_tension_mn_per_m(celsius_.value_or(solution.celsius))), *event.mutable_compression());
+  fill(curve,
+       solution.solvent_tension_mn_per_m.value_or(
+           water_tension_mn_per_m(celsius_.value_or(solution.celsius))),
+       *event.mutable_compression());
   event.mutable_compression()->set_source(source_);
   sink_(event);
 }
 
-void RheometerStage::add(const Reading& reading, std::string_view source, const SurfaceFacts& surface) {
+void RheometerStage::add(const Reading& reading, std::string_view source,
+                         const SurfaceFacts& surface) {
   if (source_.empty()) source_ = source;
   if (is_left_out(dose_activity_)) return;
   if (surface.celsius && !given_.celsius) celsius_ = surface.celsius;
@@ -143,8 +151,10 @@ void RheometerStage::take_settings(const v1::Settings& settings) {
     if (value != settings.values().end() && !value->second.empty()) option.set(value->second);
   }
   const Solution& own = given_.solution;
-  if (own.concentration_mmol_per_l) solution.concentration_mmol_per_l = own.concentration_mmol_per_l;
-  if (own.solvent_tension_mn_per_m) solution.solvent_tension_mn_per_m = own.solvent_tension_mn_per_m;
+  if (own.concentration_mmol_per_l)
+    solution.concentration_mmol_per_l = own.concentration_mmol_per_l;
+  if (own.solvent_tension_mn_per_m)
+    solution.solvent_tension_mn_per_m = own.solvent_tension_mn_per_m;
   if (own.ions > 0) solution.ions = own.ions;
 }
 
@@ -159,7 +169,8 @@ void RheometerStage::handle(const v1::Event& event) {
   if (sample.has_base_diameter_mm()) rheometer_.facts().holder_mm = sample.base_diameter_mm();
   if (sample.has_tension_mn_per_m() && sample.has_area_mm2()) {
     add({sample.time_s(), sample.tension_mn_per_m(), sample.area_mm2(), sample.residual_px(), 1,
-         effects_in(sample), warnings_in(sample)}, sample.source(), surface_facts_in(sample));
+         effects_in(sample), warnings_in(sample)},
+        sample.source(), surface_facts_in(sample));
   } else {
     rheometer_.advance_to(sample.time_s());
   }

@@ -22,7 +22,7 @@ struct RheometerSettings {
   std::optional<double> celsius;
   std::optional<double> curvature_per_m;
   std::optional<IsothermFit> isotherm;
-bool fits_diffusion = true;
+  bool fits_diffusion = true;
 
   enum class Kinetics { kOff, kOfLongRests, kOfAnyRest } kinetics = Kinetics::kOfLongRests;
 };
@@ -37,7 +37,8 @@ inline bool closes_a_burst(const v1::Event& event) {
 }
 
 // The models of a frequency sweep, and the linear ranges of amplitude sweeps.
-void publish_sweeps(const std::vector<Modulus>& bursts, const std::string& source, const EventSink& sink);
+void publish_sweeps(const std::vector<Modulus>& bursts, const std::string& source,
+                    const EventSink& sink);
 
 // One thread at a time.
 class RheometerStage {
@@ -56,8 +57,6 @@ class RheometerStage {
   // Closes any burst under way, and sends what the run's bursts say together. It gives them too.
   std::vector<Modulus> finish();
 
- 
-
  private:
   void take_settings(const v1::Settings& settings);
   void publish_compression(const Compression& curve);
@@ -68,9 +67,9 @@ class RheometerStage {
 
   EventSink sink_;
   RheometerSettings given_;
-KineticsStage kinetics_;
-std::optional<double> celsius_;
- Rheometer rheometer_;
+  KineticsStage kinetics_;
+  std::optional<double> celsius_;
+  Rheometer rheometer_;
   std::string source_;
   DoseActivity dose_activity_{};
   std::vector<Modulus> bursts_;

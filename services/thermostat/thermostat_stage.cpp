@@ -154,8 +154,8 @@ void ThermostatStage::offer_picture(const Frame& frame) {
   if (const std::scoped_lock lock(mutex_); owed_picture_ != Trigger::kSoftware) return;
   if (!frame.fault.empty() || !frame.temperature_is_steady.value_or(false)) return;
   try {
-    notify_(
-        {Notice::kPicture, *frame.temperature_c, pictures_ ? pictures_->save(frame) : "not kept without --pictures"});
+    notify_({Notice::kPicture, *frame.temperature_c,
+             pictures_ ? pictures_->save(frame) : "not kept without --pictures"});
   } catch (const UserError& error) {
     notify_({Notice::kPictureNotSaved, std::string(error.what())});
   }

@@ -85,7 +85,8 @@ void set_calibration(TrackerSettings& settings, const std::string& name, const s
 
 Options measure_options(TrackerSettings& settings) {
   MeasureSettings& measure = settings.measure;
-  Options options = { {"delta-rho",
+  Options options = {
+      {"delta-rho",
        "KG_M3",
        "Density difference between the two phases",
        number_into(measure.delta_rho_kg_per_m3, kLeastDeltaRhoKgPerM3, kMostDensityKgPerM3),
@@ -147,8 +148,9 @@ Options measure_options(TrackerSettings& settings) {
        number_into(measure.scale_sd_share, 0, 50, 0.01)},
       {"delta-rho-sd", "KG_M3", "Standard uncertainty of the density difference (default 0.5)",
        number_into(measure.delta_rho_sd_kg_per_m3, 0, kMostDensityKgPerM3)},
-      viscosity_option(settings.viscosity_mpa_s), };
-append(options, solution_options(settings.solution));
+      viscosity_option(settings.viscosity_mpa_s),
+  };
+  append(options, solution_options(settings.solution));
   return noted_in(settings, options);
 }
 

@@ -25,7 +25,7 @@ struct TrackerSettings {
   std::optional<std::string> ambient_density;
   std::optional<double> temperature_c;
   std::optional<double> viscosity_mpa_s;
-Solution solution;  // only passed on to the rheometer
+  Solution solution;  // only passed on to the rheometer
 
   // The same as text, by `setting_key`, and the calibration file's.
   std::map<std::string, std::string> given;

@@ -14,7 +14,9 @@ struct Solution {
   double celsius = 25;
 
   // n R T, as the mN/m that 1 µmol/m² of an ideal film gives.
-  [[nodiscard]] double pressure_per_adsorption() const { return ions * 8.314462618e-3 * (celsius + 273.15); }
+  [[nodiscard]] double pressure_per_adsorption() const {
+    return ions * 8.314462618e-3 * (celsius + 273.15);
+  }
 };
 
 // Past an attraction of 2 the film condenses, which this does not describe.
@@ -44,7 +46,9 @@ double root_of(const Rising& rising, double low, double high) {
   double at_low = rising(low), at_high = rising(high);
   int kept = 0;
   // False position, with the Illinois rule for an end that stays.
-  for (int round = 0; round < kMostRounds && at_low < 0 && at_high > 0 && high - low > 1e-13 * (high > -low ? high : -low); ++round) {
+  for (int round = 0; round < kMostRounds && at_low < 0 && at_high > 0 &&
+                      high - low > 1e-13 * (high > -low ? high : -low);
+       ++round) {
     const double middle = (low * at_high - high * at_low) / (at_high - at_low);
     const double value = rising(middle);
     const int side = value > 0 ? 1 : -1;

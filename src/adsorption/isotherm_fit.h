@@ -10,7 +10,6 @@ namespace tensio {
 struct IsothermPoint {
   double concentration_mmol_per_l = 0;
   double tension_mn_per_m = 0;
-  
 };
 
 // Each `sd` is a standard uncertainty, from the scatter about the curve.

@@ -21,7 +21,8 @@ void KineticCurve::add(const Reading& reading) {
   constexpr std::size_t kMostReadings = 8192;
   constexpr double kRunShare = 0.005;
   constexpr double kShortestRunShare = 1e-6;  // of the whole time
-  if (readings_.size() == kMostReadings) readings_ = thinned_by_age(readings_, kRunShare, kShortestRunShare * reading.time_s);
+  if (readings_.size() == kMostReadings)
+    readings_ = thinned_by_age(readings_, kRunShare, kShortestRunShare * reading.time_s);
   readings_.push_back(reading);
 }
 
@@ -30,7 +31,8 @@ void KineticCurve::forget_from(double age_s) {
 }
 
 double KineticCurve::count() const {
-  return std::accumulate(readings_.begin(), readings_.end(), 0.0, [](double sum, const Reading& reading) { return sum + reading.count; });
+  return std::accumulate(readings_.begin(), readings_.end(), 0.0,
+                         [](double sum, const Reading& reading) { return sum + reading.count; });
 }
 
 }  // namespace tensio

@@ -1,5 +1,5 @@
-// Tension against the age of a surface, in bounded memory. Once it is full, readings are averaged in
-// runs that grow with their age.
+// Tension against the age of a surface, in bounded memory. Once it is full, readings are averaged
+// in runs that grow with their age.
 #pragma once
 
 #include "rheology/reading.h"

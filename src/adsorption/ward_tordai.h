@@ -16,6 +16,7 @@ struct Diffusion {
 };
 
 // The isotherm's filling at each of these ages, which rise. Its pressure is right to about 0.1 %.
-std::vector<double> fillings_by_diffusion(const Isotherm& isotherm, const Diffusion& diffusion, std::span<const double> ages_s);
+std::vector<double> fillings_by_diffusion(const Isotherm& isotherm, const Diffusion& diffusion,
+                                          std::span<const double> ages_s);
 
 }  // namespace tensio

@@ -5,7 +5,8 @@
 
 namespace tensio {
 
-// A temperature is steady once it has been this near its target (rms), and this level, for the window.
+// A temperature is steady once it has been this near its target (rms), and this level, for the
+// window.
 struct Steadiness {
   double within_k = 0.2;
   double drift_k_per_min = 0.1;

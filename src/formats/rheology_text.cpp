@@ -36,9 +36,12 @@ std::string row_of(const v1::Modulus& modulus) {
       modulus.storage_mn_per_m(), decimals_for(errors.storage), modulus.loss_mn_per_m(),
       decimals_for(errors.loss));
   if (modulus.has_min_tension_mn_per_m()) {
-    row += fmt::format("{:8.2f}{:8.2f}{:10.1f}{:12.3f}", modulus.min_tension_mn_per_m(), modulus.max_tension_mn_per_m(), 100 * modulus.compression_to_min(), modulus.hysteresis_mj_per_m2());
+    row += fmt::format("{:8.2f}{:8.2f}{:10.1f}{:12.3f}", modulus.min_tension_mn_per_m(),
+                       modulus.max_tension_mn_per_m(), 100 * modulus.compression_to_min(),
+                       modulus.hysteresis_mj_per_m2());
   }
-  for (const std::string& warning : modulus.warnings()) row += fmt::format("  [{}]", printable(short_name(warning)));
+  for (const std::string& warning : modulus.warnings())
+    row += fmt::format("  [{}]", printable(short_name(warning)));
   return row + '\n';
 }
 
@@ -85,14 +88,22 @@ void append_burst(const v1::Modulus& modulus, std::string& text) {
       with_error(100 * modulus.strain_amplitude(), 100 * modulus.strain_amplitude_sd()) + " %");
   if (modulus.has_tension_thd()) {
     add_line(text, "distortion",
-             fmt::format("area {} %, tension {} %", with_error(100 * modulus.area_thd(), 100 * modulus.area_thd_sd()), with_error(100 * modulus.tension_thd(), 100 * modulus.tension_thd_sd())));
+             fmt::format("area {} %, tension {} %",
+                         with_error(100 * modulus.area_thd(), 100 * modulus.area_thd_sd()),
+                         with_error(100 * modulus.tension_thd(), 100 * modulus.tension_thd_sd())));
   }
   if (modulus.has_stiffening_extension() && modulus.has_stiffening_compression()) {
-    add_line(text, "stiffening",
-             fmt::format("extension {}, compression {}", with_error(modulus.stiffening_extension(), modulus.stiffening_extension_sd()), with_error(modulus.stiffening_compression(), modulus.stiffening_compression_sd())));
+    add_line(
+        text, "stiffening",
+        fmt::format(
+            "extension {}, compression {}",
+            with_error(modulus.stiffening_extension(), modulus.stiffening_extension_sd()),
+            with_error(modulus.stiffening_compression(), modulus.stiffening_compression_sd())));
   }
-  add_line(text, "energy lost",
-           with_error(modulus.energy_lost_mj_per_m2(), modulus.energy_lost_uncertainty_mj_per_m2()) + " mJ/m² a cycle");
+  add_line(
+      text, "energy lost",
+      with_error(modulus.energy_lost_mj_per_m2(), modulus.energy_lost_uncertainty_mj_per_m2()) +
+          " mJ/m² a cycle");
   add_warnings(modulus, text);
 }
 
@@ -103,9 +114,11 @@ void append_step(const v1::Step& step, std::string& text) {
     add_line(text, "relaxes in",
              with_error(step.relaxation_time_s(), step.relaxation_time_sd_s()) + " s");
   add_line(text, "modulus",
-           in_mn_per_m(step.initial_modulus_mn_per_m(), step.initial_modulus_sd_mn_per_m()) + " at first" +
+           in_mn_per_m(step.initial_modulus_mn_per_m(), step.initial_modulus_sd_mn_per_m()) +
+               " at first" +
                (step.has_final_modulus_mn_per_m()
-                    ? fmt::format(", {} at last", with_error(step.final_modulus_mn_per_m(), step.final_modulus_sd_mn_per_m()))
+                    ? fmt::format(", {} at last", with_error(step.final_modulus_mn_per_m(),
+                                                             step.final_modulus_sd_mn_per_m()))
                     : ""));
   add_warnings(step, text);
 }
@@ -186,11 +199,15 @@ bool RheologyText::append(const v1::Event& event, std::string& text) {
   if (event.kinetics().provisional()) {
     const v1::Kinetics& kinetics = event.kinetics();
     if (kinetics.has_equilibrium_tension_mn_per_m())
-      text += fmt::format("  so far: equilibrium {}\n", in_mn_per_m(kinetics.equilibrium_tension_mn_per_m(), kinetics.equilibrium_tension_uncertainty_mn_per_m()));
+      text += fmt::format("  so far: equilibrium {}\n",
+                          in_mn_per_m(kinetics.equilibrium_tension_mn_per_m(),
+                                      kinetics.equilibrium_tension_uncertainty_mn_per_m()));
     return false;
   }
   in_cycles_ = false;
-  if (append_adsorption(event, event.has_isotherm() && !std::exchange(has_shown_points_, true), text)) return true;
+  if (append_adsorption(event, event.has_isotherm() && !std::exchange(has_shown_points_, true),
+                        text))
+    return true;
   if (event.has_modulus()) {
     append_burst(modulus, text);
     burst_rows_ += row_of(modulus);

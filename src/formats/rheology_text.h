@@ -54,7 +54,7 @@ class RheologyText {
  private:
   bool with_cycles_;
   bool in_cycles_ = false;
-bool has_shown_points_ = false;  // of an isotherm
+  bool has_shown_points_ = false;  // of an isotherm
   std::string burst_rows_;
   int bursts_ = 0;
 };

@@ -25,9 +25,11 @@ inline std::string with_error(double value, double error) {
 // The same, but "(4.2 ± 0.3)e-10" where it would have many zeros.
 inline std::string with_error_of_any_size(double value, double error) {
   const double size = std::max(std::abs(value), error);
-  if (!(size > 0 && size < 1e-4) && !(size > 1e6 && std::isfinite(size))) return with_error(value, error);
+  if (!(size > 0 && size < 1e-4) && !(size > 1e6 && std::isfinite(size)))
+    return with_error(value, error);
   const double power = std::floor(std::log10(size));
-  return fmt::format("({})e{}", with_error(value / std::pow(10, power), error / std::pow(10, power)), power);
+  return fmt::format("({})e{}",
+                     with_error(value / std::pow(10, power), error / std::pow(10, power)), power);
 }
 
 }  // namespace tensio

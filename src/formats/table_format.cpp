@@ -101,7 +101,11 @@ class Table : public EventFormatter {
       append_still(event.sample(), text);
     } else if (event.has_dose()) {
       std::string line = describe(event.dose());
-      if (line != pump_) text += (dose_activity_named(event.dose().state()) == DoseActivity::kTempering ? "programme: " : "pump: ") + line + '\n';
+      if (line != pump_)
+        text +=
+            (dose_activity_named(event.dose().state()) == DoseActivity::kTempering ? "programme: "
+                                                                                   : "pump: ") +
+            line + '\n';
       pump_ = std::move(line);
     } else if (event.has_thermostat()) {
       std::string line = describe(event.thermostat());

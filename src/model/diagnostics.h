@@ -90,7 +90,23 @@ enum class ResultWarning {
   kNoClearTrend,
   kMassUnknown,
   kTwoTemperatures,
-kPhaseAgeing, kRamp, kCurvedDrift, kHugeStrain, kDriftTakenOff, kDriftUnknown, kRelaxesTooFar, kRunTooShort, kNoLimit, kAreaNotHeld, kAgeUnknown, kNoDiffusion, kNotDiffusion, kNoCmc, kDip, kNotDetermined, kPoorIsotherm,
+  kPhaseAgeing,
+  kRamp,
+  kCurvedDrift,
+  kHugeStrain,
+  kDriftTakenOff,
+  kDriftUnknown,
+  kRelaxesTooFar,
+  kRunTooShort,
+  kNoLimit,
+  kAreaNotHeld,
+  kAgeUnknown,
+  kNoDiffusion,
+  kNotDiffusion,
+  kNoCmc,
+  kDip,
+  kNotDetermined,
+  kPoorIsotherm,
   kCount,
 };
 
@@ -121,7 +137,7 @@ enum class Notice {
   kPicture,
   kPictureNotSaved,
   kWrongFrameRate,
-kLeftOut,
+  kLeftOut,
   kCount,
 };
 

@@ -34,7 +34,8 @@ struct CycleTrend {
     const double slope = (moment - 0.5 * (cycles - 1) * sum) / spread;
     change = slope * cycles;
     scatter = std::max(squares - square(sum) / cycles - square(slope) * spread, 0.0) / (cycles - 2);
-    is_clear = std::abs(slope) > kClearInSd * small_sample_factor(cycles - 2) * std::sqrt(scatter / spread);
+    is_clear = std::abs(slope) >
+               kClearInSd * small_sample_factor(cycles - 2) * std::sqrt(scatter / spread);
   }
 
   double change;
@@ -160,7 +161,9 @@ Modulus BurstTotal::linear_modulus(const DropFacts& facts) const {
 
 Modulus BurstTotal::modulus(const DropFacts& facts) const {
   Modulus result = linear_modulus(facts);
-  AverageCycle cycle{.harmonics = cycle_.harmonics, .strain_sd = std::sqrt(strain_harmonic_variance_) / weight_, .tension_sd_mn_per_m = std::sqrt(tension_harmonic_variance_) / weight_};
+  AverageCycle cycle{.harmonics = cycle_.harmonics,
+                     .strain_sd = std::sqrt(strain_harmonic_variance_) / weight_,
+                     .tension_sd_mn_per_m = std::sqrt(tension_harmonic_variance_) / weight_};
   for (int k = 0; k < cycle.harmonics; ++k) {
     cycle.strain[k] = cycle_.strain[k] / weight_;
     cycle.tension_mn_per_m[k] = cycle_.tension_mn_per_m[k] / weight_;
@@ -169,7 +172,7 @@ Modulus BurstTotal::modulus(const DropFacts& facts) const {
   describe_loop(cycle, result);
   add_fitted_curves(result);
   warn_of_the_data(result);
-warn_of_ramps(result);
+  warn_of_ramps(result);
   if (result.phase_deg && !is_under_its_uncertainty(result)) warn_of_the_film(cycle, result);
   warn_of_flow(facts, estimate_flow(facts, mean_area_ / weight_, result), result);
   warn_of_the_frames(result);
@@ -208,8 +211,9 @@ void BurstTotal::warn_of_the_data(Modulus& result) const {
     warnings.emplace_back(ResultWarning::kNegativeStorage);
   }
   if (drift_is_unresolved_ && result.phase_deg) warnings.emplace_back(ResultWarning::kCurvedDrift);
-if (result.strain_amplitude > kHugeStrain) warnings.emplace_back(ResultWarning::kHugeStrain, 100 * result.strain_amplitude);
-if (result.cycles < kFewCycles) warnings.emplace_back(ResultWarning::kFewCycles);
+  if (result.strain_amplitude > kHugeStrain)
+    warnings.emplace_back(ResultWarning::kHugeStrain, 100 * result.strain_amplitude);
+  if (result.cycles < kFewCycles) warnings.emplace_back(ResultWarning::kFewCycles);
   if (weight_ < kFewFramesPerCycle * result.cycles) {
     warnings.emplace_back(ResultWarning::kFewFramesACycle);
   }
@@ -225,11 +229,19 @@ if (result.cycles < kFewCycles) warnings.emplace_back(ResultWarning::kFewCycles)
 
 void BurstTotal::warn_of_ramps(Modulus& result) const {
   if (cycles_ < 2) return;
-  const auto is_ramp = [](const std::array<double, 2>& ends) { return std::abs(std::log(ends[1] / ends[0])) > kRampShare; };
+  const auto is_ramp = [](const std::array<double, 2>& ends) {
+    return std::abs(std::log(ends[1] / ends[0])) > kRampShare;
+  };
   if (is_ramp(cycle_periods_s_))
-    result.warnings.emplace_back(ResultWarning::kRamp, std::string("frequency"), 1 / cycle_periods_s_[0], 1 / cycle_periods_s_[1], std::string("Hz"));
-  if (is_ramp(cycle_strains_) && std::abs(cycle_strains_[1] - cycle_strains_[0]) > kClearInSd * std::sqrt(2 * cycles_) * result.strain_amplitude_sd)
-    result.warnings.emplace_back(ResultWarning::kRamp, std::string("strain"), 100 * cycle_strains_[0], 100 * cycle_strains_[1], std::string("%"));
+    result.warnings.emplace_back(ResultWarning::kRamp, std::string("frequency"),
+                                 1 / cycle_periods_s_[0], 1 / cycle_periods_s_[1],
+                                 std::string("Hz"));
+  if (is_ramp(cycle_strains_) &&
+      std::abs(cycle_strains_[1] - cycle_strains_[0]) >
+          kClearInSd * std::sqrt(2 * cycles_) * result.strain_amplitude_sd)
+    result.warnings.emplace_back(ResultWarning::kRamp, std::string("strain"),
+                                 100 * cycle_strains_[0], 100 * cycle_strains_[1],
+                                 std::string("%"));
 }
 
 void BurstTotal::warn_of_the_frames(Modulus& result) const {
@@ -257,7 +269,8 @@ void BurstTotal::warn_of_the_film(const AverageCycle& cycle, Modulus& result) co
   const CycleTrend phase(cycles_, phase_sum_rad_, phase_moment_rad_, phase_squares_rad2_);
   const double scatter = size.scatter;
   if (size.is_clear && std::abs(size.change) > kAgeingShare * result.modulus_mn_per_m) {
-    result.warnings.emplace_back(ResultWarning::kAgeing, 100 * size.change / result.modulus_mn_per_m);
+    result.warnings.emplace_back(ResultWarning::kAgeing,
+                                 100 * size.change / result.modulus_mn_per_m);
   } else if (phase.is_clear && std::abs(phase.change) > kAgeingRad) {
     result.warnings.emplace_back(ResultWarning::kPhaseAgeing, to_degrees(phase.change));
   } else if (scatter > std::max(square(kUnsteadyShare * result.modulus_mn_per_m),

@@ -27,7 +27,7 @@ class BurstTotal {
   void add_fitted_curves(Modulus& result) const;
   void warn_of_the_data(Modulus& result) const;
   void warn_of_ramps(Modulus& result) const;
-void warn_of_the_frames(Modulus& result) const;
+  void warn_of_the_frames(Modulus& result) const;
   void warn_of_the_film(const AverageCycle& cycle, Modulus& result) const;
 
   WaveFit last_block_;
@@ -46,9 +46,9 @@ void warn_of_the_frames(Modulus& result) const;
   double mean_tension_ = 0;
   double mean_area_ = 0;
   double strain_variance_ = 0;
-double strain_harmonic_variance_ = 0;
-double tension_harmonic_variance_ = 0;
-bool drift_is_unresolved_ = false;
+  double strain_harmonic_variance_ = 0;
+  double tension_harmonic_variance_ = 0;
+  bool drift_is_unresolved_ = false;
   AverageCycle cycle_{.harmonics = kMostHarmonics};
   double mean_residual_px_ = 0;
   Phasor residual_swing_px_;

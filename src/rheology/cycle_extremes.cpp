@@ -34,19 +34,25 @@ std::optional<CycleExtremes> extremes_of(Readings cycle, double period_s) {
   std::vector<Reading> points = without_spikes(thinned(cycle, period_s / kMostPointsOfACycle));
   if (points.size() < kFewestPointsOfACycle) return std::nullopt;
   // A last reading that repeats the first one's phase would hide its neighbour.
-  if (points.back().time_s - points.front().time_s > period_s * (1 - 0.5 / static_cast<double>(points.size()))) points.pop_back();
+  if (points.back().time_s - points.front().time_s >
+      period_s * (1 - 0.5 / static_cast<double>(points.size())))
+    points.pop_back();
   CycleExtremes result{peak_of(points, -1), peak_of(points, 1)};
   std::ranges::rotate(points, std::ranges::max_element(points, {}, &Reading::area));
   const double largest = points.front().area;
   for (std::size_t i = 0; i < points.size(); ++i) {
     const Reading& next = points[(i + 1) % points.size()];
-    result.hysteresis_mj_per_m2 += (points[i].tension_mn_per_m + next.tension_mn_per_m) / 2 * (next.area - points[i].area) / largest;
+    result.hysteresis_mj_per_m2 += (points[i].tension_mn_per_m + next.tension_mn_per_m) / 2 *
+                                   (next.area - points[i].area) / largest;
   }
-  const double reached = std::ranges::min(points, {}, &Reading::tension_mn_per_m).tension_mn_per_m +
-                         kReachedShare * (result.most_tension_mn_per_m - result.least_tension_mn_per_m);
-  const auto at = std::ranges::find_if(points, [&](const Reading& point) { return point.tension_mn_per_m <= reached; });
+  const double reached =
+      std::ranges::min(points, {}, &Reading::tension_mn_per_m).tension_mn_per_m +
+      kReachedShare * (result.most_tension_mn_per_m - result.least_tension_mn_per_m);
+  const auto at = std::ranges::find_if(
+      points, [&](const Reading& point) { return point.tension_mn_per_m <= reached; });
   if (at == points.begin()) return result;
-  const double share = (at[-1].tension_mn_per_m - reached) / (at[-1].tension_mn_per_m - at->tension_mn_per_m);
+  const double share =
+      (at[-1].tension_mn_per_m - reached) / (at[-1].tension_mn_per_m - at->tension_mn_per_m);
   result.compression_to_least = 1 - std::lerp(at[-1].area, at->area, share) / largest;
   return result;
 }

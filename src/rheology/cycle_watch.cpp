@@ -37,7 +37,10 @@ CycleWatch::CycleWatch(const WaveFit& onset, Readings past)
       last_(measure(past, onset.end_s)
                 .value_or(Cycle{onset.centre_s(), onset.area.mean(), onset.area.fundamental(), 0})),
       amplitude_(std::abs(last_.swing)),
-growth_per_s_(std::abs(onset.area.fundamental()) * (onset.modulation.gain_at(onset.end_s) - onset.modulation.gain_at(onset.start_s)) / (onset.end_s - onset.start_s)),
+      growth_per_s_(
+          std::abs(onset.area.fundamental()) *
+          (onset.modulation.gain_at(onset.end_s) - onset.modulation.gain_at(onset.start_s)) /
+          (onset.end_s - onset.start_s)),
       regular_cycles_(1),
       slip_squares_rad2_(square(kFirstSlipRad)),
       growth_squares_(square(kFirstGrowth)) {}
@@ -51,7 +54,8 @@ std::optional<CycleWatch::Cycle> CycleWatch::measure(Readings past, double end_s
   }
   if (end_s - previous_s > kWidestGapCycles * period_s_) return std::nullopt;
   std::vector<Reading> level = thinned(cycle, period_s_ / kPointsACycle);
-  for (Reading& reading : level) reading.area -= drift_per_s_ * (reading.time_s - end_s + period_s_ / 2);
+  for (Reading& reading : level)
+    reading.area -= drift_per_s_ * (reading.time_s - end_s + period_s_ / 2);
   const auto fit = fit_waves(level, {.frequency_hz = frequency_hz(),
                                      .refine_frequency = false,
                                      .most_harmonics = 3,
@@ -72,7 +76,7 @@ CycleWatch::Verdict CycleWatch::judge_next(Readings past) {
   const double slip_rad =
       std::arg(cycle->swing / last_.swing * std::polar(1.0, -2 * kPi * elapsed_s / period_s_));
   amplitude_ += growth_per_s_ * elapsed_s;
-const double growth = std::abs(cycle->swing) / amplitude_ - 1;
+  const double growth = std::abs(cycle->swing) / amplitude_ - 1;
   const double jump = (cycle->mean_area - last_.mean_area - drift_per_s_ * elapsed_s) / amplitude_;
   const double noise = std::sqrt(2.0) * last_.noise;
   if (!(std::abs(slip_rad) < kGrossSlipRad && std::abs(growth) < kGrossGrowth + kOddInSd * noise &&

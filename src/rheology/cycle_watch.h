@@ -43,7 +43,7 @@ class CycleWatch {
   double drift_per_s_;
   Cycle last_;
   double amplitude_;
-double growth_per_s_;  // of that, if the burst began as a ramp
+  double growth_per_s_;  // of that, if the burst began as a ramp
   double regular_cycles_;
   double slip_squares_rad2_;
   double growth_squares_;

@@ -1,5 +1,5 @@
-// How an oscillation departs from a steady one: its phase and amplitude at evenly spaced knots, with
-// straight lines between them and beyond the ends. Without knots it is steady.
+// How an oscillation departs from a steady one: its phase and amplitude at evenly spaced knots,
+// with straight lines between them and beyond the ends. Without knots it is steady.
 #pragma once
 
 #include <algorithm>
@@ -18,12 +18,17 @@ struct Modulation {
 
   [[nodiscard]] Place place_of(double time_s) const {
     const double knots = (time_s - start_s) / spacing_s;
-    const double before = std::clamp(std::floor(knots), 0.0, static_cast<double>(slips_rad.size() - 2));
+    const double before =
+        std::clamp(std::floor(knots), 0.0, static_cast<double>(slips_rad.size() - 2));
     return {static_cast<std::size_t>(before), knots - before};
   }
 
-  [[nodiscard]] double slip_rad_at(double time_s) const { return empty() ? 0 : value_at(slips_rad, time_s); }
-  [[nodiscard]] double gain_at(double time_s) const { return empty() ? 1 : std::max(value_at(gains, time_s), 0.0); }
+  [[nodiscard]] double slip_rad_at(double time_s) const {
+    return empty() ? 0 : value_at(slips_rad, time_s);
+  }
+  [[nodiscard]] double gain_at(double time_s) const {
+    return empty() ? 1 : std::max(value_at(gains, time_s), 0.0);
+  }
 
   double start_s = 0;
   double spacing_s = 0;

@@ -99,7 +99,7 @@ struct Modulus {
   std::vector<double> fit_area;
 
   std::optional<CycleExtremes> extremes;  // of a cycle
-std::optional<double> capillary_number;
+  std::optional<double> capillary_number;
   std::vector<Diagnostic> warnings;
 };
 
@@ -109,8 +109,8 @@ struct DropFacts {
   std::optional<double> viscosity_mpa_s;  // the difference between the two phases
   std::optional<double> holder_mm;
   std::optional<double> delta_rho_kg_per_m3;
-  
-FlowTable flow;
+
+  FlowTable flow;
   CameraEffects camera{};  // of the latest reading
 };
 

@@ -35,13 +35,14 @@ class OnsetDetector {
   };
 
   static bool follow(Level& level, double threshold, double time_s, double log_area);
-  static std::optional<WaveFit> check(const Level& level, double threshold, Readings past, int fewest_turns = 3);
-[[nodiscard]] std::optional<WaveFit> search_under_drift(Readings past) const;
+  static std::optional<WaveFit> check(const Level& level, double threshold, Readings past,
+                                      int fewest_turns = 3);
+  [[nodiscard]] std::optional<WaveFit> search_under_drift(Readings past) const;
 
   std::array<Level, kLevels> levels_{};
   std::array<Reading, 2> before_{};
   int seen_ = 0;
-std::size_t count_ = 0;
+  std::size_t count_ = 0;
   double usual_bend_ = 0;
 };
 

@@ -45,22 +45,28 @@ std::vector<Readings> holds_in(Readings readings, double band) {
 // About its median, so that slow wandering counts too.
 double wander_of(Readings hold) {
   const double middle = median_of(hold, &Reading::area);
-  return kSdPerMedianDeviation / middle * sampled_median<255>(hold.size(), [&](std::size_t i) { return std::optional<float>(std::abs(hold[i].area - middle)); });
+  return kSdPerMedianDeviation / middle * sampled_median<255>(hold.size(), [&](std::size_t i) {
+           return std::optional<float>(std::abs(hold[i].area - middle));
+         });
 }
 
 // An area with few digits that drifts goes in stairs.
 bool is_one_digit(double from, double to) {
   return std::ranges::any_of(std::array{0.1, 0.01, 0.001}, [&](double digit) {
-    return std::abs(std::abs(to - from) / digit - 1) < 1e-6 && std::abs(std::remainder(from / digit, 1)) < 1e-6;
+    return std::abs(std::abs(to - from) / digit - 1) < 1e-6 &&
+           std::abs(std::remainder(from / digit, 1)) < 1e-6;
   });
 }
 
 // A film at rest resists a change of its area, or at most lets it be.
 void withhold_the_impossible(StepResponse& step) {
   constexpr double kClearInSd = 3;
-  const auto is_negative = [](const Estimate& modulus) { return modulus.value < -kClearInSd * modulus.sd; };
+  const auto is_negative = [](const Estimate& modulus) {
+    return modulus.value < -kClearInSd * modulus.sd;
+  };
   const Estimate& initial = step.initial_modulus_mn_per_m;
-  if (std::abs(initial.value) <= kClearInSd * initial.sd) step.warnings.emplace_back(ResultWarning::kUnderTheNoise);
+  if (std::abs(initial.value) <= kClearInSd * initial.sd)
+    step.warnings.emplace_back(ResultWarning::kUnderTheNoise);
   if (is_negative(initial)) step.warnings.emplace_back(ResultWarning::kNegativeStorage);
   std::optional<Estimate>& last = step.final_modulus_mn_per_m;
   if (!last || last->value >= 0) return;
@@ -89,18 +95,30 @@ std::vector<StepResponse> find_steps(Readings readings, double after_s, bool com
     const double area = median_of(hold.first(kFewestAfter), &Reading::area);
     const double area_before = median_of(before, &Reading::area);
     const double strain = std::log(area / area_before);
-    StepResponse step{.start_s = hold.front().time_s, .end_s = hold.back().time_s, .moved_s = before.back().time_s};
+    StepResponse step{.start_s = hold.front().time_s,
+                      .end_s = hold.back().time_s,
+                      .moved_s = before.back().time_s};
     const double creep = std::log(median_of(hold.last(kFewestBefore), &Reading::area) / area);
-    if (std::abs(strain) < std::max({kLeastStrain, kLeastStepInBands * band, kLeastStepInWanders * std::max(wander_of(hold), wander_of(holds[i - 1].last(std::min(holds[i - 1].size(), hold.size()))))}) ||
+    if (std::abs(strain) <
+            std::max({kLeastStrain, kLeastStepInBands * band,
+                      kLeastStepInWanders *
+                          std::max(wander_of(hold), wander_of(holds[i - 1].last(std::min(
+                                                        holds[i - 1].size(), hold.size()))))}) ||
         step.start_s - step.moved_s > kLongestRampShare * (step.end_s - step.start_s) ||
         std::abs(creep) > kMostCreepShare * std::abs(strain) || is_one_digit(area_before, area)) {
       continue;
     }
     // A median has a quarter more error than a mean.
-    step.strain = {strain, 1.25 * noise_of(hold, &Reading::area) / area * std::sqrt(1.0 / kFewestBefore + 1.0 / kFewestAfter)};
+    step.strain = {strain, 1.25 * noise_of(hold, &Reading::area) / area *
+                               std::sqrt(1.0 / kFewestBefore + 1.0 / kFewestAfter)};
     // A hold that itself followed a step starts with that one's relaxation.
-    const Readings earlier = i > 1 ? holds[i - 1].last(std::max(kFewestBefore, holds[i - 1].size() / 2)) : holds[i - 1];
-    fit_step(between(earlier, std::min(before.front().time_s, step.moved_s - kMostHoldsBefore * (step.end_s - step.start_s)), INFINITY), hold, step);
+    const Readings earlier =
+        i > 1 ? holds[i - 1].last(std::max(kFewestBefore, holds[i - 1].size() / 2)) : holds[i - 1];
+    fit_step(between(earlier,
+                     std::min(before.front().time_s,
+                              step.moved_s - kMostHoldsBefore * (step.end_s - step.start_s)),
+                     INFINITY),
+             hold, step);
     withhold_the_impossible(step);
     const bool over = complete || i + 1 < holds.size();
     const bool settled =

@@ -13,8 +13,8 @@ struct StepResponse {
   Estimate initial_modulus_mn_per_m;  // change of tension over strain, as the step ends
   std::optional<Estimate> final_modulus_mn_per_m;
   std::optional<Estimate> relaxation_time_s;  // absent if tension does not relax clearly
-  double moved_s = 0;  // when the area began to change
-std::vector<Diagnostic> warnings;
+  double moved_s = 0;                         // when the area began to change
+  std::vector<Diagnostic> warnings;
 };
 
 // The steps whose holds start after `after_s`. Unless the readings are `complete`, a hold that runs

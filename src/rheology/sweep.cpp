@@ -123,7 +123,8 @@ std::optional<RelaxationFit> fit_model(const Model& model, const Group& sweep) {
 
   // No film has a modulus below zero, or one that falls with frequency. A solid whose equilibrium
   // would be so is Maxwell's model, which is fitted too.
-  if (best->values[0] <= 0 || (model.has_equilibrium && (best->values[2] < 0 || best->values[2] > best->values[0])))
+  if (best->values[0] <= 0 ||
+      (model.has_equilibrium && (best->values[2] < 0 || best->values[2] > best->values[0])))
     return std::nullopt;
 
   RelaxationFit fit{.model = model.name, .bursts = static_cast<int>(sweep.size())};

@@ -25,7 +25,8 @@ double WaveFit::trend_at(const Wave& wave, double time_s) const {
 }
 
 double WaveFit::gain_at(const Wave& wave, double time_s) const {
-  return modulation.gain_at(time_s) * (wave.scales_with_trend ? trend_at(wave, time_s) / wave.mean() : 1);
+  return modulation.gain_at(time_s) *
+         (wave.scales_with_trend ? trend_at(wave, time_s) / wave.mean() : 1);
 }
 
 double WaveFit::swing_at(const Wave& wave, double time_s) const {
@@ -44,8 +45,10 @@ std::optional<WaveFit> fit_waves(Readings readings, const WaveFitOptions& option
               .end_s = readings.back().time_s,
               .frequency_hz = options.frequency_hz};
   WaveProblem problem(points, options, fit);
-  if (fit.freedom < (options.errors ? 1 : 0) || !problem.settle(options.refine_frequency)) return std::nullopt;
-  if (options.most_knots > 0 && !(problem.scale_area_by_its_trend() && problem.follow_wander(options.most_knots)))
+  if (fit.freedom < (options.errors ? 1 : 0) || !problem.settle(options.refine_frequency))
+    return std::nullopt;
+  if (options.most_knots > 0 &&
+      !(problem.scale_area_by_its_trend() && problem.follow_wander(options.most_knots)))
     return std::nullopt;
   if (options.most_trend_degree == kMostTrendDegree && !problem.bend_trend()) return std::nullopt;
   problem.store();

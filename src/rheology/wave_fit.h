@@ -27,7 +27,7 @@ struct Wave {
   std::array<double, kMostTrendDegree + 1> trend{};  // Legendre coefficients; the first is the mean
   std::array<Phasor, kMostHarmonics> harmonics{};
   double residual_rms = 0;
-  double residual_memory = 0;  // correlation from one residual to the next
+  double residual_memory = 0;      // correlation from one residual to the next
   bool scales_with_trend = false;  // its swing is a share of the trend, as of a drop that shrinks
 
   // Only with errors: of the real or imaginary part of a harmonic above the first.
@@ -60,8 +60,8 @@ struct WaveFit {
   int spikes = 0;
   double frames = 0;  // that the readings stand for, without those left out as spikes
   Modulation modulation;
-bool drift_is_unresolved = false;  // the tension bends more than so few cycles can show
-Wave area;
+  bool drift_is_unresolved = false;  // the tension bends more than so few cycles can show
+  Wave area;
   Wave tension;
   Wave residual_px;
 
@@ -91,7 +91,7 @@ Wave area;
   // Outside the fitted span the trend carries on in a straight line.
   [[nodiscard]] double trend_at(const Wave& wave, double time_s) const;
   [[nodiscard]] double gain_at(const Wave& wave, double time_s) const;
-[[nodiscard]] double swing_at(const Wave& wave, double time_s) const;
+  [[nodiscard]] double swing_at(const Wave& wave, double time_s) const;
 };
 
 struct WaveFitOptions {
@@ -100,11 +100,11 @@ struct WaveFitOptions {
   int most_harmonics = kMostHarmonics;
   int most_trend_degree = kMostTrendDegree;
   int most_knots = 0;  // at which phase and amplitude may wander, if they clearly do
-bool errors = false;
+  bool errors = false;
 };
 
-// It takes as many harmonics and as bent a trend as the readings can bear and show. Nothing if they cannot
-// bear one sine.
+// It takes as many harmonics and as bent a trend as the readings can bear and show. Nothing if they
+// cannot bear one sine.
 std::optional<WaveFit> fit_waves(Readings readings, const WaveFitOptions& options);
 
 }  // namespace tensio

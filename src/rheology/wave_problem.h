@@ -29,7 +29,8 @@ class WaveProblem {
   static constexpr int kMostUnknowns = kMostTrendDegree + 1 + 2 * kMostHarmonics;
   enum Series { kArea, kTension, kResidual, kSeries };
   using Design = Eigen::MatrixXd;
-  using Gram = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, 0, kMostUnknowns, kMostUnknowns>;
+  using Gram =
+      Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, 0, kMostUnknowns, kMostUnknowns>;
   using Unknowns = Eigen::Matrix<double, Eigen::Dynamic, 1, 0, kMostUnknowns, 1>;
   using Column = Eigen::VectorXd;
 

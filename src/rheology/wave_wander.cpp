@@ -22,16 +22,19 @@ constexpr double kDamping = 1e-4;
 
 bool WaveProblem::follow_wander(int most_knots) {
   const double steady_sd = robust_sd(kArea);
-  const int knots = std::min({most_knots, 1 + static_cast<int>(std::lround(fit_.cycles())),
-                              static_cast<int>(static_cast<double>(fit_.freedom) / kFewestPointsAKnot) + 1});
-  if (knots < 2 || steady_sd < kLeastWanderShare * std::abs(phasor(kArea, 0)) || memory_of(kArea) < kLeastWanderMemory)
+  const int knots =
+      std::min({most_knots, 1 + static_cast<int>(std::lround(fit_.cycles())),
+                static_cast<int>(static_cast<double>(fit_.freedom) / kFewestPointsAKnot) + 1});
+  if (knots < 2 || steady_sd < kLeastWanderShare * std::abs(phasor(kArea, 0)) ||
+      memory_of(kArea) < kLeastWanderMemory)
     return true;
   const WaveFit steady = fit_;
   const Column steady_trust = trust_;
   guess_modulation(knots);
   trust_.setOnes();
   fit_.freedom -= 2 * knots - 3;
-  if (settle(true) && robust_sd(kArea) < kWanderGainShare * steady_sd && std::ranges::min(fit_.modulation.gains) > 0)
+  if (settle(true) && robust_sd(kArea) < kWanderGainShare * steady_sd &&
+      std::ranges::min(fit_.modulation.gains) > 0)
     return true;
   fit_ = steady;
   trust_ = steady_trust;
@@ -42,8 +45,10 @@ bool WaveProblem::follow_wander(int most_knots) {
 void WaveProblem::guess_modulation(int knots) {
   const double span_s = fit_.end_s - fit_.start_s;
   const double period_s = 1 / fit_.frequency_hz;
-  const Column swing = values_[kArea] - design_.leftCols(trend_terms_) * coefficients_[kArea].head(trend_terms_);
-  Modulation guess{.start_s = fit_.start_s, .spacing_s = span_s / (knots - 1), .gains = std::vector(knots, 1.0)};
+  const Column swing =
+      values_[kArea] - design_.leftCols(trend_terms_) * coefficients_[kArea].head(trend_terms_);
+  Modulation guess{
+      .start_s = fit_.start_s, .spacing_s = span_s / (knots - 1), .gains = std::vector(knots, 1.0)};
   double slip_rad = 0;
   for (int knot = 0; knot < knots; ++knot) {
     const double reach_s = std::max(span_s - period_s, 0.0) / 2;
@@ -53,7 +58,8 @@ void WaveProblem::guess_modulation(int knots) {
       if (std::abs(time_s_[i] - middle_s) < period_s / 2)
         sum += swing[i] * Phasor(design_(i, trend_terms_), design_(i, trend_terms_ + 1));
     }
-    if (std::abs(sum) > 0) slip_rad += std::remainder(std::arg(sum / phasor(kArea, 0)) - slip_rad, 2 * kPi);
+    if (std::abs(sum) > 0)
+      slip_rad += std::remainder(std::arg(sum / phasor(kArea, 0)) - slip_rad, 2 * kPi);
     guess.slips_rad.push_back(slip_rad);
   }
   fit_.modulation = guess;
@@ -66,7 +72,9 @@ void WaveProblem::centre_modulation() {
   std::vector<double>& gains = fit_.modulation.gains;
   const auto spans = static_cast<double>(gains.size() - 1);
   const double whole_rad = slips_rad.back() - slips_rad.front();
-  const double mean_gain = (std::accumulate(gains.begin(), gains.end(), 0.0) - (gains.front() + gains.back()) / 2) / spans;
+  const double mean_gain =
+      (std::accumulate(gains.begin(), gains.end(), 0.0) - (gains.front() + gains.back()) / 2) /
+      spans;
   fit_.frequency_hz += whole_rad / (2 * kPi * (fit_.end_s - fit_.start_s));
   for (std::size_t knot = 0; knot < gains.size(); ++knot) {
     slips_rad[knot] -= whole_rad * (static_cast<double>(knot) / spans - 0.5);

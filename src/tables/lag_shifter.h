@@ -7,8 +7,8 @@
 
 namespace tensio {
 
-// Each row gets the tension from `lag_s` later, on a curve through the six rows around that time. At
-// ten rows a cycle that loses 0.03 % of the amplitude. Rows without six such are passed over.
+// Each row gets the tension from `lag_s` later, on a curve through the six rows around that time.
+// At ten rows a cycle that loses 0.03 % of the amplitude. Rows without six such are passed over.
 class LagShifter {
  public:
   LagShifter(double lag_s, const RowSink& sink) : lag_s_(lag_s), sink_(sink) {}

@@ -30,14 +30,16 @@ constexpr auto kUnits = std::to_array<Unit>({
     {kArea, 100, "|cm2|sqcm|"},
     {kArea, 1e6, "|m2|"},
     {kArea, 1e-6, "|um2|\u03bcm2|"},
-{kConcentration, 1, "|mm|mmol/l|mmoll-1|mmolperl|mmoll|mol/m3|molm-3|mmol/dm3|"},
-{kConcentration, 1e3, "|m|mol/l|moll-1|molperl|mol/dm3|moldm-3|"},
-{kConcentration, 1e-3, "|um|\u03bcm|umol/l|\u03bcmol/l|mmol/m3|"},
-{kConcentration, 1e-6, "|nm|nmol/l|"},
+    {kConcentration, 1, "|mm|mmol/l|mmoll-1|mmolperl|mmoll|mol/m3|molm-3|mmol/dm3|"},
+    {kConcentration, 1e3, "|m|mol/l|moll-1|molperl|mol/dm3|moldm-3|"},
+    {kConcentration, 1e-3, "|um|\u03bcm|umol/l|\u03bcmol/l|mmol/m3|"},
+    {kConcentration, 1e-6, "|nm|nmol/l|"},
 });
 
-constexpr auto kMassUnits = std::to_array<std::pair<double, std::string_view>>(
-    {{1, "|g/l|gl-1|mg/ml|kg/m3|g/dm3|"}, {1e-3, "|mg/l|ppm|ug/ml|\u03bcg/ml|"}, {10, "|%|wt%|%w/v|%w/w|"}});
+constexpr auto kMassUnits =
+    std::to_array<std::pair<double, std::string_view>>({{1, "|g/l|gl-1|mg/ml|kg/m3|g/dm3|"},
+                                                        {1e-3, "|mg/l|ppm|ug/ml|\u03bcg/ml|"},
+                                                        {10, "|%|wt%|%w/v|%w/w|"}});
 
 // Whole names, then words that give a longer name away.
 constexpr std::array<std::string_view, kQuantities> kNames = {
@@ -49,7 +51,8 @@ constexpr std::array<std::string_view, kQuantities> kWords = {
     "|time|zeit|temps|tiempo|tempo|age|elapsed|clock|uhrzeit|alter|",
     "|ift|sft|gamma|\u03b3|sigma|\u03c3|tension|tensione|tensao|oberflachenspannung|"
     "grenzflachenspannung|",
-    "|area|sa|superficie|surface|aire|flache|oberflache|", "|conc|concentration|konzentration|concentracion|molarity|"};
+    "|area|sa|superficie|surface|aire|flache|oberflache|",
+    "|conc|concentration|konzentration|concentracion|molarity|"};
 
 // A column that is about the quantity, but is not it.
 constexpr std::string_view kOtherThings =
@@ -100,23 +103,35 @@ bool is_any_unit(std::string_view text) {
 
 std::optional<double> mass_unit_factor(std::string_view unit) {
   std::string spelling = folded(unit);
-  std::erase_if(spelling, [](char letter) { return letter == ' ' || letter == '^' || letter == '.'; });
-  const auto* found = std::ranges::find_if(kMassUnits, [&](const auto& known) { return lists(known.second, spelling); });
+  std::erase_if(spelling,
+                [](char letter) { return letter == ' ' || letter == '^' || letter == '.'; });
+  const auto* found = std::ranges::find_if(
+      kMassUnits, [&](const auto& known) { return lists(known.second, spelling); });
   return found != kMassUnits.end() ? std::optional(found->first) : std::nullopt;
 }
 
 bool is_a_pressure(const Heading& heading) {
   const bool own_unit = unit_factor(kTension, heading.unit).has_value();
-  if (heading.name == "surface pressure" || lists("|\u03c0|pi|", heading.name)) return own_unit || heading.unit.empty();
+  if (heading.name == "surface pressure" || lists("|\u03c0|pi|", heading.name))
+    return own_unit || heading.unit.empty();
   const std::vector<std::string_view> words = split(heading.name, ' ');
-  return own_unit && std::ranges::any_of(words, [](std::string_view word) {
-    return lists("|pressure|\u03c0|pi|p|p1|p2|sp|sp1|sp2|druck|oberflachendruck|pression|", word);
-  }) && std::ranges::none_of(words, [](std::string_view word) { return lists("|sd|std|err|error|set|target|", word); });
+  return own_unit &&
+         std::ranges::any_of(
+             words,
+             [](std::string_view word) {
+               return lists(
+                   "|pressure|\u03c0|pi|p|p1|p2|sp|sp1|sp2|druck|oberflachendruck|pression|", word);
+             }) &&
+         std::ranges::none_of(words, [](std::string_view word) {
+           return lists("|sd|std|err|error|set|target|", word);
+         });
 }
 
 Transform transform_in(const Heading& heading) {
   if (lists("|lna|lnc|", heading.name)) return Transform::kNaturalLog;
-  if (heading.name.starts_with("\u03b4") || heading.name.starts_with("\u2206") || lists("|da|dela|deltaa|", heading.name)) return Transform::kChange;
+  if (heading.name.starts_with("\u03b4") || heading.name.starts_with("\u2206") ||
+      lists("|da|dela|deltaa|", heading.name))
+    return Transform::kChange;
   for (const std::string_view word : split(heading.name, ' ')) {
     if (word == "ln") return Transform::kNaturalLog;
     if (lists("|log|lg|log10|loga|logc|", word)) return Transform::kSomeLog;
@@ -162,7 +177,9 @@ Heading read_heading(std::string_view text) {
         (g_ascii_islower(text[cut - 1]) != 0 && g_ascii_isupper(text[cut]) != 0);
     // A lone "m" or "mm" after a word may be anything.
     const std::string_view rest = trimmed(text.substr(cut));
-    const bool is_a_concentration = unit_factor(kConcentration, rest) ? rest.ends_with('M') || rest.size() > 3 : rest.size() > 2 && mass_unit_factor(rest);
+    const bool is_a_concentration = unit_factor(kConcentration, rest)
+                                        ? rest.ends_with('M') || rest.size() > 3
+                                        : rest.size() > 2 && mass_unit_factor(rest);
     if (!parts_words || !(is_any_unit(rest) || is_a_concentration)) continue;
     std::string name = name_of(text.substr(0, cut));
     if (name.ends_with(" in")) name.resize(name.size() - 3);
@@ -176,11 +193,18 @@ int likelihood(Quantity quantity, const Heading& heading) {
   const auto has_word_of = [&](std::string_view list) {
     return std::ranges::any_of(words, [&](std::string_view word) { return lists(list, word); });
   };
-  const bool own_unit = unit_factor(quantity, heading.unit) || (quantity == kConcentration && mass_unit_factor(heading.unit));
+  const bool own_unit = unit_factor(quantity, heading.unit) ||
+                        (quantity == kConcentration && mass_unit_factor(heading.unit));
   // "mm" is far more often a length, and "%" a humidity.
-  if (quantity == kConcentration && !lists(kNames[quantity], heading.name) && !has_word_of(kWords[quantity]))
-    return heading.unit == "mM" || heading.unit.find("mol") != std::string::npos || heading.unit.find("g/") != std::string::npos ? 1 : 0;
-  if (has_word_of(kOtherThings) || (quantity == kTension && is_a_pressure(heading)) || (!own_unit && is_any_unit(heading.unit))) return 0;
+  if (quantity == kConcentration && !lists(kNames[quantity], heading.name) &&
+      !has_word_of(kWords[quantity]))
+    return heading.unit == "mM" || heading.unit.find("mol") != std::string::npos ||
+                   heading.unit.find("g/") != std::string::npos
+               ? 1
+               : 0;
+  if (has_word_of(kOtherThings) || (quantity == kTension && is_a_pressure(heading)) ||
+      (!own_unit && is_any_unit(heading.unit)))
+    return 0;
   // "T [C]" is a temperature, and "surface tension" no area.
   const bool foreign_unit = !own_unit && !heading.unit.empty();
   if ((foreign_unit && heading.name.size() < 3) ||

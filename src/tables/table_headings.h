@@ -9,8 +9,8 @@
 namespace tensio {
 
 enum Quantity { kTime, kTension, kArea, kConcentration, kQuantities };
-inline constexpr std::array<std::string_view, kQuantities> kQuantityNames = {"time", "tension",
-                                                                             "area", "concentration"};
+inline constexpr std::array<std::string_view, kQuantities> kQuantityNames = {
+    "time", "tension", "area", "concentration"};
 
 struct Heading {
   std::string name;  // in lower case, with single blanks between words

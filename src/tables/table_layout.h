@@ -11,16 +11,16 @@
 namespace tensio {
 
 struct TableOptions {
-// Time, tension and area; the same with or without an area; or concentration and tension.
-enum class Kind { kSeries, kKinetics, kIsotherm } kind = Kind::kSeries;
+  // Time, tension and area; the same with or without an area; or concentration and tension.
+  enum class Kind { kSeries, kKinetics, kIsotherm } kind = Kind::kSeries;
 
   // Either every column in order ("time,-,tension:N/m,area"), or some by heading or number from 1
   // ("area=SA,time=2:min"). A unit follows a colon.
   std::string columns;
   std::optional<char> decimal;
-  std::optional<double> rows_per_s;  // instead of a time column
-  std::optional<std::string> sheet;  // of a workbook
-  double tension_lag_s = 0;          // by which it was logged late
+  std::optional<double> rows_per_s;                // instead of a time column
+  std::optional<std::string> sheet;                // of a workbook
+  double tension_lag_s = 0;                        // by which it was logged late
   std::optional<double> solvent_tension_mn_per_m;  // for a column of surface pressure
   std::optional<double> molar_mass_g_per_mol;
 };
@@ -30,9 +30,9 @@ struct TableLayout {
     int index = -1;
     std::string unit;  // empty if none is stated
     double factor = 1;
-bool is_logarithm = false;
-bool is_a_pressure = false;  // in place of the tension
-};
+    bool is_logarithm = false;
+    bool is_a_pressure = false;  // in place of the tension
+  };
 
   char separator = ',';
   char decimal = '.';
@@ -43,8 +43,8 @@ bool is_a_pressure = false;  // in place of the tension
 
   int date_column = -1;  // beside one of clock times
 
-// Of tensio's own tables.
-int age_column = -1;
+  // Of tensio's own tables.
+  int age_column = -1;
   int residual_column = -1;
   int base_column = -1;
   int warnings_column = -1;

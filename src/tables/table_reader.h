@@ -19,8 +19,8 @@ struct TableRowFacts {
   bool starts_run = false;              // the first row, or one at which time starts again
   DoseActivity dose_activity{};         // where the file has the doser's events
   const v1::Event* settings = nullptr;  // those that hold, where the file has them
-const v1::Sample* sample = nullptr;  // of the last row read, where the file has them whole
-std::optional<double> age_s;
+  const v1::Sample* sample = nullptr;   // of the last row read, where the file has them whole
+  std::optional<double> age_s;
 };
 
 struct TableSummary {

@@ -56,7 +56,9 @@ std::optional<Columns> columns_in(std::string_view line, std::size_t& key_kind) 
     columns.temperature = find(kTemperatureHeading);
     for (key_kind = 0; key_kind < kKeyHeadings.size(); ++key_kind) {
       columns.key = find(kKeyHeadings[key_kind]);
-      if (std::max(columns.key, columns.temperature) >= columns.headings.size() || columns.key == columns.temperature) continue;
+      if (std::max(columns.key, columns.temperature) >= columns.headings.size() ||
+          columns.key == columns.temperature)
+        continue;
       if (std::ranges::count_if(columns.headings, [](std::string_view cell) {
             return matches(kTemperatureHeading, cell);
           }) > 1)
@@ -94,7 +96,7 @@ TemperatureTable::TemperatureTable(std::string_view text, const std::string& fil
   std::optional<Columns> columns;
   Cells cells;
   std::size_t number = 0;
-bool has_units = false;
+  bool has_units = false;
   try {
     for (std::string_view rest = text;
          !rest.empty() && (columns || number < kMostLinesBeforeTheHeadings);) {
@@ -110,9 +112,15 @@ bool has_units = false;
       cells.resize(std::max(cells.size(), columns->headings.size()));
       if (line.starts_with('#') || cells[columns->temperature].empty()) continue;
       if (!std::exchange(has_units, true)) {
-        const bool are_units = cells[columns->temperature].find_first_of("0123456789") == std::string_view::npos;
+        const bool are_units =
+            cells[columns->temperature].find_first_of("0123456789") == std::string_view::npos;
         const auto heading = [&](std::size_t i) {
-          return are_units && !cells[i].empty() ? fmt::format("{} [{}]", columns->headings[i], cells[i].substr(cells[i].find_first_of("[(") + 1, cells[i].find_first_of("])") - cells[i].find_first_of("[(") - 1)) : std::string(columns->headings[i]);
+          return are_units && !cells[i].empty()
+                     ? fmt::format("{} [{}]", columns->headings[i],
+                                   cells[i].substr(cells[i].find_first_of("[(") + 1,
+                                                   cells[i].find_first_of("])") -
+                                                       cells[i].find_first_of("[(") - 1))
+                     : std::string(columns->headings[i]);
         };
         take_units(heading(columns->key), heading(columns->temperature));
         if (are_units) continue;
@@ -129,14 +137,17 @@ bool has_units = false;
 }
 
 void TemperatureTable::take_units(const std::string& key, const std::string& temperature) {
-  const auto is_in = [&](const char* unit) { return matches(fmt::format(R"((\b|_|deg)({})\W*$)", unit).c_str(), temperature); };
+  const auto is_in = [&](const char* unit) {
+    return matches(fmt::format(R"((\b|_|deg)({})\W*$)", unit).c_str(), temperature);
+  };
   if (is_in("f|fahrenheit")) {
     kelvins_per_unit_ = 5.0 / 9;
     zero_c_ = -32 * kelvins_per_unit_;
   } else if (is_in("k|kelvin")) {
     zero_c_ = kColdestC;
   } else if (!is_in("c|celsius")) {
-    throw UserError(fmt::format("'{}' needs its unit, as in temperature_c or temperature_k", temperature));
+    throw UserError(
+        fmt::format("'{}' needs its unit, as in temperature_c or temperature_k", temperature));
   }
   if (key_ != Key::kTime) return;
   const auto factor = unit_factor(kTime, read_heading(key).unit);

@@ -27,12 +27,12 @@ class TemperatureTable {
   enum class Key { kFile, kFrame, kTime };
 
   void take_units(const std::string& key, const std::string& temperature);
-void add_row(std::string_view key, std::string_view temperature);
+  void add_row(std::string_view key, std::string_view temperature);
 
   Key key_ = Key::kFile;
   double seconds_per_unit_ = 1;
   double kelvins_per_unit_ = 1;
-double zero_c_ = 0;
+  double zero_c_ = 0;
   std::map<std::string, double> by_file_;
   std::map<double, double> by_number_;
 };

@@ -70,10 +70,13 @@ std::string time_text(double days) {
   constexpr long kDayMs = 86'400'000;
   const long all_ms = std::lround(days * kDayMs);
   const long ms = days < kFirstDate ? all_ms : all_ms % kDayMs;
-  std::string clock = fmt::format("{}:{:02}:{:02}.{:03}", ms / 3'600'000, ms / 60'000 % 60, ms / 1000 % 60, ms % 1000);
+  std::string clock = fmt::format("{}:{:02}:{:02}.{:03}", ms / 3'600'000, ms / 60'000 % 60,
+                                  ms / 1000 % 60, ms % 1000);
   if (days < kFirstDate) return clock;
-  const std::chrono::year_month_day date{std::chrono::sys_days(std::chrono::days(all_ms / kDayMs - kUnixDay))};
-  return fmt::format("{}-{:02}-{:02} {}", static_cast<int>(date.year()), static_cast<unsigned>(date.month()), static_cast<unsigned>(date.day()), clock);
+  const std::chrono::year_month_day date{
+      std::chrono::sys_days(std::chrono::days(all_ms / kDayMs - kUnixDay))};
+  return fmt::format("{}-{:02}-{:02} {}", static_cast<int>(date.year()),
+                     static_cast<unsigned>(date.month()), static_cast<unsigned>(date.day()), clock);
 }
 
 class Workbook {
@@ -81,12 +84,14 @@ class Workbook {
   explicit Workbook(const std::filesystem::path& path) : zip_(unzOpen64(path.c_str()), unzClose) {
     if (!zip_) throw UserError("this workbook is damaged or cut short");
     const pugi::xml_document strings = part("xl/sharedStrings.xml");
-    for (const pugi::xml_node& item : children(strings.document_element(), "si")) strings_.push_back(text_in(item));
+    for (const pugi::xml_node& item : children(strings.document_element(), "si"))
+      strings_.push_back(text_in(item));
     const pugi::xml_document styles = part("xl/styles.xml");
     std::map<int, std::string> codes;
     for (const pugi::xml_node& format : child(styles.document_element(), "numFmts"))
       codes[format.attribute("numFmtId").as_int()] = format.attribute("formatCode").value();
-    for (const pugi::xml_node& style : children(child(styles.document_element(), "cellXfs"), "xf")) {
+    for (const pugi::xml_node& style :
+         children(child(styles.document_element(), "cellXfs"), "xf")) {
       const int number = style.attribute("numFmtId").as_int();
       is_a_time_.push_back(shows_a_time(number, codes[number]));
     }
@@ -94,13 +99,21 @@ class Workbook {
 
   std::vector<Sheet> sheets() {
     const pugi::xml_document book = part("xl/workbook.xml");
-    if (book.document_element().empty()) throw UserError("this archive is not an .xlsx workbook; save the sheet as that, or as CSV");
+    if (book.document_element().empty())
+      throw UserError("this archive is not an .xlsx workbook; save the sheet as that, or as CSV");
     const pugi::xml_document links = part("xl/_rels/workbook.xml.rels");
     std::vector<Sheet> all;
-    for (const pugi::xml_node& sheet : children(child(book.document_element(), "sheets"), "sheet")) {
-      const pugi::xml_attribute id = sheet.find_attribute([](const pugi::xml_attribute& each) { return std::string_view(each.name()).ends_with(":id"); });
-      const std::string target = links.document_element().find_child_by_attribute("Id", id.value()).attribute("Target").value();
-      all.push_back({valid_utf8(sheet.attribute("name").value()), lines_of(part(target.starts_with('/') ? target.substr(1) : "xl/" + target))});
+    for (const pugi::xml_node& sheet :
+         children(child(book.document_element(), "sheets"), "sheet")) {
+      const pugi::xml_attribute id = sheet.find_attribute([](const pugi::xml_attribute& each) {
+        return std::string_view(each.name()).ends_with(":id");
+      });
+      const std::string target = links.document_element()
+                                     .find_child_by_attribute("Id", id.value())
+                                     .attribute("Target")
+                                     .value();
+      all.push_back({valid_utf8(sheet.attribute("name").value()),
+                     lines_of(part(target.starts_with('/') ? target.substr(1) : "xl/" + target))});
     }
     return all;
   }
@@ -108,7 +121,8 @@ class Workbook {
  private:
   void spend(std::size_t bytes) {
     if (bytes > kLargestWorkbookBytes - spent_bytes_)
-      throw UserError(fmt::format("a workbook may unpack to {} MB; save the sheet as CSV", kLargestWorkbookBytes / 1'000'000));
+      throw UserError(fmt::format("a workbook may unpack to {} MB; save the sheet as CSV",
+                                  kLargestWorkbookBytes / 1'000'000));
     spent_bytes_ += bytes;
   }
 
@@ -120,41 +134,51 @@ class Workbook {
     unzGetCurrentFileInfo64(zip_.get(), &info, nullptr, 0, nullptr, 0, nullptr, 0);
     spend(info.uncompressed_size);
     std::string bytes(info.uncompressed_size, 0);
-    if (unzOpenCurrentFile(zip_.get()) != UNZ_OK || unzReadCurrentFile(zip_.get(), bytes.data(), bytes.size()) != std::ssize(bytes) ||
-        unzCloseCurrentFile(zip_.get()) != UNZ_OK || !document.load_buffer(bytes.data(), bytes.size()))
+    if (unzOpenCurrentFile(zip_.get()) != UNZ_OK ||
+        unzReadCurrentFile(zip_.get(), bytes.data(), bytes.size()) != std::ssize(bytes) ||
+        unzCloseCurrentFile(zip_.get()) != UNZ_OK ||
+        !document.load_buffer(bytes.data(), bytes.size()))
       throw UserError(fmt::format("its part {} is damaged", valid_utf8(name)));
     return document;
   }
 
   std::string text_of(const pugi::xml_node& cell) {
     const std::string_view type = cell.attribute("t").value();
-    std::string text = type == "inlineStr" ? text_in(child(cell, "is")) : child(cell, "v").child_value();
+    std::string text =
+        type == "inlineStr" ? text_in(child(cell, "is")) : child(cell, "v").child_value();
     const std::optional<double> number = to_number(text);
     if (type == "s") {
-      text = number >= 0 && number < static_cast<double>(strings_.size()) ? strings_[static_cast<std::size_t>(*number)] : "";
+      text = number >= 0 && number < static_cast<double>(strings_.size())
+                 ? strings_[static_cast<std::size_t>(*number)]
+                 : "";
       spend(text.size());
     } else if (number && (type.empty() || type == "n")) {
       const unsigned style = cell.attribute("s").as_uint();
-      const bool is_time = style < is_a_time_.size() && is_a_time_[style] && number >= 0 && number < 1e6;
+      const bool is_time =
+          style < is_a_time_.size() && is_a_time_[style] && number >= 0 && number < 1e6;
       // With an exponent, no reader can take its point for a mark of thousands.
       return is_time ? time_text(*number) : fmt::format("{:.15e}", *number);
     }
-    std::ranges::replace_if(text, [](char letter) { return std::strchr("\t\r\n\"", letter) != nullptr; }, ' ');
+    std::ranges::replace_if(
+        text, [](char letter) { return std::strchr("\t\r\n\"", letter) != nullptr; }, ' ');
     return valid_utf8(text);
   }
 
   std::vector<std::string> lines_of(const pugi::xml_document& sheet) {
     std::vector<std::vector<std::string>> rows;
     std::size_t width = 0;
-    for (const pugi::xml_node& row : children(child(sheet.document_element(), "sheetData"), "row")) {
-      const std::size_t number = std::max<std::size_t>(row.attribute("r").as_uint(), rows.size() + 1);
+    for (const pugi::xml_node& row :
+         children(child(sheet.document_element(), "sheetData"), "row")) {
+      const std::size_t number =
+          std::max<std::size_t>(row.attribute("r").as_uint(), rows.size() + 1);
       if (number > kMostRows) throw UserError(fmt::format("a sheet may have {} rows", kMostRows));
       spend(sizeof(std::string) * (number - rows.size()));
       rows.resize(number);
       std::size_t column = 0;
       for (const pugi::xml_node& cell : children(row, "c")) {
         std::size_t named = 0;
-        for (const char* letter = cell.attribute("r").value(); *letter >= 'A' && *letter <= 'Z' && named <= kMostColumns; ++letter)
+        for (const char* letter = cell.attribute("r").value();
+             *letter >= 'A' && *letter <= 'Z' && named <= kMostColumns; ++letter)
           named = 26 * named + (*letter - 'A' + 1);
         column = std::max(named, column + 1);
         std::string text = text_of(cell);
@@ -169,7 +193,8 @@ class Workbook {
     std::vector<std::string> lines;
     for (const std::vector<std::string>& row : rows) {
       std::string& line = lines.emplace_back();
-      for (std::size_t i = 0; i < width && !row.empty(); ++i) line.append(i > 0 ? "\t" : "").append(i < row.size() ? row[i] : "");
+      for (std::size_t i = 0; i < width && !row.empty(); ++i)
+        line.append(i > 0 ? "\t" : "").append(i < row.size() ? row[i] : "");
     }
     return lines;
   }
@@ -189,10 +214,13 @@ bool is_workbook(const std::filesystem::path& path) {
   std::ifstream(path, std::ios::binary).read(bytes.data(), bytes.size());
   const std::string_view start(bytes.data(), bytes.size());
   if (start == "\xd0\xcf\x11\xe0")
-    throw UserError(fmt::format("{}: this is an old or encrypted workbook; save it as .xlsx or CSV", path.string()));
+    throw UserError(fmt::format("{}: this is an old or encrypted workbook; save it as .xlsx or CSV",
+                                path.string()));
   return start == "PK\3\4";
 }
 
-std::vector<Sheet> read_workbook(const std::filesystem::path& path) { return Workbook(path).sheets(); }
+std::vector<Sheet> read_workbook(const std::filesystem::path& path) {
+  return Workbook(path).sheets();
+}
 
 }  // namespace tensio

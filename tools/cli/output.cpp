@@ -62,7 +62,7 @@ void Output::write_result(const v1::Event& event) {
 }
 
 void Output::write_heading(const std::string& name) {
-if (is_for_people_) text_ += fmt::format("\n{}\n", printable(valid_utf8(name)));
+  if (is_for_people_) text_ += fmt::format("\n{}\n", printable(valid_utf8(name)));
 }
 
 void Output::end_run() {

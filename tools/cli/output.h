@@ -34,16 +34,16 @@ class Output {
   void write_result(const v1::Event& event);
 
   // For people only: the name of what follows.
-void write_heading(const std::string& name);
+  void write_heading(const std::string& name);
 
-// Flushes, after whatever sums up a run in this format.
+  // Flushes, after whatever sums up a run in this format.
   void end_run();
 
  private:
   std::vector<std::string> topics_;
   std::unique_ptr<EventFormatter> formatter_;
   std::string text_;
-bool is_for_people_;
+  bool is_for_people_;
 };
 
 }  // namespace tensio

@@ -24,7 +24,8 @@ class SimulatedBoard : public Clock {
     chip_->frequency = 16'000'000;
     chip_->sleep = [](avr_t*, avr_cycle_count_t) {};
     std::uint32_t size = 0, start = 0, flags = 0;
-    const std::unique_ptr<std::uint8_t, void (*)(void*)> code(read_ihex_file(TENSIO_FIRMWARE, &size, &start), std::free);
+    const std::unique_ptr<std::uint8_t, void (*)(void*)> code(
+        read_ihex_file(TENSIO_FIRMWARE, &size, &start), std::free);
     avr_loadcode(chip_, code.get(), size, start);
     avr_ioctl(chip_, AVR_IOCTL_UART_SET_FLAGS('0'), &flags);
     listen<&SimulatedBoard::take_letter>(AVR_IOCTL_UART_GETIRQ('0'), UART_IRQ_OUTPUT);
@@ -37,17 +38,21 @@ class SimulatedBoard : public Clock {
   SimulatedBoard& operator=(const SimulatedBoard&) = delete;
   ~SimulatedBoard() override { avr_terminate(chip_); }
 
-  [[nodiscard]] double steady_s() const override { return static_cast<double>(chip_->cycle) / chip_->frequency; }
+  [[nodiscard]] double steady_s() const override {
+    return static_cast<double>(chip_->cycle) / chip_->frequency;
+  }
   void sleep_until(double until_s) override {
     while (steady_s() < until_s) avr_run(chip_);
   }
 
   void send(std::string_view bytes) {
-    for (const char byte : bytes) avr_raise_irq(avr_io_getirq(chip_, AVR_IOCTL_UART_GETIRQ('0'), UART_IRQ_INPUT), byte);
+    for (const char byte : bytes)
+      avr_raise_irq(avr_io_getirq(chip_, AVR_IOCTL_UART_GETIRQ('0'), UART_IRQ_INPUT), byte);
   }
 
   std::unique_ptr<Thermostat> open(double most_c = 400) {
-    return open_arduino(Dialogue(std::make_unique<Line>(*this), *this, "the heater"), {.most_c = most_c, .thermocouple = 'S'});
+    return open_arduino(Dialogue(std::make_unique<Line>(*this), *this, "the heater"),
+                        {.most_c = most_c, .thermocouple = 'S'});
   }
 
   // The share of the coming time for which the heater is on.
@@ -71,7 +76,9 @@ class SimulatedBoard : public Clock {
 
     void write(std::string_view bytes) override { board.send(bytes); }
     std::string read(double timeout_s) override {
-      for (const double until_s = board.steady_s() + timeout_s; board.received_.empty() && board.steady_s() < until_s;) avr_run(board.chip_);
+      for (const double until_s = board.steady_s() + timeout_s;
+           board.received_.empty() && board.steady_s() < until_s;)
+        avr_run(board.chip_);
       return std::exchange(board.received_, "");
     }
 
@@ -80,7 +87,12 @@ class SimulatedBoard : public Clock {
 
   template <void (SimulatedBoard::*kHandler)(std::uint32_t)>
   void listen(std::uint32_t unit, int index) {
-    avr_irq_register_notify(avr_io_getirq(chip_, unit, index), [](avr_irq_t*, std::uint32_t value, void* board) { (static_cast<SimulatedBoard*>(board)->*kHandler)(value); }, this);
+    avr_irq_register_notify(
+        avr_io_getirq(chip_, unit, index),
+        [](avr_irq_t*, std::uint32_t value, void* board) {
+          (static_cast<SimulatedBoard*>(board)->*kHandler)(value);
+        },
+        this);
   }
 
   void take_letter(std::uint32_t letter) { received_ += static_cast<char>(letter); }
@@ -156,7 +168,8 @@ TEST(Firmware, CutsTheHeaterWhenTheHostFallsSilentOrBabbles) {
 
 TEST(Firmware, CutsTheHeaterByItselfOnABadReading) {
   const std::array<std::function<void(SimulatedBoard&)>, 3> faults = {
-      [](SimulatedBoard& board) { board.is_open = true; }, [](SimulatedBoard& board) { board.celsius = 401; },
+      [](SimulatedBoard& board) { board.is_open = true; },
+      [](SimulatedBoard& board) { board.celsius = 401; },
       [](SimulatedBoard& board) { board.has_a_converter = false; }};
   for (const auto& fault : faults) {
     SimulatedBoard board;

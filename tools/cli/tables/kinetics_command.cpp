@@ -17,15 +17,19 @@ IsothermFit isotherm_in(const std::string& path, const KineticsArguments& settin
   Solution solution = settings.rheometer.solution;
   solution.ions = std::max(solution.ions, 1);
   solution.celsius = settings.rheometer.celsius.value_or(solution.celsius);
-  const std::vector<IsothermFit> fits = fit_isotherms(read_isotherm_points(path, {.molar_mass_g_per_mol = settings.table.molar_mass_g_per_mol}), solution);
-  if (fits.empty()) throw UserError(fmt::format("{}: it gives no isotherm; 'tensio isotherm' says why", path));
+  const std::vector<IsothermFit> fits = fit_isotherms(
+      read_isotherm_points(path, {.molar_mass_g_per_mol = settings.table.molar_mass_g_per_mol}),
+      solution);
+  if (fits.empty())
+    throw UserError(fmt::format("{}: it gives no isotherm; 'tensio isotherm' says why", path));
   return fits.front();
 }
 
 ExitStatus kinetics(KineticsArguments& settings, const Words& paths) {
   settings.table.kind = TableOptions::Kind::kKinetics;
   settings.rheometer.kinetics = RheometerSettings::Kinetics::kOfAnyRest;
-  if (settings.isotherm_path) settings.rheometer.isotherm = isotherm_in(*settings.isotherm_path, settings);
+  if (settings.isotherm_path)
+    settings.rheometer.isotherm = isotherm_in(*settings.isotherm_path, settings);
   if (settings.output.topics.empty()) settings.output.topics = {"kinetics"};
   Output output(settings.output, "kinetics");
   Report* report = settings.report.open();
@@ -37,9 +41,12 @@ ExitStatus kinetics(KineticsArguments& settings, const Words& paths) {
       found |= event.has_kinetics();
       output.write(event);
     };
-    const TableOutcome outcome = analyse_table(path, settings, report, show, [&] { output.end_run(); });
+    const TableOutcome outcome =
+        analyse_table(path, settings, report, show, [&] { output.end_run(); });
     if (!found)
-      log_line(fmt::format("{}: no kinetics: {}", path, outcome.cause(fmt::format("no {} come before the area is disturbed", kFewestKineticReadings))));
+      log_line(fmt::format("{}: no kinetics: {}", path,
+                           outcome.cause(fmt::format("no {} come before the area is disturbed",
+                                                     kFewestKineticReadings))));
     found_any |= found;
   }
   settings.report.write();
@@ -51,14 +58,25 @@ ExitStatus kinetics(KineticsArguments& settings, const Words& paths) {
 Command kinetics_command() {
   const auto settings = std::make_shared<KineticsArguments>();
   const auto radius_into = [&curvature = settings->rheometer.curvature_per_m](int sign) {
-    return [&curvature, sign](const std::string& text) { curvature = sign * 1e3 / parse_number(text, 1e-3, 1e6); };
+    return [&curvature, sign](const std::string& text) {
+      curvature = sign * 1e3 / parse_number(text, 1e-3, 1e6);
+    };
   };
   Options options = surfactant_options(*settings);
-  append(options, {{"isotherm", "TABLE", "Tension against concentration, for the diffusion coefficient", text_into(settings->isotherm_path)},
-                   {"drop-radius-mm", "RADIUS", "The solution is inside a sphere of this (default: the run's own, or flat)", radius_into(-1), {"bubble-radius-mm"}},
-                   {"bubble-radius-mm", "RADIUS", "Or it is around one", radius_into(1)}});
+  append(options,
+         {{"isotherm", "TABLE", "Tension against concentration, for the diffusion coefficient",
+           text_into(settings->isotherm_path)},
+          {"drop-radius-mm",
+           "RADIUS",
+           "The solution is inside a sphere of this (default: the run's own, or flat)",
+           radius_into(-1),
+           {"bubble-radius-mm"}},
+          {"bubble-radius-mm", "RADIUS", "Or it is around one", radius_into(1)}});
   append(options, table_options(*settings));
-  return {"kinetics", "The equilibrium tension and the pace of adsorption, from tension against age", {"TABLE", kTablesHelp, 1, -1}, options,
+  return {"kinetics",
+          "The equilibrium tension and the pace of adsorption, from tension against age",
+          {"TABLE", kTablesHelp, 1, -1},
+          options,
           [settings](const Words& words) { return kinetics(*settings, words); }};
 }
 

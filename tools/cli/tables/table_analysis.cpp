@@ -24,17 +24,21 @@ RheometerSettings settings_for(RheometerSettings rheometer, const TableRowFacts&
   facts.area_in_mm2 = row.area_in_mm2;
   if (!facts.holder_mm) facts.holder_mm = row.holder_mm;
   if (facts.viscosity_mpa_s && !(facts.holder_mm && facts.area_in_mm2)) {
-    throw UserError("--viscosity needs the drop's size: give --needle-mm, and the area's unit in its heading or --columns");
+    throw UserError(
+        "--viscosity needs the drop's size: give --needle-mm, and the area's unit in its heading "
+        "or --columns");
   }
   return rheometer;
 }
 
 // Another instrument's time is taken for the age, and tensio's own is not.
-SurfaceFacts surface_in(const Reading& reading, const TableRowFacts& row, std::optional<double> age_at_zero_s) {
+SurfaceFacts surface_in(const Reading& reading, const TableRowFacts& row,
+                        std::optional<double> age_at_zero_s) {
   SurfaceFacts surface = row.sample != nullptr ? surface_facts_in(*row.sample) : SurfaceFacts{};
   surface.age_s = row.age_s;
   const bool is_foreign = row.sample == nullptr && reading.effects[kPixelAspect] == 0;
-  if (age_at_zero_s || (is_foreign && !row.age_s)) surface.age_s = reading.time_s + age_at_zero_s.value_or(0);
+  if (age_at_zero_s || (is_foreign && !row.age_s))
+    surface.age_s = reading.time_s + age_at_zero_s.value_or(0);
   return surface;
 }
 
@@ -47,15 +51,19 @@ Options table_options(TableArguments& settings) {
        "Where headings do not say: time,tension,area in order (- skips one), or area=HEADING; "
        "units as time:min; also pressure and concentration",
        text_into(settings.table.columns)},
-      {"sheet", "NAME", "Of a workbook (default: the one that has such a table)", text_into(settings.table.sheet)},
+      {"sheet", "NAME", "Of a workbook (default: the one that has such a table)",
+       text_into(settings.table.sheet)},
       {"decimal", "MARK", "point or comma (default: from the numbers)",
        [&settings](const std::string& text) {
          constexpr std::array<std::string_view, 2> kMarks = {"point", "comma"};
          settings.table.decimal = parse_choice(text, kMarks) == 0 ? '.' : ',';
        }},
-      {"fps", "RATE", "Rows a second, instead of a time column", number_into(settings.table.rows_per_s, 1e-6, 1e7)},
-      {"from-s", "TIME", "Leave out what is earlier; clock times count from the first row", number_into(settings.from_s, -kLongestS, kLongestS)},
-      {"to-s", "TIME", "Leave out what is later", number_into(settings.to_s, -kLongestS, kLongestS)}};
+      {"fps", "RATE", "Rows a second, instead of a time column",
+       number_into(settings.table.rows_per_s, 1e-6, 1e7)},
+      {"from-s", "TIME", "Leave out what is earlier; clock times count from the first row",
+       number_into(settings.from_s, -kLongestS, kLongestS)},
+      {"to-s", "TIME", "Leave out what is later",
+       number_into(settings.to_s, -kLongestS, kLongestS)}};
   append(options, output_options(settings.output));
   options.push_back(settings.report.option());
   return options;
@@ -63,17 +71,24 @@ Options table_options(TableArguments& settings) {
 
 Options surfactant_options(TableArguments& settings) {
   Options options = solution_options(settings.rheometer.solution);
-  append(options, {{"temperature-c", "CELSIUS", "Default: the run's own, or 25", number_into(settings.rheometer.celsius, -50, 370)},
-                   {"molar-mass", "G_PER_MOL", "For a column of concentrations by mass", number_into(settings.table.molar_mass_g_per_mol, 1, 1e9)},
-                   {"age-s", "TIME", "The surface's age at the table's time 0 (default 0, or the run's own)", number_into(settings.age_s, -TableArguments::kLongestS, TableArguments::kLongestS)}});
+  append(options,
+         {{"temperature-c", "CELSIUS", "Default: the run's own, or 25",
+           number_into(settings.rheometer.celsius, -50, 370)},
+          {"molar-mass", "G_PER_MOL", "For a column of concentrations by mass",
+           number_into(settings.table.molar_mass_g_per_mol, 1, 1e9)},
+          {"age-s", "TIME", "The surface's age at the table's time 0 (default 0, or the run's own)",
+           number_into(settings.age_s, -TableArguments::kLongestS, TableArguments::kLongestS)}});
   return options;
 }
 
 std::string TableOutcome::cause(const std::string& otherwise) const {
-  return rows == 0 ? "no row has all the numbers that are needed" : used == 0 ? "no row lies between --from-s and --to-s" : fmt::format("in {} rows, {}", used, otherwise);
+  return rows == 0   ? "no row has all the numbers that are needed"
+         : used == 0 ? "no row lies between --from-s and --to-s"
+                     : fmt::format("in {} rows, {}", used, otherwise);
 }
 
-TableOutcome analyse_table(const std::string& path, const TableArguments& settings, Report* report, const EventSink& sink, const std::function<void()>& end_run) {
+TableOutcome analyse_table(const std::string& path, const TableArguments& settings, Report* report,
+                           const EventSink& sink, const std::function<void()>& end_run) {
   if (settings.from_s >= settings.to_s) throw UserError("--from-s has to be before --to-s");
   const std::string source = valid_utf8(path);
   TableOutcome outcome;
@@ -121,12 +136,17 @@ std::vector<IsothermPoint> read_isotherm_points(const std::string& path, TableOp
   constexpr std::size_t kMostRows = 2000;
   options.kind = TableOptions::Kind::kIsotherm;
   std::vector<IsothermPoint> points;
-  const TableSummary summary = read_table(path, options, [&](const Reading& row, const TableRowFacts& facts) {
-    if (facts.sample != nullptr) throw UserError("this is one run, and an isotherm needs several");
-    if (row.time_s < 0) throw UserError(fmt::format("a concentration cannot be {:g}; is it a logarithm?", row.time_s));
-    if (points.size() == kMostRows) throw UserError(fmt::format("an isotherm may have {} rows", kMostRows));
-    points.push_back({row.time_s, row.tension_mn_per_m});
-  });
+  const TableSummary summary =
+      read_table(path, options, [&](const Reading& row, const TableRowFacts& facts) {
+        if (facts.sample != nullptr)
+          throw UserError("this is one run, and an isotherm needs several");
+        if (row.time_s < 0)
+          throw UserError(
+              fmt::format("a concentration cannot be {:g}; is it a logarithm?", row.time_s));
+        if (points.size() == kMostRows)
+          throw UserError(fmt::format("an isotherm may have {} rows", kMostRows));
+        points.push_back({row.time_s, row.tension_mn_per_m});
+      });
   for (const std::string& note : summary.notes) log_line(fmt::format("{}: {}", path, note));
   return points;
 }

@@ -22,7 +22,8 @@ struct TableArguments {
 };
 
 inline constexpr const char* kTablesHelp =
-    "Run files, CSV or JSON Lines from tensio, other instruments' text exports, or .xlsx workbooks; - is standard input";
+    "Run files, CSV or JSON Lines from tensio, other instruments' text exports, or .xlsx "
+    "workbooks; - is standard input";
 
 // They write into `settings`, which has to outlive them.
 Options table_options(TableArguments& settings);
@@ -37,10 +38,10 @@ struct TableOutcome {
   [[nodiscard]] std::string cause(const std::string& otherwise) const;
 };
 
-// `sink` gets each result, and `end_run` is called after each run in the table. Notes go to standard
-// error, and `report` may be null. Throws UserError.
-TableOutcome analyse_table(const std::string& path, const TableArguments& settings, Report* report, const EventSink& sink,
-                           const std::function<void()>& end_run = {});
+// `sink` gets each result, and `end_run` is called after each run in the table. Notes go to
+// standard error, and `report` may be null. Throws UserError.
+TableOutcome analyse_table(const std::string& path, const TableArguments& settings, Report* report,
+                           const EventSink& sink, const std::function<void()>& end_run = {});
 
 // Of a table of concentration and tension.
 std::vector<IsothermPoint> read_isotherm_points(const std::string& path, TableOptions options);
