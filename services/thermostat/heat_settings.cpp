@@ -41,6 +41,7 @@ Options heating_options(HeatSettings& settings) {
 Options thermostat_options(HeatSettings& settings) {
   ThermostatSettings& device = settings.device;
   std::vector<std::string_view> models;
+  models.reserve(kThermostatDrivers.size());
   for (const ThermostatDriver& driver : kThermostatDrivers) models.push_back(driver.name);
   Options options = {
       {"thermostat",

@@ -60,6 +60,7 @@ void fit_diffusion(const KineticFacts& facts, double noise, Kinetics& result) {
   }
   std::vector<double> ages_s;
   const double least_s = 1e-3 * curve[curve[0].time_s > 0 ? 0 : 1].time_s;
+  ages_s.reserve(curve.size());
   for (const Reading& point : curve) ages_s.push_back(std::max(point.time_s, least_s));
 
   Isotherm usual{kUsualSaturationUmolPerM2, 1, 0, solution.pressure_per_adsorption()};

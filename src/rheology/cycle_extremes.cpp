@@ -38,7 +38,7 @@ std::optional<CycleExtremes> extremes_of(Readings cycle, double period_s) {
       period_s * (1 - 0.5 / static_cast<double>(points.size())))
     points.pop_back();
   CycleExtremes result{peak_of(points, -1), peak_of(points, 1)};
-  std::ranges::rotate(points, std::ranges::max_element(points, {}, &Reading::area));
+  std::rotate(points.begin(), std::ranges::max_element(points, {}, &Reading::area), points.end());
   const double largest = points.front().area;
   for (std::size_t i = 0; i < points.size(); ++i) {
     const Reading& next = points[(i + 1) % points.size()];

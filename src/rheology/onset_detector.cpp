@@ -119,7 +119,7 @@ std::optional<WaveFit> OnsetDetector::check(const Level& level, double threshold
     const double sine_power = 0.5 * std::norm(sine->area.fundamental());
     const double least_share = fewest_turns > 3 ? kLeastShareUnderDrift : kLeastFundamentalShare;
     if (sine_power * (1 - least_share) < least_share * square(sine->area.residual_rms)) continue;
-    const auto fit = fit_waves(stretch, {.frequency_hz = sine->frequency_hz,
+    auto fit = fit_waves(stretch, {.frequency_hz = sine->frequency_hz,
                                          .most_harmonics = turns < 5 ? 3 : 5,
                                          .most_trend_degree = 3,
                                          .most_knots = turns < 5 ? 0 : 2});
