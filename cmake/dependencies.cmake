@@ -8,7 +8,7 @@ find_package(nlohmann_json REQUIRED)
 
 pkg_check_modules(glib REQUIRED IMPORTED_TARGET glib-2.0)
 pkg_check_modules(gstreamer REQUIRED IMPORTED_TARGET gstreamer-1.0>=1.20 gstreamer-app-1.0 gstreamer-video-1.0)
-pkg_check_modules(stills REQUIRED IMPORTED_TARGET libpng libturbojpeg libtiff-4>=4.5 libexif stb)
+pkg_check_modules(stills REQUIRED IMPORTED_TARGET libpng libturbojpeg libtiff-4>=4.5 libexif libwebp stb)
 pkg_check_modules(aravis REQUIRED IMPORTED_TARGET aravis-0.8)
 pkg_check_modules(sqlite REQUIRED IMPORTED_TARGET sqlite3)
 pkg_check_modules(zstd REQUIRED IMPORTED_TARGET libzstd)

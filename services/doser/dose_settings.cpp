@@ -5,12 +5,13 @@
 #include "common/errors.h"
 #include "common/text_file.h"
 #include "settings/programme_file.h"
-#include "settings/settings_file.h"
 
 namespace tensio {
 
 void read_programme(const std::string& path, DoseSettings& settings) {
-  settings.programme_text = read_text_file(path, kLargestSettingsBytes);
+  // Room for the most steps, with 400 letters each.
+  constexpr std::size_t kLargestProgrammeBytes = 4000 << 10;
+  settings.programme_text = read_text_file(path, kLargestProgrammeBytes);
   settings.programme = parse_programme(settings.programme_text, path);
 }
 
@@ -24,6 +25,7 @@ Options limit_options(DoseLimits& limits) {
 
 Options dose_options(DoseSettings& settings) {
   std::vector<std::string_view> models;
+  models.reserve(kPumpDrivers.size());
   for (const PumpDriver& driver : kPumpDrivers) models.push_back(driver.name);
   Options options = {
       {"program", "FILE", "Steps for the pump and the thermostat, which start with the service",

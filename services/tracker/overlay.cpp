@@ -243,8 +243,12 @@ void OverlayFolder::save(const Frame& frame, const std::optional<DropFit>& drop,
                            (has_own_file ? "" : fmt::format(".{:06}", frame.index));
   const ColourImage overlay =
       draw_overlay(frame.image, drop ? std::optional(sketch_of(*drop)) : std::nullopt, result);
-  write_png(folder_ / (name + std::string(kOverlayEnding)), overlay.rgb.data(), overlay.width,
-            overlay.height, 3);
+  try {
+    write_png(folder_ / (name + std::string(kOverlayEnding)), overlay.rgb.data(), overlay.width,
+              overlay.height, 3);
+  } catch (const UserError& error) {
+    if (!failed_.exchange(true)) log_notice({Notice::kOverlayNotSaved, valid_utf8(error.what())});
+  }
 }
 
 }  // namespace tensio

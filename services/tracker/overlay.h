@@ -2,6 +2,7 @@
 // the residuals along the outline below.
 #pragma once
 
+#include <atomic>
 #include <cstdint>
 #include <filesystem>
 #include <map>
@@ -21,9 +22,8 @@ struct ColourImage {
 ColourImage draw_overlay(const ImageView& image, const std::optional<DropSketch>& drop,
                          const Measurement& result);
 
-// Saves overlays as SOURCE.overlay.png, or SOURCE.FRAME.overlay.png for a video. Errors are
-// UserError.
-// Any thread may save.
+// Saves overlays as SOURCE.overlay.png, or SOURCE.FRAME.overlay.png for a video. A folder that
+// cannot be made is a UserError, and a picture that cannot be saved a notice. Any thread may save.
 class OverlayFolder {
  public:
   // Every unrelated still is saved, and every `every`th frame of a film.
@@ -35,6 +35,7 @@ class OverlayFolder {
  private:
   std::filesystem::path folder_;
   int every_;
+  mutable std::atomic<bool> failed_ = false;
   std::map<std::string, std::string> stems_;  // by source; those that would clash are numbered
 };
 

@@ -23,24 +23,32 @@ namespace {
 
 namespace fs = std::filesystem;
 
-bool has_still_name(const fs::path& path) {
-  constexpr std::array kEndings = {".png", ".jpg", ".jpeg", ".bmp", ".tif", ".tiff"};
+bool ends_as(const fs::path& path, std::string_view endings) {
   return !path.filename().string().starts_with('.') &&
-         std::ranges::count(kEndings, lower_case(path.extension().string())) > 0;
+         std::ranges::count(split(endings, ' '), lower_case(path.extension().string())) > 0;
+}
+
+bool has_still_name(const fs::path& path) {
+  return ends_as(path, ".png .jpg .jpeg .bmp .tif .tiff .pgm .ppm .pnm .webp");
 }
 
 std::vector<fs::path> stills_in(const fs::path& folder) {
   std::vector<fs::path> stills;
+  std::vector<fs::path> others;
   for (const fs::directory_entry& entry : fs::directory_iterator(folder)) {
-    if (has_still_name(entry.path()) && !entry.path().native().ends_with(kOverlayEnding) &&
-        entry.is_regular_file()) {
-      stills.push_back(entry.path());
-    }
+    if (!entry.is_regular_file() || entry.path().native().ends_with(kOverlayEnding)) continue;
+    if (has_still_name(entry.path())) stills.push_back(entry.path());
+    if (ends_as(
+            entry.path(),
+            ".gif .heic .heif .avif .jp2 .jxl .dng .cr2 .cr3 .nef .arw .avi .mp4 .mkv .mov .wmv"))
+      others.push_back(entry.path());
   }
+  if (!others.empty())
+    log_notice({Notice::kPassedOver, valid_utf8(std::ranges::min(others).string()),
+                std::uint64_t{others.size()}});
   if (stills.empty()) {
-    throw UserError(
-        fmt::format("{}: the folder holds no PNG, JPEG, BMP or TIFF picture; give videos by name",
-                    folder.string()));
+    throw UserError(fmt::format("{}: the folder holds no {} picture; give videos by name",
+                                folder.string(), kStillFormats));
   }
   std::ranges::sort(stills, [](const fs::path& a, const fs::path& b) {
     return naturally_before(a.native(), b.native());

@@ -16,6 +16,11 @@ void install_stop_handlers() {
   action.sa_flags = static_cast<int>(SA_RESETHAND | SA_RESTART);
   sigaction(SIGINT, &action, nullptr);
   sigaction(SIGTERM, &action, nullptr);
+  // A closing terminal may send several, and under nohup none is meant to stop anything.
+  struct sigaction inherited {};
+  sigaction(SIGHUP, nullptr, &inherited);
+  action.sa_flags = SA_RESTART;
+  if (inherited.sa_handler != SIG_IGN) sigaction(SIGHUP, &action, nullptr);
   // A file that reaches its size limit is then an error of the write, like a full disk.
   std::signal(SIGXFSZ, SIG_IGN);
 }

@@ -1,4 +1,5 @@
-// Ctrl-C and SIGTERM ask the program to finish what it has and stop. A second one ends it at once.
+// Ctrl-C, SIGTERM and SIGHUP ask the program to finish what it has and stop. A second Ctrl-C or
+// SIGTERM ends it at once.
 #pragma once
 
 namespace tensio {

@@ -1,6 +1,7 @@
 #include "common/text_file.h"
 
 #include <fcntl.h>
+#include <poll.h>
 
 #include <algorithm>
 #include <cerrno>
@@ -13,6 +14,7 @@
 
 #include "common/descriptor.h"
 #include "common/errors.h"
+#include "common/stop_signal.h"
 
 namespace tensio {
 namespace {
@@ -38,15 +40,35 @@ const char* wide_encoding_of(std::string_view start) {
 }  // namespace
 
 struct LineReader::File {
-  std::unique_ptr<std::FILE, int (*)(std::FILE*)> stream{nullptr, std::fclose};
+  Descriptor descriptor;
   const char* wide_encoding = nullptr;
   bool started = false;
+
+  // Short only at the end. A pipe is waited for in slices, so that a stop is noticed.
+  std::size_t read(char* target, std::size_t wanted, const std::string& name) const {
+    constexpr int kSliceMs = 100;
+    std::size_t size = 0;
+    for (pollfd source{descriptor.get(), POLLIN, 0}; size < wanted;) {
+      if (poll(&source, 1, kSliceMs) <= 0) {
+        if (stop_requested()) throw UserError(fmt::format("{}: stopped before its end", name));
+        continue;
+      }
+      const ssize_t count = ::read(source.fd, target + size, wanted - size);
+      if (count == 0) break;
+      if (count < 0 && errno != EAGAIN)
+        throw UserError(fmt::format("{}: {}", name, std::strerror(errno)));
+      size += std::max<ssize_t>(count, 0);
+    }
+    return size;
+  }
 };
 
 LineReader::LineReader(const std::filesystem::path& path)
-    : file_(std::make_unique<File>()), name_(path.string()) {
-  file_->stream.reset(std::fopen(path == "-" ? "/dev/stdin" : path.c_str(), "rb"));
-  if (!file_->stream)
+    : file_(new File{Descriptor(path == "-"
+                                    ? dup(STDIN_FILENO)
+                                    : open(path.c_str(), O_RDONLY | O_NONBLOCK | O_CLOEXEC))}),
+      name_(path.string()) {
+  if (!file_->descriptor)
     throw UserError(
         fmt::format("{}: {}", name_, errno == ENOENT ? "no such file" : std::strerror(errno)));
 }
@@ -54,17 +76,15 @@ LineReader::LineReader(const std::filesystem::path& path)
 LineReader::~LineReader() = default;
 
 bool LineReader::refill() {
-  std::FILE* stream = file_->stream.get();
   std::string chunk(kChunkBytes + 2, '\0');
-  std::size_t size = std::fread(chunk.data(), 1, kChunkBytes, stream);
-  if (std::ferror(stream) != 0) throw UserError(fmt::format("{}: {}", name_, std::strerror(errno)));
+  std::size_t size = file_->read(chunk.data(), kChunkBytes, name_);
   if (size == 0) return false;
   if (!file_->started) file_->wide_encoding = wide_encoding_of({chunk.data(), size});
   if (const char* encoding = file_->wide_encoding) {
     // A character of two units must not be cut between them.
     const std::size_t high_byte = std::string_view(encoding).ends_with("LE") ? 1 : 2;
     if (size >= 2 && (chunk[size - high_byte] & 0xfc) == 0xd8)
-      size += std::fread(&chunk[size], 1, 2, stream);
+      size += file_->read(&chunk[size], 2, name_);
     const auto text = to_utf8({chunk.data(), size - size % 2}, encoding);
     if (!text) throw UserError(fmt::format("{}: not a text file", name_));
     chunk = *text;

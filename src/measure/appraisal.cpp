@@ -214,6 +214,28 @@ bool leans_from_its_needle(const DropFit& drop) {
              std::sin(kMostLeanRad);
 }
 
+// The capillary length follows from the scale alone. Molten silicon's is 6 mm, and only two liquids
+// of nearly one density have a longer one.
+void warn_of_slips(double tension_mn_per_m, double delta_rho_kg_per_m3,
+                   const MeasureSettings& settings, Warnings& warnings) {
+  constexpr double kMostTensionBetweenLiquids = 100;
+  constexpr double kMostMeltTension = 3000;
+  constexpr double kLongestCapillaryMm = 8;
+  constexpr double kShortestCapillaryMm = 0.01;
+  constexpr double kDensestGPerCm3 = 20;
+  constexpr double kLeastTensionBetweenMatchedLiquids = 1;
+  const double capillary_mm =
+      std::sqrt(1e3 * tension_mn_per_m / (delta_rho_kg_per_m3 * kStandardGravityMPerS2));
+  const bool in_grams = settings.delta_rho_kg_per_m3 && delta_rho_kg_per_m3 < kDensestGPerCm3 &&
+                        tension_mn_per_m < kLeastTensionBetweenMatchedLiquids &&
+                        capillary_mm < kLongestCapillaryMm;
+  warnings.add(Warning::kImplausibleDensity, in_grams);
+  warnings.add(
+      Warning::kImplausible,
+      tension_mn_per_m > kMostMeltTension || capillary_mm < kShortestCapillaryMm ||
+          (capillary_mm > kLongestCapillaryMm && tension_mn_per_m > kMostTensionBetweenLiquids));
+}
+
 void add_tension(const DropFit& drop, const Sensitivity& sensitivity,
                  const MeasureSettings& settings, const std::optional<Scale>& scale,
                  const Distortion& distortion, double half_width_px, Measurement& result) {
@@ -259,6 +281,7 @@ void add_tension(const DropFit& drop, const Sensitivity& sensitivity,
   const double tension =
       1e-3 * delta_rho * settings.gravity_m_per_s2 * square(radius_mm) / std::abs(beta);
   result.tension_mn_per_m = tension;
+  warn_of_slips(tension, delta_rho, settings, warnings);
   result.tension_sd_mn_per_m =
       tension * std::sqrt(square(pattern.random_share * sensitivity.random_sd) +
                           square(2 * scale->random_sd_share));

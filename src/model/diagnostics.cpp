@@ -103,6 +103,13 @@ constexpr auto kDiagnostics = std::to_array<DiagnosticWords>({
      "trust none to better than their spread"},
     {Warning::kNoTemperature, "no temperature",
      "the table does not cover this frame, or the last reading is too old"},
+    {Warning::kImplausible, "implausible",
+     "no liquid this dense has such a tension, so the scale is likely wrong",
+     "--needle-mm is the outer diameter in mm and not the gauge (18G is 1.27 mm), and --px-per-mm "
+     "is pixels a millimetre"},
+    {Warning::kImplausibleDensity, "implausible",
+     "so small a density difference is likely in g/cm³",
+     "--delta-rho is in kg/m³, which is 997 for water in air"},
 
     {ResultWarning::kUnderTheNoise, "response under the noise",
      "the modulus cannot be told from zero and has no phase",
@@ -234,7 +241,7 @@ constexpr auto kDiagnostics = std::to_array<DiagnosticWords>({
     {Notice::kSmallSocketBuffer, "small socket buffer",
      "the kernel allows {} bytes, which is less than one frame, so packets may be lost",
      "run 'sysctl -w net.core.rmem_max=33554432' as root"},
-    {Notice::kNoFrameYet, "no frame yet", "the pipeline has given none so far; still waiting"},
+    {Notice::kNoFrameYet, "no frame yet", "the source has given none so far; still waiting"},
     {Notice::kRecordingHeldUp, "recording held up",
      "{}; measuring goes on, and the record catches up once it can be written"},
     {Notice::kRecordingAgain, "recording again", "the file can be written"},
@@ -271,6 +278,20 @@ constexpr auto kDiagnostics = std::to_array<DiagnosticWords>({
     {Notice::kLeftOut, "left out",
      "from {:.6g} to {:.6g} s the area moves by {:.2g} %, but in no regular oscillation, step or "
      "ramp"},
+    {Notice::kPassedOver, "passed over",
+     "of a folder only still pictures are read, and not {} ({} such in all)",
+     "give videos and GIFs by name, and export other pictures as PNG"},
+    {Notice::kNotAFrame, "not a frame",
+     "{} ({} such in all) is named unlike the film's pictures, and is smaller or alone, so it is "
+     "left out"},
+    {Notice::kPicturesMissing, "pictures missing",
+     "by their numbers, {} before {}; the later ones keep their times"},
+    {Notice::kHole, "hole in the stream", "no frame came for {:.3g} s before {:.6g} s",
+     "check the cable or network, and the computer's load"},
+    {Notice::kOutputLost, "output lost",
+     "{}; printing stops, and measuring, publishing and recording go on"},
+    {Notice::kOverlayNotSaved, "overlay not saved",
+     "{}; measuring goes on, and further failures are not listed"},
 
     {StopCause::kDropWouldFall, "drop would fall",
      "with what is on its way it has {:.3g} mm³, and at this tension the needle holds {:.3g}"},

@@ -59,6 +59,8 @@ enum class Warning {
   kTensionVaries,
   kMethodsDisagree,
   kNoTemperature,
+  kImplausible,
+  kImplausibleDensity,
   kCount,
 };
 
@@ -138,6 +140,12 @@ enum class Notice {
   kPictureNotSaved,
   kWrongFrameRate,
   kLeftOut,
+  kPassedOver,
+  kNotAFrame,
+  kPicturesMissing,
+  kHole,
+  kOutputLost,
+  kOverlayNotSaved,
   kCount,
 };
 

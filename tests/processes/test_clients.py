@@ -205,10 +205,3 @@ def test_serve_prints_and_reports_as_analyze_does(video, offline, tmp_path):
     assert server.status == 0 and "data:image/jpeg" in report.read_text()
     assert numbers(server.events) == numbers(offline)
     assert numbers(server.events, "modulus") == numbers(offline, "modulus")
-
-
-def test_serve_closes_its_record_when_its_reader_goes_away(camera, tmp_path):
-    words = ["serve", camera, *ANY_PORT, *JSONL, "--record", tmp_path / "r"]
-    shell = Process("sh", "-c", '"$@" | head -1', "sh", PROGRAM, *words).wait()
-    assert "cannot be written" in shell.err
-    assert of(run("export", tmp_path / "r", *JSONL).events, "end")

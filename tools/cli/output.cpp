@@ -1,7 +1,11 @@
 #include "cli/output.h"
 
+#include <poll.h>
+#include <unistd.h>
+
 #include <algorithm>
 #include <cerrno>
+#include <climits>
 #include <cstdio>
 #include <cstring>
 
@@ -54,7 +58,7 @@ void Output::write(const v1::Event& event) {
   if (prints(topic_of(event))) formatter_->append(event, text_);
   if (event.has_gap() && !prints("gap")) log_line(describe(event.gap()));
   constexpr std::size_t kFullBytes = 1 << 16;
-  if (text_.size() > kFullBytes) flush();
+  if (may_wait_ && text_.size() > kFullBytes) flush();
 }
 
 void Output::write_result(const v1::Event& event) {
@@ -68,6 +72,23 @@ void Output::write_heading(const std::string& name) {
 void Output::end_run() {
   formatter_->end_run(text_);
   flush();
+}
+
+std::size_t Output::offer(double patience_s) {
+  may_wait_ = false;
+  if (!text_.empty()) show_status("");
+  std::size_t done = 0;
+  // A pipe that has room at all takes PIPE_BUF bytes without blocking.
+  for (pollfd target{STDOUT_FILENO, POLLOUT, 0};
+       done < text_.size() && poll(&target, 1, static_cast<int>(1e3 * patience_s)) > 0;) {
+    const ssize_t count =
+        ::write(target.fd, &text_[done], std::min<std::size_t>(text_.size() - done, PIPE_BUF));
+    if (count < 0 && errno != EAGAIN)
+      throw UserError(fmt::format("the results cannot be written: {}", std::strerror(errno)));
+    done += std::max<ssize_t>(count, 0);
+  }
+  text_.erase(0, done);
+  return text_.size();
 }
 
 void Output::flush() {

@@ -36,6 +36,10 @@ class Output {
   // For people only: the name of what follows.
   void write_heading(const std::string& name);
 
+  // Instead of `flush`, for a caller that must not wait for the reader: writes what that takes
+  // within `patience_s`, and gives the bytes that are left. `write` then never flushes by itself.
+  std::size_t offer(double patience_s);
+
   // Flushes, after whatever sums up a run in this format.
   void end_run();
 
@@ -44,6 +48,7 @@ class Output {
   std::unique_ptr<EventFormatter> formatter_;
   std::string text_;
   bool is_for_people_;
+  bool may_wait_ = true;
 };
 
 }  // namespace tensio

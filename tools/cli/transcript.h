@@ -1,4 +1,4 @@
-// What `serve` prints and reports, if asked to. It is one more subscriber, so a slow reader of the
+// What `serve` prints and reports, if asked to. It is one more subscriber, so a slow or failed
 // output never holds up measuring.
 #pragma once
 
@@ -37,6 +37,8 @@ class Transcript {
  private:
   void work(const std::stop_token& stop, Subscriber& subscriber);
   void take(const v1::Event& event);
+  void print(double patience_s, std::size_t most_unread_bytes);
+  void write_report(Preview& preview);
 
   TranscriptSettings& settings_;
   Input input_;

@@ -44,7 +44,7 @@ ImageView genicam_picture(const GenicamFormat& format, std::span<const std::uint
           (pixels + (format.layout == Layout::kPairs ? pixels % 2 : 0)) * bits_per_pixel)
     throw UserError("a frame is smaller than its format says");
   if (format.layout == Layout::kRgb)
-    return (unpacked = to_grey(bytes.data(), width, height, 3, 1)).view();
+    return (unpacked = to_grey({bytes.data(), width, height, 3}, kLuma)).view();
   const int white_level = (1 << format.bits) - 1;
   if (format.layout == Layout::kWhole) {
     const int depth = format.bits > 8 ? 2 : 1;

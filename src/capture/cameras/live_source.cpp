@@ -19,6 +19,7 @@ using Kind = Input::Kind;
 
 constexpr double kShortestStallS = 2;
 constexpr double kStallIntervals = 5;
+constexpr double kShortestHoleS = 0.25;  // which also bounds how often one is announced
 constexpr double kLongestStartS = 10;
 constexpr double kRetryS = 0.5;
 constexpr double kPollS = std::chrono::duration<double>(FrameStream::kPollTime).count();
@@ -119,12 +120,21 @@ class LiveSource : public FrameSource {
     last_stamp_s_ = frame.time_s.value_or(0);
     frame.source = name_;
     frame.place.reset();
-    if (live_) timeline_.place(frame);
+    if (live_) place(frame);
     if (is_pipeline_ && options_.frames_per_s)
       frame.time_s = static_cast<double>(frame.index) / *options_.frames_per_s;
     if (std::exchange(lost_, false)) options_.on_notice({Notice::kCameraBack, frame.lost_before});
     if (++frames_ == kSettledFrames && live_) check_rate();
     return frame;
+  }
+
+  void place(Frame& frame) {
+    const std::optional<double> interval_s = timeline_.interval_s();
+    timeline_.place(frame);
+    if (!frame.time_s) return;
+    const double gap_s = *frame.time_s - std::exchange(last_time_s_, *frame.time_s);
+    if (!lost_ && interval_s && gap_s > std::max(kShortestHoleS, kStallIntervals * *interval_s))
+      options_.on_notice({Notice::kHole, gap_s, *frame.time_s});
   }
 
   void check_rate() const {
@@ -170,6 +180,7 @@ class LiveSource : public FrameSource {
   double waited_s_ = 0;
   double retry_s_ = 0;
   double last_stamp_s_ = 0;
+  double last_time_s_ = 0;
 };
 
 }  // namespace

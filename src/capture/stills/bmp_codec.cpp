@@ -53,7 +53,7 @@ Still decode_bmp(std::span<const std::uint8_t> bytes) {
   if (cursor.overrun) throw UserError("the file is truncated");
   if (!samples)
     throw UserError(fmt::format("the BMP cannot be decoded ({})", stbi_failure_reason()));
-  return {to_grey(samples.get(), width, height, kRgb, 1)};
+  return {to_grey({samples.get(), width, height, kRgb})};
 }
 
 }  // namespace tensio

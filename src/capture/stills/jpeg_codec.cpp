@@ -1,4 +1,5 @@
 #include <string_view>
+#include <vector>
 
 #include <fmt/core.h>
 #include <libexif/exif-data.h>
@@ -71,9 +72,25 @@ Still decode_jpeg(std::span<const std::uint8_t> bytes) {
   check_picture_size(width, height);
   Still still{GreyImage(width, height, 1)};
   read_exif(bytes, still);
-  check(tjDecompress2(decoder.get(), bytes.data(), bytes.size(), still.pixels.row(0), width, 0,
-                      height, TJPF_GRAY, TJFLAG_ACCURATEDCT | TJFLAG_LIMITSCANS),
-        decoder.get());
+  const auto decode = [&](std::uint8_t* target, int columns, int rows, TJPF format) {
+    check(tjDecompress2(decoder.get(), bytes.data(), bytes.size(), target, columns, 0, rows, format,
+                        TJFLAG_ACCURATEDCT | TJFLAG_LIMITSCANS),
+          decoder.get());
+  };
+  std::vector<std::uint8_t> rgb;
+  const auto in_colour = [&](int columns, int rows) {
+    rgb.resize(std::size_t{3} * columns * rows);
+    decode(rgb.data(), columns, rows, TJPF_RGB);
+    return Samples{rgb.data(), columns, rows, 3};
+  };
+  // An eighth of the size is enough to choose by, and needs no inverse transform.
+  const GreyMix mix =
+      colours == TJCS_GRAY ? kLuma : clearest_mix(in_colour((width + 7) / 8, (height + 7) / 8));
+  if (mix == kLuma) {
+    decode(still.pixels.row(0), width, height, TJPF_GRAY);
+  } else {
+    still.pixels = to_grey(in_colour(width, height), mix);
+  }
   return still;
 }
 

@@ -39,8 +39,8 @@ class PngReader {
     std::vector<png_bytep> rows(height);
     for (int y = 0; y < height; ++y) rows[y] = samples.get() + y * row_bytes;
     png_read_image(png_, rows.data());
-    return to_grey(samples.get(), static_cast<int>(png_get_image_width(png_, info_)), height,
-                   png_get_channels(png_, info_), png_get_bit_depth(png_, info_) / 8);
+    return to_grey({samples.get(), static_cast<int>(png_get_image_width(png_, info_)), height,
+                    png_get_channels(png_, info_), png_get_bit_depth(png_, info_) / 8});
   }
 
   // After `read`. An sRGB chunk gives its gamma too.

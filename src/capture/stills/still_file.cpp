@@ -2,9 +2,9 @@
 
 #include <algorithm>
 #include <array>
-#include <bit>
+#include <cctype>
 #include <fstream>
-#include <limits>
+
 #include <string_view>
 #include <utility>
 
@@ -12,6 +12,7 @@
 
 #include "capture/stills/orientation.h"
 #include "capture/stills/still_codecs.h"
+#include "capture/stills/white_level.h"
 #include "common/errors.h"
 
 namespace tensio {
@@ -21,14 +22,22 @@ using namespace std::string_view_literals;
 
 constexpr std::uintmax_t kLargestFileBytes = std::uintmax_t{2} << 30;
 
-enum class Format { kUnknown, kPng, kJpeg, kBmp, kTiff };
+enum class Format { kUnknown, kPng, kJpeg, kBmp, kTiff, kPnm, kWebp, kHeif };
 
 Format format_of(const std::filesystem::path& path) {
-  std::array<char, 8> bytes{};
+  std::array<char, 12> bytes{};
   std::ifstream(path, std::ios::binary).read(bytes.data(), bytes.size());
   const std::string_view start(bytes.data(), bytes.size());
   if (start.starts_with("\x89PNG")) return Format::kPng;
   if (start.starts_with("BM")) return Format::kBmp;
+  if (start.starts_with("RIFF") && start.ends_with("WEBP")) return Format::kWebp;
+  for (const std::string_view mark : {"P2", "P3", "P5", "P6"}) {
+    if (start.starts_with(mark) && std::isspace(static_cast<unsigned char>(start[2])) != 0)
+      return Format::kPnm;
+  }
+  for (const std::string_view mark : {"ftypheic", "ftypheix", "ftypmif1", "ftypavif"}) {
+    if (start.ends_with(mark)) return Format::kHeif;
+  }
   for (const std::string_view mark : {"II*\0"sv, "MM\0*"sv, "II+\0"sv, "MM\0+"sv}) {
     if (start.starts_with(mark)) return Format::kTiff;
   }
@@ -46,22 +55,6 @@ class SinglePage : public StillFile {
   std::optional<Still> still_;
 };
 
-template <typename Level>
-void mix_row(const std::uint8_t* samples, int width, int channels, std::uint8_t* grey) {
-  constexpr std::uint32_t kWhite = std::numeric_limits<Level>::max();
-  for (int x = 0; x < width; ++x) {
-    const auto sample = [&](int channel) -> std::uint32_t {
-      return ImageView::read<Level>(samples + (static_cast<std::size_t>(x) * channels + channel) *
-                                                  sizeof(Level));
-    };
-    std::uint32_t level = channels < 3 ? sample(0) : luma_of(sample(0), sample(1), sample(2));
-    if (channels % 2 == 0)
-      level = kWhite - ((kWhite - level) * sample(channels - 1) + kWhite / 2) / kWhite;
-    const auto narrow = static_cast<Level>(level);
-    std::memcpy(grey + x * sizeof(Level), &narrow, sizeof narrow);
-  }
-}
-
 }  // namespace
 
 void check_picture_size(std::int64_t width, std::int64_t height) {
@@ -71,32 +64,11 @@ void check_picture_size(std::int64_t width, std::int64_t height) {
   }
 }
 
-GreyImage to_grey(const std::uint8_t* samples, int width, int height, int channels,
-                  int bytes_per_level) {
-  GreyImage grey(width, height, bytes_per_level);
-  const std::size_t row_bytes = static_cast<std::size_t>(width) * channels * bytes_per_level;
-  for (int y = 0; y < height; ++y) {
-    (bytes_per_level == 1 ? mix_row<std::uint8_t> : mix_row<std::uint16_t>)(samples + y * row_bytes,
-                                                                            width, channels,
-                                                                            grey.row(y));
-  }
-  return grey;
-}
-
 ImageView Still::view() const {
   ImageView image = pixels.view();
   image.declares_curve = declares_curve;
-  if (image.bytes_per_level == 2) {
-    // A file does not say how many bits its camera has, but clipping at 2^n - 1 does.
-    unsigned brightest = 0;
-    for (int y = 0; y < image.bounds.bottom; y += 4) {
-      for (int x = 0; x < image.bounds.right; x += 4) {
-        brightest = std::max<unsigned>(brightest, image.level_at(image.address(x, y)));
-      }
-    }
-    if (brightest >= 255 && std::has_single_bit(brightest + 1))
-      image.white_level = static_cast<int>(brightest);
-  }
+  if (white_level) image.white_level = *white_level;
+  WhiteLevel().recognise(image);
   return oriented(image, orientation);
 }
 
@@ -111,7 +83,11 @@ std::unique_ptr<StillFile> open_still_file(const std::filesystem::path& path) {
   if (error || !file) throw UserError("the file cannot be opened");
   if (size == 0) throw UserError("the file is empty");
   const Format format = format_of(path);
-  if (format == Format::kUnknown) throw UserError("not a PNG, JPEG, BMP or TIFF picture");
+  if (format == Format::kUnknown) throw UserError(fmt::format("not a {} picture", kStillFormats));
+  if (format == Format::kHeif)
+    throw UserError(
+        "HEIC and AVIF pictures cannot be read; export it as PNG or JPEG, or set the phone's "
+        "camera to 'Most Compatible'");
   if (format == Format::kTiff) return open_tiff(path);
   if (size >= kLargestFileBytes) throw UserError("the picture's file is over the limit of 2 GB");
 
@@ -120,6 +96,8 @@ std::unique_ptr<StillFile> open_still_file(const std::filesystem::path& path) {
   if (!file) throw UserError("the file cannot be read");
   const auto decode = format == Format::kPng    ? decode_png
                       : format == Format::kJpeg ? decode_jpeg
+                      : format == Format::kPnm  ? decode_pnm
+                      : format == Format::kWebp ? decode_webp
                                                 : decode_bmp;
   return std::make_unique<SinglePage>(decode(bytes));
 }

@@ -1,21 +1,24 @@
-// Reads PNG, JPEG, BMP and TIFF as grey pictures at their full depth, and writes PNG and JPEG. The
-// codecs are called directly: OpenCV's reader loads 140 libraries at start-up and accepts truncated
-// files.
+// Reads pictures as grey at their full depth, and writes PNG and JPEG. The codecs are called
+// directly: OpenCV's reader loads 140 libraries at start-up and accepts truncated files.
 #pragma once
 
 #include <filesystem>
 #include <memory>
 #include <optional>
-#include <span>
+#include <string>
+#include <string_view>
 
 #include "model/image.h"
 
 namespace tensio {
 
+inline constexpr std::string_view kStillFormats = "PNG, JPEG, BMP, TIFF, PGM, PPM or WebP";
+
 struct Still {
   GreyImage pixels;
   int orientation = 1;  // the EXIF code
   bool declares_curve = false;
+  std::optional<int> white_level;  // if the file says
 
   // Upright, and with the white level of a 10 to 14-bit camera recognised.
   [[nodiscard]] ImageView view() const;

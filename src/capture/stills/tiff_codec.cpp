@@ -1,3 +1,5 @@
+#include <unistd.h>
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -58,9 +60,11 @@ class TiffFile : public StillFile {
         options.get(), [](TIFF*, void*, const char*, const char*, va_list) { return 1; }, nullptr);
     tiff_.reset(TIFFOpenExt(path.c_str(), "rm", options.get()));
     require(tiff_ != nullptr);
+    stacked_ = stacked_pages();
   }
 
   std::optional<Still> next_page() override {
+    if (stacked_ > 1) return page_ < stacked_ ? std::optional(read_page()) : std::nullopt;
     for (;;) {
       if (std::exchange(started_, true)) {
         if (TIFFLastDirectory(tiff_.get()) != 0) return std::nullopt;
@@ -85,6 +89,35 @@ class TiffFile : public StillFile {
     if (!success) throw UserError(fmt::format("the TIFF is truncated or damaged ({})", error_));
   }
 
+  // ImageJ writes a stack of over 4 GB with one directory, whose description counts the pictures
+  // that follow its own without a gap.
+  [[nodiscard]] std::uint64_t stacked_pages() const {
+    const char* description = nullptr;
+    std::uint16_t compression = 0;
+    TIFFGetFieldDefaulted(tiff_.get(), TIFFTAG_COMPRESSION, &compression);
+    if (TIFFLastDirectory(tiff_.get()) == 0 || compression != COMPRESSION_NONE ||
+        TIFFGetField(tiff_.get(), TIFFTAG_IMAGEDESCRIPTION, &description) == 0 ||
+        !std::string_view(description).starts_with("ImageJ="))
+      return 1;
+    constexpr std::string_view kKey = "\nimages=";
+    const char* count = std::strstr(description, kKey.data());
+    return count != nullptr ? std::strtoull(count + kKey.size(), nullptr, 10) : 1;
+  }
+
+  std::vector<std::uint8_t> read_stacked(const Layout& layout) {
+    std::vector<std::uint8_t> samples(layout.pixels() * layout.channels * layout.bits / 8);
+    const std::uint64_t start = TIFFGetStrileOffset(tiff_.get(), 0) + page_++ * samples.size();
+    if (pread(TIFFFileno(tiff_.get()), samples.data(), samples.size(), static_cast<off_t>(start)) !=
+        std::ssize(samples))
+      throw UserError(fmt::format("the file is truncated; {} of its {} pictures could be read",
+                                  page_ - 1, stacked_));
+    const std::ptrdiff_t level_bytes = TIFFIsByteSwapped(tiff_.get()) != 0 ? layout.bits / 8 : 1;
+    for (auto level = samples.begin(); level_bytes > 1 && level != samples.end();
+         level += level_bytes)
+      std::reverse(level, level + level_bytes);
+    return samples;
+  }
+
   Still read_page() {
     TIFF* tiff = tiff_.get();
     Layout layout;
@@ -99,11 +132,16 @@ class TiffFile : public StillFile {
     check_picture_size(layout.width, layout.height);
     const bool plain = layout.photometric <= PHOTOMETRIC_RGB && layout.channels <= 4 &&
                        (layout.bits == 8 || layout.bits == 16 || layout.bits == 32);
-    return {plain ? read_plain(layout) : read_through_rgba(layout), layout.orientation};
+    // ImageJ's colour tables only tint the display.
+    const bool tinted =
+        stacked_ > 1 && layout.photometric == PHOTOMETRIC_PALETTE && layout.bits == 8;
+    if (stacked_ > 1 && !plain && !tinted)
+      throw UserError("this kind of ImageJ stack is not supported; save it as 8 or 16-bit grey");
+    return {plain || tinted ? read_plain(layout) : read_through_rgba(layout), layout.orientation};
   }
 
   GreyImage read_plain(const Layout& layout) {
-    std::vector<std::uint8_t> samples = read_samples(layout);
+    std::vector<std::uint8_t> samples = stacked_ > 1 ? read_stacked(layout) : read_samples(layout);
     const bool is_signed = layout.number_format == SAMPLEFORMAT_INT;
     if (layout.bits == 32) {
       samples = layout.number_format == SAMPLEFORMAT_IEEEFP ? narrowed<float>(samples)
@@ -115,8 +153,8 @@ class TiffFile : public StillFile {
     if (layout.photometric == PHOTOMETRIC_MINISWHITE && layout.channels == 1) {
       for (std::uint8_t& byte : samples) byte = ~byte;
     }
-    return to_grey(samples.data(), static_cast<int>(layout.width), static_cast<int>(layout.height),
-                   layout.channels, layout.bits == 8 && !is_signed ? 1 : 2);
+    return to_grey({samples.data(), static_cast<int>(layout.width), static_cast<int>(layout.height),
+                    layout.channels, layout.bits == 8 && !is_signed ? 1 : 2});
   }
 
   // Strips or tiles, interleaved or in planes, into one interleaved picture.
@@ -172,13 +210,15 @@ class TiffFile : public StillFile {
       for (const std::uint32_t level : {TIFFGetR(pixel), TIFFGetG(pixel), TIFFGetB(pixel)})
         samples.push_back(level);
     }
-    return to_grey(samples.data(), static_cast<int>(layout.width), static_cast<int>(layout.height),
-                   3, 1);
+    return to_grey(
+        {samples.data(), static_cast<int>(layout.width), static_cast<int>(layout.height), 3});
   }
 
   std::string error_;
   std::unique_ptr<TIFF, decltype(&TIFFClose)> tiff_{nullptr, TIFFClose};
   bool started_ = false;
+  std::uint64_t stacked_ = 1;
+  std::uint64_t page_ = 0;  // the next of a stack
 };
 
 }  // namespace

@@ -52,6 +52,22 @@ std::optional<std::uint64_t> ebml_length(const Head& head) {
   return size == unknown ? std::nullopt : std::optional(4 + digits + size);
 }
 
+// A transport stream declares no length, but is made of whole packets that start with one mark.
+// Camcorders put four bytes of time before each.
+bool is_cut_transport_stream(const std::filesystem::path& path, std::uintmax_t size) {
+  constexpr char kMark = 0x47;
+  constexpr std::size_t kPacketBytes = 188;
+  constexpr std::size_t kPacketsSeen = 5;
+  std::array<char, kPacketsSeen*(kPacketBytes + 4)> start{};
+  std::ifstream(path, std::ios::binary).read(start.data(), start.size());
+  for (const std::size_t lead : {0, 4}) {
+    std::size_t marks = 0;
+    while (marks < kPacketsSeen && start[lead + marks * (kPacketBytes + lead)] == kMark) ++marks;
+    if (marks == kPacketsSeen) return size % (kPacketBytes + lead) != 0;
+  }
+  return false;
+}
+
 }  // namespace
 
 bool is_truncated_video(const std::filesystem::path& path) {
@@ -70,7 +86,7 @@ bool is_truncated_video(const std::filesystem::path& path) {
       start += *length;
     }
   }
-  return false;
+  return is_cut_transport_stream(path, size);
 }
 
 }  // namespace tensio

@@ -35,8 +35,7 @@ ImageView LumaPlane::component(int index) const {
   const GstVideoFormatInfo& format = *info_.finfo;
   const int depth = static_cast<int>(format.depth[index]);
   // Studio-range video clips white at 235 of 255.
-  const bool studio =
-      GST_VIDEO_INFO_IS_YUV(&info_) && info_.colorimetry.range != GST_VIDEO_COLOR_RANGE_0_255;
+  const bool studio = GST_VIDEO_INFO_IS_YUV(&info_) && !full_range_;
   return {.origin = GST_VIDEO_FRAME_COMP_DATA(&frame_, index),
           .column_stride_bytes = GST_VIDEO_FRAME_COMP_PSTRIDE(&frame_, index),
           .row_stride_bytes = GST_VIDEO_FRAME_COMP_STRIDE(&frame_, index),
@@ -51,13 +50,23 @@ ImageView LumaPlane::map(GstSample* sample) {
   if (mapped_) gst_video_frame_unmap(&frame_);
   mapped_ = false;
   GstCaps* caps = gst_sample_get_caps(sample);
-  if (gst_caps_replace(&caps_, caps) != 0 && gst_video_info_from_caps(&info_, caps) == 0) {
-    throw UserError("the video's format cannot be read");
+  if (gst_caps_replace(&caps_, caps) != 0) {
+    if (gst_video_info_from_caps(&info_, caps) == 0)
+      throw UserError("the video's format cannot be read");
+    // `info_` drops the range of a stream that does not name its matrix too.
+    GstVideoColorimetry declared = info_.colorimetry;
+    const gchar* text = gst_structure_get_string(gst_caps_get_structure(caps, 0), "colorimetry");
+    if (text != nullptr) gst_video_colorimetry_from_string(&declared, text);
+    full_range_ = declared.range == GST_VIDEO_COLOR_RANGE_0_255;
   }
   check_picture_size(info_.width, info_.height);
   mapped_ = gst_video_frame_map(&frame_, &info_, gst_sample_get_buffer(sample), GST_MAP_READ) != 0;
   if (!mapped_) throw UserError("a frame is smaller than its format says");
-  if (!GST_VIDEO_INFO_IS_RGB(&info_)) return component(0);
+  if (!GST_VIDEO_INFO_IS_RGB(&info_)) {
+    ImageView luma = component(0);
+    white_.recognise(luma);
+    return luma;
+  }
 
   const ImageView red = component(0);
   const ImageView green = component(1);

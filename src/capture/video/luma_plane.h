@@ -5,6 +5,7 @@
 
 #include <gst/video/video.h>
 
+#include "capture/stills/white_level.h"
 #include "model/image.h"
 
 namespace tensio {
@@ -33,6 +34,8 @@ class LumaPlane {
   GstVideoInfo info_{};
   GstVideoFrame frame_{};
   bool mapped_ = false;
+  bool full_range_ = false;
+  WhiteLevel white_;
   GreyImage mixed_;
 };
 

@@ -1,11 +1,18 @@
 #include "capture/video/video_file.h"
 
+#include <fcntl.h>
+
+#include <cstring>
+#include <fstream>
+#include <utility>
+
 #include <fmt/core.h>
 
 #include "capture/video/aligned_reads.h"
 #include "capture/video/container_length.h"
 #include "capture/video/decoded_stream.h"
 #include "capture/video/ffmpeg_reader.h"
+#include "common/descriptor.h"
 #include "common/stop_signal.h"
 #include "common/text.h"
 
@@ -22,6 +29,17 @@ bool is_ordinary_stream(const GstStructure& stream) {
          type == "video/mpeg";
 }
 
+// A file's decoder that gives nothing for this long has hung. A pipe may be silent for any time.
+constexpr double kMostDecodingS = 30;
+constexpr double kQuietPipeS = 5;
+
+// GStreamer never ends a GIF of one frame, and ignores the times of a longer one.
+bool is_gif(const std::string& path) {
+  std::string start(4, '\0');
+  std::ifstream(path, std::ios::binary).read(start.data(), std::ssize(start));
+  return start == "GIF8";
+}
+
 class VideoFile : public FrameSource {
  public:
   VideoFile(const std::string& path, const SourceOptions& options)
@@ -30,7 +48,15 @@ class VideoFile : public FrameSource {
         frames_per_s_(options.frames_per_s),
         rereadable_(std::filesystem::is_regular_file(path)),
         truncated_(is_truncated_video(path)),
-        resume_at_(options.resume_at) {
+        resume_at_(options.resume_at),
+        on_notice_(options.on_notice),
+        // Without O_NONBLOCK, nothing could stop the wait for a pipe's writer.
+        pipe_(rereadable_ ? -1 : ::open(path.c_str(), O_RDONLY | O_NONBLOCK | O_CLOEXEC)) {
+    if (!rereadable_ && !pipe_) fail(std::strerror(errno));
+    if (rereadable_ && is_gif(path)) {
+      resume_at_.reset();
+      ffmpeg_ = std::make_unique<FfmpegReader>(path_);
+    }
     try {
       open();
     } catch (const StreamFault& fault) {
@@ -39,11 +65,14 @@ class VideoFile : public FrameSource {
   }
 
   std::optional<Frame> next() override {
-    while (!stop_requested()) {
+    for (double waited_s = 0; !stop_requested();) {
       try {
         if (!stream_) open();
         const std::optional<Frame> frame = stream_->pull();
-        if (!frame && !stream_->ended()) continue;
+        if (!frame && !stream_->ended()) {
+          note_waiting(waited_s += std::chrono::duration<double>(FrameStream::kPollTime).count());
+          continue;
+        }
         if (resume_at_ && frames_ == 0 && (!frame || frame->place != resume_at_->place)) {
           // Some containers cannot be entered at an exact frame.
           resume_at_.reset();
@@ -77,24 +106,36 @@ class VideoFile : public FrameSource {
   [[nodiscard]] bool is_live() const override { return false; }
 
  private:
-  void open() { stream_ = std::make_unique<DecodedStream>(ffmpeg_ ? piped_plan() : direct_plan()); }
+  void open() {
+    stream_ = std::make_unique<DecodedStream>(ffmpeg_ ? piped_plan(ffmpeg_->descriptor())
+                                              : pipe_ ? piped_plan(pipe_.get())
+                                                      : direct_plan());
+  }
+
+  void note_waiting(double waited_s) {
+    if (rereadable_ && waited_s > kMostDecodingS)
+      fail(
+          fmt::format("its decoder gave nothing for {:g} s after {} frames; convert it with ffmpeg",
+                      kMostDecodingS, frames_));
+    if (pipe_ && frames_ == 0 && waited_s > kQuietPipeS && !std::exchange(said_waiting_, true))
+      on_notice_(Notice::kNoFrameYet);
+  }
 
   StreamPlan direct_plan() {
     StreamPlan plan{.source = "filesrc name=tensio_source"};
     plan.prepare = [this](const MediaPipeline& pipeline) {
       g_object_set(pipeline.element("tensio_source"), "location", path_.c_str(), nullptr);
-      if (rereadable_) align_large_reads(pipeline.element("tensio_source"), path_);
+      align_large_reads(pipeline.element("tensio_source"), path_);
     };
-    if (rereadable_)
-      plan.accepts = [this](const GstStructure& stream) { return can_carry(stream); };
+    plan.accepts = [this](const GstStructure& stream) { return can_carry(stream); };
     if (resume_at_) plan.start_ns = resume_at_->place;
     return plan;
   }
 
-  StreamPlan piped_plan() {
+  static StreamPlan piped_plan(int descriptor) {
     return {.source = "fdsrc name=tensio_source blocksize=65536",
-            .prepare = [this](const MediaPipeline& pipeline) {
-              g_object_set(pipeline.element("tensio_source"), "fd", ffmpeg_->descriptor(), nullptr);
+            .prepare = [descriptor](const MediaPipeline& pipeline) {
+              g_object_set(pipeline.element("tensio_source"), "fd", descriptor, nullptr);
             }};
   }
 
@@ -152,6 +193,9 @@ class VideoFile : public FrameSource {
   bool rereadable_;
   bool truncated_;
   std::optional<Bookmark> resume_at_;
+  NoticeSink on_notice_;
+  Descriptor pipe_;
+  bool said_waiting_ = false;
   std::uint64_t frames_ = 0;
   std::optional<double> last_stamp_s_;
   std::once_flag probed_;
