@@ -42,7 +42,9 @@ Json readouts(const v1::Sample& sample, const v1::Modulus& modulus) {
        readout(sample.has_volume_mm3(), sample.volume_mm3(), sample.volume_uncertainty_mm3(),
                sample.has_worthington()
                    ? fmt::format("Worthington {:.2f}", sample.worthington())
-                   : fmt::format("contact angle {:.1f}°", sample.contact_angle_deg()))},
+                   : fmt::format("contact angle {}°",
+                                 with_error(sample.contact_angle_deg(),
+                                            sample.contact_angle_uncertainty_deg())))},
       {"modulus", readout(modulus.has_modulus_mn_per_m(), modulus.modulus_mn_per_m(),
                           errors_of(modulus).modulus, basis)},
       {"phase", readout(modulus.has_phase_deg(), modulus.phase_deg(), errors_of(modulus).phase_deg,

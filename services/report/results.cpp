@@ -96,8 +96,8 @@ TextTable still_table(const RunDigest& run) {
          cell(sample.has_volume_mm3(), sample.volume_mm3(), sample.volume_uncertainty_mm3()),
          cell(sample.has_density_kg_per_m3(), sample.density_kg_per_m3(),
               sample.density_uncertainty_kg_per_m3()),
-         sample.has_contact_angle_deg() ? fmt::format("{:.1f}", sample.contact_angle_deg())
-                                        : kAbsent,
+         cell(sample.has_contact_angle_deg(), sample.contact_angle_deg(),
+              sample.contact_angle_uncertainty_deg()),
          sample.has_bond() ? fmt::format("{:.4g}", sample.bond()) : kAbsent,
          sample.has_residual_px() ? fmt::format("{:.3f}", sample.residual_px()) : kAbsent,
          short_names(sample.warnings(), sample.reason())});

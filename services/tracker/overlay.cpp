@@ -158,8 +158,9 @@ std::vector<TextLine> caption_of(const Measurement& result) {
     if (result.volume_mm3)
       text += fmt::format("   {:.4g} mm2   {:.4g} mm3", *result.area_mm2, *result.volume_mm3);
     if (result.contact_angle_deg)
-      text += fmt::format("   angles {:.1f}, {:.1f} deg", *result.contact_angle_left_deg,
-                          *result.contact_angle_right_deg);
+      text += fmt::format("   angles {:.1f}, {:.1f} +/- {:.1f} deg", *result.contact_angle_left_deg,
+                          *result.contact_angle_right_deg,
+                          result.contact_angle_uncertainty_deg.value_or(0));
     lines.push_back({text + fmt::format("   Bond {:.4g}   residual {:.3f} px", *result.bond,
                                         *result.residual_px),
                      kTextColour});

@@ -29,6 +29,7 @@ constexpr auto kNumberFields = std::to_array<NumberField>({
     {&Measurement::contact_angle_deg, &v1::Sample::set_contact_angle_deg},
     {&Measurement::contact_angle_left_deg, &v1::Sample::set_contact_angle_left_deg},
     {&Measurement::contact_angle_right_deg, &v1::Sample::set_contact_angle_right_deg},
+    {&Measurement::contact_angle_uncertainty_deg, &v1::Sample::set_contact_angle_uncertainty_deg},
     {&Measurement::height_mm, &v1::Sample::set_height_mm},
     {&Measurement::base_diameter_mm, &v1::Sample::set_base_diameter_mm},
     {&Measurement::apex_radius_mm, &v1::Sample::set_apex_radius_mm},

@@ -1,5 +1,7 @@
 #include "fit/drop_outline.h"
 
+#include "common/numbers.h"
+
 #include <algorithm>
 
 namespace tensio {
@@ -58,6 +60,16 @@ double DropOutline::arc_at_line(int side, Vec2 point, Vec2 inward) const {
     before = after;
   }
   return static_cast<double>(nearest) / kProfileIntervals;
+}
+
+DropPose DropOutline::turned_to(Vec2 axis) const {
+  // Where the normal at 60 degrees meets the axis, which for a sphere is its centre.
+  const ProfilePoint point = profile_.at(profile_.arc_at_angle(kPi / 3));
+  const double middle_px = pose_.size_px * (point.z + point.x / std::tan(kPi / 3));
+  DropPose turned = pose_;
+  turned.apex_px = pose_.apex_px + middle_px * (axis_ - axis);
+  turned.axis_rad = std::atan2(axis.x, -axis.y);
+  return turned;
 }
 
 double DropOutline::arc_at_radius(double radius_px, double near_arc) const {

@@ -39,6 +39,9 @@ struct Stretch {
   PerSide<double> last_arc;
 
   [[nodiscard]] double mean_last_arc() const { return 0.5 * (last_arc.minus + last_arc.plus); }
+  [[nodiscard]] bool is_even() const {
+    return std::abs(last_arc.plus - last_arc.minus) < 0.15 * mean_last_arc();
+  }
 };
 
 class DropOutline {
@@ -79,6 +82,9 @@ class DropOutline {
   // The arc nearest to `near_arc` at which the outline is `radius_px` from the axis; negative if
   // none.
   [[nodiscard]] double arc_at_radius(double radius_px, double near_arc) const;
+
+  // The same shape, turned about its middle.
+  [[nodiscard]] DropPose turned_to(Vec2 axis) const;
 
  private:
   DropPose pose_;

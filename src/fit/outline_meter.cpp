@@ -54,9 +54,11 @@ std::optional<PoseFit> OutlineMeter::locate(const Scene& scene, const DropOutlin
     points_.set(i, static_cast<float>(point.x), static_cast<float>(point.y), 1 / kProbeSdPx,
                 std::abs(lines_[i].tag));
   }
-  const auto fit =
-      fit_pose(points_, expected.pose(),
-               {.least_scale = 1, .shape_index_sd = 1, .axis_sd_rad = 0.1, .tolerance_sd = 2});
+  const auto fit = fit_pose(points_, expected.pose(),
+                            {.least_scale = 1,
+                             .shape_index_sd = 1,
+                             .axis_sd_rad = holds_axis_ ? kHeldAxisSdRad : 0.1,
+                             .tolerance_sd = 2});
   located_share_ = fit ? fit->inliers / static_cast<double>(guide_.size()) : 0;
   return fit;
 }
@@ -65,8 +67,9 @@ void OutlineMeter::refine_located(const Scene& scene) { take_edges(scene); }
 
 void OutlineMeter::scan(const Scene& scene, const DropOutline& expected, const Stretch& stretch,
                         const KeepOut& keep_out) {
-  const int stride =
-      std::clamp(static_cast<int>(kChordPx * kProfileIntervals / expected.pose().size_px), 1, 8);
+  const bool strays = scene.style.stray_px > 0;
+  const int stride = std::clamp(
+      static_cast<int>(kChordPx * kProfileIntervals / expected.pose().size_px), 1, strays ? 1 : 8);
   lines_.clear();
   for (const int side : kSides) {
     if (stretch.last_arc[side] <= stretch.first_arc) continue;
@@ -79,7 +82,14 @@ void OutlineMeter::scan(const Scene& scene, const DropOutline& expected, const S
     }
     guide_.push_back(expected.at_arc(side, std::min(stretch.last_arc[side], 1.0)));
     if (side < 0) std::reverse(guide_.begin(), guide_.end());
-    plan_scan_lines(scene, guide_, keep_out, lines_);
+    if (strays) {
+      std::erase_if(guide_, [&](const GuidePoint& point) {
+        return keep_out.touches(point.position, scene.style.stray_px);
+      });
+      probe_scan_lines(scene, guide_, scene.style.stray_px, lines_);
+    } else {
+      plan_scan_lines(scene, guide_, keep_out, lines_);
+    }
   }
   take_edges(scene);
 }
@@ -89,6 +99,7 @@ void OutlineMeter::scan(const Scene& scene, const DropOutline& expected, const S
 std::optional<PoseFit> OutlineMeter::fit(const DropPose& start) {
   PoseFitOptions options;
   options.least_scale += kRoughScale * rough_share_;
+  if (holds_axis_) options.axis_sd_rad = kHeldAxisSdRad;
   return fit_pose(points_, start, options);
 }
 

@@ -16,6 +16,10 @@ class OutlineMeter {
   // Makes room for any outline that fits in the picture.
   void reserve_for(const Region& bounds);
 
+  // Later fits keep the axis that they start with. A round drop has none of its own.
+  void hold_axis(bool held) { holds_axis_ = held; }
+  [[nodiscard]] bool holds_axis() const { return holds_axis_; }
+
   // A rough fit to a few dozen edges, each found up to `reach_px` from the expected outline.
   std::optional<PoseFit> locate(const Scene& scene, const DropOutline& expected,
                                 const Stretch& stretch, double reach_px);
@@ -65,6 +69,7 @@ class OutlineMeter {
   std::vector<ScanLine> lines_;
   std::vector<EdgePoint> edges_;
   OutlinePoints points_;
+  bool holds_axis_ = false;
   double located_share_ = 0;
   double rough_share_ = 0;  // of the edge points' variance
 };

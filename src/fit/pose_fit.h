@@ -11,6 +11,9 @@
 
 namespace tensio {
 
+// A prior that no outline outweighs.
+inline constexpr double kHeldAxisSdRad = 1e-6;
+
 struct PoseFitOptions {
   // The loss is scaled to the median residual, but to no less than this many standard deviations.
   double least_scale = 0.7;

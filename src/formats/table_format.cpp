@@ -61,9 +61,11 @@ void append_still(const v1::Sample& sample, std::string& text) {
     add_line(text, "volume",
              with_error(sample.volume_mm3(), sample.volume_uncertainty_mm3()) + " mm³");
   if (sample.has_contact_angle_deg()) {
-    add_line(text, "contact angle",
-             fmt::format("{:.1f}° (left {:.1f}°, right {:.1f}°)", sample.contact_angle_deg(),
-                         sample.contact_angle_left_deg(), sample.contact_angle_right_deg()));
+    add_line(
+        text, "contact angle",
+        fmt::format("{}° (left {:.1f}°, right {:.1f}°)",
+                    with_error(sample.contact_angle_deg(), sample.contact_angle_uncertainty_deg()),
+                    sample.contact_angle_left_deg(), sample.contact_angle_right_deg()));
     if (sample.has_height_mm()) {
       add_line(text, "base, height",
                fmt::format("{:.4g} mm, {:.4g} mm", sample.base_diameter_mm(), sample.height_mm()));

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "common/statistics.h"
+#include "measure/contact_angle.h"
 #include "measure/edge_uncertainty.h"
 #include "measure/frame_effects.h"
 #include "measure/hidden_reflection.h"
@@ -26,8 +27,9 @@ constexpr double kLeastNeumann = 0.3;
 constexpr double kNoticeablePatternPx = 0.06;
 constexpr double kNoticeablePatternUncertainty = 0.012;
 constexpr double kNoticeableAsymmetryShare = 0.001;  // of the half width
-constexpr double kGrossPatternShare = 0.004;         // of the half width
+constexpr double kGrossPatternShare = 0.01;          // of the half width
 constexpr double kGrossPatternPx = 0.4;
+constexpr double kGrossMissShare = 0.03;  // of the half width, at the foot
 
 constexpr double kNoticeableClippingShare = 0.01;  // of tension, or where there is none of area
 constexpr double kLeastUndisturbedShare = 0.8;
@@ -36,6 +38,8 @@ constexpr double kPoorFocusShare = 0.012;  // of the half width
 constexpr double kLeastHalfWidthPx = 50;
 constexpr double kMostTaperRad = to_radians(1);
 constexpr double kClearHolderSdPx = 2;
+constexpr double kNoticeableAreaShare = 0.02;
+constexpr double kNoticeableAngleRad = to_radians(2);
 constexpr double kExtrapolationShare = 0.12;
 
 struct Scale {
@@ -141,21 +145,6 @@ void describe_picture(const DropFit& drop, double half_width_px, Measurement& re
                           kLeastUndisturbedShare * static_cast<double>(drop.meter.edges().size()));
 }
 
-void add_contact_angles(const DropFit& drop, Measurement& result) {
-  PerSide<double> angle_deg;
-  for (const int side : kSides) {
-    const double lean_rad = std::asin(dot(drop.holder.inward, drop.outline.across()));
-    angle_deg[side] =
-        std::clamp(to_degrees(drop.outline.profile().at(drop.stretch.last_arc[side]).angle_rad +
-                              side * lean_rad + contact_angle_excess_rad(drop, side)),
-                   0.0, 180.0);
-  }
-  const int left = drop.outline.across().x > 0 ? -1 : 1;
-  result.contact_angle_left_deg = angle_deg[left];
-  result.contact_angle_right_deg = angle_deg[-left];
-  result.contact_angle_deg = 0.5 * (angle_deg.minus + angle_deg.plus);
-}
-
 void add_size(const DropFit& drop, const std::optional<Scale>& scale, Measurement& result) {
   const DropPose& pose = drop.outline.pose();
   const ProfilePoint end = drop.outline.profile().at(drop.stretch.mean_last_arc());
@@ -172,8 +161,6 @@ void add_size(const DropFit& drop, const std::optional<Scale>& scale, Measuremen
   if (drop.hanging) {
     // The liquid hangs from its own neck, even where the tube is wider.
     result.worthington = bond * end.volume / (2 * kPi * end.x * square(apex_radius));
-  } else {
-    add_contact_angles(drop, result);
   }
   if (!scale) return;
   result.area_mm2 = end.area * square(mm_per_unit);
@@ -203,6 +190,20 @@ void add_size_uncertainties(const DropFit& drop, const Scale& scale, const Disto
       std::hypot(2 * length_sd_share * area_mm2, kPi * base_mm * holder_sd_mm / sine);
   result.volume_uncertainty_mm3 =
       std::hypot(3 * length_sd_share * volume_mm3, kPi / 4 * square(base_mm) * holder_sd_mm);
+}
+
+// Whether the doubt about the holder's place is enough to spoil the area or the angle.
+bool holder_matters(const DropFit& drop, double holder_sd_px) {
+  if (holder_sd_px <= kClearHolderSdPx) return false;
+  const auto end_at = [&](double deeper_px) {
+    Holder moved = drop.holder;
+    moved.point = moved.point + deeper_px * moved.inward;
+    return drop.outline.profile().at(moved.stretch_of(drop.outline, 0).mean_last_arc());
+  };
+  const ProfilePoint shallow = end_at(-holder_sd_px);
+  const ProfilePoint deep = end_at(holder_sd_px);
+  return deep.area - shallow.area > kNoticeableAreaShare * (deep.area + shallow.area) ||
+         (!drop.hanging && deep.angle_rad - shallow.angle_rad > 2 * kNoticeableAngleRad);
 }
 
 // A round drop takes its axis from whatever deforms it most. If that is not along the needle, it is
@@ -237,15 +238,16 @@ void warn_of_slips(double tension_mn_per_m, double delta_rho_kg_per_m3,
 }
 
 void add_tension(const DropFit& drop, const Sensitivity& sensitivity,
-                 const MeasureSettings& settings, const std::optional<Scale>& scale,
-                 const Distortion& distortion, double half_width_px, Measurement& result) {
+                 const ResidualPattern& pattern, const MeasureSettings& settings,
+                 const std::optional<Scale>& scale, const Distortion& distortion,
+                 double half_width_px, Measurement& result) {
   Warnings& warnings = result.warnings;
 
-  const ResidualPattern pattern = residual_pattern(drop);
   const double edge_sd_px = distortion.doubts.edge_sd_px;
   const double from_pattern = kHiddenPatternShare * pattern.smooth_px * sensitivity.per_pattern_px;
   const auto variance_with = [&](const Scale& by) {
     return square(sensitivity.random_sd) + square(2 * by.random_sd_share) + square(from_pattern) +
+
            square(edge_sd_px * (sensitivity.per[kEdgeOffset].tension - 2 * by.share_per_edge_px)) +
            square(distortion.aspect_sd_share *
                   (sensitivity.per[kAspect].tension - 2 * by.share_per_aspect));
@@ -256,6 +258,7 @@ void add_tension(const DropFit& drop, const Sensitivity& sensitivity,
                pattern.asymmetric_px >
                    std::max(kNoticeablePatternPx, kNoticeableAsymmetryShare * half_width_px));
   if (pattern.smooth_px > std::max(kGrossPatternPx, kGrossPatternShare * half_width_px) ||
+      drop.holder.miss_px > kGrossMissShare * half_width_px ||
       drop.holder.kind == HolderKind::kNotReached) {
     return warnings.add(Warning::kFarFromLaplacian);
   }
@@ -295,8 +298,11 @@ void add_tension(const DropFit& drop, const Sensitivity& sensitivity,
                          square(1.5 * weight) * scale_variance;
     scale_variance *= square(1 - 1.5 * weight);
   }
-  result.tension_uncertainty_mn_per_m = tension * std::sqrt(variance_with(*scale) + scale_variance +
-                                                            std::max(delta_rho_variance, 0.0));
+  result.tension_uncertainty_mn_per_m =
+      tension *
+      std::sqrt(variance_with(*scale) +
+                square(kHiddenPatternShare * pattern.unseen_px * sensitivity.per_pattern_px) +
+                scale_variance + std::max(delta_rho_variance, 0.0));
 
   FrameDoubts doubts = distortion.doubts;
   doubts.scale_sd_share =
@@ -340,12 +346,17 @@ Measurement appraise(const DropFit& drop, const Sensitivity& sensitivity,
   if (settings.geometry) result.geometry = settings.geometry;
   add_size(drop, scale, result);
   const double holder_sd_px = std::max(drop.holder.sd_px, hidden_reflection_px(drop));
-  result.warnings.add(Warning::kHolderUnclear,
-                      drop.holder.is_seen() && holder_sd_px > kClearHolderSdPx);
+  const ResidualPattern pattern = residual_pattern(drop);
   const Distortion distortion = distortion_of(drop, settings.needle_mm && scale, result);
   if (result.area_mm2) add_size_uncertainties(drop, *scale, distortion, holder_sd_px, result);
+  if (drop.holder.is_seen() && !drop.hanging)
+    add_contact_angles(drop, pattern,
+                       {holder_sd_px, distortion.doubts.edge_sd_px, distortion.aspect_sd_share},
+                       result);
+  result.warnings.add(Warning::kHolderUnclear,
+                      drop.holder.is_seen() && holder_matters(drop, holder_sd_px));
   add_density(settings, result);
-  add_tension(drop, sensitivity, settings, scale, distortion, half_width_px, result);
+  add_tension(drop, sensitivity, pattern, settings, scale, distortion, half_width_px, result);
   warn_of_clipping(drop, sensitivity, distortion.doubts.scaled_by_needle, result);
   return result;
 }

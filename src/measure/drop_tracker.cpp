@@ -5,6 +5,7 @@
 
 #include "measure/appraisal.h"
 #include "measure/edge_uncertainty.h"
+#include "scene/thresholds.h"
 
 namespace tensio {
 namespace {
@@ -24,6 +25,8 @@ constexpr double kLeastInlierShare = 0.4;
 // Scan lines further than this from the final outline were not centred, and are scanned again.
 constexpr double kCentredPx = 0.7;
 constexpr int kMostScans = 3;
+
+constexpr double kPlainFootSdPx = 2;
 
 // After a larger change of aspect or skew, what is remembered of the drop is in other coordinates.
 constexpr double kSmallLensChange = 5e-4;
@@ -84,6 +87,12 @@ Failure set_scene(const ImageView& image, const MeasureSettings& settings, Scene
 }
 
 void DropTracker::forget_drop() {
+  film_.reset();
+  agreeing_frames_ = 0;
+  forget_place();
+}
+
+void DropTracker::forget_place() {
   first_fit_.reset();
   memory_.forget();
 }
@@ -120,10 +129,11 @@ Measurement DropTracker::measure(const ImageView& image, std::optional<double> t
   if (unusable != Failure::kNone ||
       std::hypot(scene_.lens.aspect - lens_before.aspect, scene_.lens.skew - lens_before.skew) >
           kSmallLensChange)
-    forget_drop();
+    forget_place();
   if (unusable != Failure::kNone) return {.failure = unusable};
   followed_ = first_fit_ && follow(*first_fit_);
   const Failure failure = followed_ ? Failure::kNone : acquire();
+  settle_geometry();
   if (!first_fit_) return {.failure = failure};
   if (!first_fit_->clipping_px && is_clipped(meter_.edges(), scene_.image))
     first_fit_->clipping_px = clipping_shift_px(*last_fit());
@@ -157,11 +167,30 @@ std::optional<DropFit> DropTracker::last_fit() const {
                  learner_.estimate().misfit};
 }
 
+// Only a drop that shows what it is settles it, and not a cap on its way out of the needle.
+void DropTracker::settle_geometry() {
+  if (film_ || settings_.geometry) return;
+  const HolderKind kind = memory_.holder().kind;
+  const bool plain =
+      first_fit_ &&
+      (first_fit_->hanging
+           ? kind == HolderKind::kNeedle && fit_.pose.beta() < -kScene.shape.shaped_beta &&
+                 first_fit_->first_arc == 0
+           : memory_.holder().is_seen() &&
+                 (kind == HolderKind::kPlate || memory_.holder().sd_px < kPlainFootSdPx));
+  const bool same =
+      plain && first_fit_->hanging == seen_.hanging && dot(outline_.axis(), seen_.axis) > 0;
+  agreeing_frames_ = same ? agreeing_frames_ + 1 : static_cast<int>(plain);
+  if (plain) seen_ = {first_fit_->hanging, outline_.axis()};
+  if (agreeing_frames_ >= kScene.frames_to_settle) film_ = seen_;
+}
+
 double DropTracker::inlier_share() const {
   return fit_.inliers / static_cast<double>(meter_.edges().size());
 }
 
 bool DropTracker::fit_outline(DropPose pose, const Holder& holder, double first_arc) {
+  if (meter_.holds_axis()) pose = DropOutline(pose).turned_to(holder.inward);
   for (int scan = 0; scan < kMostScans; ++scan) {
     const DropOutline expected(pose);
     const Stretch stretch = holder.stretch_of(expected, first_arc);
@@ -251,7 +280,7 @@ bool DropTracker::undo_rolling_shutter(Holder& seen, double first_arc) {
 
 Failure DropTracker::acquire() {
   first_fit_.reset();
-  const auto outcome = acquire_drop(scene_.image, scene_.lens, settings_, meter_, survey_);
+  const auto outcome = acquire_drop(scene_.image, scene_.lens, settings_, film_, meter_, survey_);
   if (const auto* failure = std::get_if<Failure>(&outcome)) return *failure;
   const auto& found = std::get<AcquiredDrop>(outcome);
   scene_.style = found.style;

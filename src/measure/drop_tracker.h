@@ -1,7 +1,7 @@
 // Measures a drop in frame after frame. Each frame starts from the last, and the whole picture is
-// searched again whenever that fails, so a drop may jump, fall off or come back. Only the holder
-// and the camera are learnt from earlier frames: tension is never averaged. A followed frame does
-// not allocate.
+// searched again whenever that fails, so a drop may jump, fall off or come back. Only the holder,
+// the geometry and the camera are learnt from earlier frames: tension is never averaged. A followed
+// frame does not allocate.
 //
 //   DropTracker tracker({.delta_rho_kg_per_m3 = 997, .needle_mm = 0.7176});
 //   const Measurement result = tracker.measure(image);
@@ -68,6 +68,8 @@ class DropTracker {
 
   bool follow(FirstFit& first_fit);
   Failure acquire();
+  void forget_place();
+  void settle_geometry();
   bool undo_rolling_shutter(Holder& seen, double first_arc);
   void adopt_camera();
   bool fit_outline(DropPose pose, const Holder& holder, double first_arc);
@@ -84,6 +86,10 @@ class DropTracker {
   PoseFit fit_;
   DropOutline outline_{DropPose{}};
   bool followed_ = false;
+
+  std::optional<FilmGeometry> film_;
+  FilmGeometry seen_;
+  int agreeing_frames_ = 0;
 
   std::optional<double> time_s_;
   OutlineMotion motion_;

@@ -93,6 +93,8 @@ MirrorFit fit_with_mirror(const Bands& bands, int first_mirrored) {
 
 double hidden_reflection_px(const DropFit& drop) {
   if (drop.holder.kind != HolderKind::kPlate && drop.holder.kind != HolderKind::kRim) return 0;
+  // A foot that was seen hides nothing, and a needle bends the outline in its own way.
+  if ((drop.holder.traced && drop.holder.sd_px < 1) || drop.stretch.first_arc > 0) return 0;
   const Bands bands = bands_of(drop);
   const MirrorFit plain = fit_with_mirror(bands, kBands);
   MirrorFit best = plain;

@@ -16,6 +16,7 @@ constexpr double kMostlyNoiseShare = 0.35;  // a smaller pattern adds under 7 % 
 // The share of a side, from its end, on which the contact angle's own slope is fitted.
 constexpr double kContactShare = 0.3;
 constexpr double kClearSlopeInSd = 4;
+constexpr double kMostSlopeInResiduals = 80;  // over the length of the side
 
 struct Block {
   float looked_at = 0;
@@ -79,6 +80,29 @@ double random_share(const DropFit& drop) {
   return count > 0 ? std::min(std::sqrt(0.5 * squares / count) / drop.fit.residual_px, 1.0) : 1;
 }
 
+// A fit to less outline takes up more of a distortion, and so looks better and is worse. What is
+// out of view is taken to misfit as real cameras do.
+double unseen_pattern_px(const DropFit& drop, double smooth_px) {
+  constexpr double kUsualPatternShare = 0.0015;  // of the half width
+  constexpr double kUsualArc = 0.8;
+  constexpr int kPlacesPerSide = 12;
+  constexpr double kTellingShare = 0.25;  // of the outline; without this much, the fit hides all
+  const double last_arc = drop.holder.kind == HolderKind::kOutOfView
+                              ? std::max(drop.stretch.mean_last_arc(), kUsualArc)
+                              : drop.stretch.mean_last_arc();
+  int unseen = 0;
+  for (const int side : kSides) {
+    for (int i = 0; i < kPlacesPerSide; ++i) {
+      const int node = static_cast<int>(last_arc * kProfileIntervals * (i + 0.5) / kPlacesPerSide);
+      unseen += static_cast<int>(!drop.scene.image.bounds.holds(
+          drop.scene.lens.to_pixel(drop.outline.at_node(side, node).position), 0));
+    }
+  }
+  if (unseen == 0) return 0;
+  return std::min(unseen / (2 * kPlacesPerSide * kTellingShare), 1.0) *
+         std::hypot(kUsualPatternShare * drop.outline.half_width_px(last_arc), smooth_px);
+}
+
 double root_of_mean(double sum, int count) {
   return std::sqrt(std::max(sum, 0.0) / std::max(count, 1));
 }
@@ -139,7 +163,7 @@ ResidualPattern residual_pattern(const DropFit& drop) {
   }
   const auto left_out = [](const Block& block) { return 2 * block.count < block.looked_at; };
   const double smooth_px = root_of_mean(smooth, used);
-  return {smooth_px, root_of_mean(asymmetric, pairs),
+  return {smooth_px, unseen_pattern_px(drop, smooth_px), root_of_mean(asymmetric, pairs),
           smooth_px > kMostlyNoiseShare * drop.fit.residual_px ? random_share(drop) : 1,
           left_out(blocks.minus.back()) && left_out(blocks.plus.back())};
 }
@@ -154,7 +178,10 @@ double contact_angle_excess_rad(const DropFit& drop, int side) {
     if (side_of_tag(tag) != side || arc_of_tag(tag) < first || !drop.is_near_profile(i)) continue;
     parabola.add((arc_of_tag(tag) - last) * drop.outline.pose().size_px, points.residual_px(i));
   }
-  return -std::atan(parabola.clear_slope_at_zero());
+  // A steeper one would have shown in the whole fit, and comes from a few spoilt points.
+  const double most_slope = kMostSlopeInResiduals * drop.fit.residual_px /
+                            ((last - drop.stretch.first_arc) * drop.outline.pose().size_px);
+  return -std::atan(std::clamp(parabola.clear_slope_at_zero(), -most_slope, most_slope));
 }
 
 }  // namespace tensio

@@ -6,9 +6,10 @@
 namespace tensio {
 
 struct ResidualPattern {
-  double smooth_px = 0;        // rms, less what noise alone would give
-  double asymmetric_px = 0;    // the part of it that differs between the sides
-  double random_share = 1;     // of the residuals' rms, that is noise
+  double smooth_px = 0;      // rms, less what noise alone would give
+  double unseen_px = 0;      // what the part that is out of view may have, and the fit cannot show
+  double asymmetric_px = 0;  // the part of it that differs between the sides
+  double random_share = 1;   // of the residuals' rms, that is noise
   bool ends_left_out = false;  // on both sides, as by a skin that wrinkles at the neck
 };
 

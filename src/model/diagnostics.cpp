@@ -22,7 +22,7 @@ constexpr auto kDiagnostics = std::to_array<DiagnosticWords>({
      "bring the drop into view and focus, or mark it with --roi"},
     {Failure::kEdgeUnclear, "edge unclear",
      "a drop was seen, but its edge is too faint, noisy or broken to measure",
-     "light it evenly from behind and focus, or try --method energy"},
+     "light it evenly from behind, and focus"},
     {Failure::kLopsided, "lopsided", "the two sides of the outline do not make one drop",
      "something touches, hides or pulls the other"},
     {Failure::kNotADropShape, "not a drop",
@@ -36,6 +36,13 @@ constexpr auto kDiagnostics = std::to_array<DiagnosticWords>({
      "a drop was sighted, but no one profile lies on its edge",
      "look for glare, dirt or a lopsided outline, or try another method"},
     {Failure::kUnreadable, "unreadable", "{}"},
+    {Failure::kFrontLit, "front-lit",
+     "the drop is no silhouette, and its outline or its foot cannot be told from what shows in and "
+     "behind it",
+     "light it from behind"},
+    {Failure::kOtherGeometry, "other geometry",
+     "what is in view does not hang or rest as this film's drop did",
+     "if the experiment has changed, measure that part by itself or give --geometry"},
 
     {Warning::kNoScale, "no scale",
      "tension, area and volume need --needle-mm, --px-per-mm or --calibration"},

@@ -30,6 +30,8 @@ enum class Failure {
   kTooNoisy,
   kContourLoose,
   kUnreadable,
+  kFrontLit,
+  kOtherGeometry,
   kCount,
 };
 

@@ -66,6 +66,7 @@ struct Measurement {
   std::optional<double> contact_angle_deg;
   std::optional<double> contact_angle_left_deg;
   std::optional<double> contact_angle_right_deg;
+  std::optional<double> contact_angle_uncertainty_deg;  // of their mean
 
   std::optional<double> residual_px;
   std::optional<double> px_per_mm;

@@ -17,9 +17,17 @@ struct AcquiredDrop {
   Holder holder;
 };
 
-// The meter and the survey are only lent for their buffers.
+// What the frames of a film have shown so far.
+struct FilmGeometry {
+  bool hanging = true;
+  Vec2 axis;
+};
+
+// The meter and the survey are lent for their buffers, and the meter is left holding the axis if
+// that is needed. A drop that does not fit `film` is refused.
 std::variant<AcquiredDrop, Failure> acquire_drop(const ImageView& image, const Lens& lens,
                                                  const MeasureSettings& settings,
+                                                 const std::optional<FilmGeometry>& film,
                                                  OutlineMeter& meter, HolderSurvey& survey);
 
 }  // namespace tensio

@@ -7,6 +7,7 @@
 #include "common/statistics.h"
 #include "fit/pose_fit.h"
 #include "scene/seed_pose.h"
+#include "scene/thresholds.h"
 
 namespace tensio {
 namespace {
@@ -18,31 +19,13 @@ constexpr std::size_t kMostPairedSeeds = 5;
 // along it than the edges have borne out so far.
 constexpr std::array kReaches = {0.15, 0.1, 0.06, 0.05, 0.04, 0.04, 0.04, 0.04};
 constexpr double kGrowthArc = 0.1;
+constexpr double kMostLastGrowth = 0.25;
 
 constexpr double kEdgelSdCells = 0.15;
 constexpr int kMostSamplesPerSide = 80;
 
-// An edgel bears the profile out within this distance. Real outlines are not exact.
-constexpr double kToleranceCells = 0.6;
-constexpr double kToleranceResiduals = 2;
-constexpr double kLeastToleranceShare = 0.005;  // of the half width
-constexpr double kMostToleranceShare = 0.02;
-
-// What a place with no edge costs, against 1 for a place with one.
-constexpr double kMissCost = 0.6;
-constexpr double kLackCost = 0.4;
-
-constexpr double kLeastSupportCells = 20;
-constexpr double kLeastHalfWidthCells = 5;
-constexpr double kLeastSupportShare = 0.45;
-
-// Drops are nearly always lit from behind, and a bright disc is more often the lamp.
-constexpr double kBrightInsideOdds = 0.55;
-constexpr double kSidewaysOdds = 0.9;
-
-constexpr double kUnexpectedWayUpOdds = 0.6;
-constexpr double kUnexpectedShapeOdds = 0.4;
-constexpr double kClearlyShapedBeta = 0.1;
+constexpr std::size_t kMostCandidates = 8;
+constexpr double kLeastShareOfBest = 0.08;
 
 struct Sample {
   int side;
@@ -55,38 +38,53 @@ class Growth {
  public:
   Growth(const EdgeMap& map, float polarity) : map_(map), polarity_(polarity) {}
 
+  void hold_axis(const std::optional<Baseline>& plate) {
+    axis_sd_rad_ = kHeldAxisSdRad;
+    plate_ = plate;
+  }
+
   std::optional<DropCandidate> grow(const SeedPose& seed) {
     DropCandidate candidate{
         .pose = seed.pose, .stretch = {0, {seed.last_arc, seed.last_arc}}, .polarity = polarity_};
+    bool settled = false;
     for (std::size_t round = 0; round < kReaches.size(); ++round) {
       const Stretch before = candidate.stretch;
       const DropOutline outline(candidate.pose);
       const double half_width_px = outline.half_width_px(before.mean_last_arc());
-      if (half_width_px < 0.5 * kLeastHalfWidthCells * map_.cell_px()) return std::nullopt;
+      if (half_width_px < 0.5 * kScene.outline.least_half_width_cells * map_.cell_px())
+        return std::nullopt;
       sample(outline,
              std::max(before.last_arc.minus, before.last_arc.plus) + (round > 0 ? kGrowthArc : 0),
              kReaches[round] * half_width_px);
       const auto fit = fit_pose(points_, candidate.pose,
                                 {.least_scale = 1,
                                  .shape_index_sd = 0.7,
-                                 .axis_sd_rad = 0.1,
+                                 .axis_sd_rad = axis_sd_rad_,
                                  .tolerance_sd = 3,
                                  .most_iterations = 10});
       if (!fit) return std::nullopt;
+      // A fit that has run away has left its samples behind.
+      settled = std::abs(std::log(fit->pose.size_px / candidate.pose.size_px)) < kMostLastGrowth;
       candidate.pose = fit->pose;
-      judge(kToleranceCells * map_.cell_px() + std::clamp(kToleranceResiduals * fit->residual_px,
-                                                          kLeastToleranceShare * half_width_px,
-                                                          kMostToleranceShare * half_width_px),
+      candidate.misfit_px = fit->residual_px;
+      judge(kScene.outline.tolerance_cells * map_.cell_px() +
+                std::clamp(kScene.outline.tolerance_residuals * fit->residual_px,
+                           kScene.outline.least_tolerance * half_width_px,
+                           kScene.outline.most_tolerance * half_width_px),
             candidate);
-      if (round > 1 &&
+      if (round > 1 && settled &&
           candidate.stretch.mean_last_arc() < before.mean_last_arc() + 0.1 * kGrowthArc)
         break;
     }
-    const double half_width_px =
-        DropOutline(candidate.pose).half_width_px(candidate.stretch.mean_last_arc());
-    const bool convincing = candidate.score > kLeastSupportCells * map_.cell_px() &&
-                            share_ > kLeastSupportShare &&
-                            half_width_px > kLeastHalfWidthCells * map_.cell_px();
+    const DropOutline outline(candidate.pose);
+    const double half_width_px = outline.half_width_px(candidate.stretch.mean_last_arc());
+    const bool convincing =
+        settled &&
+        outline.profile().at(candidate.stretch.mean_last_arc()).angle_rad >
+            kScene.outline.least_turn_rad &&
+        candidate.support_px > kScene.outline.least_support_cells * map_.cell_px() &&
+        share_ > kScene.outline.least_support_share &&
+        half_width_px > kScene.outline.least_half_width_cells * map_.cell_px();
     return convincing ? std::optional(candidate) : std::nullopt;
   }
 
@@ -100,6 +98,8 @@ class Growth {
       for (int node = stride_ / 2; node <= last && outline.nodes().sin[node] >= 0;
            node += stride_) {
         const GuidePoint point = outline.at_node(side, node);
+        if (plate_ && dot(point.position - plate_->point, plate_->inward) > -0.5 * map_.cell_px())
+          break;
         const bool visible = map_.covers(point.position);
         samples_.push_back(
             {side, node, visible,
@@ -137,7 +137,7 @@ class Growth {
       if (!sample.visible) continue;
       const bool hit = sample.edgel != nullptr && std::abs(points_.residual_px(i++)) < tolerance_px;
       Tally& tally = running[sample.side];
-      tally.score += hit ? 1 : -kMissCost;
+      tally.score += hit ? 1 : -kScene.outline.miss_cost;
       tally.hits += static_cast<int>(hit);
       ++tally.visible;
       lowest[sample.side] = std::min(lowest[sample.side], tally.score);
@@ -163,8 +163,9 @@ class Growth {
       return s.visible && s.node <= last_node;
     });
     const double lacking = static_cast<double>(due) - kept.minus.visible - kept.plus.visible;
-    candidate.score = (kept.minus.score + kept.plus.score - kLackCost * lacking) * stride_ *
-                      candidate.pose.size_px / kProfileIntervals;
+    candidate.support_px =
+        (kept.minus.score + kept.plus.score - kScene.outline.lack_cost * lacking) * stride_ *
+        candidate.pose.size_px / kProfileIntervals;
     share_ = (kept.minus.hits + kept.plus.hits) /
              std::max<double>(kept.minus.visible + kept.plus.visible, 1);
   }
@@ -174,21 +175,33 @@ class Growth {
   std::vector<Sample> samples_;
   OutlinePoints points_;
   int stride_ = 1;
+  double axis_sd_rad_ = 0.1;
+  std::optional<Baseline> plate_;
   double share_ = 0;
 };
 
 // The clearer of two like outlines is the one in focus.
-double merit_of(const DropCandidate& candidate, std::optional<Geometry> expected) {
-  const double upright = std::cos(candidate.pose.axis_rad);
-  const bool sideways = std::abs(upright) < std::cos(kPi / 4);
-  double merit = candidate.score * std::sqrt(candidate.contrast);
-  if (candidate.polarity < 0) merit *= kBrightInsideOdds;
-  if (sideways) merit *= kSidewaysOdds;
-  if (!expected) return merit;
-  if (sideways || (upright > 0) != has_apex_below(*expected)) merit *= kUnexpectedWayUpOdds;
-  if ((hangs(*expected) ? 1 : -1) * candidate.pose.beta() > kClearlyShapedBeta)
-    merit *= kUnexpectedShapeOdds;
-  return merit;
+double clarity_of(const DropCandidate& candidate) {
+  return candidate.support_px * std::sqrt(candidate.contrast) *
+         (candidate.polarity < 0 ? kScene.reading.bright_inside_odds : 1);
+}
+
+bool is_same(const DropCandidate& a, const DropCandidate& b) {
+  return a.polarity == b.polarity && dot(a.pose.axis(), b.pose.axis()) > std::cos(to_radians(8)) &&
+         length(a.pose.apex_px - b.pose.apex_px) < 0.15 * a.half_width_px();
+}
+
+// Keeps the list in order, with the clearer of two that are the same.
+void enter(DropCandidate candidate, std::vector<DropCandidate>& found) {
+  candidate.pose.axis_rad = std::remainder(candidate.pose.axis_rad, 2 * kPi);
+  const auto twin = std::ranges::find_if(
+      found, [&](const DropCandidate& other) { return is_same(other, candidate); });
+  if (twin == found.end()) {
+    found.push_back(candidate);
+  } else if (clarity_of(candidate) > clarity_of(*twin)) {
+    *twin = candidate;
+  }
+  std::ranges::sort(found, std::greater{}, clarity_of);
 }
 
 bool is_whole(const DropCandidate& candidate) {
@@ -211,27 +224,26 @@ std::vector<double> axes_to_try(const ConvexArc& arc) {
 
 }  // namespace
 
-std::optional<DropCandidate> find_drop(const EdgeMap& map, std::optional<Geometry> expected) {
-  std::optional<DropCandidate> best;
-  double most_merit = 0;
+std::vector<DropCandidate> find_drops(const EdgeMap& map) {
+  std::vector<DropCandidate> found;
   const auto try_seed = [&](const ConvexArc& arc, const std::vector<double>& axes_rad) {
     Growth growth(map, arc.polarity);
     for (const double axis_rad : axes_rad) {
       const auto seed = seed_pose(arc, axis_rad, map.cell_px());
       // Both sides of the whole profile are the most that a seed could ever show.
-      if (!seed || (best && 2 * seed->pose.size_px < 0.5 * best->score)) continue;
-      const auto candidate = growth.grow(*seed);
-      if (candidate && merit_of(*candidate, expected) > most_merit) {
-        most_merit = merit_of(*candidate, expected);
-        best = candidate;
-      }
+      const auto best = std::ranges::find_if(
+          found, [&](const DropCandidate& other) { return other.polarity >= arc.polarity; });
+      if (!seed || (best != found.end() && 2 * seed->pose.size_px < 0.4 * best->support_px))
+        continue;
+      if (const auto candidate = growth.grow(*seed)) enter(*candidate, found);
     }
   };
   const std::vector<ConvexArc> arcs = find_convex_arcs(map, kMostSeeds);
   for (const ConvexArc& arc : arcs) try_seed(arc, axes_to_try(arc));
 
   // A needle through the apex cuts the outline in two, and neither half alone says how wide it is.
-  const std::size_t paired = best && is_whole(*best) ? 0 : std::min(arcs.size(), kMostPairedSeeds);
+  const std::size_t paired =
+      !found.empty() && is_whole(found.front()) ? 0 : std::min(arcs.size(), kMostPairedSeeds);
   for (std::size_t first = 0; first < paired; ++first) {
     for (std::size_t second = first + 1; second < paired; ++second) {
       if (arcs[first].polarity != arcs[second].polarity) continue;
@@ -240,8 +252,21 @@ std::optional<DropCandidate> find_drop(const EdgeMap& map, std::optional<Geometr
       try_seed(both, {0, kPi});
     }
   }
-  if (best) best->pose.axis_rad = std::remainder(best->pose.axis_rad, 2 * kPi);
-  return best;
+  while (
+      found.size() > kMostCandidates ||
+      (!found.empty() && clarity_of(found.back()) < kLeastShareOfBest * clarity_of(found.front())))
+    found.pop_back();
+  return found;
+}
+
+std::optional<DropCandidate> regrow(const EdgeMap& map, const DropCandidate& candidate, Vec2 axis,
+                                    const std::optional<Baseline>& plate) {
+  const DropOutline outline(candidate.pose);
+  const double last_arc =
+      std::max(candidate.stretch.last_arc.minus, candidate.stretch.last_arc.plus);
+  Growth growth(map, candidate.polarity);
+  growth.hold_axis(plate);
+  return growth.grow({outline.turned_to(axis), last_arc});
 }
 
 }  // namespace tensio

@@ -1,12 +1,13 @@
-// Finds a drop anywhere in a picture, either way up or on its side, dark or bright. Each convex arc
-// of edge seeds a profile, which is fitted and grown along whatever edges bear it out. The profile
-// with the most outline behind it wins.
+// Finds what may be a drop anywhere in a picture, either way up or on its side, dark or bright.
+// Each convex arc of edge seeds a profile, which is fitted and grown along whatever edges bear it
+// out.
 #pragma once
 
 #include <optional>
+#include <vector>
 
 #include "fit/drop_outline.h"
-#include "model/geometry.h"
+
 #include "vision/edge_map.h"
 
 namespace tensio {
@@ -17,10 +18,29 @@ struct DropCandidate {
   Stretch stretch;
   float polarity = 1;
   float contrast = 0;
-  double score = 0;
+  double misfit_px = 0;   // rms
+  double support_px = 0;  // the length of edge on it, less a cost for the places without
+
+  [[nodiscard]] double half_width_px() const {
+    return DropOutline(pose).half_width_px(stretch.mean_last_arc());
+  }
 };
 
-// `expected` only settles doubtful cases.
-std::optional<DropCandidate> find_drop(const EdgeMap& map, std::optional<Geometry> expected);
+// Within that of one of the picture's four directions.
+inline bool is_upright(Vec2 axis, double within_rad) {
+  return std::max(std::abs(axis.x), std::abs(axis.y)) > std::cos(within_rad);
+}
+
+struct Baseline {
+  Vec2 point;
+  Vec2 inward;  // unit normal, from the drop into the plate
+};
+
+// A few that differ, the best supported first.
+std::vector<DropCandidate> find_drops(const EdgeMap& map);
+
+// The same outline grown again with its axis held along `axis`, and no further than `plate`.
+std::optional<DropCandidate> regrow(const EdgeMap& map, const DropCandidate& candidate, Vec2 axis,
+                                    const std::optional<Baseline>& plate);
 
 }  // namespace tensio

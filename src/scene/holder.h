@@ -29,12 +29,21 @@ struct Holder {
   bool at_kink = false;  // it is where the profile crosses the needle's radius
   double half_width_px = std::numeric_limits<double>::infinity();
 
+  bool is_opaque = true;  // a plate that is as dark as the drop
+
   // What holds a hanging drop. By a resting drop, the dosing needle or pedestal that gives the
   // scale.
   std::optional<Needle> needle;
 
   // For a rim: the outward normal of the edge that carries on from each end of the outline.
   PerSide<std::optional<Vec2>> flank;
+
+  // Its place comes from the feet of the traced edge, so each frame has to be traced.
+  bool traced = false;
+
+  // Where the edge has left the profile by its end: by how much, and its own contact angles.
+  double miss_px = 0;
+  PerSide<std::optional<double>> contact_rad;
 
   // How far the line follows each frame's own reading and not the average, from 0 to 1. Where the
   // outline only fades into its holder, the place where it seems to end slides with the cycle.
@@ -45,7 +54,8 @@ struct Holder {
   }
 
   [[nodiscard]] KeepOut keep_out() const {
-    return is_seen() ? KeepOut{point, inward, half_width_px} : KeepOut{};
+    return is_seen() ? KeepOut{point, inward, half_width_px, is_opaque && kind != HolderKind::kRim}
+                     : KeepOut{};
   }
 
   [[nodiscard]] Stretch stretch_of(const DropOutline& outline, double first_arc) const {

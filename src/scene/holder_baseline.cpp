@@ -4,17 +4,21 @@
 #include <cmath>
 
 #include "common/numbers.h"
+#include "scene/feet.h"
 #include "scene/holder_survey.h"
+#include "scene/thresholds.h"
 
 namespace tensio {
 namespace {
 
-// A baseline that leans further from the level is two unrelated breaks in the outline.
-constexpr double kMostLeanRad = to_radians(12);
-
 constexpr double kLeastPlateShare = 0.35;
 constexpr double kRoughestPlatePx = 1;
 constexpr double kPlateSdPx = 0.2;
+constexpr double kOpaqueShare = 0.8;  // of the drop's contrast
+
+// An edge that is more blurred than the drop is not at its distance, and may be this share of that
+// off.
+constexpr double kDefocusShare = 0.7;
 
 // The edge that carries on from the outline's end is measured between these many clearances from
 // it.
@@ -35,7 +39,7 @@ Holder line_through(const DropInScene& drop, const PerSide<double>& arcs, Holder
   const Vec2 plus = outline.at_arc(1, arcs.plus).position;
   if (drop.shows(-1, arcs.minus) && drop.shows(1, arcs.plus) && length(plus - minus) > 1) {
     const Vec2 inward = -perpendicular(unit(plus - minus));
-    if (dot(inward, outline.axis()) > std::cos(kMostLeanRad)) {
+    if (dot(inward, outline.axis()) > std::cos(kScene.reading.most_plate_lean_rad)) {
       return {.kind = kind, .point = 0.5 * (minus + plus), .inward = inward, .sd_px = sd_px};
     }
   }
@@ -46,40 +50,194 @@ Holder line_through(const DropInScene& drop, const PerSide<double>& arcs, Holder
           .sd_px = sd_px};
 }
 
+constexpr double kClearMissSd = 6;  // an arc that scatters more has dirt or a corner in it
+
+using Feet = PerSide<std::optional<Foot>>;
+
+// The half width, or for a puddle that of a round drop with as tight a rim.
+double rim_size_px(const DropInScene& drop) {
+  const double arc = drop.stretch.mean_last_arc();
+  return 1 / std::max(1 / drop.outline.half_width_px(arc),
+                      0.6 * drop.outline.at_arc(1, arc).curvature_per_px);
+}
+
+// Both sides of the drop, traced from well before its fit ends.
+class Legs {
+ public:
+  Legs(const DropInScene& drop, Vec2 down, double further_half_widths)
+      : drop_(drop),
+        down_(down),
+        half_width_px_(rim_size_px(drop)),
+        minus_(trace(-1, further_half_widths)),
+        plus_(trace(1, further_half_widths)) {}
+
+  [[nodiscard]] Feet feet(double most_lean_rad) const {
+    // A corner that the fit has passed by further is dirt.
+    const double passed_px = kScene.foot.after * half_width_px_ + 3 * blur_px();
+    return find_feet({&minus_, &plus_}, {end_depth_px(-1) - passed_px, end_depth_px(1) - passed_px},
+                     most_lean_rad, blur_px(), half_width_px_);
+  }
+
+  // With one foot the line is level, and as doubtful as a lean of a degree or two makes it.
+  [[nodiscard]] std::optional<Holder> baseline(const Feet& feet) const {
+    if (!feet.minus && !feet.plus) return std::nullopt;
+    Holder holder{.kind = HolderKind::kRim, .inward = down_, .traced = true};
+    if (feet.minus && feet.plus) {
+      holder.point = 0.5 * (feet.minus->point + feet.plus->point);
+      holder.inward = -perpendicular(unit(feet.plus->point - feet.minus->point));
+      holder.sd_px = 0.5 * (feet.minus->sd_px + feet.plus->sd_px);
+    } else {
+      const Foot& foot = feet.minus ? *feet.minus : *feet.plus;
+      const Vec2 apex = drop_.outline.pose().apex_px;
+      holder.point = apex + dot(foot.point - apex, down_) * down_;
+      holder.sd_px = std::hypot(foot.sd_px, to_radians(1.5) * half_width_px_);
+    }
+    return holder;
+  }
+
+  [[nodiscard]] Holder with_contacts(Holder holder, const Feet& feet) const {
+    const DropOutline& outline = drop_.outline;
+    const double least_miss_px =
+        std::max(kScene.foot.least_miss_px, kScene.foot.least_miss * half_width_px_);
+    holder.contact_rad = {};
+    holder.miss_px = 0;
+    for (const int side : kSides) {
+      const EdgeTrace& leg = side < 0 ? minus_ : plus_;
+      const GuidePoint own =
+          outline.at_arc(side, outline.arc_at_line(side, holder.point, holder.inward));
+      const Vec2 on_line =
+          own.position - dot(own.position - holder.point, holder.inward) * holder.inward;
+      // Past a corner the edge is no longer the drop's.
+      const double depth_px =
+          std::min(leg.from_picture(on_line).y,
+                   feet[side] ? leg.from_picture(feet[side]->point).y : INFINITY);
+      const std::optional<Foot> foot = foot_at(leg, depth_px, blur_px(), half_width_px_);
+      if (!foot) continue;
+      const GuidePoint beside =
+          outline.at_arc(side, outline.arc_at_line(side, foot->point, holder.inward));
+      const double miss_px = std::abs(dot(foot->point - beside.position, beside.outward));
+      if (miss_px < least_miss_px || miss_px < kClearMissSd * foot->sd_px) continue;
+      holder.miss_px = std::max(holder.miss_px, miss_px);
+      if (std::abs(foot->angle_rad - outline.profile()
+                                         .at(outline.arc_at_line(side, foot->point, holder.inward))
+                                         .angle_rad) > kScene.foot.most_departure_rad)
+        holder.kind = HolderKind::kNotReached;
+      holder.contact_rad[side] =
+          foot->angle_rad + side * std::asin(dot(holder.inward, perpendicular(down_)));
+    }
+    return holder;
+  }
+
+ private:
+  [[nodiscard]] double blur_px() const { return drop_.scene.style.blur_px; }
+  [[nodiscard]] double end_depth_px(int side) const {
+    return dot(drop_.outline.at_arc(side, drop_.stretch.last_arc[side]).position -
+                   drop_.outline.pose().apex_px,
+               down_);
+  }
+
+  [[nodiscard]] EdgeTrace trace(int side, double further_half_widths) const {
+    constexpr double kFlattestRad = to_radians(12);
+    const DropOutline& outline = drop_.outline;
+    const double back_px =
+        (kScene.foot.before + 2 * kScene.foot.after) * half_width_px_ + 13 * blur_px();
+    const double from_arc =
+        std::max({drop_.stretch.last_arc[side] - back_px / outline.pose().size_px,
+                  drop_.stretch.first_arc, outline.profile().arc_at_angle(kFlattestRad)});
+    return {drop_.scene,
+            outline,
+            side,
+            down_,
+            from_arc,
+            std::max(end_depth_px(-1), end_depth_px(1)) + further_half_widths * half_width_px_ +
+                10 * blur_px(),
+            half_width_px_};
+  }
+
+  DropInScene drop_;
+  Vec2 down_;
+  double half_width_px_;
+  EdgeTrace minus_;
+  EdgeTrace plus_;
+};
+
+constexpr double kSearchedHalfWidths = 1.2;
+constexpr double kFollowedHalfWidths = 0.2;
+
+// Seen from above, a plate's far edge is higher than the contact line, and its near edge lower: the
+// drop goes on below the one, and its image above the other.
+bool is_contact_line(const Holder& plate, const Feet& feet, double blur_px) {
+  const auto both = [&](const auto& holds) {
+    return feet.minus && feet.plus && holds(*feet.minus) && holds(*feet.plus);
+  };
+  const auto below_px = [&](const Foot& foot) {
+    return dot(foot.point - plate.point, plate.inward);
+  };
+  const auto is_mirrored = [&](const Foot& foot) {
+    return foot.turn_rad * (foot.angle_rad - kPi / 2) > 0 &&
+           std::abs(foot.turn_rad) >
+               std::min(std::abs(foot.angle_rad - kPi / 2), kScene.foot.mirror_like_rad);
+  };
+  // Blur fills the tip of a narrow wedge, which looks like a turn just above the plate.
+  const auto mirrored_above = [&](const Foot& foot) {
+    return is_mirrored(foot) && below_px(foot) < -kScene.foot.corner_off_plate_blurs * blur_px *
+                                                     (1 + square(square(std::cos(foot.angle_rad))));
+  };
+  const auto goes_on = [&](const Foot& foot) {
+    if (foot.turn_rad * (foot.angle_rad - kPi / 2) > 0)
+      return below_px(foot) > kScene.foot.corner_off_plate_blurs * blur_px + foot.sd_px;
+    return below_px(foot) > kScene.foot.end_off_plate_blurs * blur_px + foot.sd_px &&
+           std::abs(foot.angle_rad - kPi / 2) > kScene.foot.mirror_like_rad;
+  };
+  const auto is_above = [&](const Foot& foot) { return below_px(foot) < foot.sd_px; };
+  // An edge in focus is at the drop's own distance, so it takes more to set it aside.
+  const bool is_vague = plate.sd_px > kCornerSdPx;
+  return !both(goes_on) && !both(mirrored_above) &&
+         !(is_vague && both(is_above) && (is_mirrored(*feet.minus) || is_mirrored(*feet.plus)));
+}
+
+bool runs_into(const DropInScene& drop, const Holder& plate, const Feet& feet) {
+  const EdgeStyle& style = drop.scene.style;
+  // A scan line that meets the plate fails, so the outline seems to end a little above it.
+  const auto is_near = [&](Vec2 end) {
+    const double above_px = dot(plate.point - end, plate.inward);
+    return above_px > -style.clearance_px() &&
+           above_px < 0.5 * style.core_px + style.clearance_px();
+  };
+  return std::ranges::any_of(kSides, [&](int side) {
+    return is_near(drop.outline.at_arc(side, drop.stretch.last_arc[side]).position) ||
+           (feet[side] && is_near(feet[side]->point));
+  });
+}
+
 }  // namespace
 
-// Seen from above, a plate's far edge is higher than the contact line, and its near edge lower.
-// Only an edge that the outline runs into is the baseline.
-std::optional<Holder> HolderSurvey::plate(const DropInScene& drop,
+std::optional<Holder> HolderSurvey::plate(const DropInScene& drop, const Baseline& guess,
                                           const StraightEdgeMeter::Sampling& sampling) {
-  const Holder guess = line_through(drop, drop.stretch.last_arc, HolderKind::kPlate, kPlateSdPx);
   const EdgeStyle& style = drop.scene.style;
   const double half_width_px = drop.outline.half_width_px(drop.stretch.mean_last_arc());
   const double from_px = half_width_px + style.core_px + 2 * style.clearance_px();
   const double to_px = from_px + std::max(0.6 * half_width_px, 40.0);
   const Vec2 along = perpendicular(guess.inward);
+  const Vec2 middle = guess.point + dot(drop.outline.pose().apex_px - guess.point, along) * along;
   const std::array<EdgeSegment, 2> segments = {{
-      {guess.point - to_px * along, guess.point - from_px * along, -guess.inward},
-      {guess.point + from_px * along, guess.point + to_px * along, -guess.inward},
+      {middle - to_px * along, middle - from_px * along, -guess.inward},
+      {middle + from_px * along, middle + to_px * along, -guess.inward},
   }};
   const auto edge = straight_.measure(drop.scene, segments, sampling);
   if (!edge || edge->share < kLeastPlateShare ||
       edge->rms_px > kRoughestPlatePx + 2 * drop.residual_px ||
-      dot(-edge->outward, drop.outline.axis()) < std::cos(kMostLeanRad)) {
+      dot(-edge->outward, drop.outline.axis()) < std::cos(kScene.reading.most_plate_lean_rad)) {
     return std::nullopt;
   }
-  // A scan line that meets the plate fails, so the outline seems to end a little above it.
-  const auto runs_into = [&](int side) {
-    const double above_px =
-        edge->distance_px(drop.outline.at_arc(side, drop.stretch.last_arc[side]).position);
-    return above_px > -style.clearance_px() &&
-           above_px < 0.5 * style.core_px + style.clearance_px();
-  };
-  if (!runs_into(-1) && !runs_into(1)) return std::nullopt;
-  return Holder{.kind = HolderKind::kPlate,
-                .point = guess.point - edge->distance_px(guess.point) * edge->outward,
-                .inward = -edge->outward,
-                .sd_px = std::max(kPlateSdPx, edge->rms_px)};
+  EdgeStyle seen = style;
+  learn_style(straight_.edges(), seen);
+  return Holder{
+      .kind = HolderKind::kPlate,
+      .point = middle - edge->distance_px(middle) * edge->outward,
+      .inward = -edge->outward,
+      .sd_px = std::max({kPlateSdPx, edge->rms_px, kDefocusShare * (seen.blur_px - style.blur_px)}),
+      .is_opaque = seen.contrast > kOpaqueShare * style.contrast};
 }
 
 std::optional<StraightEdge> HolderSurvey::measure_flank(const DropInScene& drop, int side,
@@ -151,18 +309,70 @@ Holder HolderSurvey::rim(const DropInScene& drop, const PerSide<std::optional<Ve
   return holder;
 }
 
-Holder HolderSurvey::find_baseline(const DropInScene& drop, const EdgeMap& map) {
+Holder HolderSurvey::find_baseline(const DropInScene& drop, const EdgeMap& map,
+                                   const std::optional<Baseline>& sighted) {
   const EdgeStyle& style = drop.scene.style;
-  if (auto found = plate(drop, {.reach_px = style.core_px + 2 * style.clearance_px()}))
-    return *found;
-  if (!drop.shows(-1, drop.stretch.last_arc.minus) && !drop.shows(1, drop.stretch.last_arc.plus)) {
-    return out_of_view(drop);
+  const StraightEdgeMeter::Sampling sampling{.reach_px = style.core_px + 2 * style.clearance_px()};
+  const Holder ends = line_through(drop, drop.stretch.last_arc, HolderKind::kRim, kBreakSdPx);
+  std::optional<Holder> edge = plate(drop, {ends.point, ends.inward}, sampling);
+  if (sighted && !(edge && runs_into(drop, *edge, {}))) {
+    if (const auto other =
+            plate(drop, *sighted, {.reach_px = style.clearance_px() + map.cell_px()}))
+      edge = other;
   }
+  const double level_rad = 0.5 * kScene.foot.lean_from_level_rad;
+  const bool is_level =
+      sighted && (is_upright(sighted->inward, level_rad) ||
+                  dot(sighted->inward, drop.outline.axis()) > std::cos(level_rad));
+  const Legs legs(drop,
+                  edge       ? edge->inward
+                  : is_level ? sighted->inward
+                             : drop.outline.axis(),
+                  kSearchedHalfWidths);
+  Feet feet = edge ? legs.feet(kScene.foot.lean_from_plate_rad) : Feet{};
+  if (!feet.minus || !feet.plus) feet = legs.feet(kScene.foot.lean_from_level_rad);
+  if (edge && runs_into(drop, *edge, feet) && is_contact_line(*edge, feet, style.blur_px))
+    return *edge;
+
+  const std::optional<Holder> traced = legs.baseline(feet);
+  if (!drop.shows(-1, drop.stretch.last_arc.minus) && !drop.shows(1, drop.stretch.last_arc.plus))
+    return feet.minus && feet.plus ? *traced : out_of_view(drop);
+  // The whole profile places a sharp corner better than a short arc does.
   Holder broken = rim(drop, {find_flank(drop, -1), find_flank(drop, 1)});
-  if (broken.sd_px >= kBreakSdPx && curves_onward(drop, map)) {
-    broken.kind = HolderKind::kNotReached;
-  }
+  const auto is_off = [&](const Foot& foot) {
+    return std::abs(dot(foot.point - broken.point, broken.inward)) > 2 * foot.sd_px;
+  };
+  if (traced && (broken.sd_px > traced->sd_px + kCornerSdPx ||
+                 (feet.minus && feet.plus && (is_off(*feet.minus) || is_off(*feet.plus)))))
+    return *traced;
+  if (broken.sd_px >= kBreakSdPx && curves_onward(drop, map)) broken.kind = HolderKind::kNotReached;
   return broken;
+}
+
+Holder HolderSurvey::with_contacts(const DropInScene& drop, Holder holder) {
+  const Legs legs({drop.scene, drop.outline,
+                   holder.stretch_of(drop.outline, drop.stretch.first_arc), drop.residual_px},
+                  holder.inward, kFollowedHalfWidths);
+
+  return legs.with_contacts(holder, legs.feet(kScene.foot.lean_from_plate_rad));
+}
+
+std::optional<Holder> HolderSurvey::baseline_again(const DropInScene& drop, const Holder& known,
+                                                   const StraightEdgeMeter::Sampling& sampling) {
+  std::optional<Holder> holder = known;
+  if (known.kind == HolderKind::kPlate) {
+    holder = plate(drop, {known.point, known.inward}, sampling);
+    if (holder && !runs_into(drop, *holder, {})) return std::nullopt;
+  } else if (known.kind == HolderKind::kRim && !known.traced) {
+    holder = rim(drop, known.flank);
+  }
+  // An outline that has no needle in it and fitted to its feet is searched again if it stops
+  // fitting.
+  if (!holder || !(known.traced || known.miss_px > 0 || drop.stretch.first_arc > 0)) return holder;
+  const Legs legs(drop, known.inward, kFollowedHalfWidths);
+  const Feet feet = legs.feet(kScene.foot.lean_from_plate_rad);
+  if (known.traced) holder = legs.baseline(feet);
+  return holder ? std::optional(legs.with_contacts(*holder, feet)) : std::nullopt;
 }
 
 }  // namespace tensio

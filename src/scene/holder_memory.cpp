@@ -39,7 +39,11 @@ HolderMemory::Change HolderMemory::add(const Holder& seen, double drop_half_widt
   holder_.sd_px = seen.sd_px;
   holder_.half_width_px = seen.half_width_px;
   holder_.at_kink = seen.at_kink;
+  holder_.is_opaque = seen.is_opaque;
   holder_.flank = seen.flank;
+  holder_.traced = seen.traced;
+  holder_.miss_px = seen.miss_px;
+  holder_.contact_rad = seen.contact_rad;
   return change;
 }
 

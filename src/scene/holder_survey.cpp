@@ -6,6 +6,9 @@
 #include <numbers>
 
 #include "common/numbers.h"
+#include "scene/edge_trace.h"
+#include "scene/holder_evidence.h"
+#include "scene/thresholds.h"
 
 namespace tensio {
 namespace {
@@ -42,16 +45,16 @@ Holder holder_at(const DropOutline& outline, double arc, HolderKind kind, double
 }
 
 NeedleSearch search_beyond(const DropInScene& drop, double cell_px) {
-  const double arc = drop.stretch.mean_last_arc();
-  const double size_px = drop.outline.pose().size_px;
-  const ProfilePoint end = drop.outline.profile().at(arc);
-  const double half_width_px = drop.outline.half_width_px(arc);
-  const double narrowest_px = size_px * std::min(end.x, drop.outline.profile().at(arc + 0.1).x);
-  return {.from = drop.outline.from_local({0, size_px * end.z}),
-          .direction = drop.outline.axis(),
-          .length_px = std::max(4 * size_px * end.x, 1.2 * half_width_px),
-          .least_radius_px = std::max(cell_px, 0.6 * narrowest_px),
-          .most_radius_px = std::max(3 * size_px * end.x, 1.5 * half_width_px)};
+  return search_beyond(drop.outline, drop.stretch.mean_last_arc(), cell_px);
+}
+
+// A neck that runs smoothly into its needle keeps within the misfit of it for some way.
+double smooth_neck_sd_px(const DropInScene& drop, double arc) {
+  constexpr double kLeastMisfitPx = 0.15;
+  const double radius_px =
+      std::min(1 / std::abs(static_cast<double>(drop.outline.at_arc(1, arc).curvature_per_px)),
+               4 * drop.outline.half_width_px(arc));
+  return 0.7 * std::sqrt(2 * radius_px * std::max(drop.residual_px, kLeastMisfitPx));
 }
 
 bool side_curves_onward(const DropInScene& drop, const EdgeMap& map, int side) {
@@ -132,15 +135,46 @@ Holder HolderSurvey::needle_tip(const DropInScene& drop, const Needle& needle, b
       const bool shoulder = radius_px > size_px * outline.profile().at(end).x + 1;
       holder = shoulder ? holder_at(outline, end + kShoulderBlurs * style.blur_px / size_px,
                                     HolderKind::kNeedle, kShoulderSdPx)
-                        : holder_at(outline, end, HolderKind::kNeedle, kBreakSdPx);
-      if (size_px * outline.profile().at(end).x > kWidestJoin * radius_px + 1)
+                        : holder_at(outline, end, HolderKind::kNeedle,
+                                    std::max(kBreakSdPx, smooth_neck_sd_px(drop, end)));
+      if (size_px * outline.profile().at(end).x > kWidestJoin * radius_px + 1) {
         holder->kind = HolderKind::kNotReached;
+        holder = traced_tip(drop, needle, end).value_or(*holder);
+      }
     }
   }
   holder->inward = needle.direction;
   holder->half_width_px = radius_px;
   holder->needle = needle;
   return *holder;
+}
+
+// A neck that drifts a little from the profile has still reached its needle.
+std::optional<Holder> HolderSurvey::traced_tip(const DropInScene& drop, const Needle& needle,
+                                               double from_arc) {
+  const DropOutline& outline = drop.outline;
+  const double half_width_px = outline.half_width_px(from_arc);
+  const double from_px = outline.to_local(outline.at_arc(1, from_arc).position).y;
+  const double most_miss_px = kScene.foot.most_neck_miss * half_width_px + 1;
+  double arc = 0;
+  double miss_px = 0;
+  for (const int side : kSides) {
+    const EdgeTrace trace(drop.scene, outline, side, outline.axis(), from_arc,
+                          from_px + half_width_px, half_width_px);
+    const auto joined = std::ranges::find_if(trace.points(), [&](const TracePoint& point) {
+      return std::abs(cross(needle.direction, trace.to_picture(point.place) - needle.base)) <
+             0.5 * needle.width_px + 0.5;
+    });
+    if (joined == trace.points().end()) return std::nullopt;
+    const Vec2 point = trace.to_picture(joined->place);
+    const double own_arc = outline.arc_at_line(side, point, outline.axis());
+    const GuidePoint own = outline.at_arc(side, own_arc);
+    miss_px = std::max(miss_px, std::abs(dot(point - own.position, own.outward)));
+    arc += 0.5 * own_arc;
+  }
+  if (miss_px > most_miss_px) return std::nullopt;
+  return holder_at(outline, arc, HolderKind::kNeedle,
+                   std::max(kBreakSdPx, smooth_neck_sd_px(drop, arc)));
 }
 
 Holder HolderSurvey::out_of_view(const DropInScene& drop) {
@@ -190,15 +224,14 @@ Holder HolderSurvey::find_needle(const DropInScene& drop, const EdgeMap& map) {
 }
 
 std::optional<Needle> HolderSurvey::find_scale_needle(const DropInScene& drop, const EdgeMap& map) {
-  const double half_width_px = drop.outline.half_width_px(drop.stretch.mean_last_arc());
   const Region& bounds = drop.scene.image.bounds;
-  const NeedleSearch over{
-      .from = drop.outline.pose().apex_px,
-      .direction = -drop.outline.axis(),
-      .length_px = static_cast<double>(std::max(bounds.width(), bounds.height())),
-      .least_radius_px = static_cast<double>(map.cell_px()),
-      .most_radius_px = 1.2 * half_width_px};
-  if (auto needle = measure_sighted(drop.scene, map, over)) return needle;
+  if (const auto over = sight_dosing_needle(map, drop.scene.style.polarity, drop.outline,
+                                            drop.stretch.mean_last_arc(),
+                                            std::max(bounds.width(), bounds.height()))) {
+    if (auto needle =
+            measure_needle(drop.scene, *over, {.reach_px = map.cell_px() + 1.0}, straight_))
+      return needle;
+  }
   const auto pedestal = measure_sighted(drop.scene, map, search_beyond(drop, map.cell_px()));
   const bool cylinder = pedestal && pedestal->taper_rad < kMostPedestalTaperRad &&
                         pedestal->length_px > 0.25 * pedestal->width_px;
@@ -220,17 +253,14 @@ std::optional<Holder> HolderSurvey::look_again(const DropInScene& drop, const Ho
     case HolderKind::kNotReached:  // the whole picture is searched until the outline fits again
       return std::nullopt;
     case HolderKind::kPlate:
-      holder = plate(drop, sampling);
+    case HolderKind::kRim:
+    case HolderKind::kGiven:
+      holder = baseline_again(drop, known, sampling);
       break;
     case HolderKind::kUnclearTip:
       holder = unclear_tip(drop);
       break;
-    case HolderKind::kRim:
-      holder = rim(drop, known.flank);
-      break;
     case HolderKind::kOutOfView:
-
-    case HolderKind::kGiven:
       break;
   }
   if (holder) holder->needle = needle;

@@ -4,6 +4,7 @@
 
 #include <optional>
 
+#include "scene/drop_finder.h"
 #include "scene/holder.h"
 #include "scene/outline_end.h"
 
@@ -33,8 +34,13 @@ class HolderSurvey {
   // The tip of a needle that is known. `trust_stretch` spares looking for the outline's end.
   Holder needle_tip(const DropInScene& drop, const Needle& needle, bool trust_stretch);
 
-  // For a resting drop: the plate, or the breaks in its outline.
-  Holder find_baseline(const DropInScene& drop, const EdgeMap& map);
+  // For a resting drop: its plate, or its feet on a mirror or pedestal. `sighted` is the plate as
+  // the edge map shows it.
+  Holder find_baseline(const DropInScene& drop, const EdgeMap& map,
+                       const std::optional<Baseline>& sighted);
+
+  // A baseline that is known otherwise, with the angles at it.
+  static Holder with_contacts(const DropInScene& drop, Holder holder);
 
   // A needle over or in a resting drop, or else a cylindrical pedestal under it.
   std::optional<Needle> find_scale_needle(const DropInScene& drop, const EdgeMap& map);
@@ -56,7 +62,12 @@ class HolderSurvey {
   void scan_ends(const DropInScene& drop);
 
   Holder unclear_tip(const DropInScene& drop);
-  std::optional<Holder> plate(const DropInScene& drop, const StraightEdgeMeter::Sampling& sampling);
+  static std::optional<Holder> traced_tip(const DropInScene& drop, const Needle& needle,
+                                          double from_arc);
+  std::optional<Holder> plate(const DropInScene& drop, const Baseline& guess,
+                              const StraightEdgeMeter::Sampling& sampling);
+  std::optional<Holder> baseline_again(const DropInScene& drop, const Holder& known,
+                                       const StraightEdgeMeter::Sampling& sampling);
   Holder rim(const DropInScene& drop, const PerSide<std::optional<Vec2>>& flank);
   std::optional<StraightEdge> measure_flank(const DropInScene& drop, int side, double arc,
                                             Vec2 outward);

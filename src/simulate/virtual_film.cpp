@@ -39,6 +39,10 @@ VirtualFilm::VirtualFilm(const FilmSettings& settings)
       rest_(drop_at_rest(settings)),
       camera_(aimed_at(rest_, settings.camera)),
       random_(settings.seed) {
+  if (!suits(settings.scene, settings.geometry))
+    throw UserError(fmt::format("the scene '{}' is not one of a {} drop",
+                                kSceneNames[static_cast<int>(settings.scene)],
+                                name_of(settings.geometry)));
   if (settings.px_per_mm)
     camera_ =
         aimed_at(rest_, settings.camera, kUsualFill * *settings.px_per_mm / camera_.px_per_mm);
@@ -69,7 +73,7 @@ VirtualDrop VirtualFilm::drop_at(double time_s) const {
 
 Stage VirtualFilm::stage_at(double time_s, VirtualCamera camera) const {
   camera.holder_px.y += settings_.flex_px * std::sin(2 * kPi * settings_.frequency_hz * time_s);
-  return stage_drop(drop_at(time_s), camera);
+  return stage_scene(settings_.scene, drop_at(time_s), camera, settings_.seed);
 }
 
 GreyImage VirtualFilm::frame_at(double time_s) {

@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <optional>
 
-#include "simulate/virtual_camera.h"
+#include "simulate/virtual_scene.h"
 
 namespace tensio {
 
@@ -23,6 +23,7 @@ struct FilmSettings {
 
   VirtualCamera camera;  // it is aimed at the drop
   std::optional<double> px_per_mm;
+  SceneKind scene = SceneKind::kPlain;
   std::uint64_t seed = 1;
 
   // What real benches do wrong. The first three are those of a calibration that would correct them.

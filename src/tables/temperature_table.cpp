@@ -113,7 +113,8 @@ TemperatureTable::TemperatureTable(std::string_view text, const std::string& fil
       if (line.starts_with('#') || cells[columns->temperature].empty()) continue;
       if (!std::exchange(has_units, true)) {
         const bool are_units =
-            cells[columns->temperature].find_first_of("0123456789") == std::string_view::npos;
+            cells[columns->temperature].find_first_of("0123456789") == std::string_view::npos &&
+            cells[columns->temperature].find_first_of("CKFckf") != std::string_view::npos;
         const auto heading = [&](std::size_t i) {
           return are_units && !cells[i].empty()
                      ? fmt::format("{} [{}]", columns->headings[i],

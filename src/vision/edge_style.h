@@ -17,6 +17,10 @@ struct EdgeStyle {
   // How far edge points stray from the fitted outline beyond what their noise explains (rms).
   float roughness_px = 0;
 
+  // Above 0 for an outline that strays further than a scan line reaches: each edge is first sought
+  // this far from it.
+  float stray_px = 0;
+
   int core_px = 12;  // pixels of a scan line on which the Gaussian is fitted; even
 
   // Further pixels at each end that only pin the two grey levels. Without them the position trades
@@ -26,9 +30,10 @@ struct EdgeStyle {
   // A core that holds the whole transition even on a line at 45 degrees to the normal, and
   // wherever a rough edge puts it.
   [[nodiscard]] int core_for_blur() const {
-    return std::clamp(2 * static_cast<int>(std::ceil(3.8F * blur_px + 1 +
-                                                     3 * std::max(roughness_px - 0.3F, 0.0F))),
-                      10, kMostCorePx);
+    return std::clamp(
+        2 * static_cast<int>(std::ceil(
+                3.8F * blur_px + 1 + 3 * (stray_px > 0 ? 1 : std::max(roughness_px - 0.3F, 0.0F)))),
+        10, kMostCorePx);
   }
 
   // How far another edge has to be for its blur not to reach this one.

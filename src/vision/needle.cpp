@@ -15,8 +15,8 @@ constexpr int kFewestEdgelsPerSide = 4;
 constexpr double kLeastShareOnSide = 0.35;
 constexpr double kMostTaperRad = to_radians(12);
 
-// The needle's axis passes the drop's by no more than this share of its radius, at the tip.
-constexpr double kMostOffCentre = 0.5;
+constexpr double kWallSpreadRad = to_radians(3);
+constexpr double kWidestGlass = 4;  // times its bore
 
 struct Candidate {
   double along;  // from the start of the search
@@ -44,21 +44,41 @@ Side vote(const std::vector<Candidate>& candidates, double sign, double slope, d
     const double distance = distance_of(candidate);
     if (distance < search.least_radius_px || distance >= search.most_radius_px) continue;
     const auto bin = static_cast<std::size_t>(distance / bin_px);
-    ++bins[bin];
-    ++bins[bin + 1];
+    // A wall counts against every line that could be taken for it at another lean.
+    const auto spread = static_cast<std::size_t>(
+        candidate.along > 0 ? 0 : 1 - kWallSpreadRad * candidate.along / bin_px);
+    for (std::size_t near = bin - std::min(bin, spread);
+         near <= std::min(bin + 1 + spread, bins.size() - 1); ++near)
+      bins[near] += candidate.along > 0 ? 1 : -1;
   }
-  const double peak_px =
-      bin_px * static_cast<double>(std::max_element(bins.begin(), bins.end()) - bins.begin());
-  Side side{.first_px = search.length_px};
-  for (const Candidate& candidate : candidates) {
-    const double distance = distance_of(candidate);
-    if (distance < search.least_radius_px || std::abs(distance - peak_px) > bin_px) continue;
-    ++side.votes;
-    side.distance_px += (distance - side.distance_px) / side.votes;
-    side.first_px = std::min(side.first_px, candidate.along);
-    side.last_px = std::max(side.last_px, candidate.along);
+  const auto side_at = [&](std::size_t bin) {
+    Side side{.first_px = search.length_px};
+    for (const Candidate& candidate : candidates) {
+      const double distance = distance_of(candidate);
+      if (candidate.along <= 0 || distance < search.least_radius_px ||
+          std::abs(distance - bin_px * static_cast<double>(bin)) > bin_px)
+        continue;
+      ++side.votes;
+      side.distance_px += (distance - side.distance_px) / side.votes;
+      side.first_px = std::min(side.first_px, candidate.along);
+      side.last_px = std::max(side.last_px, candidate.along);
+    }
+    return side;
+  };
+  const auto peak =
+      static_cast<std::size_t>(std::max_element(bins.begin(), bins.end()) - bins.begin());
+  const Side longest = side_at(peak);
+  // A sleeve or a cuvette's wall does not begin where the needle does.
+  for (std::size_t bin = bins.size() - 1; bin > peak + 3 && longest.votes >= kFewestEdgelsPerSide;
+       --bin) {
+    if (bins[bin] < kOuterEdgeShare * longest.votes || bins[bin - 1] > bins[bin]) continue;
+    const Side outer = side_at(bin);
+    if (std::abs(outer.first_px - longest.first_px) <
+            0.2 * (longest.last_px - longest.first_px) + cell_px &&
+        outer.distance_px < kWidestGlass * std::max(longest.distance_px, 2 * cell_px))
+      return outer;
   }
-  return side;
+  return longest;
 }
 
 }  // namespace
@@ -72,7 +92,9 @@ std::optional<Needle> sight_needle(const EdgeMap& map, float polarity, const Nee
     const Candidate candidate{dot(offset, search.direction),
                               dot(offset, across),
                               {dot(outward, across), dot(outward, search.direction)}};
-    if (candidate.along > 0 && candidate.along < search.length_px &&
+    const bool beside_the_drop =
+        candidate.along > -search.length_px && std::abs(candidate.aside) > search.wall_radius_px;
+    if ((candidate.along > 0 || beside_the_drop) && candidate.along < search.length_px &&
         std::abs(candidate.outward.x) > 0.9) {
       candidates.push_back(candidate);
     }
@@ -90,7 +112,7 @@ std::optional<Needle> sight_needle(const EdgeMap& map, float polarity, const Nee
     const double off_centre_px = 0.5 * (right.distance_px - left.distance_px);
     if (std::min(left.votes, right.votes) < kFewestEdgelsPerSide ||
         left.votes * right.votes <= most_votes ||
-        std::abs(off_centre_px) > kMostOffCentre * radius_px + map.cell_px()) {
+        std::abs(off_centre_px) > search.most_off_centre * radius_px + map.cell_px()) {
       continue;
     }
     most_votes = left.votes * right.votes;
@@ -99,7 +121,8 @@ std::optional<Needle> sight_needle(const EdgeMap& map, float polarity, const Nee
     best = Needle{.base = search.from + off_centre_px * across + first_px * way,
                   .direction = unit(way),
                   .length_px = (std::min(left.last_px, right.last_px) - first_px) * length(way),
-                  .width_px = 2 * radius_px / length(way)};
+                  .width_px = 2 * radius_px / length(way),
+                  .points = left.votes + right.votes};
   }
   return best && best->length_px > 0 ? best : std::nullopt;
 }

@@ -26,7 +26,12 @@ struct NeedleSearch {
   double length_px = 0;
   double least_radius_px = 0;
   double most_radius_px = 0;
+  double wall_radius_px = 0;     // further out, an edge that also runs beside the drop is a wall
+  double most_off_centre = 0.5;  // of the needle's axis from `from`, as a share of its radius
 };
+
+// A glass needle has edges inside it too. The outermost that is this share as long is its side.
+inline constexpr double kOuterEdgeShare = 0.7;
 
 // The needle to within a cell of the map; `measure_needle` makes it exact.
 std::optional<Needle> sight_needle(const EdgeMap& map, float polarity, const NeedleSearch& search);

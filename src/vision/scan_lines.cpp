@@ -64,16 +64,17 @@ bool stays_out(const Scene& scene, const KeepOut& keep_out, const ScanLine& line
 }
 
 // Gives the line wings where they fit, and tells whether its core does. Only the outer part can
-// meet the holder's edge: the inner part lies in the drop, which hides it.
+// meet an opaque holder's edge: the inner part lies in the drop, which hides it.
 bool trim(const Scene& scene, const KeepOut& keep_out, ScanLine& line) {
   const int last = scene.style.core_px - 1;
   const int wing = scene.style.wing_px;
   if (!fits_in(scene.image.bounds, line, 0, last) || !stays_out(scene, keep_out, line, last) ||
-      !stays_out(scene, keep_out, line, line.expected_px)) {
+      !stays_out(scene, keep_out, line, keep_out.is_opaque ? line.expected_px : 0)) {
     return false;
   }
   line.has_wings = wing > 0 && fits_in(scene.image.bounds, line, -wing, last + wing) &&
-                   stays_out(scene, keep_out, line, last + wing);
+                   stays_out(scene, keep_out, line, last + wing) &&
+                   (keep_out.is_opaque || stays_out(scene, keep_out, line, -wing));
   return true;
 }
 

@@ -39,6 +39,8 @@ struct KeepOut {
   Vec2 inward{0, 1};
   double half_width_px = -std::numeric_limits<double>::infinity();
 
+  bool is_opaque = true;  // so the drop has no lower edge that a scan line could meet from within
+
   [[nodiscard]] bool touches(Vec2 place, double margin_px) const {
     return dot(place - point, inward) > -margin_px &&
            std::abs(cross(place - point, inward)) < half_width_px + margin_px;

@@ -143,6 +143,15 @@ TEST(Honesty, ARaggedEdgeIsRefused) {
   deform(shot, [](Vec2 offset) {
     return 10 * Vec2{std::sin(offset.y / 6), std::sin(offset.x / 6)};
   });
+  EXPECT_THAT(remarks(shot.measure()), ElementsAre("no drop"));
+}
+
+TEST(Honesty, AnOutlineThatMisfitsAndHangsOnNothingIsRefused) {
+  Shot shot(resting_drop(2, 120), {.blur_px = 0.5, .glare = 0});
+  deform(shot, [](Vec2 offset) {
+    return 2.5 * Vec2{std::sin(offset.y / 9), std::sin(offset.x / 9)};
+  });
+  shot.stage.silhouettes.push_back(box({-9, shot.camera.holder_px.y - 60}, {700, 600}, -1));
   EXPECT_THAT(remarks(shot.measure()), ElementsAre("edge unclear"));
 }
 

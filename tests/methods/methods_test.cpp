@@ -118,7 +118,10 @@ TEST(EnergyMethod, OnAPedestalItIsAsSureAsTheCornerAllows) {
   const Measurement overhanging = on_pedestal(140);
   EXPECT_THAT(remarks(overhanging), testing::IsEmpty());
   EXPECT_NEAR(overhanging.contact_angle_deg.value_or(0), 140, 1);
-  EXPECT_THAT(remarks(on_pedestal(100)), Contains("holder unclear"));
+  const Measurement upright = on_pedestal(100);
+  EXPECT_NEAR(upright.contact_angle_deg.value_or(0), 100,
+              2 * upright.contact_angle_uncertainty_deg.value_or(0));
+  EXPECT_GT(upright.contact_angle_uncertainty_deg, 1);
 }
 
 TEST(EnergyMethod, RefusesAnOutlineThatIsHalfDirt) {

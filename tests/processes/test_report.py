@@ -84,7 +84,7 @@ def test_the_report_of_a_sweep_plots_moduli_and_model_against_frequency(page, tm
         assert [y for _, y in points] == pytest.approx(
             [getattr(lucassen(x), part) for x, _ in points], abs=0.1
         )
-    assert "Lucassen" in block(page, "Steps and models")
+    assert "Lucassen" in block(page, "Steps, models and curves")
     page.photograph("report_sweep")
 
 

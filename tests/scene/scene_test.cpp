@@ -78,11 +78,13 @@ TEST(Scene, ANeckNarrowerThanItsTube) {
   }
 }
 
-TEST(Scene, ANeckThatRunsSmoothlyIntoTheNeedleKeepsItsTensionAndWarnsOfItsVolume) {
+TEST(Scene, ANeckThatRunsSmoothlyIntoTheNeedleKeepsItsTensionAndCoversItsVolume) {
   const Shot shot(hanging_drop(0.35, 0));
   const Measurement result = shot.measure(shot.by_needle());
   EXPECT_TRUE(is_true_to(result, shot.drop, 1e-3, 0.025));
-  EXPECT_THAT(remarks(result), ElementsAre("holder unclear"));
+  EXPECT_NEAR(result.volume_mm3.value(), shot.drop.at_holder().volume,
+              2 * result.volume_uncertainty_mm3.value());
+  EXPECT_THAT(remarks(result), testing::IsEmpty());
 }
 
 TEST(Scene, WithNoNeedleInViewThereIsTensionButNoVolume) {

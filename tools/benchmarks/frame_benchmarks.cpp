@@ -9,7 +9,7 @@
 #include "benchmarks/frame_pool.h"
 #include "measure/appraisal.h"
 #include "measure/drop_tracker.h"
-#include "scene/drop_finder.h"
+#include "scene/reading.h"
 
 namespace tensio {
 namespace {
@@ -99,8 +99,8 @@ const std::vector<std::pair<std::string, std::function<void(State&, FramePool&)>
          DoNotOptimize(appraise(drop, {.delta_rho_kg_per_m3 = 997, .needle_mm = 1}));
        })},
       {"search", stage([](const DropFit&, const Scene& scene, OutlineMeter&) {
-         DoNotOptimize(find_drop(
-             EdgeMap(scene.image, scene.lens, coarsest_cell_px(scene.image.bounds)), std::nullopt));
+         DoNotOptimize(read_scene(
+             EdgeMap(scene.image, scene.lens, coarsest_cell_px(scene.image.bounds)), {}));
        })},
   };
   return all;

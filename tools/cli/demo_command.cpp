@@ -29,8 +29,14 @@ cycles = 6
 
 // For when nobody is watching.
 constexpr const char* kShortSweep = R"([[step]]
+kind = "sine"
+frequency_hz = 1
+amplitude = 0.03
+cycles = 9  # the pump takes the first few to learn the drop
+
+[[step]]
 kind = "frequency_sweep"
-frequencies_hz = [1, 0.6, 0.35]
+frequencies_hz = [0.6, 0.35]
 amplitude = 0.03
 cycles = 5
 )";

@@ -3,7 +3,7 @@
 #include <filesystem>
 #include <memory>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "capture/stills/still_file.h"
 #include "capture/video/video_writer.h"
@@ -58,6 +58,11 @@ Options film_options(SimulateArguments& settings) {
           {"blur-px", "SD", "Gaussian blur (default 1.2)", number_into(camera.blur_px, 0, 50)},
           {"glare", "SHARE", "Of the lamp seen through the drop (default 0.9)",
            number_into(camera.glare, 0, 2)},
+          {"scene", "NAME",
+           fmt::format("What surrounds the drop: {}", fmt::join(kSceneNames, ", ")),
+           [&film](const std::string& text) {
+             film.scene = static_cast<SceneKind>(parse_choice(text, kSceneNames));
+           }},
           {"aspect", "RATIO", "A fault: a pixel's height over its width (default 1)",
            number_into(film.aspect, 0.5, 2)},
           {"skew", "SHARE", "A fault: the lean of the columns", number_into(film.skew, -0.1, 0.1)},
@@ -108,7 +113,11 @@ ExitStatus simulate(const SimulateArguments& settings, const fs::path& path) {
   const VirtualCamera& camera = film.camera();
   if (ending == ".png") {
     std::mt19937_64 random(settings.film.seed);
-    write_png(path, photograph(stage_drop(film.rest(), camera), camera, random).view().origin,
+    write_png(path,
+              photograph(stage_scene(settings.film.scene, film.rest(), camera, settings.film.seed),
+                         camera, random)
+                  .view()
+                  .origin,
               camera.width_px, camera.height_px, 1);
   } else {
     write_film(film, settings, path);
