@@ -146,12 +146,12 @@ TEST(Honesty, ARaggedEdgeIsRefused) {
   EXPECT_THAT(remarks(shot.measure()), ElementsAre("no drop"));
 }
 
-TEST(Honesty, AnOutlineThatMisfitsAndHangsOnNothingIsRefused) {
-  Shot shot(resting_drop(2, 120), {.blur_px = 0.5, .glare = 0});
+TEST(Honesty, AnOutlineThatMisfitsAndEndsOnNothingIsRefused) {
+  Shot shot(resting_drop(2, 150), {.blur_px = 0.5, .glare = 0});
   deform(shot, [](Vec2 offset) {
-    return 2.5 * Vec2{std::sin(offset.y / 9), std::sin(offset.x / 9)};
+    return 8 * Vec2{std::sin(offset.y / 14), std::sin(offset.x / 14)};
   });
-  shot.stage.silhouettes.push_back(box({-9, shot.camera.holder_px.y - 60}, {700, 600}, -1));
+  shot.stage.silhouettes.push_back(box({-9, shot.camera.holder_px.y - 30}, {700, 600}, -1));
   EXPECT_THAT(remarks(shot.measure()), ElementsAre("edge unclear"));
 }
 

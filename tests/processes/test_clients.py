@@ -7,8 +7,8 @@ import threading
 import pytest
 import tensio
 from google.protobuf.json_format import MessageToDict
-from rig import (ANY_PORT, JSONL, PATIENCE_S, PROGRAM, WATER, Process, after_frames, assert_refused,
-                 assert_unbroken, eventually, make, numbers, of, run, serve, start)
+from rig import (ANY_PORT, JSONL, PATIENCE_S, WATER, after_frames, assert_refused, assert_unbroken,
+                 eventually, make, numbers, of, run, serve, start)
 
 # More events than all the queues between a service and a client hold.
 FLOOD_FRAMES = 300_000

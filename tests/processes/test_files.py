@@ -204,5 +204,6 @@ def test_a_programme_may_have_all_its_steps(tmp_path):
     (tmp_path / "long.toml").write_text(10_001 * step)
     assert_refused(run("rehearse", tmp_path / "long.toml"), "10000")
     (tmp_path / "long.toml").write_text(10_000 * step)
-    server = serve("videotestsrc is-live=true", "--program", tmp_path / "long.toml", "--pump", "bus")
+    server = serve("videotestsrc is-live=true", "--program", tmp_path / "long.toml",
+                   "--pump", "bus")
     assert server.stop().status == 0
