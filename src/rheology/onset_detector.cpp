@@ -120,9 +120,9 @@ std::optional<WaveFit> OnsetDetector::check(const Level& level, double threshold
     const double least_share = fewest_turns > 3 ? kLeastShareUnderDrift : kLeastFundamentalShare;
     if (sine_power * (1 - least_share) < least_share * square(sine->area.residual_rms)) continue;
     auto fit = fit_waves(stretch, {.frequency_hz = sine->frequency_hz,
-                                         .most_harmonics = turns < 5 ? 3 : 5,
-                                         .most_trend_degree = 3,
-                                         .most_knots = turns < 5 ? 0 : 2});
+                                   .most_harmonics = turns < 5 ? 3 : 5,
+                                   .most_trend_degree = 3,
+                                   .most_knots = turns < 5 ? 0 : 2});
     if (!fit || !is_near(*fit) || fit->frames < 0.85 * frames) continue;
     const double misfit =
         square(fit->area.residual_rms) / (sine_power + square(fit->area.residual_rms));
