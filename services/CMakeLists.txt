@@ -1,6 +1,6 @@
 # In the order of their dependencies: a folder may use only those above it, and src/.
 tensio_library(tracker PUBLIC tensio_adsorption tensio_formats tensio_methods tensio_tables PRIVATE tensio_capture_stills tensio_settings opencv)
-tensio_library(rheometer PUBLIC tensio_adsorption tensio_bus PRIVATE tensio_formats tensio_settings)
+tensio_library(rheometer PUBLIC tensio_adsorption tensio_bus tensio_skin PRIVATE tensio_formats tensio_settings)
 tensio_library(doser PUBLIC tensio_control tensio_devices_pumps tensio_events PRIVATE tensio_settings tensio_shape)
 tensio_library(thermostat PUBLIC tensio_control tensio_devices_thermostats tensio_events PRIVATE tensio_capture_stills)
 tensio_library(pipeline PUBLIC tensio_tracker tensio_rheometer tensio_doser tensio_thermostat)

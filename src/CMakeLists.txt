@@ -16,9 +16,10 @@ tensio_library(methods/plane PUBLIC tensio_measure)
 tensio_library(methods PUBLIC tensio_methods_curvature tensio_methods_energy tensio_methods_median tensio_methods_plane)
 tensio_library(rheology PUBLIC tensio_model PRIVATE tiny_solver)
 tensio_library(adsorption PUBLIC tensio_rheology)
+tensio_library(skin PUBLIC tensio_model tensio_shape PRIVATE Eigen3::Eigen)
 tensio_library(calibration PUBLIC tensio_measure tensio_rheology PRIVATE Eigen3::Eigen)
 tensio_library(control PUBLIC tensio_model PRIVATE Eigen3::Eigen)
-tensio_library(simulate PUBLIC tensio_model tensio_shape PRIVATE opencv)
+tensio_library(simulate PUBLIC tensio_skin PRIVATE opencv)
 
 # Highway includes each of these once for every instruction set.
 set_source_files_properties(fit/residual_kernel.cpp vision/edge_kernel.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

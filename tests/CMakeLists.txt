@@ -28,7 +28,7 @@ file(GLOB program_sources CONFIGURE_DEPENDS cli/*_test.cpp capture/video/*_test.
 list(REMOVE_ITEM unit_sources ${program_sources})
 foreach(source ${unit_sources})
   set(group services)
-  if(source MATCHES "/tests/(shape|vision|fit|scene|measure|methods|calibration|simulate)/")
+  if(source MATCHES "/tests/(shape|vision|fit|scene|measure|methods|calibration|simulate|skin)/")
     set(group pictures)
   endif()
   set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})

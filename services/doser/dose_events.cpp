@@ -43,6 +43,7 @@ void fill(const DoseState& state, v1::Dose& dose) {
   if (state.steps > 0) dose.set_steps(state.steps);
   if (state.step > 0) dose.set_step(state.step);
   dose.set_step_text(state.step_text);
+  if (state.skin_reference) dose.set_skin_reference(true);
   if (state.target) dose.set_target(*state.target);
   if (state.remaining_s) dose.set_remaining_s(*state.remaining_s);
   if (state.total_s) dose.set_total_s(*state.total_s);

@@ -25,7 +25,13 @@ Json readout(bool present, double value, double error, const std::string& note) 
           {"note", note}};
 }
 
-Json readouts(const v1::Sample& sample, const v1::Modulus& modulus) {
+Json readouts(const v1::Sample& sample, const v1::Modulus& modulus, const v1::Skin& skin) {
+  const auto loss = [&](const char* name, double value, double uncertainty) {
+    return skin.has_frequency_hz()
+               ? fmt::format("{} {} at {:.3g} Hz", name, with_error(value, uncertainty),
+                             skin.frequency_hz())
+               : fmt::format("Poisson ratio {:.2f}", skin.poisson_ratio());
+  };
   const std::string basis =
       fmt::format("{:.3g} Hz, {}; {}", modulus.frequency_hz(),
                   modulus.provisional() ? "so far" : fmt::format("until {:.0f} s", modulus.end_s()),
@@ -45,6 +51,14 @@ Json readouts(const v1::Sample& sample, const v1::Modulus& modulus) {
                    : fmt::format("contact angle {}°",
                                  with_error(sample.contact_angle_deg(),
                                             sample.contact_angle_uncertainty_deg())))},
+      {"dilational", readout(skin.has_shear_modulus_mn_per_m(), skin.dilational_modulus_mn_per_m(),
+                             skin.dilational_modulus_uncertainty_mn_per_m(),
+                             loss("K″", skin.dilational_loss_mn_per_m(),
+                                  skin.dilational_loss_uncertainty_mn_per_m()))},
+      {"shear",
+       readout(skin.has_shear_modulus_mn_per_m(), skin.shear_modulus_mn_per_m(),
+               skin.shear_modulus_uncertainty_mn_per_m(),
+               loss("G″", skin.shear_loss_mn_per_m(), skin.shear_loss_uncertainty_mn_per_m()))},
       {"modulus", readout(modulus.has_modulus_mn_per_m(), modulus.modulus_mn_per_m(),
                           errors_of(modulus).modulus, basis)},
       {"phase", readout(modulus.has_phase_deg(), modulus.phase_deg(), errors_of(modulus).phase_deg,
@@ -65,6 +79,8 @@ std::vector<std::string> present_warnings(const RunDigest& run, const v1::Status
       warnings.push_back(remark.text);
   }
   warnings.insert(warnings.end(), modulus.warnings().begin(), modulus.warnings().end());
+  if (run.skin)
+    warnings.insert(warnings.end(), run.skin->warnings().begin(), run.skin->warnings().end());
   return warnings;
 }
 
@@ -79,6 +95,8 @@ std::string page_state(const RunDigest& run, const v1::Status& status, double sa
   std::vector<Plot> plots = time_plots(run, query.window_s, kBins);
   plots.push_back(loop_plot(&modulus));
   plots.push_back(sweep_plot(run));
+  const v1::Skin& skin = run.skin ? *run.skin : v1::Skin::default_instance();
+  plots.insert(plots.end(), {stress_plot(skin), skin_sweep_plot(run)});
   const std::string revision = fmt::format("{}-{}", status.run_id(), run.revision);
   const auto tables = [&] {
     return Json{{"moduli", burst_table(run)},
@@ -93,7 +111,7 @@ std::string page_state(const RunDigest& run, const v1::Status& status, double sa
        {"sample", json_of(sample)},
        {"sampleAgeS", rounded(run.latest ? std::optional(sample_age_s) : std::nullopt, 4)},
        {"lagS", rounded(is_behind ? unix_now_s() - sample_age_s - sample.arrival_unix_s() : 0, 3)},
-       {"readouts", readouts(sample, modulus)},
+       {"readouts", readouts(sample, modulus, skin)},
        {"warnings", present_warnings(run, status, modulus)},
        {"plots", plots},
        {"methods", method_table(run)},

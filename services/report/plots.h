@@ -46,6 +46,8 @@ std::vector<Plot> thermal_plots(const v1::Thermal& thermal);
 // For the kinetics, isotherms, compressions and large cycles that a run has, each under its title.
 std::vector<std::pair<std::string, std::vector<Plot>>> adsorption_plots(const RunDigest& run);
 
+Plot stress_plot(const v1::Skin& skin);
+Plot skin_sweep_plot(const RunDigest& run);
 Plot loop_plot(const v1::Modulus* modulus);
 Plot sweep_plot(const RunDigest& run);
 Plot residual_plot(const DropSketch* sketch);

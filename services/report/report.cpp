@@ -65,6 +65,18 @@ void add_rheology_plots(const RunDigest& run, std::string& html) {
     html += fmt::format("<p>Only the first {} bursts are plotted.</p>\n", kMostBurstsPlotted);
 }
 
+void add_skin_plots(const RunDigest& run, std::string& html) {
+  std::vector<Plot> plots;
+  if (const Plot sweep = skin_sweep_plot(run); sweep.series[0].points.size() > 1)
+    plots.push_back(sweep);
+  for (const v1::Event& event : run.findings) {
+    if (event.skin().states().empty() || plots.size() == kMostBurstsPlotted) continue;
+    plots.push_back(stress_plot(event.skin()));
+    plots.back().title += fmt::format(", from {:.1f} s", event.skin().start_s());
+  }
+  add_plots("The skin", plots, "halves tall", html);
+}
+
 void add_pictures(const RunDigest& run, std::string& html) {
   if (run.pictures.empty() && run.pictures_note.empty()) return;
   html += fmt::format("<h3>Edge, fit and residuals</h3>\n<p>{}</p>\n<div class=\"halves\">\n",
@@ -143,6 +155,7 @@ void add_run(const RunDigest& run, std::string& html) {
   if (run.frames > 1)
     add_plots("The whole run", time_plots(run, std::nullopt, kBins), "wide", html);
   add_rheology_plots(run, html);
+  add_skin_plots(run, html);
   for (const auto& [title, plots] : adsorption_plots(run)) add_plots(title, plots, "halves", html);
   add_table(isotherm_table(run), html);
   add_table(cycle_table(run), html);

@@ -163,7 +163,7 @@ TextTable method_table(const RunDigest& run) {
 }
 
 TextTable findings_table(const RunDigest& run) {
-  TextTable table{"Steps, models and curves", {"Of", "Result"}};
+  TextTable table{"Steps, skins, models and curves", {"Of", "Result"}};
   for (const v1::Event& event : run.findings) {
     std::string paragraph;
     if (!append_adsorption(event, false, paragraph)) RheologyText(false).append(event, paragraph);

@@ -53,6 +53,8 @@ void RunDigest::add(const v1::Event& event) {
     keep(cycles, event.cycle());
   if (event.has_heartbeat() || event.has_cycle() || event.has_dose() || event.has_thermostat())
     return;
+  if (event.has_skin()) skin = event.skin();
+  if (event.skin().provisional()) return;
   if (event.modulus().provisional()) {
     running = event.modulus();
     return;
@@ -86,7 +88,7 @@ void RunDigest::add(const v1::Event& event) {
     std::erase_if(findings,
                   [](const v1::Event& earlier) { return earlier.kinetics().provisional(); });
   if (event.has_step() || event.has_relaxation() || event.has_linear_range() ||
-      event.has_kinetics() || event.has_isotherm() || event.has_compression())
+      event.has_kinetics() || event.has_isotherm() || event.has_compression() || event.has_skin())
     keep(findings, event);
 }
 

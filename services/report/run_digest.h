@@ -65,9 +65,10 @@ struct RunDigest {
   std::map<std::string, Remark> remarks;  // warnings and reasons, by short name
 
   std::optional<v1::Modulus> running;
+  std::optional<v1::Skin> skin;  // the latest, running or not
   std::deque<Burst> bursts;
   std::deque<v1::Event>
-      findings;  // steps, models, linear ranges, kinetics, isotherms and compressions
+      findings;  // steps, models, linear ranges, kinetics, isotherms, compressions and skins
   std::deque<v1::Modulus> cycles;  // of large bursts
   std::deque<Moment> moments;
   std::deque<SettingsSpan> settings;

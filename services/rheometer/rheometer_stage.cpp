@@ -60,6 +60,7 @@ RheometerStage::RheometerStage(const RheometerSettings& settings, EventSink sink
     : sink_(std::move(sink)),
       given_(settings),
       kinetics_(settings.running_estimates, [this](const v1::Event& event) { sink_(event); }),
+      skin_(settings.running_estimates, [this](const v1::Event& event) { sink_(event); }),
       rheometer_(listeners(settings.running_estimates), settings.facts) {
   if (settings.thermal) thermal_.emplace();
   kinetics_.celsius = celsius_ = settings.celsius;
@@ -87,6 +88,7 @@ Rheometer::Listeners RheometerStage::listeners(bool running_estimates) {
   if (running_estimates)
     listeners.on_running_estimate = [this](const Modulus& modulus) {
       publish(modulus, &v1::Event::mutable_modulus);
+      skin_.measure_burst(modulus);
     };
   listeners.on_cycle = [this](const Modulus& cycle) {
     kinetics_.close_at(cycle.start_s);
@@ -110,6 +112,7 @@ Rheometer::Listeners RheometerStage::listeners(bool running_estimates) {
     bursts_.push_back(modulus);
     kinetics_.close_at(modulus.start_s);
     publish(modulus, &v1::Event::mutable_modulus);
+    skin_.measure_burst(modulus);
   };
   return listeners;
 }
@@ -138,6 +141,7 @@ void RheometerStage::add(const Reading& reading, std::string_view source,
 }
 
 void RheometerStage::take_settings(const v1::Settings& settings) {
+  skin_.take_settings(settings);
   DropFacts& facts = rheometer_.facts() = given_.facts;
   if (!facts.delta_rho_kg_per_m3 && settings.has_delta_rho_kg_per_m3())
     facts.delta_rho_kg_per_m3 = settings.delta_rho_kg_per_m3();
@@ -160,12 +164,17 @@ void RheometerStage::take_settings(const v1::Settings& settings) {
 
 void RheometerStage::handle(const v1::Event& event) {
   if (closes_a_burst(event)) finish();
+  if (event.has_end() || event.has_seek()) skin_.begin_surface();
   if (event.has_end()) dose_activity_ = DoseActivity::kIdle;
   if (thermal_) thermal_->handle(event);
   if (event.has_settings()) take_settings(event.settings());
-  if (event.has_dose()) follow_doser(dose_activity_named(event.dose().state()));
+  if (event.has_dose()) {
+    follow_doser(dose_activity_named(event.dose().state()));
+    skin_.follow_mark(event.dose().skin_reference());
+  }
   if (!event.has_sample() || !event.sample().has_time_s() || is_left_out(dose_activity_)) return;
   const v1::Sample& sample = event.sample();
+  skin_.add(sample, rheometer_.is_in_a_burst());
   if (sample.has_base_diameter_mm()) rheometer_.facts().holder_mm = sample.base_diameter_mm();
   if (sample.has_tension_mn_per_m() && sample.has_area_mm2()) {
     add({sample.time_s(), sample.tension_mn_per_m(), sample.area_mm2(), sample.residual_px(), 1,
@@ -181,7 +190,10 @@ void RheometerStage::follow_doser(DoseActivity activity) {
   if (activity != dose_activity_ &&
       (dose_activity_ == DoseActivity::kOscillating || is_left_out(activity)))
     rheometer_.finish();
-  if (activity == DoseActivity::kGrowing && activity != dose_activity_) kinetics_.finish();
+  if (activity == DoseActivity::kGrowing && activity != dose_activity_) {
+    kinetics_.finish();
+    skin_.begin_surface();
+  }
   if (!is_at_rest(activity)) kinetics_.close_at(INFINITY);
   dose_activity_ = activity;
 }
@@ -189,6 +201,7 @@ void RheometerStage::follow_doser(DoseActivity activity) {
 std::vector<Modulus> RheometerStage::finish() {
   rheometer_.finish();
   kinetics_.finish();
+  skin_.finish();
   publish_sweeps(bursts_, source_, sink_);
   if (thermal_) thermal_->finish(sink_);
   source_.clear();

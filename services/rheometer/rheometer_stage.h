@@ -1,4 +1,4 @@
-// The rheometer: samples in; moduli, steps, compressions and kinetics out.
+// The rheometer: samples in; moduli, steps, compressions, kinetics and skins out.
 #pragma once
 
 #include <string>
@@ -8,6 +8,7 @@
 #include "model/states.h"
 #include "rheology/rheometer.h"
 #include "rheometer/kinetics_stage.h"
+#include "rheometer/skin_stage.h"
 #include "rheometer/thermal_stage.h"
 
 namespace tensio {
@@ -68,6 +69,7 @@ class RheometerStage {
   EventSink sink_;
   RheometerSettings given_;
   KineticsStage kinetics_;
+  SkinStage skin_;
   std::optional<double> celsius_;
   Rheometer rheometer_;
   std::string source_;

@@ -101,6 +101,7 @@ TrackerSettings RigDevices::tracker_settings() const {
   }
   values[hangs(drop.geometry) ? "needle_mm" : "px_per_mm"] =
       fmt::format("{}", hangs(drop.geometry) ? drop.holder_mm : rig_.camera().px_per_mm);
+  if (drop.shear_mn_per_m) values["skin"] = kSkinLawNames[static_cast<int>(drop.law)];
   return settings_of(given);
 }
 

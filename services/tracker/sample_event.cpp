@@ -67,6 +67,19 @@ void add_methods(const Measurement& measurement, v1::Sample& sample) {
   }
 }
 
+void add_outline(const SkinOutline& outline, v1::Sample::Outline& out) {
+  // More digits would only lengthen a line of text.
+  const auto rounded = [](double px) { return std::round(1e4 * px) / 1e4; };
+  for (const Vec2 point : outline.points_px) {
+    out.add_radius_px(rounded(point.x));
+    out.add_from_holder_px(rounded(point.y));
+  }
+  out.set_centre_px(rounded(outline.view.centre_px));
+  out.set_picture_height_px(outline.view.picture_height_px);
+  out.set_radial_uncertainty_per_px2(outline.view.radial_sd_per_px2);
+  out.set_edge_uncertainty_px(rounded(outline.view.edge_sd_px));
+}
+
 }  // namespace
 
 void fill_sample(const Frame& frame, const Measurement& measurement, v1::Sample& sample) {
@@ -83,6 +96,7 @@ void fill_sample(const Frame& frame, const Measurement& measurement, v1::Sample&
     if (value && std::isfinite(*value)) (sample.*field.set)(*value);
   }
   add_methods(measurement, sample);
+  if (measurement.outline) add_outline(*measurement.outline, *sample.mutable_outline());
   if (measurement.tension_mn_per_m) put_effects(measurement.effects, sample);
   if (measurement.edge_points) sample.set_edge_points(*measurement.edge_points);
   if (measurement.geometry) sample.mutable_geometry()->assign(name_of(*measurement.geometry));

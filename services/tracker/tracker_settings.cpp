@@ -11,6 +11,7 @@
 #include "model/densities.h"
 #include "settings/calibration_file.h"
 #include "settings/settings_file.h"
+#include "settings/skin_options.h"
 #include "settings/solution_options.h"
 
 namespace tensio {
@@ -150,6 +151,7 @@ Options measure_options(TrackerSettings& settings) {
        number_into(measure.delta_rho_sd_kg_per_m3, 0, kMostDensityKgPerM3)},
       viscosity_option(settings.viscosity_mpa_s),
   };
+  append(options, skin_options(measure.skin));
   append(options, solution_options(settings.solution));
   return noted_in(settings, options);
 }
@@ -240,6 +242,10 @@ std::optional<double> ambient_density_at(const TrackerSettings& settings,
 
 MeasureSettings resolve(const TrackerSettings& settings) {
   MeasureSettings measure = settings.measure;
+  if (measure.skin.reference_s && !measure.skin.law)
+    throw UserError("--skin-reference-s needs --skin hencky or hooke");
+  if (measure.skin.law && measure.method != Method::kLaplace && measure.method != Method::kAll)
+    throw UserError("--skin needs the edge of the Young-Laplace fit; leave --method out");
   if (const std::optional<Calibration>& calibration = measure.calibration) {
     if (!measure.curve) measure.curve = calibration->curve;
     const ToneCurve made_with = calibration->curve.value_or(ToneCurve{});

@@ -234,10 +234,12 @@ double Doser::programme_rate(const DropReading& reading) {
   if (servo_.pump.has_learnt()) state_.learnt = servo_.pump.traits();
   if (runner_->is_done()) {
     runner_.reset();
+    state_.skin_reference = false;
     notify_(Notice::kProgrammeDone);
   } else {
     state_.step = runner_->index() + 1;
     state_.step_text = runner_->step().describe();
+    state_.skin_reference = runner_->step().skin_reference;
   }
   return rate_ul_per_s;
 }

@@ -29,6 +29,7 @@ struct DoseState {
   std::size_t step = 0;  // from 1
   std::size_t steps = 0;
   std::string step_text;
+  bool skin_reference = false;
   std::optional<double> target;
   std::optional<double> remaining_s;
   std::optional<double> total_s;

@@ -58,6 +58,8 @@ struct DoseStep {
   double picture_s = 1;  // from one to the next
   Trigger trigger = Trigger::kSoftware;
 
+  bool skin_reference = false;  // the rest at its end is that of a skin
+
   std::string round;  // "round 2 of 3", in a repeat
 
   [[nodiscard]] bool uses_the_pump() const { return held != Held::kNothing; }

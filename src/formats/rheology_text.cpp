@@ -6,6 +6,7 @@
 #include "common/numbers.h"
 #include "formats/adsorption_text.h"
 #include "formats/rounding.h"
+#include "formats/skin_text.h"
 
 namespace tensio {
 namespace {
@@ -204,6 +205,8 @@ bool RheologyText::append(const v1::Event& event, std::string& text) {
                                       kinetics.equilibrium_tension_uncertainty_mn_per_m()));
     return false;
   }
+  if (event.has_skin()) append_skin(event.skin(), text);
+  if (event.skin().provisional()) return false;
   in_cycles_ = false;
   if (append_adsorption(event, event.has_isotherm() && !std::exchange(has_shown_points_, true),
                         text))

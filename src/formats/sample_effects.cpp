@@ -30,6 +30,7 @@ constexpr std::array<EffectField, kEffects> kEffectFields = {{
     {&v1::Sample::tension_per_strain_by_compression,
      &v1::Sample::set_tension_per_strain_by_compression},
     {&v1::Sample::delta_rho_kg_per_m3, &v1::Sample::set_delta_rho_kg_per_m3},
+    {&v1::Sample::apparent_aspect, &v1::Sample::set_apparent_aspect},
 }};
 
 }  // namespace
@@ -59,7 +60,9 @@ Warnings warnings_in(const v1::Sample& sample) {
 
 const std::string& field_name(Effect effect) {
   return v1::Sample::descriptor()
-      ->FindFieldByNumber(v1::Sample::kPixelAspectFieldNumber + static_cast<int>(effect))
+      ->FindFieldByNumber(effect == kApparentAspect
+                              ? v1::Sample::kApparentAspectFieldNumber
+                              : v1::Sample::kPixelAspectFieldNumber + static_cast<int>(effect))
       ->name();
 }
 

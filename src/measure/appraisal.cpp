@@ -6,7 +6,7 @@
 #include "common/statistics.h"
 #include "measure/contact_angle.h"
 #include "measure/edge_uncertainty.h"
-#include "measure/frame_effects.h"
+#include "measure/folded_outline.h"
 #include "measure/hidden_reflection.h"
 #include "measure/residual_pattern.h"
 
@@ -358,6 +358,8 @@ Measurement appraise(const DropFit& drop, const Sensitivity& sensitivity,
   add_density(settings, result);
   add_tension(drop, sensitivity, pattern, settings, scale, distortion, half_width_px, result);
   warn_of_clipping(drop, sensitivity, distortion.doubts.scaled_by_needle, result);
+  if (settings.skin.law && result.area_mm2 && drop.stretch.first_arc == 0)
+    result.outline = std::make_shared<SkinOutline>(folded_outline(drop, distortion.doubts));
   return result;
 }
 

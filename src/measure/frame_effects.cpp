@@ -1,5 +1,7 @@
 #include "measure/frame_effects.h"
 
+#include <numeric>
+
 #include "common/numbers.h"
 
 namespace tensio {
@@ -44,6 +46,13 @@ CameraEffects effects_of(const DropFit& drop, const Sensitivity& sensitivity,
   set_pair(kTensionByDistortion, radial + tied * edge);
   set_pair(kTensionByEdge, std::sqrt(std::max(1 - square(tied), 0.0)) * edge);
   effects[kTensionByScale] = doubts.scale_sd_share;
+  const auto along_aspect = [&](const Sensitivity::Pattern& pattern) {
+    return std::inner_product(pattern.begin(), pattern.end(), sensitivity.patterns[kAspect].begin(),
+                              0.0);
+  };
+  effects[kApparentAspect] =
+      calibration.lens.aspect -
+      along_aspect(sensitivity.residuals) / (along_aspect(sensitivity.patterns[kAspect]) + 1e-12);
   if (drop.motion != nullptr) {
     set_pair(kReadoutS, {calibration.readout_s, calibration.readout_sd_s.value_or(0)});
     set_pair(kTensionPerReadoutS, shares_of(kReadout));

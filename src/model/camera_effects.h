@@ -32,6 +32,10 @@ enum Effect {
 
   kDeltaRhoKgPerM3,  // no fault, but the false modulus of inertia depends on it
 
+  // The pixel aspect that this outline alone asks for. A camera's stays put, and a skin makes it
+  // follow the strain.
+  kApparentAspect,
+
   kEffects,
 };
 

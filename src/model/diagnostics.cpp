@@ -236,6 +236,33 @@ constexpr auto kDiagnostics = std::to_array<DiagnosticWords>({
      "measure more concentrations under the CMC, down to the solvent"},
     {ResultWarning::kPoorIsotherm, "poor fit", "the curve misses the points by {:.2g} mN/m (rms)",
      "check that each had reached equilibrium"},
+    {ResultWarning::kSkin, "skin",
+     "the misfit follows the strain as under a solid skin, which makes this tension and modulus "
+     "false",
+     "--skin hencky measures both moduli of the skin"},
+    {ResultWarning::kNoRest, "no rest",
+     "the drop was not seen at rest before it was deformed, so the skin's reference may be "
+     "stressed",
+     "let it rest for a few seconds first, or give --skin-reference-s"},
+    {ResultWarning::kStressedReference, "stressed reference",
+     "its outline misfits as this skin's would at a strain of {:.0f} %, or as a picture that is "
+     "stretched by {:.2f} %",
+     "take the reference before any deformation, and calibrate the camera"},
+    {ResultWarning::kNotSeparated, "not separated",
+     "these outlines do not tell the dilational modulus from the shear modulus",
+     "use a larger drop, a larger strain or a calibrated camera"},
+    {ResultWarning::kNoShear, "no shear",
+     "the shear modulus cannot be told from zero, so the film may be fluid"},
+    {ResultWarning::kPoorSkinFit, "poor fit",
+     "the skin's shapes miss the outlines by {:.2g} px (rms)",
+     "try the other law, or a smaller strain"},
+    {ResultWarning::kWrinkles, "wrinkles",
+     "the hoop stress falls to zero on part of the drop, where the model is rough",
+     "compress it less"},
+    {ResultWarning::kNoSkinFits, "no skin fits",
+     "no elastic skin on this reference gives these outlines",
+     "the film may be clean, or the drop was still being grown at the reference; give "
+     "--skin-reference-s"},
 
     {Notice::kCameraLost, "camera lost", "{}; trying to reopen it"},
     {Notice::kCameraBack, "camera back", "about {} frames were lost"},

@@ -111,6 +111,14 @@ enum class ResultWarning {
   kDip,
   kNotDetermined,
   kPoorIsotherm,
+  kSkin,
+  kNoRest,
+  kStressedReference,
+  kNotSeparated,
+  kNoShear,
+  kPoorSkinFit,
+  kWrinkles,
+  kNoSkinFits,
   kCount,
 };
 

@@ -9,6 +9,7 @@
 #include "model/geometry.h"
 #include "model/image.h"
 #include "model/method.h"
+#include "model/skin_outline.h"
 
 namespace tensio {
 
@@ -36,6 +37,8 @@ struct MeasureSettings {
 
   std::optional<ToneCurve> curve;  // to undo; without it, the calibration's
   bool learns_camera = true;
+
+  SkinSettings skin;
 
   Method method{};
   bool looks_past_dirt = false;  // for a method that can bear a much soiled outline

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <bitset>
+#include <memory>
 #include <optional>
 #include <string_view>
 #include <vector>
@@ -10,6 +11,7 @@
 #include "model/diagnostics.h"
 #include "model/geometry.h"
 #include "model/method.h"
+#include "model/skin_outline.h"
 
 namespace tensio {
 
@@ -84,6 +86,7 @@ struct Measurement {
   bool clipped = false;  // the bright side of the edge, whether that matters or not
   double clipping_px = 0;
   CameraEffects effects{};
+  std::shared_ptr<const SkinOutline> outline;  // only if a skin is to be measured
 
   std::vector<MethodEstimate> estimates;
 

@@ -71,6 +71,9 @@ void BurstTotal::add(const WaveFit& block) {
     effects_.*effect += weight * block.effects.*effect;
   for (std::size_t i = 0; i < warned_frames_.size(); ++i)
     warned_frames_[i] += block.warned_frames[i];
+  skin_ = {skin_.per_strain + weight * block.skin.per_strain,
+           skin_.variance + square(weight) * block.skin.variance,
+           skin_.steady + weight * block.skin.steady};
   mean_tension_ += weight * block.tension.mean();
   mean_area_ += weight * block.area.mean();
   strain_variance_ += square(weight) * block.strain_variance;
@@ -171,6 +174,7 @@ Modulus BurstTotal::modulus(const DropFacts& facts) const {
   cycle.tension_mn_per_m[0] -= result.blank_mn_per_m.value_or(0) * cycle.strain[0];
   describe_loop(cycle, result);
   add_fitted_curves(result);
+  warn_of_a_skin(facts, result);
   warn_of_the_data(result);
   warn_of_ramps(result);
   if (result.phase_deg && !is_under_its_uncertainty(result)) warn_of_the_film(cycle, result);
@@ -225,6 +229,26 @@ void BurstTotal::warn_of_the_data(Modulus& result) const {
                            kClearInSd * residual_scatter_px_ / weight_ * std::sqrt(2 / weight_)})) {
     warnings.emplace_back(ResultWarning::kResidualsFollowTheCycle);
   }
+}
+
+// A camera's apparent aspect stays put, or under a rolling shutter goes with the rate of strain. A
+// skin's goes with the strain, by about 0.04 G / tension: it falls as a hanging drop grows, and
+// rises as a resting one does. A stretched picture moves their tensions in opposite ways too.
+void BurstTotal::warn_of_a_skin(const DropFacts& facts, Modulus& result) const {
+  constexpr double kLeastSlope = 0.002;
+  constexpr double kLeastCompressedSlope = 0.008;  // an encoder's lag gives one of either sign
+  constexpr double kSlopeInSd = 4.5;
+  constexpr double kSlopePerSteady = 2;  // a bent picture's misfit changes as the drop moves in it
+  constexpr double kSlopePerRate = 0.3;
+  const Phasor slope =
+      skin_.per_strain / std::copysign(weight_, -last_block_.mean_tension_per_aspect);
+  if (-slope.real() >
+      std::max(
+          {facts.camera[kTensionPerStrainByCompression] > 0 ? kLeastCompressedSlope : kLeastSlope,
+           kSlopeInSd * std::sqrt(skin_.variance) / weight_,
+           kSlopePerSteady * std::abs(skin_.steady) / weight_,
+           kSlopePerRate * std::abs(slope.imag())}))
+    result.warnings.emplace_back(ResultWarning::kSkin);
 }
 
 void BurstTotal::warn_of_ramps(Modulus& result) const {

@@ -26,6 +26,7 @@ class BurstTotal {
  private:
   void add_fitted_curves(Modulus& result) const;
   void warn_of_the_data(Modulus& result) const;
+  void warn_of_a_skin(const DropFacts& facts, Modulus& result) const;
   void warn_of_ramps(Modulus& result) const;
   void warn_of_the_frames(Modulus& result) const;
   void warn_of_the_film(const AverageCycle& cycle, Modulus& result) const;
@@ -41,6 +42,7 @@ class BurstTotal {
   Phasor modulus_;
   Covariance2 covariance_;
   ModulusEffects effects_;
+  SkinSigns skin_;
   decltype(WaveFit::warned_frames) warned_frames_{};
   double variance_squares_per_freedom_ = 0;
   double mean_tension_ = 0;

@@ -51,6 +51,13 @@ struct Covariance2 {
   }
 };
 
+// How the apparent pixel aspect behaves.
+struct SkinSigns {
+  Phasor per_strain;
+  double variance = 0;  // of each part of that
+  double steady = 0;    // its mean, less the aspect that was applied
+};
+
 struct WaveFit {
   double start_s = 0;
   double end_s = 0;
@@ -72,6 +79,7 @@ struct WaveFit {
   Covariance2 modulus_covariance;
   double error_freedom = 0;
   ModulusEffects effects;
+  SkinSigns skin;
   double mean_tension_per_aspect = 0;  // as a share
   std::array<double, static_cast<std::size_t>(Warning::kCount)> warned_frames{};
 

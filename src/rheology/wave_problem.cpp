@@ -234,6 +234,21 @@ void WaveProblem::store_effects(const std::vector<Reading>& points) const {
   fit_.mean_tension_per_aspect = fitted(kTension, kTensionPerAspect).first / fit_.tension.mean();
   fit_.effects = {effect_of(kTensionPerAspect), effect_of(kTensionPerReadoutS),
                   effect_of(kTensionByDistortion), effect_of(kTensionByEdge)};
+  store_skin_signs(points);
+}
+
+void WaveProblem::store_skin_signs(const std::vector<Reading>& points) const {
+  Column aspect(rows_);
+  for (Eigen::Index i = 0; i < rows_; ++i) {
+    if (points[i].effects[kApparentAspect] == 0) return;
+    aspect[i] = root_weight_[i] * points[i].effects[kApparentAspect];
+  }
+  const Unknowns terms = factor_.solve(weighted_.transpose() * aspect);
+  const Phasor strain = fit_.area.fundamental() / fit_.area.mean();
+  fit_.skin = {Phasor(terms[trend_terms_], terms[trend_terms_ + 1]) / strain,
+               2 * unexplained(aspect).squaredNorm() / fit_.freedom / root_weight_.squaredNorm() /
+                   std::norm(strain),
+               terms[0] - points.back().effects[kPixelAspect]};
 }
 
 bool WaveProblem::settle(bool refine_frequency) {

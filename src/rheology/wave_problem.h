@@ -43,6 +43,7 @@ class WaveProblem {
 
   [[nodiscard]] int unknowns() const { return trend_terms_ + 2 * fit_.harmonics; }
   bool solve();
+  void store_skin_signs(const std::vector<Reading>& points) const;
   double step_frequency();
   void guess_modulation(int knots);
   double step_modulation();

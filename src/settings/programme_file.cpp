@@ -44,6 +44,7 @@ DoseStep hold_of(StepTable& table) {
     step.target = target;
   }
   step.held = static_cast<Held>(held.value_or(0));
+  step.skin_reference = table.is_true("skin_reference");
   return step;
 }
 
@@ -63,6 +64,7 @@ DoseStep equilibrium_of(StepTable& table) {
   DoseStep step{.kind = Kind::kEquilibrium,
                 .seconds = table.number("max_seconds", kSeconds).value_or(3600),
                 .held = held_in(table, Held::kArea)};
+  step.skin_reference = table.is_true("skin_reference");
   if (step.held == Held::kTension)
     throw UserError("a tension that is held cannot show its equilibrium");
   step.drift_mn_per_m_per_min =

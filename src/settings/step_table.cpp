@@ -42,6 +42,13 @@ int StepTable::whole(const std::string& key, const Range& range, std::optional<i
   return static_cast<int>(value);
 }
 
+bool StepTable::is_true(const std::string& key) {
+  const toml::node* node = find(key);
+  if (node != nullptr && !node->is_boolean())
+    throw UserError(fmt::format("{} has to be true or false", key));
+  return node != nullptr && node->value_or(false);
+}
+
 std::vector<double> StepTable::list(const std::string& key, const Range& range) {
   const toml::node* node = find(key);
   if (node == nullptr) return {};

@@ -27,6 +27,7 @@ class StepTable {
   double needed(const std::string& key, const Range& range);
   int whole(const std::string& key, const Range& range,
             std::optional<int> otherwise = std::nullopt);
+  bool is_true(const std::string& key);
   std::vector<double> list(const std::string& key, const Range& range);
   std::optional<std::size_t> choice(const std::string& key,
                                     std::span<const std::string_view> choices);

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "common/vec2.h"
+#include "skin/profile_distance.h"
 
 namespace tensio {
 namespace {
@@ -79,7 +80,17 @@ double VirtualDrop::capillary_length_mm() const {
 }
 
 std::vector<ProfilePoint> VirtualDrop::profile(int intervals) const {
-  return integrate_profile({apex_radius_mm, hangs(geometry) ? -bond() : bond()}, arc_mm, intervals);
+  if (skin_nodes.empty())
+    return integrate_profile({apex_radius_mm, hangs(geometry) ? -bond() : bond()}, arc_mm,
+                             intervals);
+  std::vector<ProfilePoint> points(intervals + 1);
+  for (int i = 0; i <= intervals; ++i) {
+    const double place = static_cast<double>(i * (skin_nodes.size() - 1)) / intervals;
+    const std::size_t node = std::min(static_cast<std::size_t>(place), skin_nodes.size() - 2);
+    points[i] =
+        profile_between(skin_nodes[node], skin_nodes[node + 1], place - static_cast<double>(node));
+  }
+  return points;
 }
 
 std::optional<VirtualDrop> VirtualDrop::with_area(double tension, double area_mm2) const {

@@ -17,6 +17,9 @@ struct VirtualDrop {
   double apex_radius_mm = 1.4;
   double arc_mm = 4;  // from the apex to the holder
 
+  // Under a skin, these are its shape, and the rest is that of the drop on which it formed.
+  std::vector<ProfilePoint> skin_nodes;
+
   [[nodiscard]] double capillary_length_mm() const;
   [[nodiscard]] double bond() const { return square(apex_radius_mm / capillary_length_mm()); }
 

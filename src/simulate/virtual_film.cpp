@@ -51,18 +51,39 @@ VirtualFilm::VirtualFilm(const FilmSettings& settings)
     camera_.lens = {corner_px - Vec2{0.5, 0.5}, settings.aspect, settings.skew,
                     settings.radial / dot(corner_px, corner_px)};
   }
+  if (settings.shear_mn_per_m) {
+    const auto dilational = std::polar(settings.modulus_mn_per_m, to_radians(settings.phase_deg));
+    const auto shear = std::polar(*settings.shear_mn_per_m, to_radians(settings.shear_phase_deg));
+    if (!(dilational.real() > 0 && shear.real() >= 0))
+      throw UserError("a skin needs a --modulus above 0, and phases under 90 degrees");
+    skin_.emplace(rest_, settings.law, dilational, shear);
+  }
   constexpr int kChecksPerCycle = 16;
   for (int i = 0; i < kChecksPerCycle; ++i)
-    static_cast<void>(drop_at(i / (kChecksPerCycle * settings.frequency_hz)));
+    static_cast<void>(drop_at(settings.rest_s + i / (kChecksPerCycle * settings.frequency_hz)));
+}
+
+double VirtualFilm::turn_rad_at(double time_s) const {
+  return 2 * kPi * settings_.frequency_hz *
+         (settings_.rest_s > 0 ? std::max(time_s - settings_.rest_s, 0.0) : time_s);
 }
 
 VirtualDrop VirtualFilm::drop_at(double time_s) const {
-  const double turn_rad = 2 * kPi * settings_.frequency_hz * time_s;
-  const double tension = settings_.tension_mn_per_m + settings_.drift_mn_per_m_per_s * time_s +
-                         settings_.amplitude * settings_.modulus_mn_per_m *
-                             std::sin(turn_rad + to_radians(settings_.phase_deg));
-  const auto drop = rest_.with_area(
-      tension, rest_.at_holder().area * (1 + settings_.amplitude * std::sin(turn_rad)));
+  const double turn_rad = turn_rad_at(time_s);
+  const double amplitude =
+      settings_.rest_s > 0 && time_s <= settings_.rest_s ? 0 : settings_.amplitude;
+  const double drift = settings_.drift_mn_per_m_per_s * time_s;
+  std::optional<VirtualDrop> drop;
+  if (skin_) {
+    constexpr double kVolumePerArea = 1.35;  // about that of a drop on a needle
+    const std::complex<double> swing = std::polar(kVolumePerArea * amplitude, turn_rad - kPi / 2);
+    drop = skin_->with_volume(skin_->rest_volume_mm3() * std::exp(swing.real()), swing, drift);
+  } else {
+    drop = rest_.with_area(settings_.tension_mn_per_m + drift +
+                               amplitude * settings_.modulus_mn_per_m *
+                                   std::sin(turn_rad + to_radians(settings_.phase_deg)),
+                           rest_.at_holder().area * (1 + amplitude * std::sin(turn_rad)));
+  }
   if (!drop) {
     throw UserError(fmt::format(
         "the drop leaves its holder at {:.3g} s; lower --amplitude, --modulus or --volume-mm3",
@@ -72,7 +93,7 @@ VirtualDrop VirtualFilm::drop_at(double time_s) const {
 }
 
 Stage VirtualFilm::stage_at(double time_s, VirtualCamera camera) const {
-  camera.holder_px.y += settings_.flex_px * std::sin(2 * kPi * settings_.frequency_hz * time_s);
+  camera.holder_px.y += settings_.flex_px * std::sin(turn_rad_at(time_s));
   return stage_scene(settings_.scene, drop_at(time_s), camera, settings_.seed);
 }
 

@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "simulate/virtual_scene.h"
+#include "simulate/virtual_skin.h"
 
 namespace tensio {
 
@@ -20,6 +21,12 @@ struct FilmSettings {
   double frequency_hz = 0.5;
   double amplitude = 0.05;  // share of the area
   double drift_mn_per_m_per_s = 0;
+  double rest_s = 0;  // before the oscillation
+
+  // With a shear modulus the film is a solid skin, formed at rest, and the modulus above is its K.
+  std::optional<double> shear_mn_per_m;
+  double shear_phase_deg = 0;
+  SkinLaw law = SkinLaw::kHencky;
 
   VirtualCamera camera;  // it is aimed at the drop
   std::optional<double> px_per_mm;
@@ -49,10 +56,12 @@ class VirtualFilm {
   GreyImage frame_at(double time_s);
 
  private:
+  [[nodiscard]] double turn_rad_at(double time_s) const;
   [[nodiscard]] Stage stage_at(double time_s, VirtualCamera camera) const;
 
   FilmSettings settings_;
   VirtualDrop rest_;
+  std::optional<VirtualSkin> skin_;
   VirtualCamera camera_;
   std::mt19937_64 random_;
 };

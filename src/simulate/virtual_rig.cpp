@@ -38,7 +38,9 @@ VirtualRig::VirtualRig(const RigSettings& settings)
     : settings_(settings),
       random_(settings.drop.seed),
       furnace_(settings.furnace, settings.drop.seed) {
-  const VirtualFilm full(settings.drop);
+  FilmSettings liquid = settings.drop;
+  liquid.shear_mn_per_m.reset();
+  const VirtualFilm full(liquid);
   // With room for a drop that is grown until it falls.
   constexpr double kFill = 0.56;
   camera_ = aimed_at(full.rest(), settings.drop.camera, kFill);
@@ -105,6 +107,7 @@ void VirtualRig::advance(std::uint64_t frames) {
   volume_mm3_ = std::max(
       volume_mm3_ + pumped_ul(before_s, time_s()) - settings_.evaporation_ul_per_s * seconds,
       cap_.at_holder().volume);
+  if (follow_skin()) return;
   // Tension depends on the area, and the area a little on the tension.
   double area_mm2 = std::exp(film_.log_area) * std::pow(volume_mm3_ / last_volume_mm3, 0.7);
   for (int round = 0; round < 2 && drop_; ++round) {
@@ -113,6 +116,30 @@ void VirtualRig::advance(std::uint64_t frames) {
   }
   film_ = stretched_to(area_mm2, seconds);
   if (!drop_ && hangs(cap_.geometry)) let_fall();
+}
+
+// True while there is a skin. One that is stretched too far tears, and leaves the liquid film.
+bool VirtualRig::follow_skin() {
+  constexpr double kStillShare = 0.01;
+  if (!settings_.drop.shear_mn_per_m || !drop_) return false;
+  if (!skin_) {
+    if (!(std::abs(std::log(volume_mm3_ / still_volume_mm3_)) < kStillShare)) {
+      still_volume_mm3_ = volume_mm3_;
+      still_since_s_ = time_s();
+    }
+    if (time_s() < still_since_s_ + settings_.sets_after_s) return false;
+    liquid_ = *drop_;
+    skin_.emplace(liquid_, settings_.drop.law, settings_.limit_modulus_mn_per_m,
+                  *settings_.drop.shear_mn_per_m);
+  }
+  drop_ = std::abs(std::log(volume_mm3_ / skin_->rest_volume_mm3())) < kYieldStrain
+              ? skin_->with_volume(volume_mm3_)
+              : std::nullopt;
+  if (drop_) return true;
+  skin_.reset();
+  drop_ = liquid_;
+  still_volume_mm3_ = 0;
+  return false;
 }
 
 void VirtualRig::let_fall() {

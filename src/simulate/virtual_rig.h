@@ -19,6 +19,11 @@ struct RigSettings {
   double equilibrium_modulus_mn_per_m = 15;
   double relaxation_s = 2;
 
+  // With the drop's shear modulus, the film sets to an elastic skin once it has rested this long.
+  // Its K
+  // is the modulus at high frequency.
+  double sets_after_s = 1;
+
   double backlash_ul = 0.14;  // a tenth of the usual drop's stroke at 5 % of area
   double delay_s = 0.1;
   double evaporation_ul_per_s = 0.002;
@@ -72,6 +77,7 @@ class VirtualRig {
   [[nodiscard]] Film stretched_to(double area_mm2, double seconds) const;
   [[nodiscard]] double warmth_k() const;
   void let_fall();
+  bool follow_skin();
   [[nodiscard]] double tension_of(const Film& film) const;
 
   RigSettings settings_;
@@ -87,6 +93,11 @@ class VirtualRig {
   VirtualFurnace furnace_;
   int drops_fallen_ = 0;
   double born_s_ = 0;
+
+  std::optional<VirtualSkin> skin_;
+  VirtualDrop liquid_;  // as it was when the skin set
+  double still_since_s_ = 0;
+  double still_volume_mm3_ = 0;
 };
 
 }  // namespace tensio

@@ -212,8 +212,19 @@ def soak(program: Path, folder: Path) -> None:
     print("memory by minute:", ", ".join(f"{at}: {mb:.1f} MB" for at, mb in memory_mb.items()))
 
 
+def skin(program: Path, folder: Path) -> None:
+    video = folder / "skin.mkv"
+    run(program, "simulate", video, "--width", 1280, "--height", 1024, "--shear-modulus", 20,
+        "--rest-s", 2, "--fps", 30, "--seconds", 20)
+    words = ["taskset", "-c", 0, program, "analyze", video, *WATER, "--format", "jsonl"]
+    plain_s, skin_s = (min(wall_s(*words, *more) for _ in range(3))
+                       for more in ([], ["--skin", "hencky"]))
+    print(f"skin: {600 / skin_s:.0f} frames a second of 1280x1024 on one core, with running "
+          f"estimates; {600 / plain_s:.0f} without a skin")
+
+
 def main() -> None:
-    benchmarks = {each.__name__: each for each in (still, h264, live, memory, table, soak)}
+    benchmarks = {each.__name__: each for each in (still, h264, live, memory, table, skin, soak)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("program", type=Path)
     parser.add_argument("names", nargs="*", help=", ".join(benchmarks))

@@ -25,6 +25,12 @@ Options drop_options(FilmSettings& film) {
        number_into(film.volume_mm3, 1e-6, 1e5)},
       {"drift", "MN_PER_M_S", "Change of tension a second (default 0)",
        number_into(film.drift_mn_per_m_per_s, -1e3, 1e3)},
+      {"shear-modulus", "MN_PER_M", "Makes the film a solid skin, whose K is --modulus",
+       number_into(film.shear_mn_per_m, 0, 1e4)},
+      {"skin-law", "LAW", "Of that skin: hencky (default) or hooke",
+       [&film](const std::string& text) {
+         film.law = static_cast<SkinLaw>(parse_choice(text, kSkinLawNames));
+       }},
       {"noise", "SD", "In grey levels (default 2)", number_into(camera.noise, 0, 255)},
       {"seed", "NUMBER", "Of the noise (default 1)", integer_into(film.seed, 0, 1'000'000'000)},
   };

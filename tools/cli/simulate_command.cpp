@@ -40,6 +40,10 @@ Options film_options(SimulateArguments& settings) {
            number_into(film.modulus_mn_per_m, 0, 1e4)},
           {"phase-deg", "DEGREES", "By which tension leads area (default 20)",
            number_into(film.phase_deg, -180, 180)},
+          {"shear-phase-deg", "DEGREES", "Of a skin's shear modulus (default 0)",
+           number_into(film.shear_phase_deg, 0, 89)},
+          {"rest-s", "TIME", "Before the oscillation begins (default 0)",
+           number_into(film.rest_s, 0, 1e7)},
           {"frequency-hz", "HZ", "Of the oscillation (default 0.5)",
            number_into(film.frequency_hz, 1e-6, 1e4)},
           {"amplitude", "SHARE", "Of the area (default 0.05); 0 for a drop at rest",
@@ -130,7 +134,14 @@ ExitStatus simulate(const SimulateArguments& settings, const fs::path& path) {
     fmt::print("modulus {:g} mN/m and phase {:g}° at {:g} Hz\n", truth.modulus_mn_per_m,
                truth.phase_deg, truth.frequency_hz);
   }
-  fmt::print("measure it with --delta-rho {:g} {}\n", truth.delta_rho_kg_per_m3,
+  if (truth.shear_mn_per_m)
+    fmt::print("a skin, with a shear modulus of {:g} mN/m and phase {:g}°\n", *truth.shear_mn_per_m,
+               truth.shear_phase_deg);
+  fmt::print("measure it with {}--delta-rho {:g} {}\n",
+             truth.shear_mn_per_m
+                 ? fmt::format("--skin {} ", kSkinLawNames[static_cast<int>(truth.law)])
+                 : "",
+             truth.delta_rho_kg_per_m3,
              hangs(truth.geometry) ? fmt::format("--needle-mm {:g}", truth.holder_mm)
                                    : fmt::format("--px-per-mm {:.8g}", camera.px_per_mm));
   return kMeasured;

@@ -55,6 +55,7 @@ byId("mark").addEventListener("submit", async (/** @type {Event} */ event) => {
   if (await request({mark: {text: text.value}})) text.value = "";
 });
 
+byId("mark-reference").addEventListener("click", () => request({settings: {values: {skin_reference_s: String(status.time_s)}}}));
 byId("play").addEventListener("click", () => request(status.state === "running" ? {pause: {}} : {resume: {}}));
 byId("step").addEventListener("click", () => request({step: {}}));
 byId("back").addEventListener("click", async () => {

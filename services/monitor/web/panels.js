@@ -70,6 +70,7 @@ function showReadouts({readouts, sample}) {
     }
     const absence = id === "phase" && readouts.modulus ? "too little response"
       : id === "modulus" || id === "phase" ? "no oscillation measured yet"
+      : id === "dilational" || id === "shear" ? "no deformation measured yet"
       : sample.reason ? sample.reason.split(":")[0] : "not measured";
     const shown = readout || {value: "–", error: "", note: absence};
     for (const [part, text] of Object.entries(shown)) setText(card.querySelector(`.${part}`), text);
@@ -132,7 +133,8 @@ export function showPanels(state) {
   showStatus(state);
   showReadouts(state);
   showWarnings(state.warnings);
-  for (const id of ["tension", "area", "volume", "angle", "temperature", "loop", "sweep"])
+  byId("skin").hidden = !(state.settings.values || {}).skin;
+  for (const id of ["tension", "area", "volume", "angle", "temperature", "loop", "sweep", "stresses", "skin-sweep"])
     showPlot(id, state.plots.find((plot) => plot.id === id));
   byId("no-curves").hidden = byId("curves").querySelector("figure:not([hidden])") !== null;
   showTable(byId("table-methods"), state.methods);

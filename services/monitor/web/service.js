@@ -30,6 +30,8 @@ const PAGE_WORDS = [
     "give the densities of both the drop and what is around it, or their difference"],
   [/(with )?--overlay/g, "in the picture"],
   [/--method energy/, "the image energy method, under Settings"],
+  [/--skin hencky measures/, "\"A solid skin\", under Settings, measures"],
+  [/give --skin-reference-s/, "mark the reference"],
   [/--report/, "the report"],
   [/--roi/g, "a region"],
   [/--baseline/g, "a baseline"],

@@ -64,12 +64,13 @@ class Compression(_message.Message):
     def __init__(self, start_s: _Optional[float] = ..., end_s: _Optional[float] = ..., of_a_cycle: bool = ..., strain: _Optional[float] = ..., solvent_tension_mn_per_m: _Optional[float] = ..., max_modulus_mn_per_m: _Optional[float] = ..., max_modulus_sd_mn_per_m: _Optional[float] = ..., max_modulus_pressure_mn_per_m: _Optional[float] = ..., collapse_pressure_mn_per_m: _Optional[float] = ..., collapse_tension_mn_per_m: _Optional[float] = ..., collapse_area: _Optional[float] = ..., area: _Optional[_Iterable[float]] = ..., pressure_mn_per_m: _Optional[_Iterable[float]] = ..., modulus_mn_per_m: _Optional[_Iterable[float]] = ..., modulus_sd_mn_per_m: _Optional[_Iterable[float]] = ..., source: _Optional[str] = ...) -> None: ...
 
 class Dose(_message.Message):
-    __slots__ = ["backlash_ul", "delay_s", "fault", "rate_ul_per_s", "remaining_s", "state", "step", "step_text", "steps", "target", "time_s", "total_s", "travel_ul", "valid_until_unix_s"]
+    __slots__ = ["backlash_ul", "delay_s", "fault", "rate_ul_per_s", "remaining_s", "skin_reference", "state", "step", "step_text", "steps", "target", "time_s", "total_s", "travel_ul", "valid_until_unix_s"]
     BACKLASH_UL_FIELD_NUMBER: _ClassVar[int]
     DELAY_S_FIELD_NUMBER: _ClassVar[int]
     FAULT_FIELD_NUMBER: _ClassVar[int]
     RATE_UL_PER_S_FIELD_NUMBER: _ClassVar[int]
     REMAINING_S_FIELD_NUMBER: _ClassVar[int]
+    SKIN_REFERENCE_FIELD_NUMBER: _ClassVar[int]
     STATE_FIELD_NUMBER: _ClassVar[int]
     STEPS_FIELD_NUMBER: _ClassVar[int]
     STEP_FIELD_NUMBER: _ClassVar[int]
@@ -84,6 +85,7 @@ class Dose(_message.Message):
     fault: str
     rate_ul_per_s: float
     remaining_s: float
+    skin_reference: bool
     state: str
     step: int
     step_text: str
@@ -93,7 +95,7 @@ class Dose(_message.Message):
     total_s: float
     travel_ul: float
     valid_until_unix_s: float
-    def __init__(self, time_s: _Optional[float] = ..., rate_ul_per_s: _Optional[float] = ..., valid_until_unix_s: _Optional[float] = ..., travel_ul: _Optional[float] = ..., state: _Optional[str] = ..., fault: _Optional[str] = ..., step: _Optional[int] = ..., steps: _Optional[int] = ..., step_text: _Optional[str] = ..., target: _Optional[float] = ..., remaining_s: _Optional[float] = ..., total_s: _Optional[float] = ..., backlash_ul: _Optional[float] = ..., delay_s: _Optional[float] = ...) -> None: ...
+    def __init__(self, time_s: _Optional[float] = ..., rate_ul_per_s: _Optional[float] = ..., valid_until_unix_s: _Optional[float] = ..., travel_ul: _Optional[float] = ..., state: _Optional[str] = ..., fault: _Optional[str] = ..., step: _Optional[int] = ..., steps: _Optional[int] = ..., step_text: _Optional[str] = ..., target: _Optional[float] = ..., remaining_s: _Optional[float] = ..., total_s: _Optional[float] = ..., backlash_ul: _Optional[float] = ..., delay_s: _Optional[float] = ..., skin_reference: bool = ...) -> None: ...
 
 class End(_message.Message):
     __slots__ = ["frames", "reason"]
@@ -104,7 +106,7 @@ class End(_message.Message):
     def __init__(self, frames: _Optional[int] = ..., reason: _Optional[str] = ...) -> None: ...
 
 class Event(_message.Message):
-    __slots__ = ["camera", "compression", "cycle", "dose", "end", "gap", "heartbeat", "isotherm", "kinetics", "linear_range", "mark", "modulus", "notice", "relaxation", "run_id", "sample", "seek", "sequence", "settings", "step", "thermal", "thermostat"]
+    __slots__ = ["camera", "compression", "cycle", "dose", "end", "gap", "heartbeat", "isotherm", "kinetics", "linear_range", "mark", "modulus", "notice", "relaxation", "run_id", "sample", "seek", "sequence", "settings", "skin", "step", "thermal", "thermostat"]
     CAMERA_FIELD_NUMBER: _ClassVar[int]
     COMPRESSION_FIELD_NUMBER: _ClassVar[int]
     CYCLE_FIELD_NUMBER: _ClassVar[int]
@@ -124,6 +126,7 @@ class Event(_message.Message):
     SEEK_FIELD_NUMBER: _ClassVar[int]
     SEQUENCE_FIELD_NUMBER: _ClassVar[int]
     SETTINGS_FIELD_NUMBER: _ClassVar[int]
+    SKIN_FIELD_NUMBER: _ClassVar[int]
     STEP_FIELD_NUMBER: _ClassVar[int]
     THERMAL_FIELD_NUMBER: _ClassVar[int]
     THERMOSTAT_FIELD_NUMBER: _ClassVar[int]
@@ -146,10 +149,11 @@ class Event(_message.Message):
     seek: Seek
     sequence: int
     settings: Settings
+    skin: Skin
     step: Step
     thermal: Thermal
     thermostat: Thermostat
-    def __init__(self, run_id: _Optional[str] = ..., sequence: _Optional[int] = ..., sample: _Optional[_Union[Sample, _Mapping]] = ..., modulus: _Optional[_Union[Modulus, _Mapping]] = ..., end: _Optional[_Union[End, _Mapping]] = ..., cycle: _Optional[_Union[Modulus, _Mapping]] = ..., step: _Optional[_Union[Step, _Mapping]] = ..., relaxation: _Optional[_Union[Relaxation, _Mapping]] = ..., linear_range: _Optional[_Union[LinearRange, _Mapping]] = ..., settings: _Optional[_Union[Settings, _Mapping]] = ..., mark: _Optional[_Union[Mark, _Mapping]] = ..., notice: _Optional[_Union[Notice, _Mapping]] = ..., seek: _Optional[_Union[Seek, _Mapping]] = ..., heartbeat: _Optional[_Union[Status, _Mapping]] = ..., gap: _Optional[_Union[Gap, _Mapping]] = ..., thermal: _Optional[_Union[Thermal, _Mapping]] = ..., dose: _Optional[_Union[Dose, _Mapping]] = ..., camera: _Optional[_Union[Camera, _Mapping]] = ..., thermostat: _Optional[_Union[Thermostat, _Mapping]] = ..., kinetics: _Optional[_Union[Kinetics, _Mapping]] = ..., isotherm: _Optional[_Union[Isotherm, _Mapping]] = ..., compression: _Optional[_Union[Compression, _Mapping]] = ...) -> None: ...
+    def __init__(self, run_id: _Optional[str] = ..., sequence: _Optional[int] = ..., sample: _Optional[_Union[Sample, _Mapping]] = ..., modulus: _Optional[_Union[Modulus, _Mapping]] = ..., end: _Optional[_Union[End, _Mapping]] = ..., cycle: _Optional[_Union[Modulus, _Mapping]] = ..., step: _Optional[_Union[Step, _Mapping]] = ..., relaxation: _Optional[_Union[Relaxation, _Mapping]] = ..., linear_range: _Optional[_Union[LinearRange, _Mapping]] = ..., settings: _Optional[_Union[Settings, _Mapping]] = ..., mark: _Optional[_Union[Mark, _Mapping]] = ..., notice: _Optional[_Union[Notice, _Mapping]] = ..., seek: _Optional[_Union[Seek, _Mapping]] = ..., heartbeat: _Optional[_Union[Status, _Mapping]] = ..., gap: _Optional[_Union[Gap, _Mapping]] = ..., thermal: _Optional[_Union[Thermal, _Mapping]] = ..., dose: _Optional[_Union[Dose, _Mapping]] = ..., camera: _Optional[_Union[Camera, _Mapping]] = ..., thermostat: _Optional[_Union[Thermostat, _Mapping]] = ..., kinetics: _Optional[_Union[Kinetics, _Mapping]] = ..., isotherm: _Optional[_Union[Isotherm, _Mapping]] = ..., compression: _Optional[_Union[Compression, _Mapping]] = ..., skin: _Optional[_Union[Skin, _Mapping]] = ...) -> None: ...
 
 class Gap(_message.Message):
     __slots__ = ["first_sequence", "last_sequence", "reason"]
@@ -490,7 +494,7 @@ class Relaxation(_message.Message):
     def __init__(self, model: _Optional[str] = ..., bursts: _Optional[int] = ..., limit_mn_per_m: _Optional[float] = ..., limit_sd_mn_per_m: _Optional[float] = ..., time_s: _Optional[float] = ..., time_sd_s: _Optional[float] = ..., equilibrium_mn_per_m: _Optional[float] = ..., equilibrium_sd_mn_per_m: _Optional[float] = ..., reduced_chi_square: _Optional[float] = ..., rms_misfit: _Optional[float] = ..., source: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ..., limit_uncertainty_mn_per_m: _Optional[float] = ..., time_uncertainty_s: _Optional[float] = ..., equilibrium_uncertainty_mn_per_m: _Optional[float] = ...) -> None: ...
 
 class Sample(_message.Message):
-    __slots__ = ["apex_pressure_pa", "apex_radius_mm", "apex_x_px", "apex_y_px", "area_by_distortion", "area_by_edge", "area_by_holder", "area_mm2", "area_per_aspect", "area_per_readout_s", "area_uncertainty_mm2", "arrival_unix_s", "base_diameter_mm", "blur_px", "bond", "contact_angle_deg", "contact_angle_left_deg", "contact_angle_right_deg", "contact_angle_uncertainty_deg", "delta_rho_kg_per_m3", "density_kg_per_m3", "density_uncertainty_kg_per_m3", "edge_points", "estimates", "frame", "frames_lost", "geometry", "height_mm", "least_linear_depth_mm", "linearity_p", "method", "neumann", "pixel_aspect", "pixel_aspect_uncertainty", "px_per_mm", "readout_s", "readout_uncertainty_s", "reason", "regression", "residual_px", "source", "surface_age_s", "temperature_c", "temperature_steady", "tension_by_distortion", "tension_by_edge", "tension_by_scale", "tension_mn_per_m", "tension_per_aspect", "tension_per_readout_s", "tension_per_strain_by_compression", "tension_per_strain_by_misfit", "tension_sd_mn_per_m", "tension_uncertainty_mn_per_m", "tilt_deg", "time_s", "volume_mm3", "volume_uncertainty_mm3", "warnings", "worthington"]
+    __slots__ = ["apex_pressure_pa", "apex_radius_mm", "apex_x_px", "apex_y_px", "apparent_aspect", "area_by_distortion", "area_by_edge", "area_by_holder", "area_mm2", "area_per_aspect", "area_per_readout_s", "area_uncertainty_mm2", "arrival_unix_s", "base_diameter_mm", "blur_px", "bond", "contact_angle_deg", "contact_angle_left_deg", "contact_angle_right_deg", "contact_angle_uncertainty_deg", "delta_rho_kg_per_m3", "density_kg_per_m3", "density_uncertainty_kg_per_m3", "edge_points", "estimates", "frame", "frames_lost", "geometry", "height_mm", "least_linear_depth_mm", "linearity_p", "method", "neumann", "outline", "pixel_aspect", "pixel_aspect_uncertainty", "px_per_mm", "readout_s", "readout_uncertainty_s", "reason", "regression", "residual_px", "source", "surface_age_s", "temperature_c", "temperature_steady", "tension_by_distortion", "tension_by_edge", "tension_by_scale", "tension_mn_per_m", "tension_per_aspect", "tension_per_readout_s", "tension_per_strain_by_compression", "tension_per_strain_by_misfit", "tension_sd_mn_per_m", "tension_uncertainty_mn_per_m", "tilt_deg", "time_s", "volume_mm3", "volume_uncertainty_mm3", "warnings", "worthington"]
     class Estimate(_message.Message):
         __slots__ = ["contact_angle_deg", "method", "reason", "tension_mn_per_m", "tension_sd_mn_per_m"]
         CONTACT_ANGLE_DEG_FIELD_NUMBER: _ClassVar[int]
@@ -504,6 +508,21 @@ class Sample(_message.Message):
         tension_mn_per_m: float
         tension_sd_mn_per_m: float
         def __init__(self, method: _Optional[str] = ..., tension_mn_per_m: _Optional[float] = ..., tension_sd_mn_per_m: _Optional[float] = ..., contact_angle_deg: _Optional[float] = ..., reason: _Optional[str] = ...) -> None: ...
+    class Outline(_message.Message):
+        __slots__ = ["centre_px", "edge_uncertainty_px", "from_holder_px", "picture_height_px", "radial_uncertainty_per_px2", "radius_px"]
+        CENTRE_PX_FIELD_NUMBER: _ClassVar[int]
+        EDGE_UNCERTAINTY_PX_FIELD_NUMBER: _ClassVar[int]
+        FROM_HOLDER_PX_FIELD_NUMBER: _ClassVar[int]
+        PICTURE_HEIGHT_PX_FIELD_NUMBER: _ClassVar[int]
+        RADIAL_UNCERTAINTY_PER_PX2_FIELD_NUMBER: _ClassVar[int]
+        RADIUS_PX_FIELD_NUMBER: _ClassVar[int]
+        centre_px: float
+        edge_uncertainty_px: float
+        from_holder_px: _containers.RepeatedScalarFieldContainer[float]
+        picture_height_px: float
+        radial_uncertainty_per_px2: float
+        radius_px: _containers.RepeatedScalarFieldContainer[float]
+        def __init__(self, radius_px: _Optional[_Iterable[float]] = ..., from_holder_px: _Optional[_Iterable[float]] = ..., centre_px: _Optional[float] = ..., picture_height_px: _Optional[float] = ..., radial_uncertainty_per_px2: _Optional[float] = ..., edge_uncertainty_px: _Optional[float] = ...) -> None: ...
     class RegressionPoint(_message.Message):
         __slots__ = ["curvature_per_mm", "curvature_sd_per_mm", "depth_mm", "pressure_pa"]
         CURVATURE_PER_MM_FIELD_NUMBER: _ClassVar[int]
@@ -519,6 +538,7 @@ class Sample(_message.Message):
     APEX_RADIUS_MM_FIELD_NUMBER: _ClassVar[int]
     APEX_X_PX_FIELD_NUMBER: _ClassVar[int]
     APEX_Y_PX_FIELD_NUMBER: _ClassVar[int]
+    APPARENT_ASPECT_FIELD_NUMBER: _ClassVar[int]
     AREA_BY_DISTORTION_FIELD_NUMBER: _ClassVar[int]
     AREA_BY_EDGE_FIELD_NUMBER: _ClassVar[int]
     AREA_BY_HOLDER_FIELD_NUMBER: _ClassVar[int]
@@ -547,6 +567,7 @@ class Sample(_message.Message):
     LINEARITY_P_FIELD_NUMBER: _ClassVar[int]
     METHOD_FIELD_NUMBER: _ClassVar[int]
     NEUMANN_FIELD_NUMBER: _ClassVar[int]
+    OUTLINE_FIELD_NUMBER: _ClassVar[int]
     PIXEL_ASPECT_FIELD_NUMBER: _ClassVar[int]
     PIXEL_ASPECT_UNCERTAINTY_FIELD_NUMBER: _ClassVar[int]
     PX_PER_MM_FIELD_NUMBER: _ClassVar[int]
@@ -579,6 +600,7 @@ class Sample(_message.Message):
     apex_radius_mm: float
     apex_x_px: float
     apex_y_px: float
+    apparent_aspect: float
     area_by_distortion: float
     area_by_edge: float
     area_by_holder: float
@@ -607,6 +629,7 @@ class Sample(_message.Message):
     linearity_p: float
     method: str
     neumann: float
+    outline: Sample.Outline
     pixel_aspect: float
     pixel_aspect_uncertainty: float
     px_per_mm: float
@@ -635,7 +658,7 @@ class Sample(_message.Message):
     volume_uncertainty_mm3: float
     warnings: _containers.RepeatedScalarFieldContainer[str]
     worthington: float
-    def __init__(self, frame: _Optional[int] = ..., time_s: _Optional[float] = ..., tension_mn_per_m: _Optional[float] = ..., tension_sd_mn_per_m: _Optional[float] = ..., tension_uncertainty_mn_per_m: _Optional[float] = ..., area_mm2: _Optional[float] = ..., volume_mm3: _Optional[float] = ..., area_uncertainty_mm2: _Optional[float] = ..., volume_uncertainty_mm3: _Optional[float] = ..., bond: _Optional[float] = ..., worthington: _Optional[float] = ..., neumann: _Optional[float] = ..., residual_px: _Optional[float] = ..., contact_angle_deg: _Optional[float] = ..., contact_angle_left_deg: _Optional[float] = ..., contact_angle_right_deg: _Optional[float] = ..., height_mm: _Optional[float] = ..., base_diameter_mm: _Optional[float] = ..., apex_radius_mm: _Optional[float] = ..., px_per_mm: _Optional[float] = ..., tilt_deg: _Optional[float] = ..., apex_x_px: _Optional[float] = ..., apex_y_px: _Optional[float] = ..., blur_px: _Optional[float] = ..., edge_points: _Optional[int] = ..., geometry: _Optional[str] = ..., source: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ..., reason: _Optional[str] = ..., arrival_unix_s: _Optional[float] = ..., frames_lost: _Optional[int] = ..., temperature_c: _Optional[float] = ..., density_kg_per_m3: _Optional[float] = ..., density_uncertainty_kg_per_m3: _Optional[float] = ..., method: _Optional[str] = ..., estimates: _Optional[_Iterable[_Union[Sample.Estimate, _Mapping]]] = ..., regression: _Optional[_Iterable[_Union[Sample.RegressionPoint, _Mapping]]] = ..., apex_pressure_pa: _Optional[float] = ..., linearity_p: _Optional[float] = ..., least_linear_depth_mm: _Optional[float] = ..., pixel_aspect: _Optional[float] = ..., pixel_aspect_uncertainty: _Optional[float] = ..., readout_s: _Optional[float] = ..., readout_uncertainty_s: _Optional[float] = ..., tension_per_aspect: _Optional[float] = ..., area_per_aspect: _Optional[float] = ..., tension_per_readout_s: _Optional[float] = ..., area_per_readout_s: _Optional[float] = ..., tension_by_distortion: _Optional[float] = ..., area_by_distortion: _Optional[float] = ..., tension_by_edge: _Optional[float] = ..., area_by_edge: _Optional[float] = ..., tension_by_scale: _Optional[float] = ..., area_by_holder: _Optional[float] = ..., tension_per_strain_by_misfit: _Optional[float] = ..., tension_per_strain_by_compression: _Optional[float] = ..., delta_rho_kg_per_m3: _Optional[float] = ..., surface_age_s: _Optional[float] = ..., temperature_steady: bool = ..., contact_angle_uncertainty_deg: _Optional[float] = ...) -> None: ...
+    def __init__(self, frame: _Optional[int] = ..., time_s: _Optional[float] = ..., tension_mn_per_m: _Optional[float] = ..., tension_sd_mn_per_m: _Optional[float] = ..., tension_uncertainty_mn_per_m: _Optional[float] = ..., area_mm2: _Optional[float] = ..., volume_mm3: _Optional[float] = ..., area_uncertainty_mm2: _Optional[float] = ..., volume_uncertainty_mm3: _Optional[float] = ..., bond: _Optional[float] = ..., worthington: _Optional[float] = ..., neumann: _Optional[float] = ..., residual_px: _Optional[float] = ..., contact_angle_deg: _Optional[float] = ..., contact_angle_left_deg: _Optional[float] = ..., contact_angle_right_deg: _Optional[float] = ..., height_mm: _Optional[float] = ..., base_diameter_mm: _Optional[float] = ..., apex_radius_mm: _Optional[float] = ..., px_per_mm: _Optional[float] = ..., tilt_deg: _Optional[float] = ..., apex_x_px: _Optional[float] = ..., apex_y_px: _Optional[float] = ..., blur_px: _Optional[float] = ..., edge_points: _Optional[int] = ..., geometry: _Optional[str] = ..., source: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ..., reason: _Optional[str] = ..., arrival_unix_s: _Optional[float] = ..., frames_lost: _Optional[int] = ..., temperature_c: _Optional[float] = ..., density_kg_per_m3: _Optional[float] = ..., density_uncertainty_kg_per_m3: _Optional[float] = ..., method: _Optional[str] = ..., estimates: _Optional[_Iterable[_Union[Sample.Estimate, _Mapping]]] = ..., regression: _Optional[_Iterable[_Union[Sample.RegressionPoint, _Mapping]]] = ..., apex_pressure_pa: _Optional[float] = ..., linearity_p: _Optional[float] = ..., least_linear_depth_mm: _Optional[float] = ..., pixel_aspect: _Optional[float] = ..., pixel_aspect_uncertainty: _Optional[float] = ..., readout_s: _Optional[float] = ..., readout_uncertainty_s: _Optional[float] = ..., tension_per_aspect: _Optional[float] = ..., area_per_aspect: _Optional[float] = ..., tension_per_readout_s: _Optional[float] = ..., area_per_readout_s: _Optional[float] = ..., tension_by_distortion: _Optional[float] = ..., area_by_distortion: _Optional[float] = ..., tension_by_edge: _Optional[float] = ..., area_by_edge: _Optional[float] = ..., tension_by_scale: _Optional[float] = ..., area_by_holder: _Optional[float] = ..., tension_per_strain_by_misfit: _Optional[float] = ..., tension_per_strain_by_compression: _Optional[float] = ..., delta_rho_kg_per_m3: _Optional[float] = ..., surface_age_s: _Optional[float] = ..., temperature_steady: bool = ..., contact_angle_uncertainty_deg: _Optional[float] = ..., apparent_aspect: _Optional[float] = ..., outline: _Optional[_Union[Sample.Outline, _Mapping]] = ...) -> None: ...
 
 class Seek(_message.Message):
     __slots__ = ["frame", "time_s"]
@@ -671,6 +694,85 @@ class Settings(_message.Message):
     values: _containers.ScalarMap[str, str]
     viscosity_mpa_s: float
     def __init__(self, unix_s: _Optional[float] = ..., program: _Optional[str] = ..., source: _Optional[str] = ..., values: _Optional[_Mapping[str, str]] = ..., calibration: _Optional[str] = ..., delta_rho_kg_per_m3: _Optional[float] = ..., viscosity_mpa_s: _Optional[float] = ..., programme: _Optional[str] = ...) -> None: ...
+
+class Skin(_message.Message):
+    __slots__ = ["dilational_loss_mn_per_m", "dilational_loss_sd_mn_per_m", "dilational_loss_uncertainty_mn_per_m", "dilational_modulus_mn_per_m", "dilational_modulus_sd_mn_per_m", "dilational_modulus_uncertainty_mn_per_m", "end_s", "frequency_hz", "law", "misfit_px", "poisson_ratio", "poisson_ratio_uncertainty", "provisional", "reference_s", "reference_tension_mn_per_m", "shear_loss_mn_per_m", "shear_loss_sd_mn_per_m", "shear_loss_uncertainty_mn_per_m", "shear_modulus_mn_per_m", "shear_modulus_sd_mn_per_m", "shear_modulus_uncertainty_mn_per_m", "source", "start_s", "states", "strain_amplitude", "warnings", "wrinkling_depth_mm", "wrinkling_strain"]
+    class State(_message.Message):
+        __slots__ = ["apex_pressure_pa", "depth_mm", "hoop_stress_mn_per_m", "local_strain", "meridian_stress_mn_per_m", "radius_mm", "strain", "volume_mm3"]
+        APEX_PRESSURE_PA_FIELD_NUMBER: _ClassVar[int]
+        DEPTH_MM_FIELD_NUMBER: _ClassVar[int]
+        HOOP_STRESS_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+        LOCAL_STRAIN_FIELD_NUMBER: _ClassVar[int]
+        MERIDIAN_STRESS_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+        RADIUS_MM_FIELD_NUMBER: _ClassVar[int]
+        STRAIN_FIELD_NUMBER: _ClassVar[int]
+        VOLUME_MM3_FIELD_NUMBER: _ClassVar[int]
+        apex_pressure_pa: float
+        depth_mm: _containers.RepeatedScalarFieldContainer[float]
+        hoop_stress_mn_per_m: _containers.RepeatedScalarFieldContainer[float]
+        local_strain: _containers.RepeatedScalarFieldContainer[float]
+        meridian_stress_mn_per_m: _containers.RepeatedScalarFieldContainer[float]
+        radius_mm: _containers.RepeatedScalarFieldContainer[float]
+        strain: float
+        volume_mm3: float
+        def __init__(self, strain: _Optional[float] = ..., volume_mm3: _Optional[float] = ..., apex_pressure_pa: _Optional[float] = ..., depth_mm: _Optional[_Iterable[float]] = ..., radius_mm: _Optional[_Iterable[float]] = ..., meridian_stress_mn_per_m: _Optional[_Iterable[float]] = ..., hoop_stress_mn_per_m: _Optional[_Iterable[float]] = ..., local_strain: _Optional[_Iterable[float]] = ...) -> None: ...
+    DILATIONAL_LOSS_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+    DILATIONAL_LOSS_SD_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+    DILATIONAL_LOSS_UNCERTAINTY_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+    DILATIONAL_MODULUS_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+    DILATIONAL_MODULUS_SD_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+    DILATIONAL_MODULUS_UNCERTAINTY_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+    END_S_FIELD_NUMBER: _ClassVar[int]
+    FREQUENCY_HZ_FIELD_NUMBER: _ClassVar[int]
+    LAW_FIELD_NUMBER: _ClassVar[int]
+    MISFIT_PX_FIELD_NUMBER: _ClassVar[int]
+    POISSON_RATIO_FIELD_NUMBER: _ClassVar[int]
+    POISSON_RATIO_UNCERTAINTY_FIELD_NUMBER: _ClassVar[int]
+    PROVISIONAL_FIELD_NUMBER: _ClassVar[int]
+    REFERENCE_S_FIELD_NUMBER: _ClassVar[int]
+    REFERENCE_TENSION_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+    SHEAR_LOSS_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+    SHEAR_LOSS_SD_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+    SHEAR_LOSS_UNCERTAINTY_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+    SHEAR_MODULUS_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+    SHEAR_MODULUS_SD_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+    SHEAR_MODULUS_UNCERTAINTY_MN_PER_M_FIELD_NUMBER: _ClassVar[int]
+    SOURCE_FIELD_NUMBER: _ClassVar[int]
+    START_S_FIELD_NUMBER: _ClassVar[int]
+    STATES_FIELD_NUMBER: _ClassVar[int]
+    STRAIN_AMPLITUDE_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_FIELD_NUMBER: _ClassVar[int]
+    WRINKLING_DEPTH_MM_FIELD_NUMBER: _ClassVar[int]
+    WRINKLING_STRAIN_FIELD_NUMBER: _ClassVar[int]
+    dilational_loss_mn_per_m: float
+    dilational_loss_sd_mn_per_m: float
+    dilational_loss_uncertainty_mn_per_m: float
+    dilational_modulus_mn_per_m: float
+    dilational_modulus_sd_mn_per_m: float
+    dilational_modulus_uncertainty_mn_per_m: float
+    end_s: float
+    frequency_hz: float
+    law: str
+    misfit_px: float
+    poisson_ratio: float
+    poisson_ratio_uncertainty: float
+    provisional: bool
+    reference_s: float
+    reference_tension_mn_per_m: float
+    shear_loss_mn_per_m: float
+    shear_loss_sd_mn_per_m: float
+    shear_loss_uncertainty_mn_per_m: float
+    shear_modulus_mn_per_m: float
+    shear_modulus_sd_mn_per_m: float
+    shear_modulus_uncertainty_mn_per_m: float
+    source: str
+    start_s: float
+    states: _containers.RepeatedCompositeFieldContainer[Skin.State]
+    strain_amplitude: float
+    warnings: _containers.RepeatedScalarFieldContainer[str]
+    wrinkling_depth_mm: float
+    wrinkling_strain: float
+    def __init__(self, provisional: bool = ..., start_s: _Optional[float] = ..., end_s: _Optional[float] = ..., law: _Optional[str] = ..., reference_s: _Optional[float] = ..., reference_tension_mn_per_m: _Optional[float] = ..., frequency_hz: _Optional[float] = ..., dilational_modulus_mn_per_m: _Optional[float] = ..., dilational_modulus_sd_mn_per_m: _Optional[float] = ..., dilational_modulus_uncertainty_mn_per_m: _Optional[float] = ..., shear_modulus_mn_per_m: _Optional[float] = ..., shear_modulus_sd_mn_per_m: _Optional[float] = ..., shear_modulus_uncertainty_mn_per_m: _Optional[float] = ..., dilational_loss_mn_per_m: _Optional[float] = ..., dilational_loss_sd_mn_per_m: _Optional[float] = ..., dilational_loss_uncertainty_mn_per_m: _Optional[float] = ..., shear_loss_mn_per_m: _Optional[float] = ..., shear_loss_sd_mn_per_m: _Optional[float] = ..., shear_loss_uncertainty_mn_per_m: _Optional[float] = ..., poisson_ratio: _Optional[float] = ..., poisson_ratio_uncertainty: _Optional[float] = ..., strain_amplitude: _Optional[float] = ..., misfit_px: _Optional[float] = ..., wrinkling_strain: _Optional[float] = ..., wrinkling_depth_mm: _Optional[float] = ..., states: _Optional[_Iterable[_Union[Skin.State, _Mapping]]] = ..., source: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Status(_message.Message):
     __slots__ = ["control_endpoint", "dose", "end_s", "frame", "frames", "frames_lost", "frames_per_s", "last_sequence", "live", "program", "program_loaded", "pump_connected", "recording", "recording_fault", "recording_frames", "run_id", "source", "speed", "stage", "start_s", "state", "thermostat", "time_s", "unix_s"]

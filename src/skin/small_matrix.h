@@ -1,0 +1,12 @@
+#pragma once
+
+#include <Eigen/LU>
+
+namespace tensio {
+
+// One type for all of this folder's linear algebra, which keeps its build short.
+inline constexpr int kSmallMatrixRows = 9;
+using SmallMatrix =
+    Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, 0, kSmallMatrixRows, kSmallMatrixRows>;
+
+}  // namespace tensio

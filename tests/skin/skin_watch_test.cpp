@@ -1,0 +1,235 @@
+// From outlines with noise, and no pictures, to a skin's moduli.
+#include "skin/skin_watch.h"
+
+#include <random>
+
+#include <gmock/gmock.h>
+
+#include "simulate/virtual_film.h"
+
+namespace tensio::test {
+namespace {
+
+using testing::Contains;
+using testing::ElementsAre;
+using testing::IsEmpty;
+
+struct SkinBench {
+  static constexpr double kPxPerMm = 100;
+
+  SkinBench(std::complex<double> dilational, std::complex<double> shear,
+            SkinLaw law = SkinLaw::kHencky, double volume_mm3 = 20)
+      : rest(*grow_drop({Geometry::kPendant, 50, 997}, 1.8, volume_mm3)),
+        skin(rest, law, dilational, shear) {
+    watch.facts = {.law = law,
+                   .weight_mn_per_m_px2 = 997e-3 * kStandardGravityMPerS2 / square(kPxPerMm),
+                   .view = {200, 600}};
+  }
+
+  SkinFrame frame_at(double log_volume, std::complex<double> swing = 0) const {
+    const VirtualDrop drop =
+        skin.with_volume(skin.rest_volume_mm3() * std::exp(log_volume), swing, tension_shift)
+            .value();
+    const std::vector<ProfilePoint> profile = drop.profile(1000);
+    const ProfilePoint end = profile.back();
+    SkinFrame frame{0,
+                    {},
+                    std::log(end.area),
+                    std::log(end.volume),
+                    kPxPerMm * rest.apex_radius_mm,
+                    -rest.bond(),
+                    kPxPerMm * end.z};
+    std::vector<double> arcs = {0};
+    for (std::size_t i = 1; i < profile.size(); ++i)
+      arcs.push_back(arcs.back() +
+                     std::hypot(profile[i].x - profile[i - 1].x, profile[i].z - profile[i - 1].z));
+    for (int i = 0; i < kOutlinePlaces; ++i) {
+      const double arc = arcs.back() * (i + 0.5) / kOutlinePlaces;
+      const auto node = std::ranges::upper_bound(arcs, arc) - arcs.begin() - 1;
+      const ProfilePoint point = profile_between(
+          profile[node], profile[node + 1], (arc - arcs[node]) / (arcs[node + 1] - arcs[node]));
+      frame.outline[i] = kPxPerMm * Vec2{point.x, end.z - point.z};
+    }
+    return frame;
+  }
+
+  void show(const SkinFrame& truth, int frames = 1) {
+    std::normal_distribution<double> noise(0, noise_px);
+    for (int i = 0; i < frames; ++i) {
+      SkinFrame frame = truth;
+      frame.time_s = time_s += 0.05;
+      for (Vec2& point : frame.outline) point = point + Vec2{noise(random), noise(random)};
+      watch.add(frame);
+    }
+  }
+
+  void oscillate(int cycles, double mean = 0, double amplitude = 0.07) {
+    const double start_s = time_s;
+    std::vector<SkinFrame> cycle;
+    for (int i = 1; i <= 10; ++i) {
+      const std::complex<double> swing = std::polar(amplitude, 2 * kPi * i / 10 - kPi / 2);
+      cycle.push_back(frame_at(mean + swing.real(), swing));
+    }
+    for (int i = 0; i < 10 * cycles; ++i) show(cycle[i % 10]);
+    watch.measure_burst(start_s, time_s, 2, false);
+  }
+
+  std::vector<std::string_view> finish() {
+    watch.finish();
+    std::vector<std::string_view> names;
+    for (const Diagnostic& warning : results.at(results.size() - 1).warnings)
+      names.push_back(short_name(warning.id));
+    return names;
+  }
+
+  double value(SkinUnknown which) const { return results.back().moduli.value().values[which]; }
+  double whole(SkinUnknown which) const {
+    return results.back().moduli.value().errors.whole[which];
+  }
+
+  VirtualDrop rest;
+  VirtualSkin skin;
+  double tension_shift = 0;
+  double noise_px = 0.002;
+  double time_s = 0;
+  std::mt19937_64 random{1};
+  std::vector<SkinResult> results;
+  SkinWatch watch{[this](const SkinResult& result) { results.push_back(result); }};
+};
+
+TEST(SkinWatch, ARampGivesBothModuliByEitherLaw) {
+  for (const SkinLaw law : {SkinLaw::kHencky, SkinLaw::kHooke}) {
+    SkinBench bench(60, 15, law);
+    bench.show(bench.frame_at(0), 40);
+    for (int i = 1; i <= 60; ++i) bench.show(bench.frame_at(-0.0025 * i));
+    EXPECT_THAT(bench.finish(), IsEmpty());
+    ASSERT_EQ(bench.results.size(), 1U);
+    EXPECT_NEAR(bench.value(kDilational), 60, 0.4);
+    EXPECT_NEAR(bench.value(kShear), 15, 0.4);
+    const SkinModuli& moduli = *bench.results[0].moduli;
+    EXPECT_NEAR(moduli.poisson_ratio, 0.6, 0.01);
+    EXPECT_NEAR(moduli.rest_tension_mn_per_m, 50, 0.01);
+    EXPECT_LT(*bench.results[0].reference_s, 2);
+    ASSERT_EQ(moduli.extremes.size(), 1U);
+    EXPECT_LT(moduli.extremes[0].profile.back().area, 0.91 * moduli.rest_area_px2);
+  }
+}
+
+TEST(SkinWatch, NinetyFivePercentIntervalsHoldTheTruthOverRandomSkins) {
+  std::mt19937_64 random(19);
+  std::uniform_real_distribution<double> share;
+  double covered = 0, count = 0;
+  for (int trial = 0; trial < 80; ++trial) {
+    const bool is_burst = trial % 2 == 0;
+    const auto dilational = std::polar(20 + 80 * share(random), is_burst ? 0.5 * share(random) : 0);
+    const auto shear = std::polar(5 + 30 * share(random), is_burst ? 0.5 * share(random) : 0);
+    SkinBench bench(dilational, shear, SkinLaw::kHencky, 16 + 5 * share(random));
+    bench.noise_px = 0.008;
+    bench.random.seed(trial);
+    bench.show(bench.frame_at(0), 30);
+    if (is_burst) {
+      // Small, so that the random error is all there is.
+      bench.oscillate(6, 0, 0.03);
+    } else {
+      for (const double log_volume : {-0.04, -0.1}) bench.show(bench.frame_at(log_volume), 20);
+    }
+    bench.finish();
+    const SkinValues truth = {dilational.real(), shear.real(), 0, dilational.imag(), shear.imag()};
+    for (const SkinUnknown which : {kDilational, kShear, kDilationalLoss, kShearLoss}) {
+      if (which >= kDilationalLoss && !is_burst) continue;
+      count += 1;
+      covered += std::abs(bench.value(which) - truth[which]) <
+                         1.96 * bench.results.back().moduli->errors.random[which]
+                     ? 1
+                     : 0;
+    }
+  }
+  EXPECT_GE(covered / count, 0.90);
+  EXPECT_LE(covered / count, 0.98);
+}
+
+TEST(SkinWatch, ABurstAwayFromTheRestOrAfterAgeingKeepsItsModuli) {
+  SkinBench bench(50, 20);
+  bench.show(bench.frame_at(0), 30);
+  bench.tension_shift = -4;
+  bench.oscillate(5, -0.08);
+  EXPECT_THAT(bench.finish(), IsEmpty());
+  EXPECT_NEAR(bench.value(kDilational), 50, 0.5);
+  EXPECT_NEAR(bench.value(kShear), 20, 0.5);
+  EXPECT_NEAR(bench.value(kTensionShift), -4, 0.1);
+}
+
+TEST(SkinWatch, AStressedReferenceIsSaidAndCovered) {
+  SkinBench bench(50, 20);
+  bench.show(bench.frame_at(-0.12), 30);
+  bench.oscillate(5, -0.12);
+  EXPECT_THAT(bench.finish(), ElementsAre("stressed reference"));
+  EXPECT_NEAR(bench.value(kDilational), 50, 2 * bench.whole(kDilational));
+  EXPECT_NEAR(bench.value(kShear), 20, 2 * bench.whole(kShear));
+}
+
+TEST(SkinWatch, AMarkedReferenceWinsOverTheFirstRest) {
+  for (const bool by_time : {true, false}) {
+    SkinBench bench(50, 20);
+    if (by_time) bench.watch.start_again(3);
+    bench.show(bench.frame_at(-0.1), 40);
+    if (!by_time) bench.watch.start_again();
+    bench.show(bench.frame_at(0), 40);
+    if (!by_time) bench.watch.mark_reference();
+    bench.show(bench.frame_at(0.06), 20);
+    EXPECT_THAT(bench.finish(), IsEmpty());
+    EXPECT_NEAR(*bench.results.back().reference_s, 3, 0.1);
+    EXPECT_NEAR(bench.value(kShear), 20, 0.6);
+  }
+}
+
+TEST(SkinWatch, WithoutARestABurstLeansOnItsMean) {
+  SkinBench bench(50, 20);
+  bench.oscillate(5);
+  EXPECT_THAT(bench.finish(), ElementsAre("no rest"));
+  EXPECT_FALSE(bench.results.back().reference_s);
+  EXPECT_NEAR(bench.value(kShear), 20, 0.6);
+}
+
+TEST(SkinWatch, WhatCannotBeMeasuredIsSaid) {
+  const auto warnings_of = [](SkinBench& bench, double log_volume) {
+    bench.show(bench.frame_at(0), 30);
+    bench.show(bench.frame_at(log_volume), 30);
+    return bench.finish();
+  };
+  SkinBench fluid(30, 0);
+  EXPECT_THAT(warnings_of(fluid, -0.15), ElementsAre("no shear"));
+  SkinBench round(50, 20, SkinLaw::kHencky, 5);
+  round.noise_px = 0.02;
+  EXPECT_THAT(warnings_of(round, -0.03), ElementsAre("not separated"));
+  SkinBench clean(0.01, 0);
+  EXPECT_THAT(warnings_of(clean, -0.1), ElementsAre("no skin fits"));
+  EXPECT_FALSE(clean.results.back().moduli);
+
+  SkinBench stiff(170, 25);
+  EXPECT_THAT(warnings_of(stiff, -0.46), ElementsAre("wrinkles"));
+  const SkinModuli& moduli = *stiff.results.back().moduli;
+  EXPECT_GT(moduli.wrinkling.value().profile.back().area,
+            moduli.extremes.at(0).profile.back().area);
+
+  SkinBench dented(50, 20);
+  dented.show(dented.frame_at(0), 30);
+  SkinFrame frame = dented.frame_at(-0.08);
+  for (int i = 0; i < kOutlinePlaces; ++i) frame.outline[i].x += 0.1 * std::sin(i);
+  dented.show(frame, 30);
+  EXPECT_THAT(dented.finish(), Contains("poor fit"));
+}
+
+TEST(SkinWatch, ADropAtRestGivesNothingAndALongRestIsStillAReference) {
+  SkinBench bench(50, 20);
+  bench.show(bench.frame_at(0), 2 * SkinWatch::kMostFrames);
+  bench.watch.estimate();
+  EXPECT_THAT(bench.results, IsEmpty());
+  bench.oscillate(4);
+  EXPECT_THAT(bench.finish(), IsEmpty());
+  EXPECT_NEAR(*bench.results.back().reference_s, bench.results.back().start_s, 5);
+  EXPECT_NEAR(bench.value(kShear), 20, 0.6);
+}
+
+}  // namespace
+}  // namespace tensio::test
