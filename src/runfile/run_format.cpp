@@ -21,7 +21,7 @@ CREATE TABLE frames (id INTEGER PRIMARY KEY, frame INTEGER, time_s REAL, arrival
 )";
 
 std::string_view type_of(const Field& field) {
-  if (field.is_repeated() || field.cpp_type() == Field::CPPTYPE_STRING) return "TEXT";
+  if (is_kept_as_json(field) || field.cpp_type() == Field::CPPTYPE_STRING) return "TEXT";
   return field.cpp_type() == Field::CPPTYPE_DOUBLE ? "REAL" : "INTEGER";
 }
 

@@ -1,5 +1,5 @@
 // The run file, format version 1; docs/recording.md describes it. Each topic has a table, whose
-// columns follow from its message. Lists and maps are JSON text.
+// columns follow from its message. Lists, maps and inner messages are JSON text.
 #pragma once
 
 #include <string>
@@ -38,6 +38,10 @@ enum FrameColumn {
   kSurfaceAgeColumn,
   kFrameColumns,
 };
+
+inline bool is_kept_as_json(const Field& field) {
+  return field.is_repeated() || field.cpp_type() == Field::CPPTYPE_MESSAGE;
+}
 
 // All but heartbeats.
 std::vector<const Field*> recorded_topics();

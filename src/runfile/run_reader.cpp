@@ -58,7 +58,7 @@ void RunReader::Table::read(v1::Event& event) {
   for (int column = kFirstFieldColumn; column < std::ssize(fields); ++column) {
     const Field* field = fields[column];
     if (field == nullptr || rows.is_null(column)) continue;
-    if (field->is_repeated()) {
+    if (is_kept_as_json(*field)) {
       lists +=
           fmt::format(R"({}"{}":{})", lists.empty() ? "" : ",", field->name(), rows.bytes(column));
     } else {

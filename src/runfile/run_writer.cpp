@@ -27,7 +27,7 @@ void bind_field(const google::protobuf::Message& message, const Field& field, in
   if (count_of(message, field) == 0 && (field.is_repeated() || field.has_presence())) return;
   const google::protobuf::Reflection& in = *message.GetReflection();
   std::string text;
-  if (field.is_repeated()) {
+  if (is_kept_as_json(field)) {
     append_json(message, field, text);
     insert.bind_text(column, text);
   } else if (field.cpp_type() == Field::CPPTYPE_STRING) {

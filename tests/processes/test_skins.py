@@ -36,6 +36,14 @@ def test_a_skin_is_noticed_measured_and_reported(skinned, tmp_path, page):
     assert_refused(run("analyze", skinned, "--skin", "hooke", "--method", "energy"), "--method")
 
 
+def test_a_recorded_run_keeps_its_outlines_and_its_skin(skinned, tmp_path):
+    words = [skinned, *WATER, "--skin", "hencky"]
+    assert serve(*words, "--speed", 0, "--record", tmp_path / "r.tensio").wait().status == 0
+    kept, direct = run("export", tmp_path / "r.tensio", *JSONL), run("analyze", *words, *JSONL)
+    assert final(kept.events) == final(direct.events) != []
+    assert of(kept.events, "sample")[9]["outline"] == of(direct.events, "sample")[9]["outline"]
+
+
 def test_the_page_shows_a_skin(skinned, page):
     server = serve(skinned, *WATER, "--skin", "hencky", "--speed", 0, "--http", "127.0.0.1:0")
     page.open(server.says("the page is on "))

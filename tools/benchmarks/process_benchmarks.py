@@ -217,8 +217,8 @@ def skin(program: Path, folder: Path) -> None:
     run(program, "simulate", video, "--width", 1280, "--height", 1024, "--shear-modulus", 20,
         "--rest-s", 2, "--fps", 30, "--seconds", 20)
     words = ["taskset", "-c", 0, program, "analyze", video, *WATER, "--format", "jsonl"]
-    plain_s, skin_s = (min(wall_s(*words, *more) for _ in range(3))
-                       for more in ([], ["--skin", "hencky"]))
+    plain_s = min(wall_s(*words) for _ in range(3))
+    skin_s = min(wall_s(*words, "--skin", "hencky") for _ in range(3))
     print(f"skin: {600 / skin_s:.0f} frames a second of 1280x1024 on one core, with running "
           f"estimates; {600 / plain_s:.0f} without a skin")
 
