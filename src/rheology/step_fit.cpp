@@ -191,6 +191,7 @@ class StepData {
 StepSolution solve_over_drifts(const StepData& data, bool relaxes, bool drifts) {
   if (!drifts) return data.solve({relaxes});
   std::vector<StepSolution> all;
+  all.reserve(kDriftShapes.size());
   for (const double shape : kDriftShapes) all.push_back(data.solve({relaxes, true, shape}));
   StepSolution mean = std::ranges::min(all, {}, &StepSolution::squares);
   if (std::isinf(mean.squares)) return mean;
