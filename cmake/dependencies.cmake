@@ -17,6 +17,7 @@ pkg_check_modules(highway REQUIRED IMPORTED_TARGET libhwy)
 pkg_check_modules(modbus REQUIRED IMPORTED_TARGET libmodbus)
 pkg_check_modules(toml REQUIRED IMPORTED_TARGET tomlplusplus)
 pkg_check_modules(workbooks REQUIRED IMPORTED_TARGET minizip pugixml)
+pkg_check_modules(xlsxwriter REQUIRED IMPORTED_TARGET xlsxwriter)
 pkg_check_modules(zeromq REQUIRED IMPORTED_TARGET libzmq)
 
 # It goes into the program and into every report, so that neither needs a network.

@@ -15,6 +15,12 @@ install(DIRECTORY ${PROJECT_SOURCE_DIR}/tools/python/tensio DESTINATION lib/pyth
         PATTERN __pycache__ EXCLUDE)
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/docs ${PROJECT_SOURCE_DIR}/examples TYPE DOC)
 install(FILES ${PROJECT_SOURCE_DIR}/README.md ${PROJECT_SOURCE_DIR}/CONTRIBUTING.md TYPE DOC)
+install(FILES tensio.desktop DESTINATION ${CMAKE_INSTALL_DATADIR}/applications)
+install(FILES ${PROJECT_SOURCE_DIR}/services/monitor/web/icon.svg RENAME tensio.svg
+        DESTINATION ${CMAKE_INSTALL_DATADIR}/icons/hicolor/scalable/apps)
+install(FILES ${PROJECT_BINARY_DIR}/tensio.1.gz DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+install(FILES ${PROJECT_BINARY_DIR}/tensio.bash RENAME tensio
+        DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
 install(FILES sysusers.conf DESTINATION lib/sysusers.d RENAME tensio.conf)
 install(DIRECTORY etc/ DESTINATION ${CMAKE_INSTALL_DATADIR}/tensio/etc)
 
@@ -48,7 +54,7 @@ set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
 set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS_POLICY ">=")
 string(JOIN ", " CPACK_DEBIAN_PACKAGE_DEPENDS ffmpeg gstreamer1.0-libav gstreamer1.0-plugins-bad
        gstreamer1.0-plugins-base gstreamer1.0-plugins-good gstreamer1.0-plugins-ugly)
-set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "python3-pandas, python3-protobuf, python3-zmq")
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "python3-pandas, python3-protobuf, python3-zmq, xdg-utils")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "libprotobuf-dev, parallel")
 file(GLOB CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA debian/*)
 set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)

@@ -2,6 +2,7 @@
 tensio_library(common PUBLIC fmt::fmt Threads::Threads PRIVATE PkgConfig::glib PkgConfig::zstd tiny_solver)
 set_source_files_properties(common/version.cpp PROPERTIES COMPILE_DEFINITIONS TENSIO_VERSION="${PROJECT_VERSION}")
 tensio_library(model PUBLIC tensio_common)
+tensio_library(materials PUBLIC tensio_model)
 
 # The physics, which knows nothing of GStreamer, ZeroMQ or Protobuf.
 tensio_library(shape PUBLIC tensio_common)

@@ -41,7 +41,7 @@ target_compile_options(emulated_pumps PRIVATE -O1)
 target_link_libraries(emulated_pumps PUBLIC tensio_devices_pumps)
 
 add_test_program(unit_tests unit ${unit_sources})
-target_link_libraries(unit_tests PRIVATE emulated_pumps tensio_calibrator tensio_capture tensio_pipeline tensio_report
+target_link_libraries(unit_tests PRIVATE emulated_pumps tensio_calibrator tensio_capture tensio_pipeline tensio_study
                       tensio_rig tensio_settings tensio_runfile PkgConfig::highway PkgConfig::zeromq)
 
 add_test_program(program_tests program ${program_sources})

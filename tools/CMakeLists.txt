@@ -2,11 +2,14 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS cli/*.cpp)
 add_executable(tensio ${sources})
 target_include_directories(tensio PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(tensio PRIVATE tensio_calibrator tensio_capture tensio_monitor tensio_rig tensio_settings
-                      tensio_station)
+                      tensio_station tensio_study tensio_workbench PkgConfig::glib)
 
 # Nothing here is hot, and optimising CLI11 alone takes most of a minute.
 target_compile_options(tensio PRIVATE -O1)
 set_source_files_properties(cli/main.cpp PROPERTIES COMPILE_OPTIONS -O0)
+add_custom_command(TARGET tensio POST_BUILD WORKING_DIRECTORY ${PROJECT_BINARY_DIR}
+                   COMMAND tensio --man-page | gzip -9n > tensio.1.gz
+                   COMMAND tensio --bash-completion > tensio.bash)
 
 if(TENSIO_TESTS)
   find_package(benchmark REQUIRED)

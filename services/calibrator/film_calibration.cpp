@@ -185,8 +185,8 @@ BlankResult calibrate_by_blank(const std::vector<Input>& inputs, const TrackerSe
   blank.pass = [&](const Calibration& calibration) {
     measure.calibration = calibration;
     FilmReader reader(inputs, settings.source, measure);
-    return read_blank(reader,
-                      {true, settings.viscosity_mpa_s, std::nullopt, measure.delta_rho_kg_per_m3});
+    return read_blank(reader, {true, viscosity_difference_mpa_s(settings), std::nullopt,
+                               measure.delta_rho_kg_per_m3});
   };
   BlankResult result = calibrate_by_blank(blank);
   result.result.calibration.scale_sd_share = measure.scale_sd_share;

@@ -20,8 +20,10 @@ namespace {
 constexpr std::size_t kMostBodyBytes = 16 << 10;
 constexpr std::size_t kMostRequestBytes = 48 << 10;  // with the headers
 constexpr double kLongestRequestS = 3;
+constexpr double kLongestUploadS = 60;
 constexpr double kLongestWriteS = 10;
 constexpr int kThreads = 16;
+constexpr const char* kUsualAddress = "127.0.0.1:8080";
 
 constexpr const char* kPolicy =
     "default-src 'self'; img-src 'self' data: blob:; frame-ancestors 'none'; form-action 'none'; "
@@ -41,13 +43,20 @@ class BoundedStream : public httplib::Stream {
   void get_remote_ip_and_port(std::string& /*ip*/, int& /*port*/) const override {}
   void get_local_ip_and_port(std::string& /*ip*/, int& /*port*/) const override {}
 
+  void allow_upload() {
+    allowed_ += kMostUploadPieceBytes;
+    deadline_s_ += kLongestUploadS;
+  }
+
   ssize_t read(char* bytes, size_t size) override {
     if (taken_ == filled_) {
-      const ssize_t got = filled_ < buffer_.size() && is_readable()
-                              ? recv(socket_, &buffer_[filled_], buffer_.size() - filled_, 0)
+      const ssize_t got = allowed_ > 0 && is_readable()
+                              ? recv(socket_, buffer_.data(), std::min(buffer_.size(), allowed_), 0)
                               : -1;
       if (got <= 0) return got;
-      filled_ += got;
+      allowed_ -= got;
+      filled_ = got;
+      taken_ = 0;
     }
     const std::size_t count = buffer_.copy(bytes, std::min(size, filled_ - taken_), taken_);
     taken_ += count;
@@ -81,7 +90,11 @@ class BoundedStream : public httplib::Stream {
   std::string buffer_ = std::string(kMostRequestBytes, '\0');
   std::size_t filled_ = 0;
   std::size_t taken_ = 0;
+  std::size_t allowed_ = kMostRequestBytes;
 };
+
+// Of the request that this thread is serving. The library does not pass it to its handlers.
+thread_local BoundedStream* present_stream = nullptr;
 
 bool is_loopback(const std::string& host) {
   in_addr address{};
@@ -119,6 +132,7 @@ class BoundedServer : public httplib::Server {
   bool process_and_close_socket(socket_t socket) override {
     const Descriptor owned(socket);
     BoundedStream stream(socket, stopping);
+    present_stream = &stream;
     bool closed = false;
     return process_request(stream, true, closed, [](httplib::Request& request) {
       // Compressing would take more from the tracker than it saves on a local network.
@@ -132,6 +146,8 @@ class HttpServer::State {
  public:
   State(HttpSettings settings, Handler handle)
       : settings_(std::move(settings)), handle_(std::move(handle)) {
+    const bool may_choose = settings_.host.empty();
+    if (may_choose) parse_http_address(kUsualAddress, settings_);
     if (!settings_.token && !is_loopback(settings_.host)) {
       std::random_device random;
       settings_.token =
@@ -140,9 +156,10 @@ class HttpServer::State {
     set_up();
     const int wanted_port = settings_.port;
     errno = 0;
-    if (wanted_port == 0) settings_.port = server_.bind_to_any_port(settings_.host);
-    if (wanted_port == 0 ? settings_.port < 0
-                         : !server_.bind_to_port(settings_.host, wanted_port)) {
+    if (wanted_port == 0 || !server_.bind_to_port(settings_.host, wanted_port))
+      settings_.port =
+          wanted_port == 0 || may_choose ? server_.bind_to_any_port(settings_.host) : -1;
+    if (settings_.port < 0) {
       throw UserError(fmt::format("cannot serve the page on {}:{}: {}", settings_.host, wanted_port,
                                   errno == EADDRINUSE
                                       ? "the port is in use; choose another with --http"
@@ -201,22 +218,29 @@ class HttpServer::State {
     const std::string host = request.get_header_value("Host");
     const std::string origin = request.get_header_value("Origin");
     const bool is_post = request.method == "POST";
+    const bool is_upload =
+        is_post && !settings_.upload_path.empty() && request.path == settings_.upload_path;
+    const std::size_t most_bytes = is_upload ? kMostUploadPieceBytes : kMostBodyBytes;
+    const char* type = is_upload ? "application/octet-stream" : "application/json";
     // Another site can make its own name lead to this machine. It cannot learn a token that way.
     if (!settings_.token && !is_loopback(host_of(host))) {
       refuse(response, 403, "This page answers only to localhost or 127.0.0.1.");
-    } else if (request.has_header("Origin") && origin != "http://" + host &&
-               origin != "https://" + host) {
+    } else if ((request.has_header("Origin") && origin != "http://" + host &&
+                origin != "https://" + host) ||
+               (request.get_header_value("Sec-Fetch-Site") == "cross-site" &&
+                request.path != "/")) {
       refuse(response, 403, "Requests from other sites are refused.");
     } else if (!is_post && request.method != "GET") {
       refuse(response, 405, "Only GET and POST are served.");
     } else if (request.has_header("Transfer-Encoding") || request.has_header("Content-Encoding") ||
-               to_number(request.get_header_value("Content-Length")).value_or(0) > kMostBodyBytes) {
-      refuse(response, 413, fmt::format("A request may have {} plain bytes.", kMostBodyBytes));
-    } else if (is_post &&
-               !request.get_header_value("Content-Type").starts_with("application/json")) {
-      refuse(response, 415, "A request has to be application/json.");
-    } else {
-      return !settings_.token || has_token(request, response);
+               to_number(request.get_header_value("Content-Length")).value_or(0) >
+                   static_cast<double>(most_bytes)) {
+      refuse(response, 413, fmt::format("A request may have {} plain bytes.", most_bytes));
+    } else if (is_post && !request.get_header_value("Content-Type").starts_with(type)) {
+      refuse(response, 415, fmt::format("A request has to be {}.", type));
+    } else if (!settings_.token || has_token(request, response)) {
+      if (is_upload) present_stream->allow_upload();
+      return true;
     }
     return false;
   }
@@ -244,6 +268,8 @@ class HttpServer::State {
       answer = handle_({request.method == "POST", request.path, request.params, request.body});
     } catch (const UserError& error) {
       return refuse(response, 400, error.what());
+    } catch (const std::exception& error) {
+      return refuse(response, 500, error.what());
     }
     response.status = answer.status;
     if (!answer.file_name.empty())

@@ -10,10 +10,13 @@
 
 namespace tensio {
 
+inline constexpr std::size_t kMostUploadPieceBytes = 4 << 20;
+
 struct HttpSettings {
-  std::string host;
+  std::string host;                  // if empty: loopback, on the usual port or else on a free one
   int port = 0;                      // 0 for any that is free
   std::optional<std::string> token;  // beyond loopback, one is made up if none is given
+  std::string upload_path;  // the one route that takes bytes, and more of them than a request
 };
 
 // "127.0.0.1:8080", or a port alone for loopback. Throws UserError.

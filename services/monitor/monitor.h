@@ -1,30 +1,33 @@
-// The page in the browser. It is one more subscriber, and what it changes it asks for over the
-// control socket. Only the picture comes straight from the tracker.
+// The page in the browser, for one service.
 #pragma once
 
-#include <memory>
-
 #include "common/option.h"
-#include "monitor/http_server.h"
-#include "tracker/snapshot.h"
+#include "monitor/run_view.h"
 
 namespace tensio {
 
 // They write into `settings`, which has to outlive them. Its host stays empty if no page is wanted.
 Options monitor_options(HttpSettings& settings);
 
+// A file of web/, as built into the program; empty if there is none of that name.
+std::string_view monitor_asset(std::string_view name);
+
+// One of the page's own files. `more_assets` is asked first.
+HttpResponse asset_response(const HttpRequest& request,
+                            std::string_view (*more_assets)(std::string_view) = nullptr);
+
 // It works on threads of its own, from its start to its end.
 class Monitor {
  public:
   // `endpoint` is a publisher's inner one. Throws UserError.
-  Monitor(const HttpSettings& settings, const std::string& endpoint, Preview& preview);
-  ~Monitor();
+  Monitor(const HttpSettings& settings, const std::string& endpoint, Preview& preview,
+          RunOrigin origin);
 
-  [[nodiscard]] std::string address() const;
+  [[nodiscard]] std::string address() const { return server_.address(); }
 
  private:
-  class State;
-  std::unique_ptr<State> state_;
+  RunView view_;
+  HttpServer server_;  // last, so that it is the first to stop
 };
 
 }  // namespace tensio

@@ -48,9 +48,11 @@ Json readouts(const v1::Sample& sample, const v1::Modulus& modulus, const v1::Sk
        readout(sample.has_volume_mm3(), sample.volume_mm3(), sample.volume_uncertainty_mm3(),
                sample.has_worthington()
                    ? fmt::format("Worthington {:.2f}", sample.worthington())
-                   : fmt::format("contact angle {}°",
-                                 with_error(sample.contact_angle_deg(),
-                                            sample.contact_angle_uncertainty_deg())))},
+                   : fmt::format("base {:.3g} mm wide", sample.base_diameter_mm()))},
+      {"angle", readout(sample.has_contact_angle_deg(), sample.contact_angle_deg(),
+                        sample.contact_angle_uncertainty_deg(),
+                        fmt::format("left {:.1f}, right {:.1f}", sample.contact_angle_left_deg(),
+                                    sample.contact_angle_right_deg()))},
       {"dilational", readout(skin.has_shear_modulus_mn_per_m(), skin.dilational_modulus_mn_per_m(),
                              skin.dilational_modulus_uncertainty_mn_per_m(),
                              loss("K″", skin.dilational_loss_mn_per_m(),
@@ -78,6 +80,8 @@ std::vector<std::string> present_warnings(const RunDigest& run, const v1::Status
     if (static_cast<double>(run.frames - remark.last_seen) <= kHoldS * status.frames_per_s())
       warnings.push_back(remark.text);
   }
+  if (!run.outdated.bursts.empty() || !run.outdated.findings.empty())
+    warnings.push_back(run.outdated.warning);
   warnings.insert(warnings.end(), modulus.warnings().begin(), modulus.warnings().end());
   if (run.skin)
     warnings.insert(warnings.end(), run.skin->warnings().begin(), run.skin->warnings().end());
@@ -92,7 +96,10 @@ std::string page_state(const RunDigest& run, const v1::Status& status, double sa
   const v1::Modulus& modulus = run.running           ? *run.running
                                : !run.bursts.empty() ? run.bursts.back().modulus
                                                      : v1::Modulus::default_instance();
-  std::vector<Plot> plots = time_plots(run, query.window_s, kBins);
+  const bool is_still = !run.timed && run.frames == 1;
+  std::vector<Plot> plots;
+  if (!is_still)
+    plots = time_plots(run, run.end || !run.timed ? std::nullopt : query.window_s, kBins);
   plots.push_back(loop_plot(&modulus));
   plots.push_back(sweep_plot(run));
   const v1::Skin& skin = run.skin ? *run.skin : v1::Skin::default_instance();
@@ -114,6 +121,7 @@ std::string page_state(const RunDigest& run, const v1::Status& status, double sa
        {"readouts", readouts(sample, modulus, skin)},
        {"warnings", present_warnings(run, status, modulus)},
        {"plots", plots},
+       {"isStill", is_still},
        {"methods", method_table(run)},
        {"revision", revision},
        {"tables", revision == query.revision ? Json() : tables()}});

@@ -1,6 +1,7 @@
 #include "pipeline/pipeline.h"
 
 #include "common/errors.h"
+#include "formats/settings_text.h"
 
 namespace tensio {
 namespace {
@@ -53,6 +54,7 @@ RunSummary Pipeline::run(FrameSource& source, const AfterFrame& after_frame) {
 
 void Pipeline::begin_run() {
   tracker_.begin_run();
+  last_tension_frame_.reset();
   const std::scoped_lock lock(order_mutex_);
   said_behind_ = false;
   // A virtual device answers at once, and its time stands still between frames.
@@ -100,6 +102,7 @@ RunSummary Pipeline::end_run(const std::string& fault) {
 void Pipeline::take_from_tracker(const v1::Event& event) {
   if (closes_a_burst(event)) return close_burst(event);
   pass_on(event);
+  if (event.sample().has_tension_mn_per_m()) last_tension_frame_ = event.sample().frame();
   if (!doser_ || !event.has_sample()) return;
   doser_->note_arrival(event.sample());
   if (doser_thread_) return doser_thread_->feed(event.sample());
@@ -112,6 +115,14 @@ void Pipeline::close_burst(const v1::Event& cause) {
   v1::Event whole = cause;
   if (whole.has_settings()) whole.mutable_settings()->set_programme(settings_.dose.programme_text);
   sink_(whole);
+  if (whole.has_settings()) note_settings(whole.settings());
+}
+
+void Pipeline::note_settings(const v1::Settings& settings) {
+  const std::string replaced = replaced_settings(std::exchange(last_settings_, settings), settings);
+  if (last_tension_frame_ && !replaced.empty())
+    notify_(
+        {Notice::kOlderSettings, *std::exchange(last_tension_frame_, std::nullopt) + 1, replaced});
 }
 
 void Pipeline::pass_on(const v1::Event& event) {

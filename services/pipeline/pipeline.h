@@ -58,12 +58,15 @@ class Pipeline {
  private:
   void take_from_tracker(const v1::Event& event);
   void close_burst(const v1::Event& cause);
+  void note_settings(const v1::Settings& settings);
   void pass_on(const v1::Event& event);
 
   PipelineSettings settings_;
   EventSink sink_;
   NoticeSink notify_;
   TrackerStage tracker_;
+  v1::Settings last_settings_;
+  std::optional<std::uint64_t> last_tension_frame_;  // that no notice has called outdated
 
   std::mutex order_mutex_;  // so that the rheometer gets events in the order of their publishing
   std::optional<RheometerStage> rheometer_;  // at most one of these two

@@ -34,7 +34,7 @@ std::uintmax_t free_bytes(const std::filesystem::path& path) {
 Recorder::Recorder(RecorderSettings settings)
     : settings_(std::move(settings)),
       subscriber_(settings_.endpoints, settings_.subscriber),
-      writer_(settings_.path),
+      writer_(settings_.path, settings_.labels),
       ended_(settings_.endpoints.size()),
       reached_(settings_.subscriber.after),
       reserve_bytes_(std::min(kMostReserveBytes, free_bytes(settings_.path) / kReserveDivisor)) {

@@ -17,6 +17,7 @@ struct RecorderSettings {
   SubscriberSettings subscriber;
   std::optional<v1::Event> first_event;  // for a start in mid-run: the settings that hold
   bool frames = false;
+  RunLabels labels;
 
   NoticeSink on_notice = log_notice;  // called on any thread
 };

@@ -11,7 +11,7 @@ namespace {
 
 using Style = Series::Style;
 
-constexpr std::array<const char*, 4> kStyleNames = {"line", "thin", "points", "specks"};
+constexpr std::array<const char*, 5> kStyleNames = {"line", "thin", "points", "specks", "rings"};
 constexpr std::array<const char*, kChannels> kIds = {"tension", "area", "volume", "angle",
                                                      "temperature"};
 constexpr std::array<const char*, kChannels> kTitles = {"Tension", "Area", "Volume",

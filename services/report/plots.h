@@ -11,7 +11,7 @@
 namespace tensio {
 
 struct Series {
-  enum class Style { kLine, kThin, kPoints, kSpecks };
+  enum class Style { kLine, kThin, kPoints, kSpecks, kRings };
 
   std::string name;
   std::string colour;  // a name in web/base.css

@@ -4,6 +4,7 @@
 
 #include <fmt/chrono.h>
 #include <glib.h>
+#include <utility>
 
 #include "common/log.h"
 #include "common/stop_signal.h"
@@ -27,8 +28,11 @@ std::string sha256_of(const std::filesystem::path& path) {
 
 std::string shell_line(const std::vector<std::string>& words) {
   std::string line;
+  bool is_secret = false;
   for (const std::string& given : words) {
-    const std::string word = without_passwords(given);
+    std::string word =
+        std::exchange(is_secret, given == "--http-token") ? "***" : without_passwords(given);
+    if (word.starts_with("--http-token=")) word = "--http-token=***";
     const bool plain = !word.empty() && std::ranges::all_of(word, [](char letter) {
       return g_ascii_isalnum(letter) != 0 ||
              std::string_view("-_./,:=").find(letter) != std::string_view::npos;
@@ -63,7 +67,7 @@ TextTable file_table(const std::vector<std::filesystem::path>& paths) {
       table.rows.push_back({fmt::format("and {} more", paths.size() - table.rows.size()), "", ""});
       break;
     }
-    table.rows.push_back({path.string(), std::to_string(size), sha256_of(path)});
+    table.rows.push_back({path.filename().string(), std::to_string(size), sha256_of(path)});
   }
   return table;
 }

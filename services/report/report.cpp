@@ -5,6 +5,9 @@
 #include "capture/stills/still_file.h"
 #include "common/text.h"
 #include "common/version.h"
+#include "formats/settings_text.h"
+#include "report/conditions.h"
+#include "report/drop_figure.h"
 #include "report/html.h"
 #include "report/json.h"
 #include "report/plots.h"
@@ -34,7 +37,8 @@ void add_table(const TextTable& table, std::string& html, std::string_view kind 
     html += fmt::format("<th>{}</th>", html_text(heading));
   html += "</tr></thead><tbody>\n";
   for (const std::vector<std::string>& row : table.rows) {
-    html += "<tr>";
+    html +=
+        &row >= &table.rows.back() + 1 - table.outdated_rows ? "<tr class=\"outdated\">" : "<tr>";
     for (const std::string& cell : row) html += fmt::format("<td>{}</td>", html_text(cell));
     html += "</tr>\n";
   }
@@ -86,7 +90,7 @@ void add_pictures(const RunDigest& run, std::string& html) {
         draw_overlay(picture->image(), picture->sketch, picture->measurement);
     const std::string caption = html_text(
         picture->time_s ? fmt::format("Frame {}, at {:.3f} s", picture->index, *picture->time_s)
-                        : picture->source);
+                        : without_folders(picture->source));
     html += fmt::format("<figure><img alt=\"{}\" src=\"{}\"><figcaption>{}</figcaption></figure>\n",
                         caption,
                         jpeg_address(encode_jpeg(overlay.rgb.data(), overlay.width, overlay.height,
@@ -94,6 +98,11 @@ void add_pictures(const RunDigest& run, std::string& html) {
                         caption);
   }
   html += "</div>\n";
+  const auto found = std::ranges::find_if(
+      run.pictures, [](const SharedSnapshot& picture) { return picture->sketch.has_value(); });
+  if (found != run.pictures.end())
+    html += fmt::format("<h3>The drop</h3>\n<figure class=\"drop\">{}</figure>\n",
+                        drop_figure(**found));
 }
 
 void add_text_block(const std::string& title, const std::string& text, std::string& html) {
@@ -134,14 +143,20 @@ void add_regressions(const RunDigest& run, std::string& html) {
   };
   constexpr std::size_t kMostStills = 12;
   for (std::size_t i = 0; i < std::min(run.stills.size(), kMostStills); ++i)
-    add(run.stills[i].source(), run.stills[i]);
+    add(without_folders(run.stills[i].source()), run.stills[i]);
   if (run.timed && run.least_linear)
     add(fmt::format("frame {}, the least linear of {}", run.least_linear->frame(), run.frames),
         *run.least_linear);
 }
 
+// A report is one file, so its modules are joined.
+std::string without_imports(std::string_view script) {
+  const std::size_t start = script.find("\nimport ");
+  return fmt::format("{}{}", script.substr(0, start), script.substr(script.find('\n', start + 1)));
+}
+
 void add_run(const RunDigest& run, std::string& html) {
-  html += fmt::format("<section>\n<h2>{}</h2>\n", html_text(run.name));
+  html += fmt::format("<section>\n<h2>{}</h2>\n", html_text(run.title()));
   if (!run.from_table)
     html += fmt::format("<p>{} of {} frames were measured.</p>\n", run.measured, run.frames);
   add_table(burst_table(run), html);
@@ -151,6 +166,7 @@ void add_run(const RunDigest& run, std::string& html) {
   add_table(method_table(run), html);
   add_table(findings_table(run), html, "words");
   add_table(warning_table(run), html, "words warnings");
+  add_table(condition_table(run), html, "words");
   add_table(moment_table(run), html, "words");
   if (run.frames > 1)
     add_plots("The whole run", time_plots(run, std::nullopt, kBins), "wide", html);
@@ -162,7 +178,8 @@ void add_run(const RunDigest& run, std::string& html) {
   add_regressions(run, html);
   if (run.thermal) add_thermal(*run.thermal, html);
   add_pictures(run, html);
-  add_settings(run, html);
+  if (const std::string methods = methods_paragraph(run); !methods.empty())
+    html += fmt::format("<h3>Methods</h3>\n<p class=\"methods\">{}</p>\n", html_text(methods));
   html += "</section>\n";
 }
 
@@ -188,27 +205,39 @@ std::string Report::html() const {
 <header><h1>tensio report</h1><p>Made on {:%Y-%m-%d at %H:%M %Z} by {}.</p><p>{}</p></header>
 <noscript><p>The plots need JavaScript.</p></noscript>
 )",
-      html_text(runs.empty() ? "" : runs.front().name), report_asset("base.css"),
+      html_text(runs.empty() ? "" : runs.front().title()), report_asset("base.css"),
       report_asset("report.css"), fmt::localtime(std::time(nullptr)), program_version(), kLegend);
   if (thermal) {
     page += "<section>\n<h2>Against temperature</h2>\n";
     add_thermal(*thermal, page);
     page += "</section>\n";
   }
+  if (!comparison_tables.empty()) {
+    page += "<section>\n<h2>The runs side by side</h2>\n";
+    for (const std::string& note : comparison_notes)
+      page += fmt::format("<p>{}</p>\n", html_text(note));
+    for (const TextTable& table : comparison_tables) add_table(table, page, "words");
+    add_plots("Plots", comparison_plots, "halves tall", page);
+    page += "</section>\n";
+  }
   for (const RunDigest& run : runs) add_run(run, page);
   if (runs_left_out > 0)
     page += fmt::format("<p>A report holds {} runs, so {} more are left out.</p>\n", kMostRuns,
                         runs_left_out);
-  if (!command.empty()) {
-    page += "<section>\n<h2>To repeat this analysis</h2>\n";
-    add_text_block("Command", shell_line(command), page);
-    add_table(file_table(input_files), page, "words files");
-    page += "</section>\n";
+  page += "<section>\n<h2>To repeat this analysis</h2>\n";
+  add_text_block("Command", shell_line(command), page);
+  add_table(file_table(input_files), page, "words files");
+  for (const RunDigest& run : runs) {
+    if (runs.size() > 1 && !run.settings.empty())
+      page += fmt::format("<p>For {}:</p>\n", html_text(run.title()));
+    add_settings(run, page);
   }
+  page += "</section>\n";
   return page + fmt::format(
                     "</main>\n<script>{}</script>\n<script "
-                    "type=\"module\">{}\ndrawReport();</script>\n</html>\n",
-                    report_asset("chart.min.js"), report_asset("plots.js"));
+                    "type=\"module\">{}{}\ndrawReport();</script>\n</html>\n",
+                    report_asset("chart.min.js"), report_asset("figure.js"),
+                    without_imports(report_asset("plots.js")));
 }
 
 }  // namespace tensio

@@ -4,7 +4,8 @@
 #include <deque>
 #include <filesystem>
 
-#include "report/run_digest.h"
+#include "report/plots.h"
+#include "report/results.h"
 
 namespace tensio {
 
@@ -20,11 +21,14 @@ struct Report {
 
   [[nodiscard]] std::string html() const;
 
-  std::vector<std::string> command;  // as typed; none for a report from the page
+  std::vector<std::string> command;  // as typed, or one that does the same
   std::vector<std::filesystem::path> input_files;
   std::deque<RunDigest> runs;
   std::size_t runs_left_out = 0;
   std::optional<v1::Thermal> thermal;  // over all of them
+  std::vector<std::string> comparison_notes;
+  std::vector<TextTable> comparison_tables;
+  std::vector<Plot> comparison_plots;
 
  private:
   RunDigest spare_;

@@ -6,6 +6,7 @@
 #include "formats/adsorption_text.h"
 #include "formats/rheology_text.h"
 #include "formats/rounding.h"
+#include "formats/settings_text.h"
 #include "formats/thermal_text.h"
 #include "methods/registry.h"
 #include "report/json.h"
@@ -14,8 +15,6 @@ namespace tensio {
 namespace {
 
 using Row = std::vector<std::string>;
-
-constexpr const char* kAbsent = "–";
 
 template <typename Warnings>
 std::string short_names(const Warnings& warnings, std::string_view first = "") {
@@ -41,7 +40,8 @@ Row row_of(const std::string& paragraph) {
   return {std::string(lines.front()), result};
 }
 
-// A column that is absent in every row.
+}  // namespace
+
 void drop_empty_columns(TextTable& table) {
   for (std::size_t column = table.headings.size(); column-- > 0;) {
     if (std::ranges::any_of(table.rows, [&](const Row& row) {
@@ -54,10 +54,11 @@ void drop_empty_columns(TextTable& table) {
   }
 }
 
-}  // namespace
-
 void to_json(Json& out, const TextTable& table) {
-  out = {{"title", table.title}, {"headings", table.headings}, {"rows", table.rows}};
+  out = {{"title", table.title},
+         {"headings", table.headings},
+         {"rows", table.rows},
+         {"outdatedRows", table.outdated_rows}};
 }
 
 TextTable summary_table(const RunDigest& run) {
@@ -89,7 +90,7 @@ TextTable still_table(const RunDigest& run) {
                    "Angle, °", "Bond", "Residual, px", "Warnings"}};
   for (const v1::Sample& sample : run.stills) {
     table.rows.push_back(
-        {sample.source(),
+        {without_folders(sample.source()),
          cell(sample.has_tension_mn_per_m(), sample.tension_mn_per_m(),
               sample.tension_uncertainty_mn_per_m()),
          cell(sample.has_area_mm2(), sample.area_mm2(), sample.area_uncertainty_mm2()),
@@ -110,7 +111,7 @@ TextTable burst_table(const RunDigest& run) {
   TextTable table{"Moduli",
                   {"Time, s", "Frequency, Hz", "Strain, %", "|E|, mN/m", "Phase, °", "E′, mN/m",
                    "E″, mN/m", "Warnings"}};
-  for (const RunDigest::Burst& burst : run.bursts) {
+  const auto add = [&](const RunDigest::Burst& burst) {
     const v1::Modulus& modulus = burst.modulus;
     table.rows.push_back(
         {fmt::format("{:.1f} to {:.1f}", modulus.start_s(), modulus.end_s()),
@@ -121,7 +122,10 @@ TextTable burst_table(const RunDigest& run) {
          with_error(modulus.storage_mn_per_m(), errors_of(modulus).storage),
          with_error(modulus.loss_mn_per_m(), errors_of(modulus).loss),
          short_names(modulus.warnings())});
-  }
+  };
+  std::ranges::for_each(run.bursts, add);
+  table.outdated_rows = run.outdated.bursts.size();
+  std::ranges::for_each(run.outdated.bursts, add);
   drop_empty_columns(table);
   return table;
 }
@@ -145,7 +149,7 @@ TextTable method_table(const RunDigest& run) {
   table.headings.insert(table.headings.end(), methods.begin(), methods.end());
   for (const v1::Sample& sample : run.stills) {
     if (std::cmp_not_equal(sample.estimates_size(), methods.size())) continue;
-    Row& row = table.rows.emplace_back(Row{sample.source()});
+    Row& row = table.rows.emplace_back(Row{without_folders(sample.source())});
     for (const v1::Sample::Estimate& estimate : sample.estimates())
       row.push_back(estimate.has_tension_mn_per_m()
                         ? with_error(estimate.tension_mn_per_m(), estimate.tension_sd_mn_per_m())
@@ -164,10 +168,16 @@ TextTable method_table(const RunDigest& run) {
 
 TextTable findings_table(const RunDigest& run) {
   TextTable table{"Steps, skins, models and curves", {"Of", "Result"}};
-  for (const v1::Event& event : run.findings) {
+  const auto add = [&](const v1::Event& event) {
     std::string paragraph;
     if (!append_adsorption(event, false, paragraph)) RheologyText(false).append(event, paragraph);
     table.rows.push_back(row_of(paragraph));
+  };
+  std::ranges::for_each(run.findings, add);
+  table.outdated_rows = run.outdated.findings.size();
+  for (const v1::Event& event : run.outdated.findings) {
+    add(event);
+    table.rows.back().front() += fmt::format(" ({})", short_name(Notice::kOlderSettings));
   }
   return table;
 }
@@ -175,14 +185,16 @@ TextTable findings_table(const RunDigest& run) {
 TextTable cycle_table(const RunDigest& run) {
   TextTable table{"Large cycles",
                   {"From, s", "Least tension, mN/m", "Greatest, mN/m",
-                   "Compression to the least, %", "Hysteresis, mJ/m²"}};
+                   "Compression to the least, %", "Hysteresis, mJ/m²", "Warnings"}};
   for (const v1::Modulus& cycle : run.cycles) {
     table.rows.push_back({fmt::format("{:.1f}", cycle.start_s()),
                           fmt::format("{:.2f}", cycle.min_tension_mn_per_m()),
                           fmt::format("{:.2f}", cycle.max_tension_mn_per_m()),
                           fmt::format("{:.1f}", 100 * cycle.compression_to_min()),
-                          fmt::format("{:.3f}", cycle.hysteresis_mj_per_m2())});
+                          fmt::format("{:.3f}", cycle.hysteresis_mj_per_m2()),
+                          short_names(cycle.warnings())});
   }
+  drop_empty_columns(table);
   return table;
 }
 
@@ -227,6 +239,8 @@ TextTable warning_table(const RunDigest& run) {
   TextTable table{"Warnings", {"Where", "Warning"}};
   if (run.end && !run.end->reason().empty())
     table.rows.push_back({"At the end", run.end->reason()});
+  if (!run.outdated.warning.empty())
+    table.rows.push_back({"Earlier results", run.outdated.warning});
   if (run.lost > 0)
     table.rows.push_back(
         {fmt::format("{} frames", run.lost), "lost: they never reached the tracker"});

@@ -10,13 +10,19 @@
 
 namespace tensio {
 
+inline constexpr const char* kAbsent = "–";
+
 struct TextTable {
   std::string title;
   std::vector<std::string> headings;
   std::vector<std::vector<std::string>> rows;
+  std::size_t outdated_rows = 0;  // the last ones, from older settings
 };
 
 void to_json(nlohmann::json& out, const TextTable& table);
+
+// Those that are absent or empty in every row.
+void drop_empty_columns(TextTable& table);
 
 // Each may have no rows.
 TextTable summary_table(const RunDigest& run);

@@ -2,6 +2,7 @@
 
 #include "formats/rheology_text.h"
 #include "formats/service_text.h"
+#include "formats/settings_text.h"
 #include "methods/registry.h"
 
 namespace tensio {
@@ -16,17 +17,6 @@ template <typename Message>
 RunDigest::Moment moment_of(const Message& message, const char* kind) {
   return {message.has_time_s() ? std::optional(message.time_s()) : std::nullopt, kind,
           message.text()};
-}
-
-std::string changes_between(const v1::Settings& before, const v1::Settings& after) {
-  std::map<std::string, std::string> changes(after.values().begin(), after.values().end());
-  for (const auto& [name, value] : before.values()) {
-    if (changes.try_emplace(name, "none").first->second == value) changes.erase(name);
-  }
-  std::string text;
-  for (const auto& [name, value] : changes)
-    text += fmt::format("{}{} = {}", text.empty() ? "" : ", ", name, value);
-  return text;
 }
 
 }  // namespace
@@ -47,7 +37,16 @@ void RunDigest::keep(std::deque<Row>& rows, Row row) {
   trimmed = true;
 }
 
+std::string RunDigest::title() const {
+  if (!labels.sample.empty()) return labels.title();
+  return without_folders(name) + (labels.concentration ? ", " + labels.title() : "");
+}
+
 void RunDigest::add(const v1::Event& event) {
+  if (event.has_sample() && frames == 0) {
+    id = event.run_id();
+    first_sequence = event.sequence();
+  }
   if (event.has_sample()) return add_sample(event.sample());
   if (event.cycle().strain_amplitude() > kLargeStrain && event.cycle().has_min_tension_mn_per_m())
     keep(cycles, event.cycle());
@@ -61,7 +60,7 @@ void RunDigest::add(const v1::Event& event) {
   }
   ++revision;
   if (event.has_modulus()) add_burst(event.modulus());
-  if (event.has_settings()) add_settings(event.settings());
+  if (event.has_settings()) add_settings(event.settings(), event.sequence());
   if (event.has_mark()) keep(moments, moment_of(event.mark(), "mark"));
   if (event.has_notice()) keep(moments, moment_of(event.notice(), "notice"));
   if (event.has_gap()) keep(moments, {std::nullopt, "gap", describe(event.gap())});
@@ -92,12 +91,35 @@ void RunDigest::add(const v1::Event& event) {
     keep(findings, event);
 }
 
-void RunDigest::add_settings(const v1::Settings& changed) {
+void RunDigest::outdate(const std::string& warning) {
+  outdated.warning = warning;
+  for (Burst& burst : std::exchange(bursts, {})) {
+    burst.modulus.add_warnings(warning);
+    keep(outdated.bursts, std::move(burst));
+  }
+  for (v1::Event& finding : std::exchange(findings, {}))
+    keep(outdated.findings, std::move(finding));
+  const auto mark = [&](auto& result) {
+    if (result.warnings().empty() || short_name(*result.warnings().rbegin()) != short_name(warning))
+      result.add_warnings(warning);
+  };
+  std::ranges::for_each(cycles, mark);
+  std::ranges::for_each(stills, mark);
+  running.reset();
+  skin.reset();
+}
+
+void RunDigest::add_settings(const v1::Settings& changed, std::uint64_t sequence) {
   if (!settings.empty()) {
     const v1::Settings& before = settings.back().settings;
     const std::string changes = changes_between(before, changed);
     if (changes.empty() && before.calibration() == changed.calibration()) return;
     keep(moments, {timed ? std::optional(curves.last()) : std::nullopt, "settings", changes});
+    const std::string replaced = replaced_settings(before, changed);
+    if (!replaced.empty() && latest && curves.has(kTensionCurve)) {
+      outdate(Diagnostic(Notice::kOlderSettings, latest->frame() + 1, replaced).text());
+      outdated.before_sequence = sequence;
+    }
   }
   keep(settings, {changed, std::nullopt});
   ++settings_count_;
@@ -108,6 +130,8 @@ void RunDigest::add_sample(const v1::Sample& sample) {
   ++frames;
   lost += sample.frames_lost();
   if (sample.reason().empty()) ++measured;
+  if (sample.reason().empty() && (sample.has_tension_mn_per_m() || !curves.has(kTensionCurve)))
+    last_measured = sample;
   latest = sample;
   timed = sample.has_time_s();
   if (!timed) keep(stills, sample);
@@ -124,9 +148,9 @@ void RunDigest::add_sample(const v1::Sample& sample) {
                                  sample.has_volume_mm3() ? sample.volume_mm3() : NAN,
                                  sample.has_contact_angle_deg() ? sample.contact_angle_deg() : NAN,
                                  has_own_temperature ? sample.temperature_c() : NAN};
-  const Curves::Values uncertainties = {sample.tension_uncertainty_mn_per_m(),
-                                        sample.area_uncertainty_mm2(),
-                                        sample.volume_uncertainty_mm3(), 0, 0};
+  const Curves::Values uncertainties = {
+      sample.tension_uncertainty_mn_per_m(), sample.area_uncertainty_mm2(),
+      sample.volume_uncertainty_mm3(), sample.contact_angle_uncertainty_deg(), 0};
   curves.add(place, values);
   if (std::exchange(means_are_stale_, false)) {
     means = {};
@@ -173,6 +197,7 @@ void RunDigest::add_burst(const v1::Modulus& modulus) {
     return;
   }
   std::erase_if(bursts, is_same_stretch);
+  std::erase_if(outdated.bursts, is_same_stretch);
   const auto under_fit = [&](Channel channel) {
     return curves.line(channel, modulus.fit_start_s(), modulus.end_s(), kBurstBins);
   };

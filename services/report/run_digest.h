@@ -8,6 +8,7 @@
 
 #include "events/events.h"
 #include "report/curves.h"
+#include "runfile/run_labels.h"
 #include "tracker/snapshot.h"
 
 namespace tensio {
@@ -48,8 +49,14 @@ struct RunDigest {
   };
 
   void add(const v1::Event& event);
+  // Its sample, or failing that its name without folders.
+  [[nodiscard]] std::string title() const;
 
   std::string name;
+  RunLabels labels;
+  std::string id;  // these two are of its first sample
+  std::uint64_t first_sequence = 0;
+  double sample_share = 1;  // of the frames that it was given
   std::string area_unit = "mm²";
   bool from_table = false;
 
@@ -57,6 +64,7 @@ struct RunDigest {
   std::uint64_t measured = 0;
   std::uint64_t lost = 0;
   std::optional<v1::Sample> latest;
+  std::optional<v1::Sample> last_measured;
   bool timed = false;  // otherwise the curves run over frame numbers
   Curves curves;
   std::array<Mean, kChannels> means;
@@ -70,6 +78,14 @@ struct RunDigest {
   std::deque<v1::Event>
       findings;  // steps, models, linear ranges, kinetics, isotherms, compressions and skins
   std::deque<v1::Modulus> cycles;  // of large bursts
+  // Results from before a setting changed that moves the numbers. Only the tables show them.
+  struct Outdated {
+    std::deque<Burst> bursts;
+    std::deque<v1::Event> findings;
+    std::uint64_t before_sequence = 0;
+    std::string warning;
+  };
+  Outdated outdated;
   std::deque<Moment> moments;
   std::deque<SettingsSpan> settings;
   std::optional<v1::Thermal> thermal;
@@ -88,7 +104,8 @@ struct RunDigest {
  private:
   void add_sample(const v1::Sample& sample);
   void add_burst(const v1::Modulus& modulus);
-  void add_settings(const v1::Settings& changed);
+  void add_settings(const v1::Settings& changed, std::uint64_t sequence);
+  void outdate(const std::string& warning);
 
   template <typename Row>
   void keep(std::deque<Row>& rows, Row row);

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "common/numbers.h"
+#include "materials/needles.h"
 #include "model/geometry.h"
 #include "rheometer/result_events.h"
 #include "settings/skin_options.h"
@@ -104,6 +105,7 @@ void SkinStage::take_settings(const v1::Settings& settings) {
       option.set(value);
   }
   needle_mm_ = to_number(value_of("needle_mm")).value_or(0);
+  if (!value_of("needle").empty()) needle_mm_ = gauge_diameter_mm(value_of("needle"));
   std::string outline_settings = settings.calibration();
   for (const char* key : {"gamma", "learn_camera", "baseline", "geometry", "skin_reference_s"})
     outline_settings += '\n' + value_of(key);

@@ -81,7 +81,8 @@ void Broadcaster::mark(const std::string& text) {
   publish_moment(text, &v1::Event::mutable_mark);
 }
 
-void Broadcaster::start_recording(const std::filesystem::path& path, bool frames) {
+void Broadcaster::start_recording(const std::filesystem::path& path, bool frames,
+                                  const RunLabels& labels) {
   const std::scoped_lock only_one(recording_mutex_);
   std::unique_lock lock(mutex_);
   check_running();
@@ -92,6 +93,7 @@ void Broadcaster::start_recording(const std::filesystem::path& path, bool frames
                             .endpoints = {publisher_.inner_endpoint()},
                             .subscriber = {.after = publisher_.position()},
                             .frames = frames,
+                            .labels = labels,
                             .on_notice = [this](const Diagnostic& notice) { notify(notice); }};
   if (settings.subscriber.after.sequence > 0) settings.first_event = settings_;
   if (settings.first_event) settings.first_event->set_run_id(settings.subscriber.after.run_id);

@@ -25,7 +25,7 @@ class Broadcaster {
 
   // These throw UserError if no run is under way, or they cannot be done.
   void mark(const std::string& text);
-  void start_recording(const std::filesystem::path& path, bool frames);
+  void start_recording(const std::filesystem::path& path, bool frames, const RunLabels& labels);
   void stop_recording();
 
   [[nodiscard]] std::shared_ptr<Recorder> recorder() const;

@@ -11,8 +11,8 @@ namespace {
 
 class FramePlayer : public Player {
  public:
-  FramePlayer(Input input, const PipelineSettings& settings, Broadcaster& broadcaster,
-              Preview* preview)
+  FramePlayer(Input input, const PipelineSettings& settings, const Clock& clock,
+              Broadcaster& broadcaster, Preview* preview)
       : input_(std::move(input)),
         options_(settings.tracker.source),
         broadcaster_(broadcaster),
@@ -20,7 +20,7 @@ class FramePlayer : public Player {
         can_seek_(input_.kind == Input::Kind::kStills ||
                   (input_.is_file() && std::filesystem::is_regular_file(input_.name))),
         pipeline_(
-            input_, settings, real_clock(),
+            input_, settings, clock,
             [&broadcaster](const v1::Event& event) { broadcaster.publish(event); },
             [&broadcaster](const Diagnostic& notice) { broadcaster.notify(notice); }) {
     options_.on_notice = [&broadcaster](const Diagnostic& notice) { broadcaster.notify(notice); };
@@ -127,8 +127,9 @@ class FramePlayer : public Player {
 }  // namespace
 
 std::unique_ptr<Player> frame_player(const Input& input, const PipelineSettings& settings,
-                                     Broadcaster& broadcaster, Preview* preview) {
-  return std::make_unique<FramePlayer>(input, settings, broadcaster, preview);
+                                     const Clock& clock, Broadcaster& broadcaster,
+                                     Preview* preview) {
+  return std::make_unique<FramePlayer>(input, settings, clock, broadcaster, preview);
 }
 
 }  // namespace tensio

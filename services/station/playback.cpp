@@ -44,6 +44,14 @@ void Playback::seek(const SeekTarget& target) {
   wait_for_player(lock);
 }
 
+void Playback::play_again_at_once() {
+  std::unique_lock lock(mutex_);
+  seek_ = SeekTarget{};
+  paused_ = false;
+  hurries_ = true;
+  wait_for_player(lock);
+}
+
 void Playback::resume() {
   const std::scoped_lock lock(mutex_);
   if (std::exchange(paused_, false)) start_.reset();
@@ -95,7 +103,7 @@ bool Playback::wait_for_turn(std::optional<double> time_s) {
       return true;
     }
     double early_s = paused_ ? kLongestNapS : 0;
-    if (!paused_ && time_s && speed_ > 0) {
+    if (!paused_ && time_s && speed_ > 0 && !hurries_) {
       if (!start_) start_ = {*time_s, steady_now_s()};
       early_s = (*time_s - start_->time_s) / speed_ - (steady_now_s() - start_->steady_s);
     }
@@ -110,6 +118,7 @@ bool Playback::wait_for_turn(std::optional<double> time_s) {
 
 bool Playback::wait_for_seek() {
   std::unique_lock lock(mutex_);
+  if (!seek_) hurries_ = false;
   while (!seek_ && !stop_requested()) idle(lock, kLongestNapS);
   return !stop_requested();
 }

@@ -19,6 +19,7 @@ class Playback {
   void step();
   void seek(const SeekTarget& target);  // if paused, it shows that frame
 
+  void play_again_at_once();  // from the start, and flat out until the end
   void resume();
   void set_speed(double speed);  // 0 is flat out
   [[nodiscard]] bool is_paused() const;
@@ -50,6 +51,7 @@ class Playback {
   std::condition_variable changed_;
   double speed_;
   bool paused_ = false;
+  bool hurries_ = false;
   int steps_ = 0;
   std::optional<SeekTarget> seek_;
   std::optional<Start> start_;

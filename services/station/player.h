@@ -35,7 +35,8 @@ class Player {
 
 // Both open a file at once, so that its faults show. They throw UserError. `preview` may be null.
 std::unique_ptr<Player> frame_player(const Input& input, const PipelineSettings& settings,
-                                     Broadcaster& broadcaster, Preview* preview);
+                                     const Clock& clock, Broadcaster& broadcaster,
+                                     Preview* preview);
 std::unique_ptr<Player> event_player(const Input& input, Broadcaster& broadcaster);
 
 }  // namespace tensio

@@ -11,6 +11,7 @@
 #include "runfile/data_folder.h"
 #include "runfile/run_reader.h"
 #include "settings/settings_file.h"
+#include "tracker/settings_message.h"
 
 namespace tensio {
 namespace {
@@ -42,6 +43,7 @@ StationSettings checked(StationSettings settings, const Input& input) {
   if (settings.record_frames && !settings.record) throw UserError("--record-frames needs --record");
   if (settings.record_frames && settings.stage == Stage::kReplay)
     throw UserError("a replay of numbers has no frames to record");
+  check_labels(settings.labels);
   if (settings.record) refuse_to_overwrite(run_file_path(*settings.record));
   if (!std::filesystem::is_directory(settings.data_folder))
     throw UserError(fmt::format("{}: no such folder", settings.data_folder.string()));
@@ -72,6 +74,7 @@ Options station_options(StationSettings& settings) {
            text_into(settings.record)},
           {"data-dir", "DIR", "The only folder in which requests may name files (default .)",
            text_into(settings.data_folder)}});
+  append(options, label_options(settings.labels));
   if (settings.stage != Stage::kReplay) {
     options.push_back({"record-frames", "", "Keep the frames in that file too, lossless",
                        switch_into(settings.record_frames)});
@@ -88,7 +91,8 @@ Station::Station(const Input& input, StationSettings settings)
       playback_(settings_.speed),
       player_(settings_.stage == Stage::kReplay
                   ? event_player(input, broadcaster_)
-                  : frame_player(input, pipeline_of(settings_), broadcaster_, settings_.preview)) {}
+                  : frame_player(input, pipeline_of(settings_), *settings_.clock, broadcaster_,
+                                 settings_.preview)) {}
 
 RunSummary Station::run() {
   const Publisher::Serving serving = publisher_.serve(*this);
@@ -108,7 +112,8 @@ RunSummary Station::play_run() {
   broadcaster_.begin_run();
   try {
     if (const auto record = std::exchange(settings_.record, std::nullopt))
-      broadcaster_.start_recording(run_file_path(*record), settings_.record_frames);
+      broadcaster_.start_recording(run_file_path(*record, settings_.labels.title()),
+                                   settings_.record_frames, settings_.labels);
   } catch (const std::exception& error) {
     RunSummary summary{.fault = error.what()};
     if (Pipeline* pipeline = player_->pipeline()) pipeline->release_devices();
@@ -184,22 +189,27 @@ v1::Settings Station::change_settings(const v1::Request::ChangeSettings& request
       throw UserError(fmt::format("the data folder has no file {}", value));
     changes.set_calibration(read_text_file(path, kLargestSettingsBytes));
   }
+  const std::optional<v1::Settings> before = broadcaster_.settings();
   v1::Settings settings = player_->change_settings(changes);
   v1::Status status;
   describe(status);
   if (state() == RunState::kPaused && status.has_frame()) playback_.seek({.frame = status.frame()});
+  if (state() == RunState::kEnded && settings_.stay && player_->can_seek() && before &&
+      !says_the_same(*before, settings))
+    playback_.play_again_at_once();
   return settings;
 }
 
 void Station::start_recording(const v1::Request::StartRecording& request) {
   if (request.frames() && !player_->measures())
     throw UserError("a replay of numbers has no frames to record");
-  std::filesystem::path path = run_file_path(settings_.data_folder);
+  std::filesystem::path path = run_file_path(settings_.data_folder, request.sample());
   if (!request.name().empty()) {
     const std::string_view ending = request.name().ends_with(kRunFileEnding) ? "" : kRunFileEnding;
     path = path_in(settings_.data_folder, fmt::format("{}{}", request.name(), ending));
   }
-  broadcaster_.start_recording(path, request.frames());
+  broadcaster_.start_recording(path, request.frames(),
+                               {.sample = request.sample(), .notes = request.notes()});
 }
 
 void Station::steer(const v1::Request& request) {

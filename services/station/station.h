@@ -17,11 +17,13 @@ struct StationSettings {
 
   std::optional<std::filesystem::path> record;
   bool record_frames = false;
+  RunLabels labels;  // of that record
   std::filesystem::path data_folder = ".";
 
   Preview* preview = nullptr;  // it has to outlive the station
   DoseSettings dose;
   HeatSettings heat;
+  const Clock* clock = &real_clock();  // a virtual rig has its own
 };
 
 // They write into `settings`, which has to outlive them.

@@ -76,7 +76,8 @@ v1::Settings completed(const v1::Settings& message, bool frames_have_temperature
   v1::Settings whole = message_of(settings);
   if (const auto delta_rho = resolve(settings).delta_rho_kg_per_m3)
     whole.set_delta_rho_kg_per_m3(*delta_rho);
-  if (settings.viscosity_mpa_s) whole.set_viscosity_mpa_s(*settings.viscosity_mpa_s);
+  if (const auto viscosity = viscosity_difference_mpa_s(settings))
+    whole.set_viscosity_mpa_s(*viscosity);
   return whole;
 }
 

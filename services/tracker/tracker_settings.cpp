@@ -7,8 +7,9 @@
 #include "common/drop_limits.h"
 #include "common/errors.h"
 #include "common/text_file.h"
+#include "materials/fluids.h"
+#include "materials/needles.h"
 #include "methods/registry.h"
-#include "model/densities.h"
 #include "settings/calibration_file.h"
 #include "settings/settings_file.h"
 #include "settings/skin_options.h"
@@ -18,17 +19,17 @@ namespace tensio {
 namespace {
 
 double density_of(const std::string& phase, std::optional<double> celsius) {
-  const std::string name = lower_case(trimmed(phase));
-  if (name != "water" && name != "air") {
-    if (!to_number(name))
-      throw UserError(fmt::format("has to be water, air or a number in kg/m3, not '{}'", phase));
-    return parse_number(name, 0, kMostDensityKgPerM3);
+  const Fluid* fluid = fluid_named(phase);
+  if (fluid == nullptr) {
+    if (!to_number(trimmed(phase)))
+      throw UserError(fmt::format(
+          "has to be water, air or a number in kg/m3, not '{}'; other names are {}", phase,
+          fmt::join(std::span<const std::string_view>(fluid_names()).subspan(2), ", ")));
+    return parse_number(trimmed(phase), 0, kMostDensityKgPerM3);
   }
-  if (!celsius) throw UserError(fmt::format("the density of {} needs --temperature-c", name));
-  if (name == "air") return air_density(*celsius);
-  if (*celsius < 0 || *celsius > 100)
-    throw UserError("the density of water is known from 0 to 100 °C; give it as a number");
-  return water_density(*celsius);
+  if (!celsius)
+    throw UserError(fmt::format("the density of {} needs --temperature-c", fluid->name));
+  return fluid->density_kg_per_m3(*celsius);
 }
 
 auto phase_into(std::optional<std::string>& target) {
@@ -92,7 +93,8 @@ Options measure_options(TrackerSettings& settings) {
        "Density difference between the two phases",
        number_into(measure.delta_rho_kg_per_m3, kLeastDeltaRhoKgPerM3, kMostDensityKgPerM3),
        {"drop-density", "ambient-density", "mass-mg"}},
-      {"drop-density", "PHASE", "Instead: of the drop or bubble, as kg/m3, water or air",
+      {"drop-density", "PHASE",
+       "Instead: of the drop or bubble, as kg/m3 or a name such as water, air or dodecane",
        phase_into(settings.drop_density)},
       {"ambient-density", "PHASE", "And of what surrounds it",
        phase_into(settings.ambient_density)},
@@ -110,6 +112,11 @@ Options measure_options(TrackerSettings& settings) {
        "DIAMETER",
        "The needle's outer diameter, which gives the scale",
        number_into(measure.needle_mm, kLeastNeedleMm, kMostNeedleMm),
+       {"px-per-mm", "needle"}},
+      {"needle",
+       "GAUGE",
+       "Instead: its gauge, such as 18G, which is good to 1 %",
+       [&measure](const std::string& text) { measure.needle_mm = gauge_diameter_mm(text); },
        {"px-per-mm"}},
       {"px-per-mm", "SCALE", "The scale itself, along the picture's rows",
        number_into(measure.px_per_mm, 0.5, 1e5)},
@@ -240,8 +247,25 @@ std::optional<double> ambient_density_at(const TrackerSettings& settings,
   }
 }
 
+std::optional<double> viscosity_difference_mpa_s(const TrackerSettings& settings) {
+  const Fluid* drop = fluid_named(settings.drop_density.value_or(""));
+  const Fluid* ambient = fluid_named(settings.ambient_density.value_or(""));
+  if (settings.viscosity_mpa_s || drop == nullptr || ambient == nullptr || !settings.temperature_c)
+    return settings.viscosity_mpa_s;
+  return std::abs(drop->viscosity_mpa_s(*settings.temperature_c) -
+                  ambient->viscosity_mpa_s(*settings.temperature_c));
+}
+
 MeasureSettings resolve(const TrackerSettings& settings) {
   MeasureSettings measure = settings.measure;
+  if (settings.given.contains("needle") && !settings.given.contains("scale_sd_percent"))
+    measure.scale_sd_share = kGaugeSdShare;
+  for (const auto& phase : {settings.drop_density, settings.ambient_density}) {
+    const Fluid* fluid = fluid_named(phase.value_or(""));
+    if (fluid != nullptr && !settings.given.contains("delta_rho_sd"))
+      measure.delta_rho_sd_kg_per_m3 =
+          std::hypot(measure.delta_rho_sd_kg_per_m3, fluid->density_sd_kg_per_m3);
+  }
   if (measure.skin.reference_s && !measure.skin.law)
     throw UserError("--skin-reference-s needs --skin hencky or hooke");
   if (measure.skin.law && measure.method != Method::kLaplace && measure.method != Method::kAll)

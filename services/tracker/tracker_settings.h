@@ -51,6 +51,9 @@ std::optional<double> delta_rho_at(const TrackerSettings& settings, std::optiona
 std::optional<double> ambient_density_at(const TrackerSettings& settings,
                                          std::optional<double> celsius);
 
+// As it was given or, failing that, of two fluids that were named. Throws UserError.
+std::optional<double> viscosity_difference_mpa_s(const TrackerSettings& settings);
+
 // With the densities worked out. Throws UserError.
 MeasureSettings resolve(const TrackerSettings& settings);
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <atomic>
 #include <chrono>
 #include <thread>
 
@@ -47,6 +48,29 @@ class VirtualClock : public Clock {
  private:
   double start_unix_s_ = unix_now_s();
   double steady_s_ = 0;
+};
+
+// The same at no more than `speed` times the real pace, so that people can watch. A busy machine
+// only slows it. One thread sleeps, and any may read.
+class PacedClock : public Clock {
+ public:
+  explicit PacedClock(double speed) : speed_(speed) {}
+
+  [[nodiscard]] double unix_s() const override { return unix_s_; }
+  [[nodiscard]] double steady_s() const override { return steady_s_; }
+  void sleep_until(double until_steady_s) override {
+    if (until_steady_s <= steady_s_) return;
+    due_s_ = std::max(due_s_ + (until_steady_s - steady_s_) / speed_, steady_now_s());
+    real_clock().sleep_until(due_s_);
+    unix_s_ = unix_now_s();
+    steady_s_ = until_steady_s;
+  }
+
+ private:
+  double speed_;
+  double due_s_ = steady_now_s();
+  std::atomic<double> unix_s_ = unix_now_s();
+  std::atomic<double> steady_s_ = 0;
 };
 
 }  // namespace tensio

@@ -7,6 +7,7 @@ namespace tensio {
 namespace {
 
 std::atomic<bool> stop_flag{false};
+thread_local std::stop_token thread_stop;
 
 }  // namespace
 
@@ -26,6 +27,8 @@ void install_stop_handlers() {
 }
 
 void request_stop() { stop_flag = true; }
-bool stop_requested() { return stop_flag; }
+bool stop_requested() { return stop_flag || thread_stop.stop_requested(); }
+
+void stop_this_thread_by(std::stop_token token) { thread_stop = std::move(token); }
 
 }  // namespace tensio

@@ -10,8 +10,9 @@
 
 namespace tensio {
 
-enum class Format { kTable, kCsv, kJsonLines };
-inline constexpr std::array<std::string_view, 3> kFormatNames = {"table", "csv", "jsonl"};
+enum class Format { kTable, kCsv, kJsonLines, kSummary };
+inline constexpr std::array<std::string_view, 4> kFormatNames = {"table", "csv", "jsonl",
+                                                                 "summary"};
 
 class EventFormatter {
  public:
@@ -31,7 +32,7 @@ std::unique_ptr<EventFormatter> json_lines_formatter();
 std::unique_ptr<EventFormatter> csv_formatter();
 
 // For people: rounded, with units and each warning spelt out once.
-std::unique_ptr<EventFormatter> table_formatter(bool with_cycles);
+std::unique_ptr<EventFormatter> table_formatter(bool with_cycles, bool sums_up_films = false);
 
 void append_json(const google::protobuf::Message& message, std::string& text);
 

@@ -4,6 +4,7 @@
 
 #include "common/log.h"
 #include "formats/event_format.h"
+#include "formats/film_summary.h"
 #include "formats/rheology_text.h"
 #include "formats/rounding.h"
 #include "formats/service_text.h"
@@ -91,12 +92,19 @@ void append_still(const v1::Sample& sample, std::string& text) {
 
 class Table : public EventFormatter {
  public:
-  explicit Table(bool with_cycles) : rheology_(with_cycles) {}
+  Table(bool with_cycles, bool sums_up_films)
+      : rheology_(with_cycles), sums_up_films_(sums_up_films) {}
 
-  void end_run(std::string& text) override { rheology_.append_burst_table(text); }
+  void end_run(std::string& text) override {
+    rheology_.append_burst_table(text);
+    film_.append(text);
+  }
 
   void append(const v1::Event& event, std::string& text) override {
-    if (event.has_sample() && event.sample().has_time_s()) {
+    if (event.has_settings() || event.has_seek()) film_.append(text);
+    if (event.sample().has_time_s() && sums_up_films_) {
+      film_.add(event.sample());
+    } else if (event.sample().has_time_s()) {
       append_row(event.sample(), text);
     } else if (event.has_sample()) {
       if (started_) text += '\n';
@@ -173,6 +181,8 @@ class Table : public EventFormatter {
   }
 
   RheologyText rheology_;
+  bool sums_up_films_;
+  FilmSummary film_;
   std::string pump_;
   std::string heat_;
   bool started_ = false;
@@ -182,8 +192,8 @@ class Table : public EventFormatter {
 
 }  // namespace
 
-std::unique_ptr<EventFormatter> table_formatter(bool with_cycles) {
-  return std::make_unique<Table>(with_cycles);
+std::unique_ptr<EventFormatter> table_formatter(bool with_cycles, bool sums_up_films) {
+  return std::make_unique<Table>(with_cycles, sums_up_films);
 }
 
 }  // namespace tensio

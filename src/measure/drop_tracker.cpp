@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "measure/appraisal.h"
 #include "measure/edge_uncertainty.h"
@@ -59,6 +60,16 @@ bool is_lopsided(const OutlineMeter& meter, bool shows_the_apex) {
     return looked_at[side] > 0.5 * looked_at[-side] &&
            found[side] < kLeastSideShare * looked_at[side];
   });
+}
+
+// A post with upright sides may be a pedestal or a needle, and a small cap on it does not say
+// which.
+bool may_be_a_needle(const Holder& holder) {
+  return holder.kind == HolderKind::kRim &&
+         std::all_of(kSides.begin(), kSides.end(), [&](int side) {
+           return holder.flank[side] && std::abs(dot(*holder.flank[side], holder.inward)) <
+                                            std::sin(kScene.shape.steep_lean_rad);
+         });
 }
 
 // The residuals of a frame that is mostly something else would swamp those of many good ones.
@@ -119,6 +130,7 @@ Measurement DropTracker::measure(const ImageView& image, std::optional<double> t
   const ImageView before = scene_.image;
   const Lens lens_before = scene_.lens;
   const Failure unusable = set_scene(image, settings_, scene_, given_);
+  if (std::exchange(was_misread_, false)) forget_drop();
   if (scene_.image.bounds != before.bounds || image.white_level != before.white_level) {
     learner_ = {};
     forget_drop();
@@ -141,6 +153,8 @@ Measurement DropTracker::measure(const ImageView& image, std::optional<double> t
   const DropFit drop = *last_fit();
   const Sensitivity sensitivity = sensitivity_of(drop);
   Measurement result = appraise(drop, sensitivity, settings_);
+  was_misread_ = !settings_.geometry && !drop.hanging &&
+                 result.warnings.has(Warning::kWrongGeometry) && may_be_a_needle(drop.holder);
   if (teaches_the_camera(result)) {
     learner_.add(drop, sensitivity);
     adopt_camera();

@@ -90,6 +90,7 @@ class DropTracker {
   std::optional<FilmGeometry> film_;
   FilmGeometry seen_;
   int agreeing_frames_ = 0;
+  bool was_misread_ = false;  // the last frame, so that the next is read afresh
 
   std::optional<double> time_s_;
   OutlineMotion motion_;

@@ -326,6 +326,9 @@ constexpr auto kDiagnostics = std::to_array<DiagnosticWords>({
      "{}; printing stops, and measuring, publishing and recording go on"},
     {Notice::kOverlayNotSaved, "overlay not saved",
      "{}; measuring goes on, and further failures are not listed"},
+    {Notice::kOlderSettings, "older settings",
+     "what came before frame {} was measured with settings that have changed since ({})",
+     "if those were wrong, so are its results; measure the recorded frames again, or repeat it"},
 
     {StopCause::kDropWouldFall, "drop would fall",
      "with what is on its way it has {:.3g} mm³, and at this tension the needle holds {:.3g}"},

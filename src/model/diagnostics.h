@@ -156,6 +156,7 @@ enum class Notice {
   kHole,
   kOutputLost,
   kOverlayNotSaved,
+  kOlderSettings,
   kCount,
 };
 

@@ -49,7 +49,7 @@ std::vector<const Field*> recorded_topics() {
   return topics;
 }
 
-std::string empty_run_file() {
+std::string empty_run_file(const RunLabels& labels) {
   Database database("a new run file", Database::Access::kInMemory);
   database.execute(fmt::format("PRAGMA application_id = {}; PRAGMA user_version = {}; {}",
                                kApplicationId, kRunFileVersion, kFixedTables));
@@ -57,6 +57,7 @@ std::string empty_run_file() {
   Statement about(database, "INSERT INTO about VALUES ('program', ?)");
   about.bind_text(0, program_version());
   about.step();
+  write_labels(database, labels);
 
   // These two bytes of SQLite's header say write-ahead mode. Changing to it later would go through
   // a journal, and a file that was killed then could not be opened for reading.

@@ -6,7 +6,7 @@
 
 #include "events/events.h"
 #include "formats/field_text.h"
-#include "runfile/sqlite.h"
+#include "runfile/run_labels.h"
 
 namespace tensio {
 
@@ -47,7 +47,7 @@ inline bool is_kept_as_json(const Field& field) {
 std::vector<const Field*> recorded_topics();
 
 // The bytes of a run file that holds nothing yet.
-std::string empty_run_file();
+std::string empty_run_file(const RunLabels& labels);
 
 // Throws UserError unless it is a run file of a version that can be read.
 void check_run_format(const Database& database);

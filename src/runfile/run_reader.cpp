@@ -98,6 +98,39 @@ void RunReader::start_at(std::int64_t id) {
   }
 }
 
+double RunReader::skim(std::uint64_t most) {
+  Statement count(database_, "SELECT count(*) FROM sample");
+  count.step();
+  const double share = std::min(
+      static_cast<double>(most) / static_cast<double>(std::max<std::int64_t>(count.integer(0), 1)),
+      1.0);
+  // Multiples of the golden ratio are spread evenly, and never repeat.
+  constexpr double kTurn = 4294967296;
+  const std::string picked = fmt::format("id * 2654435761 % {:.0f} < {:.0f}", kTurn, share * kTurn);
+  tables_.clear();
+  for (const Field* topic : recorded_topics()) {
+    const int number = topic->number();
+    if (!has_table(topic->name()) || number == v1::Event::kDose || number == v1::Event::kThermostat)
+      continue;
+    const bool has_estimates = topic->message_type()->FindFieldByName("provisional") != nullptr;
+    tables_.emplace_back(database_, *topic,
+                         (number == v1::Event::kSample ? picked
+                          : has_estimates              ? "provisional IS NOT 1"
+                                                       : "TRUE") +
+                             " ORDER BY id");
+  }
+  return share;
+}
+
+std::optional<v1::Settings> RunReader::first_settings() const {
+  Table settings(database_, *v1::Event::descriptor()->FindFieldByNumber(v1::Event::kSettings),
+                 "TRUE ORDER BY id");
+  if (!settings.has_row) return std::nullopt;
+  v1::Event event;
+  settings.read(event);
+  return event.settings();
+}
+
 bool RunReader::next(v1::Event& event) {
   Table* first = nullptr;
   for (Table& table : tables_) {

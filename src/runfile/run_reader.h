@@ -17,6 +17,10 @@ class RunReader {
   RunReader& operator=(const RunReader&) = delete;
 
   bool next(v1::Event& event);
+  // Starts again, and passes over running estimates and the readings of pump and thermostat. Of the
+  // samples it gives about `most`, which are picked so that no period can beat with them. Gives the
+  // share that it keeps.
+  double skim(std::uint64_t most);
 
   // To that sample, or to the last if it is past the end. Gives the settings that hold there.
   std::optional<v1::Event> seek(const SeekTarget& target);
@@ -24,6 +28,9 @@ class RunReader {
   // False if it is still being written, or its recorder died.
   [[nodiscard]] bool was_closed() const;
   [[nodiscard]] std::uint64_t frame_count() const;
+  [[nodiscard]] RunLabels labels() const { return read_labels(database_); }
+  // Those that the run began with, if it has any.
+  [[nodiscard]] std::optional<v1::Settings> first_settings() const;
 
   // Of the first and last samples.
   [[nodiscard]] std::optional<double> start_s() const { return sample_time_s("ASC"); }

@@ -10,8 +10,8 @@
 namespace tensio {
 namespace {
 
-const std::filesystem::path& created(const std::filesystem::path& path) {
-  write_new_file(path, empty_run_file());
+const std::filesystem::path& created(const std::filesystem::path& path, const RunLabels& labels) {
+  write_new_file(path, empty_run_file(labels));
   // What a deleted file of this name left behind would be taken for a part of this one.
   for (const char* ending : {"-wal", "-shm"}) std::remove((path.native() + ending).c_str());
   return path;
@@ -59,8 +59,8 @@ void StoredFrame::compress() {
   if (!pixels.empty()) pixels = compressed(pixels);
 }
 
-RunWriter::RunWriter(const std::filesystem::path& path)
-    : database_(created(path), Database::Access::kWrite),
+RunWriter::RunWriter(const std::filesystem::path& path, const RunLabels& labels)
+    : database_(created(path, labels), Database::Access::kWrite),
       insert_frame_(database_, insertion("frames", kFrameColumns)) {
   database_.execute("PRAGMA synchronous = NORMAL; PRAGMA wal_autocheckpoint = 1");
   database_.execute("PRAGMA journal_size_limit = 100000000");

@@ -7,6 +7,7 @@
 
 #include "model/frame_source.h"
 #include "runfile/run_format.h"
+#include "runfile/run_labels.h"
 
 namespace tensio {
 
@@ -27,7 +28,7 @@ struct StoredFrame {
 class RunWriter {
  public:
   // The file must not exist.
-  explicit RunWriter(const std::filesystem::path& path);
+  explicit RunWriter(const std::filesystem::path& path, const RunLabels& labels = {});
 
   // All of it or, after an error, none of it. It may then be tried again.
   void commit(std::span<const v1::Event> events, std::span<const StoredFrame> frames);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <sstream>
 
 #include <fmt/format.h>
 
@@ -248,6 +249,14 @@ Programme steps_in(const toml::array& tables, const std::string& prefix, int dep
 }
 
 }  // namespace
+
+std::string programme_as_json(std::string_view text, const std::string& file_name) {
+  parse_programme(text, file_name);
+  const toml::table file = parse_toml(text, file_name);
+  std::ostringstream json;
+  json << toml::json_formatter(file);
+  return json.str();
+}
 
 Programme parse_programme(std::string_view text, const std::string& file_name) {
   const toml::table file = parse_toml(text, file_name);

@@ -10,6 +10,7 @@
 
 namespace tensio {
 
+inline constexpr int kSettingsVersion = 1;
 inline constexpr std::size_t kLargestSettingsBytes = 256 << 10;
 
 struct Setting {

@@ -34,6 +34,25 @@ void melt_tin(RigSettings& settings) {
   settings.density_slope_kg_per_m3_k = -0.652;
 }
 
+// Szyszkowski's isotherm up to a CMC, and moduli that grow with the share of the surface that is
+// taken.
+void dissolve_surfactant(RigSettings& settings, double mmol_per_l) {
+  constexpr double kCleanMnPerM = 72;
+  constexpr double kSaturationPressureMnPerM = 10;
+  constexpr double kAffinityLPerMmol = 2;
+  constexpr double kCmcMmolPerL = 8;
+  constexpr double kFreshShare = 0.3;
+  const double activity = kAffinityLPerMmol * std::min(mmol_per_l, kCmcMmolPerL);
+  const double pressure_mn_per_m = kSaturationPressureMnPerM * std::log1p(activity);
+  settings.drop.tension_mn_per_m = kCleanMnPerM - pressure_mn_per_m;
+  settings.fresh_excess_mn_per_m = kFreshShare * pressure_mn_per_m;
+  settings.aimed_mn_per_m = kCleanMnPerM;
+  settings.limit_modulus_mn_per_m =
+      RigSettings{}.limit_modulus_mn_per_m * activity / (1 + activity);
+  settings.equilibrium_modulus_mn_per_m =
+      RigSettings{}.equilibrium_modulus_mn_per_m * activity / (1 + activity);
+}
+
 VirtualRig::VirtualRig(const RigSettings& settings)
     : settings_(settings),
       random_(settings.drop.seed),
@@ -43,7 +62,8 @@ VirtualRig::VirtualRig(const RigSettings& settings)
   const VirtualFilm full(liquid);
   // With room for a drop that is grown until it falls.
   constexpr double kFill = 0.56;
-  camera_ = aimed_at(full.rest(), settings.drop.camera, kFill);
+  liquid.tension_mn_per_m = settings.aimed_mn_per_m.value_or(liquid.tension_mn_per_m);
+  camera_ = aimed_at(VirtualFilm(liquid).rest(), settings.drop.camera, kFill);
   cap_ =
       full.rest()
           .with_volume(settings.drop.tension_mn_per_m, kCapShare * full.rest().at_holder().volume)
@@ -89,6 +109,9 @@ double VirtualRig::tension_of(const Film& film) const {
   const double tension =
       settings_.drop.tension_mn_per_m + settings_.drop.drift_mn_per_m_per_s * (time_s() - born_s_) +
       settings_.tension_slope_mn_per_m_k * warmth_k() +
+      (drops_fallen_ > 0 ? settings_.fresh_excess_mn_per_m *
+                               std::exp((grown_s_ - time_s()) / settings_.adsorption_s)
+                         : 0) +
       settings_.equilibrium_modulus_mn_per_m * film.strain +
       (settings_.limit_modulus_mn_per_m - settings_.equilibrium_modulus_mn_per_m) * film.fading;
   return std::max(tension, 0.1 * settings_.drop.tension_mn_per_m);
@@ -107,6 +130,12 @@ void VirtualRig::advance(std::uint64_t frames) {
   volume_mm3_ = std::max(
       volume_mm3_ + pumped_ul(before_s, time_s()) - settings_.evaporation_ul_per_s * seconds,
       cap_.at_holder().volume);
+  // While a new drop grows, its surface stays fresh and unstrained.
+  is_growing_ &= volume_mm3_ > last_volume_mm3 || time_s() < born_s_ + settings_.adsorption_s;
+  if (is_growing_ && settings_.fresh_excess_mn_per_m > 0) {
+    grown_s_ = time_s();
+    film_ = {film_.log_area};
+  }
   if (follow_skin()) return;
   // Tension depends on the area, and the area a little on the tension.
   double area_mm2 = std::exp(film_.log_area) * std::pow(volume_mm3_ / last_volume_mm3, 0.7);
@@ -144,7 +173,8 @@ bool VirtualRig::follow_skin() {
 
 void VirtualRig::let_fall() {
   ++drops_fallen_;
-  born_s_ = time_s();
+  born_s_ = grown_s_ = time_s();
+  is_growing_ = true;
   drop_ = cap_.with_volume(tension_of({}), kRemnantShare * volume_mm3_).value_or(cap_);
   volume_mm3_ = drop_->at_holder().volume;
   film_ = {std::log(drop_->at_holder().area)};

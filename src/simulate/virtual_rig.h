@@ -14,10 +14,16 @@ namespace tensio {
 struct RigSettings {
   FilmSettings drop{.amplitude = 0, .camera = {.width_px = 288, .height_px = 320}};
   bool starts_empty = false;  // with only a cap on the needle
+  // The camera is aimed at a drop of this tension, so that one calibration holds for all. By
+  // default the drop's own.
+  std::optional<double> aimed_mn_per_m;
 
   double limit_modulus_mn_per_m = 50;
   double equilibrium_modulus_mn_per_m = 15;
   double relaxation_s = 2;
+  // By this much a fresh surface's tension is higher. That fades as it adsorbs.
+  double fresh_excess_mn_per_m = 0;
+  double adsorption_s = 4;
 
   // With the drop's shear modulus, the film sets to an elastic skin once it has rested this long.
   // Its K
@@ -41,6 +47,9 @@ struct RigSettings {
 
 // A bead of tin on a plate, in place of the drop and its film.
 void melt_tin(RigSettings& settings);
+
+// Water with a made-up surfactant, in place of the film. Without any, the surface is clean.
+void dissolve_surfactant(RigSettings& settings, double mmol_per_l);
 
 class VirtualRig {
  public:
@@ -93,6 +102,8 @@ class VirtualRig {
   VirtualFurnace furnace_;
   int drops_fallen_ = 0;
   double born_s_ = 0;
+  double grown_s_ = 0;
+  bool is_growing_ = false;
 
   std::optional<VirtualSkin> skin_;
   VirtualDrop liquid_;  // as it was when the skin set

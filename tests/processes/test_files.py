@@ -207,3 +207,18 @@ def test_a_programme_may_have_all_its_steps(tmp_path):
     server = serve("videotestsrc is-live=true", "--program", tmp_path / "long.toml",
                    "--pump", "bus")
     assert server.stop().status == 0
+
+
+def test_a_file_alone_does_the_obvious_and_a_film_is_summed_up(video, tmp_path):
+    summary = run(video, *WATER, "--record", tmp_path / "run.tensio")
+    assert len(summary.out.splitlines()) < 40 and "100 of 100 measured" in summary.out
+    assert "on average, from 43.0" in summary.out.replace("42.9", "43.0") and "|E|" in summary.out
+    assert len(run("analyze", video, *WATER, "--format", "table").out.splitlines()) > 100
+    assert "100 of 100 measured" in run(tmp_path / "run.tensio").out
+    (tmp_path / "run.csv").write_text(run(tmp_path / "run.tensio", "--format", "csv").out)
+    assert "|E|" in run(tmp_path / "run.csv").out
+    assert_refused(run("analyse", video), "analyse: no such command or file")
+
+
+def test_a_subscriber_says_that_it_is_waiting(tmp_path):
+    start("subscribe", f"ipc://{tmp_path}/nobody").says("waiting for a run on ipc://")

@@ -1,5 +1,6 @@
 """The page, in a real browser, on the real service."""
 import csv
+import hashlib
 import http.client
 import json
 import math
@@ -8,10 +9,12 @@ import signal
 import socket
 import sqlite3
 from urllib.parse import urlsplit
+from xml.etree import ElementTree
 
 import pytest
 import tensio
 from rig import (
+    JSONL,
     PATIENCE_S,
     WATER,
     Host,
@@ -106,7 +109,7 @@ def test_a_first_time_user_is_led_to_a_modulus(page, camera):
     page.find("[name=delta_rho]").send_keys("1994", Keys.ENTER)
     eventually(lambda: (page.number("tension") or 0) > 80)
     assert values(server) == {"delta_rho": "1994", "needle_mm": "1.27", "temperature_c": "22"}
-    page.shows("#table-moments", "delta_rho = 1994")
+    page.shows("#table-moments", "density difference Δρ 1994 kg/m³")
 
 
 def test_a_region_and_a_baseline_are_dragged_on_the_picture(page, camera):
@@ -147,18 +150,17 @@ def test_recording_marks_and_downloads(page, camera, tmp_path):
     server = with_page(camera, *WATER, "--data-dir", tmp_path)
     page.open(server.address)
     page.shows("#state", "Live")
-    page.find("#recording [name=name]").send_keys("../out", Keys.ENTER)
-    page.shows("#refusal", "plain name")
-    page.find("#recording [name=name]").clear()
-    page.find("#recording [name=name]").send_keys("<i>run 1", Keys.ENTER)
-    page.shows("#recording-name", "<i>run 1.tensio")
+    page.find("#recording [name=name]").send_keys("../<i>SDS 0.5 g/L", Keys.ENTER)
+    page.shows("#recording-name", "_i-SDS-0.5-g-L.tensio")
     page.find("#theme").send_keys("m")
     page.driver.switch_to.active_element.send_keys(MARKUP, Keys.ENTER)
     page.shows("#table-moments", MARKUP)
     page.photograph("recording")
     page.find("#record").click()
     eventually(lambda: page.text("#record") == "Record")
-    assert list(tensio.load(tmp_path / "<i>run 1.tensio").marks.text) == [MARKUP]
+    (recorded,) = map(tensio.load, tmp_path.glob("*.tensio"))
+    assert list(recorded.marks.text) == [MARKUP]
+    assert recorded.labels == {"sample": "../<i>SDS 0.5 g/L"}
 
     frames = server.control.status().frames
     rows = list(csv.DictReader(page.download("#save-samples", "*sample.csv").open()))
@@ -196,6 +198,58 @@ def test_a_replay_is_paused_stepped_and_sought_in(page, video):
     page.shows("#picture-note", "frame 99 ")
     page.photograph("ended")
     assert len(page.download("#save-moduli", "*modulus.csv").read_text().splitlines()) == 2
+
+
+def test_a_changed_setting_measures_a_finished_file_again(page, video):
+    server = with_page(video, "--delta-rho", 997, "--needle-mm", 1.65, "--speed", 0)
+    page.open(server.address)
+    page.shows("#state", "Ended")
+    eventually(lambda: page.number("modulus") == pytest.approx(40 * (1.65 / 1.27) ** 2, rel=0.02))
+    server.control.set_speed(0.001)
+    page.find("#open-settings").click()
+    page.find("[name=needle]").send_keys("18G", Keys.ENTER)
+    eventually(lambda: page.number("modulus") == pytest.approx(40, rel=0.02))
+    page.shows("#state", "Ended")
+    assert "older settings" not in page.text("main").lower()
+    report = page.download("#save-report", "*report.html").read_text()
+    assert hashlib.sha256(video.read_bytes()).hexdigest() in report and "tensio serve " in report
+    drop = ElementTree.parse(page.download("#save-drop", "drop-*.svg")).getroot()
+    bar_px = float(drop.find("{*}rect[@id='scale-bar']").get("width"))
+    outline = [point.split(",") for point in drop.find("{*}polyline").get("points").split()]
+    neck_px = abs(float(outline[0][0]) - float(outline[-1][0]))
+    assert drop.find("{*}text").text == "1 mm" and neck_px / bar_px == pytest.approx(1.27, rel=0.03)
+
+
+def test_a_result_from_older_settings_is_marked_and_comes_last(page, camera):
+    wrong = ["--delta-rho", 997, "--needle-mm", 1.65]
+    server = with_page(camera, *wrong, "--http-token", "s3cret" * 3)
+    page.open(server.address)
+    eventually(lambda: (page.number("modulus") or 0) > 60)
+    server.control.settings(needle_mm=1.27)
+    eventually(lambda: page.number("modulus") == pytest.approx(40, rel=0.02))
+    page.shows("#table-moduli .outdated", "older settings")
+    page.shows("#warnings", "needle diameter 1.65 mm")
+    assert all(modulus < 45 for _, modulus in page.plotted("#plot-sweep")[0])
+    server.control.settings(roi="5,5,310,290")
+    eventually(lambda: len(page.text("#table-moduli tbody").splitlines()) == 2)
+    assert "older" not in page.text("#table-moduli tbody tr")
+    page.photograph("older_settings")
+    rows = list(csv.DictReader(page.download("#save-moduli", "*modulus.csv").open()))
+    assert ["older settings" in row["warnings"] for row in rows] == [True, False]
+    report = page.download("#save-report", "*report.html")
+    assert "s3cret" not in report.read_text()
+    page.open(report.as_uri())
+    assert "older" not in page.text("tbody tr") and "older" in page.text("tbody tr + tr")
+
+
+def test_a_still_has_its_angle_and_no_plots_against_time(page, tmp_path):
+    still = tmp_path / "resting.png"
+    assert run("simulate", still, "--geometry", "sessile", "--needle-mm", 4).status == 0
+    angle = run("analyze", still, *JSONL).events[0]["sample"]["contact_angle_deg"]
+    page.open(with_page(still).address)
+    eventually(lambda: page.number("angle") == pytest.approx(angle, abs=0.06))
+    assert not page.find("#curves").is_displayed() and not page.find("#replay").is_displayed()
+    page.photograph("still")
 
 
 def test_the_page_shows_stale_data_as_such_and_outlives_the_service(page, camera):
@@ -323,8 +377,9 @@ def test_the_token_in_the_address_lets_the_whole_page_in(page, camera):
     assert "token" not in page.driver.current_url
 
 
-def test_the_demo_serves_its_page_and_ends_by_itself(page):
-    demo = start("demo")
+def test_the_demo_serves_its_page_and_ends_by_itself(page, tmp_path):
+    demo = start("demo", "--http", 0, "--publish", f"ipc://{tmp_path}/demo")
+    assert next(tensio.samples(f"ipc://{tmp_path}/demo", timeout_s=PATIENCE_S)).bond > 0
     address = eventually(lambda: [word for word in demo.out.split() if word.startswith("http")])[0]
     page.open(address)
     eventually(lambda: page.number("tension"))

@@ -33,6 +33,19 @@ def test_the_package_names_all_that_it_needs(package):
     )
 
 
+def test_the_package_has_a_menu_entry_a_man_page_and_completion(package):
+    share = package[1] / "usr/share"
+    make("desktop-file-validate", share / "applications/tensio.desktop")
+    assert (share / "icons/hicolor/scalable/apps/tensio.svg").is_file()
+    man = Process("man", "--warnings", "-l", share / "man/man1/tensio.1.gz").wait()
+    assert "tensio workbench" in man.out and "--needle GAUGE" in man.out and not man.err
+    script = share / "bash-completion/completions/tensio"
+    for typed, offered in ("wor", ["workbench"]), ("analyze --need", ["--needle-mm", "--needle"]):
+        complete = f"COMP_WORDS=(tensio {typed}); COMP_CWORD={len(typed.split())}; _tensio"
+        words = make("bash", "-c", f". {script}; {complete}; echo ${{COMPREPLY[*]}}")
+        assert words.split() == offered
+
+
 def test_the_example_settings_run_each_unit_s_command(package, camera, tmp_path):
     _, root = package
     stages = {}

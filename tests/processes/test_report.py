@@ -54,8 +54,12 @@ def test_the_report_of_a_video_has_results_plots_pictures_and_how_to_repeat_it(
     assert page.download("figure.plot button", "tension.png").read_bytes().startswith(b"\x89PNG")
     table = page.download("figure.plot button + button", "tension.csv").read_text()
     assert table.count('"Measured"') == 100
-    pages = re.findall(rb"/Type /Page\b", base64.b64decode(page.driver.print_page()))
-    assert 2 <= len(pages) <= 4
+    paper = base64.b64decode(page.driver.print_page())
+    assert 2 <= len(re.findall(rb"/Type /Page\b", paper)) <= 5
+    assert paper.count(b"/Subtype /Image") == 3  # the photographs, and no plot
+    assert "Density difference Δρ\t997.0 kg/m³" in block(page, "Conditions")
+    assert "Δρ = 997.0 kg/m³" in block(page, "Methods") and "at 2 Hz" in block(page, "Methods")
+    assert not re.search(r"\w_\w|/tmp", page.text("section"))
 
     (tmp_path / "again.toml").write_text(block(page, "Settings"))
     assert numbers(
@@ -84,7 +88,7 @@ def test_the_report_of_a_sweep_plots_moduli_and_model_against_frequency(page, tm
         assert [y for _, y in points] == pytest.approx(
             [getattr(lucassen(x), part) for x, _ in points], abs=0.1
         )
-    assert "Lucassen" in block(page, "Steps, models and curves")
+    assert "Lucassen" in block(page, "Steps, skins, models and curves")
     page.photograph("report_sweep")
 
 

@@ -9,6 +9,8 @@
 #include "cli/analysis.h"
 #include "cli/output.h"
 #include "cli/report_file.h"
+#include "cli/runs/record_file.h"
+#include "common/errors.h"
 #include "common/log.h"
 #include "common/stop_signal.h"
 #include "formats/rheology_text.h"
@@ -27,8 +29,9 @@ int usable_cores() {
 
 struct AnalyzeArguments {
   TrackerSettings tracker;
-  OutputSettings output;
+  OutputSettings output{Format::kSummary};
   ReportFile report;
+  RecordFile record;
   int jobs = usable_cores();
 };
 
@@ -89,9 +92,16 @@ ExitStatus analyze(AnalyzeArguments& settings, const Words& words) {
   Analysis analysis{.settings = settings.tracker, .jobs = settings.jobs};
   // Running estimates would only clutter a table, or pass for results in a spreadsheet.
   analysis.running_estimates = settings.output.format == Format::kJsonLines;
-  Output output(settings.output, "sample");
   analysis.inputs = group_inputs(words);
+  // A camera has no end at which to be summed up.
+  if (settings.output.format == Format::kSummary &&
+      !std::ranges::all_of(analysis.inputs, &Input::is_file))
+    settings.output.format = Format::kTable;
+  Output output(settings.output, "sample");
+  if (settings.record.is_wanted() && analysis.inputs.size() > 1)
+    throw UserError("--record takes one film, or pictures that follow each other");
   analysis.report = settings.report.open();
+  settings.record.open();
   if (settings.tracker.learns_camera_first) learn_camera_first(analysis);
   const auto overlays = open_overlays(settings.tracker, analysis.inputs);
   analysis.overlays = overlays.get();
@@ -100,6 +110,7 @@ ExitStatus analyze(AnalyzeArguments& settings, const Words& words) {
   bool faulty = false;
   analysis.on_event = [&](const v1::Event& event) {
     notes.see(event);
+    settings.record.add(event);
     output.write_result(event);
   };
   analysis.on_pause = [&] { output.flush(); };
@@ -112,6 +123,7 @@ ExitStatus analyze(AnalyzeArguments& settings, const Words& words) {
     faulty |= status == kWrongCallOrInput;
   };
   run_analysis(analysis);
+  settings.record.close();
   settings.report.write();
   if (stop_requested()) log_line("stopped; the results so far are written");
   if (faulty) return kWrongCallOrInput;
@@ -127,6 +139,7 @@ Command analyze_command() {
   append(options, overlay_options(settings->tracker));
   append(options, output_options(settings->output));
   options.push_back(settings->report.option());
+  append(options, settings->record.options());
   options.push_back({"jobs", "COUNT", "Files to work on at once (default: one for each core)",
                      integer_into(settings->jobs, 1, 256)});
   return {"analyze",

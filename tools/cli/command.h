@@ -35,7 +35,9 @@ struct Command {
   std::function<ExitStatus(const Words&)> run;
 };
 
+Command workbench_command();
 Command analyze_command();
+Command compare_command();
 Command modulus_command();
 Command kinetics_command();
 Command isotherm_command();

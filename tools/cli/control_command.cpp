@@ -11,6 +11,7 @@
 #include "common/log.h"
 #include "formats/event_format.h"
 #include "formats/service_text.h"
+#include "runfile/run_labels.h"
 
 namespace tensio {
 namespace {
@@ -46,6 +47,7 @@ struct ControlArguments {
   std::string endpoint = kDefaultTrackerEndpoint;
   std::optional<Key> key;
   bool frames = false;
+  RunLabels labels;
   bool json = false;
 };
 
@@ -59,7 +61,7 @@ void add_changes(const Words& words, v1::Request::ChangeSettings& changes) {
   }
 }
 
-v1::Request request_for(Action action, const Words& words, bool frames) {
+v1::Request request_for(Action action, const Words& words, const ControlArguments& settings) {
   const std::string text = valid_utf8(fmt::format("{}", fmt::join(words, " ")));
   if (action < Action::kRecord && !words.empty())
     throw UserError(fmt::format("takes nothing more, and '{}' is more", text));
@@ -97,7 +99,9 @@ v1::Request request_for(Action action, const Words& words, bool frames) {
       break;
     case Action::kRecord:
       request.mutable_start_recording()->set_name(text);
-      request.mutable_start_recording()->set_frames(frames);
+      request.mutable_start_recording()->set_frames(settings.frames);
+      request.mutable_start_recording()->set_sample(valid_utf8(settings.labels.sample));
+      request.mutable_start_recording()->set_notes(valid_utf8(settings.labels.notes));
       break;
     case Action::kMark:
       request.mutable_mark()->set_text(text);
@@ -127,7 +131,7 @@ ExitStatus control(const ControlArguments& settings, const Words& words) {
   try {
     const auto action = static_cast<Action>(parse_choice(words.front(), kActions));
     subject = words.front();
-    request = request_for(action, Words(words.begin() + 1, words.end()), settings.frames);
+    request = request_for(action, Words(words.begin() + 1, words.end()), settings);
   } catch (const UserError& error) {
     throw UserError(fmt::format("{} {}", subject, error.what()));
   }
@@ -149,21 +153,24 @@ ExitStatus control(const ControlArguments& settings, const Words& words) {
 
 Command control_command() {
   const auto settings = std::make_shared<ControlArguments>();
-  return {"control",
-          "Ask a running service for its status, or tell it what to do",
-          {"REQUEST",
-           "status, set NAME=VALUE..., record [NAME], stop-recording, mark TEXT, temperature "
-           "CELSIUS; with a pump: dose MICROLITRES, stop-pump, start-program; with a thermostat: "
-           "heat CELSIUS, stop-heating; in a replay: pause, "
-           "resume, step, seek SECONDS, seek-frame NUMBER, speed FACTOR",
-           1, -1},
-          {{"connect", "ENDPOINT",
-            fmt::format("Where the service publishes (default {})", kDefaultTrackerEndpoint),
-            text_into(settings->endpoint)},
-           key_option(settings->key),
-           {"record-frames", "", "With record: keep the frames too", switch_into(settings->frames)},
-           {"json", "", "Print the reply as one line of JSON", switch_into(settings->json)}},
-          [settings](const Words& words) { return control(*settings, words); }};
+  return {
+      "control",
+      "Ask a running service for its status, or tell it what to do",
+      {"REQUEST",
+       "status, set NAME=VALUE..., record [NAME], stop-recording, mark TEXT, temperature "
+       "CELSIUS; with a pump: dose MICROLITRES, stop-pump, start-program; with a thermostat: "
+       "heat CELSIUS, stop-heating; in a replay: pause, "
+       "resume, step, seek SECONDS, seek-frame NUMBER, speed FACTOR",
+       1, -1},
+      {{"connect", "ENDPOINT",
+        fmt::format("Where the service publishes (default {})", kDefaultTrackerEndpoint),
+        text_into(settings->endpoint)},
+       key_option(settings->key),
+       {"record-frames", "", "With record: keep the frames too", switch_into(settings->frames)},
+       {"sample", "TEXT", "With record: the sample's name", text_into(settings->labels.sample)},
+       {"notes", "TEXT", "With record: anything else to keep", text_into(settings->labels.notes)},
+       {"json", "", "Print the reply as one line of JSON", switch_into(settings->json)}},
+      [settings](const Words& words) { return control(*settings, words); }};
 }
 
 Command key_command() {

@@ -8,7 +8,8 @@
 #include "cli/analysis.h"
 #include "cli/rig_options.h"
 #include "common/clocks.h"
-#include "common/errors.h"
+
+#include "cli/report_file.h"
 #include "common/stop_signal.h"
 #include "monitor/monitor.h"
 #include "rig/rig_devices.h"
@@ -17,8 +18,6 @@
 
 namespace tensio {
 namespace {
-
-constexpr int kUsualPort = 8080;
 
 constexpr const char* kSweep = R"([[step]]
 kind = "frequency_sweep"
@@ -56,30 +55,32 @@ void gather_bursts(const std::stop_token& stop, const std::string& endpoint, boo
   }
 }
 
-ExitStatus demo() {
+struct DemoArguments {
+  HttpSettings http;
+  // Not the usual endpoint, where a client that waits for a real drop would take this for one.
+  PublisherSettings publisher{.endpoint = "tcp://127.0.0.1:*"};
+};
+
+ExitStatus demo(DemoArguments settings) {
   const bool attended = isatty(STDIN_FILENO) != 0 && isatty(STDERR_FILENO) != 0;
   RigSettings truth{.relaxation_s = attended ? 1.5 : 0.4};
   truth.drop.camera = {.width_px = 640, .height_px = 512};
-  RigDevices rig(truth, real_clock());
+  PacedClock clock(1);
+  RigDevices rig(truth, clock);
   const Input input = rig.input();
   const char* sweep = attended ? kSweep : kShortSweep;
   Preview preview;
-  // Not the usual endpoint, where a client that waits for a real drop would take this for one.
   Station station(input, {.tracker = rig.tracker_settings(),
-                          .publisher = {.endpoint = "tcp://127.0.0.1:*"},
+                          .publisher = settings.publisher,
                           .preview = &preview,
                           .dose = {.programme = parse_programme(sweep, "the demo"),
                                    .programme_text = sweep,
-                                   .virtual_pump = rig.pump()}});
+                                   .virtual_pump = rig.pump()},
+                          .clock = &clock});
   const std::string& endpoint = station.publisher().inner_endpoint();
-  std::optional<Monitor> monitor;
-  try {
-    monitor.emplace(HttpSettings{"127.0.0.1", kUsualPort}, endpoint, preview);
-  } catch (const UserError&) {
-    monitor.emplace(HttpSettings{"127.0.0.1", 0}, endpoint, preview);
-  }
+  const Monitor monitor(settings.http, endpoint, preview, {command_line(), input});
   fmt::print("A virtual pump takes a virtual drop through a frequency sweep. Watch it on {} {}\n",
-             monitor->address(), attended ? "(Ctrl-C ends it)" : "for half a minute");
+             monitor.address(), attended ? "(Ctrl-C ends it)" : "for half a minute");
   std::fflush(stdout);
   std::vector<v1::Modulus> bursts;
   std::jthread listener(gather_bursts, endpoint, attended, std::ref(bursts));
@@ -92,11 +93,15 @@ ExitStatus demo() {
 }  // namespace
 
 Command demo_command() {
+  const auto settings = std::make_shared<DemoArguments>();
+  Options options = monitor_options(settings->http);
+  options.front().help = "Where to serve the page (default 127.0.0.1:8080, or a free port)";
+  append(options, publisher_options(settings->publisher));
   return {"demo",
           "Run a sweep on a virtual drop, with the page in your browser",
           {},
-          {},
-          [](const Words&) { return demo(); }};
+          options,
+          [settings](const Words&) { return demo(*settings); }};
 }
 
 }  // namespace tensio

@@ -8,12 +8,14 @@
 #include <CLI/CLI.hpp>
 
 #include "cli/command.h"
+#include "cli/help/manual.h"
 #include "cli/option_layers.h"
 #include "cli/report_file.h"
 #include "common/errors.h"
 #include "common/log.h"
 #include "common/stop_signal.h"
 #include "common/version.h"
+#include "runfile/run_frames.h"
 
 namespace tensio {
 namespace {
@@ -86,25 +88,49 @@ ExitStatus run(const Subcommand& sub, const std::list<Subcommand>& all) {
   return command.run(operands);
 }
 
-int parse_and_run(int argc, char** argv) {
-  CLI::App program("Surface tension and dilational modulus from pictures of a drop or bubble.",
-                   "tensio");
+// For a file without a command.
+std::optional<std::string> obvious_command(const std::filesystem::path& file) {
+  std::error_code ignored;
+  if (!std::filesystem::exists(file, ignored)) return std::nullopt;
+  if (std::filesystem::is_regular_file(file, ignored) && is_run_file(file)) return "export";
+  const std::string ending = lower_case(file.extension().string());
+  return std::ranges::count(split(".csv .tsv .txt .dat .xlsx .jsonl", ' '), ending) > 0 ? "modulus"
+                                                                                        : "analyze";
+}
+
+int parse_and_run(Words words) {
+  CLI::App program(kPurpose, "tensio");
   program.set_version_flag("--version", program_version());
   program.require_subcommand(0, 1);
   program.get_formatter()->column_width(32);
-  program.footer(
-      "Exit status: 0 something was measured, 1 nothing could be, 2 a wrong call or unreadable "
-      "input.");
+  program.footer(fmt::format("{}\n{}", kWithoutACommand, kExitStatuses));
   std::list<Subcommand> subcommands;
   for (const auto make :
-       {analyze_command, modulus_command, kinetics_command, isotherm_command, calibrate_command,
-        cameras_command, serve_command, tracker_command, rheometer_command, recorder_command,
-        subscribe_command, control_command, export_command, replay_command, key_command,
-        rehearse_command, simulate_command, demo_command}) {
+       {workbench_command, analyze_command,   compare_command,   modulus_command,  kinetics_command,
+        isotherm_command,  calibrate_command, cameras_command,   serve_command,    tracker_command,
+        rheometer_command, recorder_command,  subscribe_command, control_command,  export_command,
+        replay_command,    key_command,       rehearse_command,  simulate_command, demo_command}) {
     describe_to(program, subcommands.emplace_back(Subcommand{.command = make()}));
   }
+  const bool names_a_command = words.empty() || words.front().starts_with('-') ||
+                               std::ranges::any_of(subcommands, [&](const Subcommand& sub) {
+                                 return sub.command.name == words.front();
+                               });
+  if (!names_a_command) {
+    const std::optional<std::string> command = obvious_command(words.front());
+    if (!command)
+      throw UserError(fmt::format("{}: no such command or file; see --help", words.front()));
+    words.insert(words.begin(), *command);
+  }
+  // The package's build asks for these.
+  if (words == Words{"--man-page"} || words == Words{"--bash-completion"}) {
+    std::vector<Command> commands(subcommands.size());
+    std::ranges::transform(subcommands, commands.begin(), &Subcommand::command);
+    std::cout << (words.front() == "--man-page" ? man_page(commands) : bash_completion(commands));
+    return kMeasured;
+  }
   try {
-    program.parse(argc, argv);
+    program.parse(Words(words.rbegin(), words.rend()));
   } catch (const CLI::Success& request) {
     return program.exit(request);
   } catch (const CLI::ParseError& error) {
@@ -129,7 +155,7 @@ int main(int argc, char** argv) {
     tensio::install_stop_handlers();
     tensio::command_line().assign(argv, argv + argc);
     tensio::command_line().at(0) = "tensio";
-    return tensio::parse_and_run(argc, argv);
+    return tensio::parse_and_run({argv + 1, argv + argc});
   } catch (const std::exception& error) {
     tensio::log_line(error.what());
     return tensio::kWrongCallOrInput;

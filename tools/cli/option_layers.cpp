@@ -9,8 +9,6 @@
 namespace tensio {
 namespace {
 
-constexpr int kSettingsVersion = 1;
-
 bool clash(const Options& options, const std::string& a, const std::string& b) {
   return std::ranges::any_of(options, [&](const Option& option) {
     return (option.name == a && std::ranges::count(option.excludes, b) > 0) ||

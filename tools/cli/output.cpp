@@ -19,7 +19,10 @@ namespace tensio {
 
 Options output_options(OutputSettings& settings) {
   return {
-      {"format", "FORMAT", "table (default), csv or jsonl",
+      {"format", "FORMAT",
+       settings.format == Format::kSummary
+           ? "summary (default), table for a row a frame, csv or jsonl"
+           : "table (default), csv or jsonl",
        [&settings](const std::string& text) {
          settings.format = static_cast<Format>(parse_choice(text, kFormatNames));
        }},
@@ -35,15 +38,16 @@ Options output_options(OutputSettings& settings) {
 }
 
 Output::Output(const OutputSettings& settings, const std::string& main_topic)
-    : topics_(settings.topics), is_for_people_(settings.format == Format::kTable) {
+    : topics_(settings.topics), is_for_people_(settings.is_for_people()) {
   if (settings.format == Format::kCsv) {
     if (topics_.size() > 1)
       throw UserError("a CSV file holds one table, so --topics has to name one topic");
     if (topics_.empty()) topics_ = {main_topic};
     formatter_ = csv_formatter();
   } else {
-    formatter_ = settings.format == Format::kTable
-                     ? table_formatter(std::ranges::count(topics_, "cycle") > 0)
+    formatter_ = is_for_people_
+                     ? table_formatter(names("cycle"),
+                                       settings.format == Format::kSummary && !names("sample"))
                      : json_lines_formatter();
   }
 }

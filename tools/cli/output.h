@@ -13,6 +13,10 @@ namespace tensio {
 struct OutputSettings {
   Format format = Format::kTable;
   std::vector<std::string> topics;  // none: all but heartbeats, or for CSV the command's main topic
+
+  [[nodiscard]] bool is_for_people() const {
+    return format == Format::kTable || format == Format::kSummary;
+  }
 };
 
 Options output_options(OutputSettings& settings);

@@ -7,6 +7,7 @@
 #include "cli/progress.h"
 #include "cli/report_file.h"
 #include "cli/rig_options.h"
+#include "cli/runs/record_file.h"
 #include "common/errors.h"
 #include "common/log.h"
 #include "pipeline/pipeline.h"
@@ -28,8 +29,9 @@ struct RehearseArguments {
   RigSettings rig;
   DoseSettings dose;
   HeatSettings heat{.most_c = kMostFurnaceC};
-  OutputSettings output;
+  OutputSettings output{Format::kSummary};
   ReportFile report;
+  RecordFile record;
 };
 
 class Rehearsal {
@@ -43,6 +45,7 @@ class Rehearsal {
             [this](const v1::Event& event) { show(event); },
             [this](const Diagnostic& notice) { notify(notice); }) {
     if (Report* report = settings.report.open()) digest_ = &report->begin_run(kRigName);
+    settings.record.open();
   }
 
   ExitStatus run() {
@@ -52,9 +55,10 @@ class Rehearsal {
     output_.end_run();
     show_status("");
     if (digest_ != nullptr) digest_->pictures = pictures_.chosen();
+    settings_.record.close();
     settings_.report.write();
 
-    const bool for_people = settings_.output.format == Format::kTable;
+    const bool for_people = settings_.output.is_for_people();
     fmt::print(for_people ? stdout : stderr, "{}{}", beside_the_truth(bursts_, settings_.rig),
                beside_the_truth(thermal_, settings_.rig));
     return pipeline_.doser()->state().fault ? kNothingMeasured : kMeasured;
@@ -103,6 +107,7 @@ class Rehearsal {
     if (event.has_sample()) event.mutable_sample()->clear_arrival_unix_s();
     if (event.has_dose()) event.mutable_dose()->clear_valid_until_unix_s();
     if (digest_ != nullptr) digest_->add(event);
+    settings_.record.add(event);
     if (event.has_thermal()) thermal_ = event.thermal();
     if (event.has_modulus() && !event.modulus().provisional()) bursts_.push_back(event.modulus());
     output_.write_result(event);
@@ -115,6 +120,7 @@ class Rehearsal {
     event.mutable_notice()->set_time_s(time_s);
     event.mutable_notice()->set_text(notice.text());
     if (digest_ != nullptr) digest_->add(event);
+    settings_.record.add(event);
   }
 
   RehearseArguments& settings_;
@@ -147,6 +153,7 @@ Command rehearse_command() {
   append(options, heating_options(settings->heat));
   append(options, output_options(settings->output));
   options.push_back(settings->report.option());
+  append(options, settings->record.options());
   return {"rehearse",
           "Try a programme on a virtual rig, faster than real time",
           {"PROGRAM", "A TOML file of steps", 1, 1},

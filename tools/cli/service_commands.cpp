@@ -37,7 +37,8 @@ ExitStatus serve(ServeSettings settings, const Words& words) {
   Station station(input, settings);
   std::optional<Monitor> monitor;
   if (with_page) {
-    monitor.emplace(settings.http, station.publisher().inner_endpoint(), preview);
+    monitor.emplace(settings.http, station.publisher().inner_endpoint(), preview,
+                    RunOrigin{command_line(), input, settings.labels});
     log_line(fmt::format("the page is on {}", monitor->address()));
   }
   transcript.follow(station.publisher().inner_endpoint());

@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <memory>
+#include <utility>
 
 #include <fmt/format.h>
 
@@ -51,7 +52,7 @@ ExitStatus subscribe(const SubscribeArguments& settings, Words endpoints) {
     throw UserError("--after takes one endpoint, since each numbers its own events");
   Output output(settings.output, "sample");
   Subscriber subscriber(endpoints, settings.subscriber);
-  show_status(fmt::format("waiting for {}", fmt::join(endpoints, " and ")));
+  bool has_begun = false;
   std::vector<bool> ended(endpoints.size());
   std::vector<bool> silent(endpoints.size());
   bool measured = false;
@@ -61,12 +62,15 @@ ExitStatus subscribe(const SubscribeArguments& settings, Words endpoints) {
     if (!subscriber.receive(event, 0)) {
       output.flush();
       if (!subscriber.receive(event, kPollS)) {
+        if (empty_polls == kPollsToWake && !std::exchange(has_begun, true))
+          log_line(fmt::format("waiting for a run on {}", fmt::join(endpoints, " and ")));
         // Not at once: it may be this process that was asleep.
         if (++empty_polls > kPollsToWake) report_silence(subscriber, endpoints, silent);
         continue;
       }
     }
     empty_polls = 0;
+    has_begun |= !event.has_heartbeat();
     output.write(event);
     measured |= event.has_modulus() || event.sample().has_bond();
     // One that has ended is expected to fall silent.
@@ -74,8 +78,7 @@ ExitStatus subscribe(const SubscribeArguments& settings, Words endpoints) {
     if (!event.has_heartbeat()) ended[index] = event.has_end();
     silent[index] = ended[index];
   }
-  output.flush();
-  show_status("");
+  output.end_run();
   return measured ? kMeasured : kNothingMeasured;
 }
 

@@ -8,8 +8,9 @@ let isSeeking = false;
 const recording = byId("recording");
 const seek = byId("seek");
 
-function showReplay() {
-  byId("replay").hidden = status.speed === undefined;
+/** @param {boolean} isStill */
+function showReplay(isStill) {
+  byId("replay").hidden = status.speed === undefined || isStill;
   if (status.speed === undefined) return;
   setText(byId("play"), status.state === "running" ? "Pause" : status.state === "ended" ? "Again" : "Play");
   byId("back").disabled = !status.frame;
@@ -31,7 +32,7 @@ function showReplay() {
 /** @param {import("./service.js").State} state */
 export function showControls(state) {
   status = state.status;
-  showReplay();
+  showReplay(state.isStill);
   const idle = status.state === "ended" || status.state === "waiting";
   setText(byId("record"), status.recording ? "Stop recording" : "Record");
   setText(byId("recording-name"), `● ${status.recording}${status.recording_frames ? ", with frames" : ""}`);
@@ -45,7 +46,7 @@ export function showControls(state) {
 recording.addEventListener("submit", async (/** @type {Event} */ event) => {
   event.preventDefault();
   const {name, frames} = recording.elements;
-  const start = {name: name.value.trim(), frames: frames.checked};
+  const start = {sample: name.value.trim(), frames: frames.checked};
   if (await request(status.recording ? {stop_recording: {}} : {start_recording: start})) name.value = "";
 });
 
@@ -75,10 +76,11 @@ seek.addEventListener("change", async () => {
 });
 
 document.addEventListener("keydown", (event) => {
-  const typing = event.target instanceof Element && event.target.matches("input:not([type]), select");
+  const typing = event.target instanceof Element && event.target.matches("input:not([type]), [type=search], select, textarea");
   if (typing || event.ctrlKey || event.metaKey || event.altKey) return;
-  const target = document.querySelector(`[aria-keyshortcuts="${CSS.escape(event.key)}"]`);
-  if (!(target instanceof HTMLElement) || target.offsetParent === null) return;
+  const targets = document.querySelectorAll(`[aria-keyshortcuts="${CSS.escape(event.key)}"]`);
+  const target = [...targets].find((each) => each.getClientRects().length > 0);
+  if (!(target instanceof HTMLElement)) return;
   event.preventDefault();
   target.focus();
   target.click();

@@ -31,6 +31,7 @@ async function updateState() {
   revision = state.revision;
   if (state.status.run_id !== runId) [runId, serial] = [state.status.run_id || "", 0];
   for (const show of [showPanels, showControls, showPump, showThermostat, showSettings, showGuides]) show(state);
+  document.dispatchEvent(new CustomEvent("run-state", {detail: state}));
 }
 
 async function updatePicture() {
@@ -57,6 +58,7 @@ const prefersDark = matchMedia("(prefers-color-scheme: dark)");
 function applyTheme() {
   document.documentElement.dataset.theme = localStorage.getItem("theme") || (prefersDark.matches ? "dark" : "light");
   redrawPlots();
+  document.dispatchEvent(new Event("theme"));
   serial = 0;
 }
 
@@ -69,7 +71,7 @@ byId("window").addEventListener("change", () => sessionStorage.setItem("window",
 byId("window").value = sessionStorage.getItem("window") || byId("window").value;
 
 // The token is now in a cookie, and need not stay on show.
-history.replaceState(null, "", location.pathname);
+history.replaceState(null, "", location.pathname + location.hash);
 applyTheme();
 repeat(updateState, STATE_PAUSE_MS);
 repeat(updatePicture, PICTURE_PAUSE_MS);

@@ -54,14 +54,16 @@ function showStatus({status, sampleAgeS, lagS}) {
   } else {
     showHealth(plainWords(status.state), "", "");
   }
-  setText(byId("source"), status.source || "");
+  setText(byId("source"), (status.live ? status.source : String(status.source || "").split("/").pop()) || "");
   byId("source").title = status.source || "";
-  setText(byId("rate"), `${Number(rate.toPrecision(3))} frames/s · ${status.frames_lost || 0} lost`);
+  setText(byId("rate"), rate || status.live ? `${Number(rate.toPrecision(3))} frames/s · ${status.frames_lost || 0} lost` : "");
   byId("rate").classList.toggle("lost", Boolean(status.frames_lost));
 }
 
 /** @param {State} state */
-function showReadouts({readouts, sample}) {
+function showReadouts({readouts, sample, isStill}) {
+  if (sample.geometry) byId("angle").hidden = !["sessile", "captive"].includes(sample.geometry);
+  byId("modulus").hidden = byId("phase").hidden = isStill;
   for (const [id, readout] of Object.entries(readouts)) {
     const card = byId(id);
     if (card.children.length === 1) {
@@ -75,6 +77,13 @@ function showReadouts({readouts, sample}) {
     const shown = readout || {value: "–", error: "", note: absence};
     for (const [part, text] of Object.entries(shown)) setText(card.querySelector(`.${part}`), text);
   }
+}
+
+/** @param {State} state */
+function showSafetyStop({status: {dose, thermostat}}) {
+  const causes = [dose && dose.fault, thermostat && thermostat.fault].filter(Boolean);
+  byId("safety").hidden = causes.length === 0;
+  setText(byId("safety"), causes.map((cause) => `Safety stop. ${plainWords(String(cause))}.`).join(" "));
 }
 
 /** @param {string[]} warnings */
@@ -116,13 +125,17 @@ export function redrawPlots() {
  * @param {HTMLElement} card
  * @param {import("./service.js").TextTable} content
  */
-function showTable(card, content, newestFirst = true) {
+export function showTable(card, content, newestFirst = true) {
   card.hidden = content.rows.length === 0;
   const table = document.createElement("table");
   table.createTHead().insertRow().append(...content.headings.map((heading) => element("th", heading)));
   const body = table.createTBody();
-  for (const row of content.rows)
-    body.insertRow(newestFirst ? 0 : -1).append(...row.map((cell) => element("td", cell)));
+  content.rows.forEach((cells, i) => {
+    const isOutdated = i >= content.rows.length - content.outdatedRows;
+    const row = body.insertRow(newestFirst && !isOutdated ? 0 : -1);
+    row.classList.toggle("outdated", isOutdated);
+    row.append(...cells.map((cell) => element("td", cell)));
+  });
   const frame = element("div", "", "scroll");
   frame.append(table);
   card.replaceChildren(element("h2", content.title), frame);
@@ -132,6 +145,10 @@ function showTable(card, content, newestFirst = true) {
 export function showPanels(state) {
   showStatus(state);
   showReadouts(state);
+  showSafetyStop(state);
+  byId("columns").classList.toggle("still", state.isStill);
+  for (const id of ["loop", "sweep"]) byId(`plot-${id}`).parentElement.hidden = state.isStill;
+  byId("window").hidden = state.status.state === "ended";
   showWarnings(state.warnings);
   byId("skin").hidden = !(state.settings.values || {}).skin;
   for (const id of ["tension", "area", "volume", "angle", "temperature", "loop", "sweep", "stresses", "skin-sweep"])

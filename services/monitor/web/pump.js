@@ -1,7 +1,7 @@
 // The pump: a programme's progress, manual dosing and the stop button.
 import {byId, request, setText} from "./service.js";
 
-const AT_REST = ["idle", "done", "stopped"];
+export const AT_REST = ["idle", "done", "stopped"];
 
 /** @type {Record<string, string>} */
 const ACTIVITIES = {
@@ -14,12 +14,14 @@ const ACTIVITIES = {
 const PUMP_PARTS = ["dose-label", "infuse", "withdraw", "pump-rate"];
 
 /** @param {number} seconds */
-function clock(seconds) {
-  return `${Math.floor(seconds / 60)}:${String(Math.floor(seconds % 60)).padStart(2, "0")}`;
+export function clock(seconds) {
+  const two = (/** @type {number} */ count) => String(Math.floor(count % 60)).padStart(2, "0");
+  return `${seconds < 3600 ? Math.floor(seconds / 60) : `${Math.floor(seconds / 3600)}:${two(seconds / 60)}`}:${two(seconds)}`;
 }
 
 /** @param {import("./service.js").Dose} dose */
 function describe(dose) {
+  if (dose.fault) return `Safety stop: ${dose.fault.split(":")[0]}`;
   if (ACTIVITIES[dose.state] || !dose.step_text) return ACTIVITIES[dose.state] || "";
   // A wait for a temperature has only its limit, which says little of how long it will take.
   const left = dose.remaining_s && dose.state !== "tempering" ? ` · ${clock(dose.remaining_s)} left` : "";

@@ -2,7 +2,7 @@
 
 /**
  * @typedef {import("../../report/web/plots.js").Plot} Plot
- * @typedef {{title: string, headings: string[], rows: string[][]}} TextTable
+ * @typedef {{title: string, headings: string[], rows: string[][], outdatedRows: number}} TextTable
  * @typedef {{value: string, error: string, note: string}} Readout
  * @typedef {{state: string, stage: string, run_id?: string, source?: string, live?: boolean,
  *   frames?: number, frames_lost?: number, frames_per_s?: number, frame?: number, time_s?: number,
@@ -10,11 +10,11 @@
  *   recording_frames?: boolean, dose?: Dose, program_loaded?: boolean, pump_connected?: boolean,
  *   thermostat?: Thermostat}} Status
  * @typedef {{temperature_c?: number, target_c?: number, drift_k_per_min?: number, steady?: boolean,
- *   power?: number}} Thermostat
+ *   power?: number, fault?: string}} Thermostat
  * @typedef {{state: string, rate_ul_per_s: number, travel_ul: number, step?: number, steps?: number,
- *   step_text?: string, remaining_s?: number, total_s?: number}} Dose
+ *   step_text?: string, remaining_s?: number, total_s?: number, fault?: string}} Dose
  * @typedef {{status: Status, settings: {values?: Record<string, string>, delta_rho_kg_per_m3?: number},
- *   sample: {reason?: string}, sampleAgeS: number | null, lagS: number,
+ *   sample: {reason?: string, geometry?: string}, sampleAgeS: number | null, lagS: number, isStill: boolean,
  *   readouts: Record<string, Readout | null>, warnings: string[], plots: Plot[], revision: string,
  *   methods: TextTable, tables: Record<string, TextTable> | null}} State
  */
@@ -33,6 +33,17 @@ const PAGE_WORDS = [
   [/--skin hencky measures/, "\"A solid skin\", under Settings, measures"],
   [/give --skin-reference-s/, "mark the reference"],
   [/--report/, "the report"],
+  [/; a diameter goes in --needle-mm/, ""],
+  [/this calibration needs --(sphere|pitch|needle)-mm/, "this calibration needs the size of its target"],
+  [/(--needle-mm, )?--px-per-mm or the liquid's --tension/, "the needle, a scale or the liquid's tension"],
+  [/--syringe-mm/g, "the syringe's diameter"],
+  [/--max-volume-ul/g, "the pump's furthest travel"],
+  [/--max-rate-ul-s/g, "the pump's fastest rate"],
+  [/--max-temperature-c/g, "the highest temperature"],
+  [/--thermostat-model/g, "its model"],
+  [/--thermostat\b/g, "a thermostat"],
+  [/--needle-mm/g, "the needle's diameter"],
+  [/--fps/g, "the frame rate"],
   [/--roi/g, "a region"],
   [/--baseline/g, "a baseline"],
   [/--geometry/g, "the geometry setting"],
@@ -98,13 +109,18 @@ export async function tryRequest(command) {
   }
 }
 
+/** @param {string} refusal empty to take the last one away */
+export function showRefusal(refusal) {
+  byId("refusal").hidden = !refusal;
+  setText(byId("refusal").firstChild, refusal);
+}
+
 /**
  * A refusal is shown at the top of the page.
  * @param {object} command
  */
 export async function request(command) {
   const refusal = await tryRequest(command);
-  byId("refusal").hidden = !refusal;
-  setText(byId("refusal").firstChild, refusal);
+  showRefusal(refusal);
   return !refusal;
 }

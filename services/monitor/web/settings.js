@@ -7,8 +7,8 @@ const fields = /** @type {HTMLInputElement[]} */ ([...form.querySelectorAll("[na
 
 // Typing in one empties those that say the same thing another way.
 /** @type {Record<string, string[]>} */
-const RIVALS = {
-  needle_mm: ["px_per_mm"], px_per_mm: ["needle_mm"],
+export const RIVALS = {
+  needle: ["needle_mm", "px_per_mm"], needle_mm: ["needle", "px_per_mm"], px_per_mm: ["needle", "needle_mm"],
   delta_rho: ["drop_density", "ambient_density", "mass_mg"], mass_mg: ["delta_rho", "drop_density"],
   drop_density: ["delta_rho", "mass_mg"], ambient_density: ["delta_rho"],
 };
@@ -35,11 +35,11 @@ export function showSettings({settings, status}) {
     const value = values[field.name] || "";
     if (!edited.has(field.name) && field.value !== value) field.value = value;
   }
-  byId("open-settings").hidden = status.stage === "replay";
+  byId("open-settings").hidden = status.stage === "replay" || status.state === "idle";
   if (status.stage === "replay" || !status.frames || askedInRun === status.run_id) return;
   askedInRun = status.run_id || "";
   const missing = [
-    ...(values.needle_mm || values.px_per_mm || values.calibration ? [] : ["the needle's diameter or a scale"]),
+    ...(values.needle || values.needle_mm || values.px_per_mm || values.calibration ? [] : ["the needle's diameter or a scale"]),
     ...(values.delta_rho || values.drop_density || values.mass_mg ? [] : ["the densities of the two phases"]),
   ];
   if (missing.length === 0) return;
@@ -73,5 +73,5 @@ form.addEventListener("keydown", (event) => event.key === "Escape" && close());
 byId("close-settings").addEventListener("click", close);
 byId("open-settings").addEventListener("click", () => {
   setOpen(form.hidden);
-  if (!form.hidden) fields[0].focus();
+  if (!form.hidden) fields[1].focus();
 });

@@ -1,7 +1,8 @@
 // Draws the plots that plots.cpp describes, with Chart.js, and saves them.
+import {vectorFigure} from "./figure.js";
 
 /**
- * @typedef {{name: string, colour: string, style: "line" | "thin" | "points" | "specks",
+ * @typedef {{name: string, colour: string, style: "line" | "thin" | "points" | "specks" | "rings",
  *   x: number[], y: (number | null)[], errors: number[]}} Series
  * @typedef {{id: string, title: string, xLabel: string, yLabel: string, logX: boolean,
  *   xRange: number[] | null, series: Series[], marks: {x: number, text: string}[]}} Plot
@@ -30,11 +31,11 @@ function datasetOf(series) {
     label: series.name,
     data: series.x.map((x, i) => ({x, y: series.y[i] === null ? NaN : series.y[i]})),
     borderColor: colour(series.colour),
-    backgroundColor: colour(series.colour),
+    backgroundColor: colour(series.style === "rings" ? "card" : series.colour),
     showLine: joined,
     borderJoinStyle: "round",
-    borderWidth: {line: 2.5, thin: 1, points: 0, specks: 0}[series.style],
-    pointRadius: {line: series.x.length === 1 ? 2 : 0, thin: 0, points: 4.5, specks: 1.7}[series.style],
+    borderWidth: {line: 2.5, thin: 1, points: 0, specks: 0, rings: 1.5}[series.style],
+    pointRadius: {line: series.x.length === 1 ? 2 : 0, thin: 0, points: 4.5, specks: 1.7, rings: 4}[series.style],
     pointStyle: series.colour === "loss" ? "rectRot" : "circle",
     order: series.style === "thin" ? 0 : 1,
   };
@@ -144,7 +145,7 @@ function drawMarksAndErrors(chart, plot) {
  * @param {string} name
  * @param {Blob | null} content
  */
-function save(name, content) {
+export function save(name, content) {
   if (!content) return;
   const link = Object.assign(document.createElement("a"), {download: name, href: URL.createObjectURL(content)});
   link.click();
@@ -152,11 +153,20 @@ function save(name, content) {
 }
 
 /**
+ * @param {string} name
+ * @param {Element} figure
+ */
+function saveFigure(name, figure) {
+  save(`${name}.svg`, new Blob([new XMLSerializer().serializeToString(figure)], {type: "image/svg+xml"}));
+}
+
+/**
  * The points as they are drawn.
  * @param {Plot} plot
  */
 function tableOf(plot) {
-  const quoted = (/** @type {string} */ text) => `"${text.replace(/"/g, '""')}"`;
+  // With an apostrophe in front, a sample's name cannot pass for a formula.
+  const quoted = (/** @type {string} */ text) => `"${text.replace(/^[=+\-@\t\r]/, "'$&").replace(/"/g, '""')}"`;
   const rows = [["series", plot.xLabel, `${plot.title} (${plot.yLabel})`, "error"].map(quoted).join()];
   for (const series of plot.series) {
     series.x.forEach((x, i) => {
@@ -171,14 +181,16 @@ export class PlotView {
   /**
    * @param {HTMLElement} figure
    * @param {Plot} plot
-   * @param {number} [pixelRatio] by default the screen's
    */
-  constructor(figure, plot, pixelRatio) {
+  constructor(figure, plot) {
     this.plot = plot;
-    this.pixelRatio = pixelRatio;
     const caption = element("figcaption");
     caption.append(element("span", plot.title));
-    const savers = {PNG: () => this.savePicture(), CSV: () => save(`${plot.id}.csv`, new Blob([tableOf(this.plot)]))};
+    const savers = {
+      PNG: () => this.savePicture(),
+      CSV: () => save(`${plot.id}.csv`, new Blob([tableOf(this.plot)])),
+      SVG: () => saveFigure(plot.id, vectorFigure(this.plot)),
+    };
     for (const [kind, saver] of Object.entries(savers)) {
       const button = caption.appendChild(element("button", kind));
       button.setAttribute("aria-label", `Save ${plot.title} as ${kind}`);
@@ -197,8 +209,11 @@ export class PlotView {
     this.show(plot);
   }
 
-  /** @param {Plot} plot */
-  show(plot, pixelRatio = this.pixelRatio) {
+  /**
+   * @param {Plot} plot
+   * @param {number} [pixelRatio] by default the screen's
+   */
+  show(plot, pixelRatio) {
     this.plot = plot;
     this.chart.options = {...optionsOf(plot), devicePixelRatio: pixelRatio};
     this.chart.data.datasets = plot.series.map(datasetOf);
@@ -223,9 +238,17 @@ export class PlotView {
   }
 }
 
-/** Sharp enough to print. */
+/** Paper gets each plot as vectors. */
 export function drawReport() {
   for (const figure of document.querySelectorAll("figure")) {
-    if (figure.dataset.plot) new PlotView(figure, JSON.parse(figure.dataset.plot), 2);
+    if (figure.className === "drop") {
+      const button = figure.appendChild(element("button", "Save as SVG"));
+      button.addEventListener("click", () => saveFigure("drop", figure.children[0]));
+    }
+    if (!figure.dataset.plot) continue;
+    const plot = JSON.parse(figure.dataset.plot);
+    new PlotView(figure, plot);
+    figure.append(figure.matches(".wide > *") ? vectorFigure(plot, 2, figure.matches(".tall > *") ? 200 : 110)
+      : vectorFigure(plot));
   }
 }

@@ -7,6 +7,8 @@
 #include "common/log.h"
 #include "formats/rheology_text.h"
 #include "rheometer/isotherm_event.h"
+#include "runfile/run_frames.h"
+#include "study/stored_run.h"
 
 namespace tensio {
 namespace {
@@ -23,6 +25,8 @@ void add_run(const std::string& path, TableArguments settings, std::optional<dou
   settings.table.kind = TableOptions::Kind::kKinetics;
   settings.rheometer.kinetics = RheometerSettings::Kinetics::kOfAnyRest;
   settings.rheometer.fits_diffusion = false;
+  if (!concentration && is_run_file(path))
+    concentration = list_run(path).labels.concentration_mmol_per_l();
   settings.rheometer.solution.concentration_mmol_per_l = concentration;
   const int before = out.points_size();
   analyse_table(path, settings, nullptr, [&](const v1::Event& event) {

@@ -1,4 +1,4 @@
-"""Follow and control a tensio service, and load its run files.
+"""Measure drops, follow and control a tensio service, and load its run files.
 
     import tensio
 
@@ -8,9 +8,10 @@
     run = tensio.load("run.tensio")
     run.samples.plot("time_s", "tension_mn_per_m")
 """
+from ._analysis import analyze, modulus
 from ._control import Service
 from ._run import Run, load
 from ._sockets import TensioError
 from ._stream import samples, subscribe
 
-__all__ = ["Run", "Service", "TensioError", "load", "samples", "subscribe"]
+__all__ = ["Run", "Service", "TensioError", "analyze", "load", "modulus", "samples", "subscribe"]

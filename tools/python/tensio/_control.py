@@ -69,9 +69,11 @@ class Service:
             else Request(status=Request.Empty())
         ).settings
 
-    def start_recording(self, name: str = "", *, frames: bool = False) -> str:
+    def start_recording(
+        self, name: str = "", *, frames: bool = False, sample: str = "", notes: str = ""
+    ) -> str:
         """Gives the name of the new file in the service's data folder."""
-        start = Request.StartRecording(name=name, frames=frames)
+        start = Request.StartRecording(name=name, frames=frames, sample=sample, notes=notes)
         return self.request(Request(start_recording=start)).status.recording
 
     def stop_recording(self) -> None:

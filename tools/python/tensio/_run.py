@@ -1,15 +1,15 @@
 """Run files as pandas tables."""
 from __future__ import annotations
 
-import json
 import os
 import sqlite3
 import warnings
 from contextlib import closing
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Mapping
+from typing import TYPE_CHECKING
 
+from ._columns import read_columns
 from ._sockets import FilePath, TensioError
 from .v1.events_pb2 import Event
 
@@ -53,26 +53,21 @@ class Run:
 
         topics = {field.name: field for field in Event.DESCRIPTOR.oneofs_by_name["payload"].fields}
         with self._open() as database:
-            types = {row[0]: row[1] for row in database.execute(
-                "SELECT name, type FROM pragma_table_info(?)", (topic,))}
-            if topic not in topics or not types:
+            database.execute("BEGIN")  # so that a file that grows keeps its length meanwhile
+            names = [row[0] for row in database.execute(
+                "SELECT name FROM pragma_table_info(?)", (topic,))]
+            if topic not in topics or not names:
                 raise TensioError(f"{self.path.name} has no table of '{topic}'")
-            table = pandas.read_sql_query(f'SELECT * FROM "{topic}" ORDER BY id', database, "id")
-        blank = type(getattr(Event(), topic))()
-        for field in topics[topic].message_type.fields:
-            if field.name not in types:
-                continue
-            column, default = table[field.name], getattr(blank, field.name)
-            if isinstance(default, bool):
-                table[field.name] = column.astype(bool)
-            elif isinstance(default, (int, float)):
-                table[field.name] = pandas.to_numeric(column)
-            elif isinstance(default, str):
-                table[field.name] = column.fillna("")
-            else:
-                nothing = "{}" if isinstance(default, Mapping) else "[]"
-                table[field.name] = column.fillna(nothing).map(json.loads)
-        return table
+            columns = read_columns(database, topic, names, type(getattr(Event(), topic))())
+        index = pandas.Index(columns.pop("id"), name="id")
+        return pandas.DataFrame(columns, index=index, copy=False)
+
+    @cached_property
+    def labels(self) -> dict[str, str]:
+        """Those that it has of `sample`, `concentration`, `concentration_unit` and `notes`."""
+        with self._open() as database:
+            return dict(database.execute(
+                "SELECT name, value FROM about WHERE name NOT IN ('program', 'closed')"))
 
     @cached_property
     def samples(self) -> pandas.DataFrame:

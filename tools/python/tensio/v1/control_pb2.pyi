@@ -70,12 +70,16 @@ class Request(_message.Message):
         factor: float
         def __init__(self, factor: _Optional[float] = ...) -> None: ...
     class StartRecording(_message.Message):
-        __slots__ = ["frames", "name"]
+        __slots__ = ["frames", "name", "notes", "sample"]
         FRAMES_FIELD_NUMBER: _ClassVar[int]
         NAME_FIELD_NUMBER: _ClassVar[int]
+        NOTES_FIELD_NUMBER: _ClassVar[int]
+        SAMPLE_FIELD_NUMBER: _ClassVar[int]
         frames: bool
         name: str
-        def __init__(self, name: _Optional[str] = ..., frames: bool = ...) -> None: ...
+        notes: str
+        sample: str
+        def __init__(self, name: _Optional[str] = ..., frames: bool = ..., sample: _Optional[str] = ..., notes: _Optional[str] = ...) -> None: ...
     class Temperature(_message.Message):
         __slots__ = ["celsius", "valid_s"]
         CELSIUS_FIELD_NUMBER: _ClassVar[int]

@@ -1,5 +1,4 @@
 #include <memory>
-#include <set>
 
 #include <fmt/core.h>
 
@@ -13,14 +12,17 @@
 #include "common/stop_signal.h"
 #include "common/text_file.h"
 #include "runfile/run_reader.h"
-#include "tracker/tracker_stage.h"
+
+#include "cli/runs/workbook_option.h"
+#include "study/stored_run.h"
 
 namespace tensio {
 namespace {
 
 struct ExportArguments {
-  OutputSettings output;
+  OutputSettings output{Format::kSummary};
   ReportFile report;
+  WorkbookOption workbook;
   std::optional<std::filesystem::path> video;
 };
 
@@ -59,40 +61,24 @@ ExitStatus export_video(const Input& input, const std::filesystem::path& path) {
   return kMeasured;
 }
 
-void add_pictures(const Input& input, const RunReader& run, RunDigest& digest) {
-  digest.pictures_note = run.frame_count() > 0
-                             ? "These frames were measured again for this report, each by itself."
-                             : "The run was recorded without frames.";
-  const std::uint64_t count = run.frame_count();
-  for (const std::uint64_t place : std::set{std::min<std::uint64_t>(1, count), count}) {
-    if (place == 0) continue;
-    const auto source = open_source(input, {.resume_at = Bookmark{.place = place}});
-    std::optional<Frame> frame = source->next();
-    if (!frame || !frame->fault.empty()) continue;
-    TrackerStage stage({}, input, real_clock(), [](const v1::Event&) {});
-    const Measurement result = stage.measure(*frame);
-    digest.pictures.push_back(std::make_shared<Snapshot>(*frame, stage.last_fit(), result));
-  }
+// Among several runs, a row's source is its run file.
+void name_source(const std::string& name, v1::Event& event) {
+  google::protobuf::Message& payload = *v1::Event::GetReflection()->MutableMessage(
+      &event, v1::Event::descriptor()->FindFieldByNumber(event.payload_case()));
+  if (const Field* source = payload.GetDescriptor()->FindFieldByName("source");
+      source != nullptr && !event.has_settings())
+    payload.GetReflection()->SetString(&payload, source, valid_utf8(name));
 }
 
-ExitStatus export_run(ExportArguments& settings, const std::string& path) {
-  Output output(settings.output, "sample");
+bool print_run(const std::string& path, bool among_others, Output& output) {
   RunReader run(path);
-  const Input input{Input::Kind::kRunFile, path};
-  constexpr const char* kUnfinished = "it is still being recorded, or its recording broke off";
   if (!run.was_closed()) log_line(fmt::format("{}: {}", path, kUnfinished));
-  if (settings.video) return export_video(input, *settings.video);
-  Report* report = settings.report.open();
-  RunDigest* digest = nullptr;
-  std::string run_id;
+  if (const std::string title = run.labels().title(); among_others || !title.empty())
+    output.write_heading(title.empty() ? path : fmt::format("{}: {}", path, title));
   bool any = false;
   try {
     for (v1::Event event; !stop_requested() && run.next(event);) {
-      if (report != nullptr && (digest == nullptr || !event.run_id().starts_with(run_id))) {
-        digest = &report->begin_run(input.public_name());
-        run_id = event.run_id();
-      }
-      if (digest != nullptr) digest->add(event);
+      if (among_others) name_source(path, event);
       any |= output.prints(topic_of(event));
       output.write(event);
     }
@@ -101,13 +87,27 @@ ExitStatus export_run(ExportArguments& settings, const std::string& path) {
     throw;
   }
   output.end_run();
-  if (digest != nullptr) {
-    if (!run.was_closed()) digest->moments.push_back({std::nullopt, "file", kUnfinished});
-    add_pictures(input, run, *digest);
-    report->add_input_file(path);
-  }
-  settings.report.write();
   if (!any) log_line(fmt::format("{}: it holds no such events", path));
+  return any;
+}
+
+ExitStatus export_runs(ExportArguments& settings, const Words& paths) {
+  Output output(settings.output, "sample");
+  if (settings.video) {
+    if (paths.size() > 1) throw UserError("--video takes one run file");
+    if (!RunReader(paths.front()).was_closed())
+      log_line(fmt::format("{}: {}", paths.front(), kUnfinished));
+    return export_video({Input::Kind::kRunFile, paths.front()}, *settings.video);
+  }
+  Report* report = settings.report.open();
+  bool any = false;
+  for (const std::string& path : paths) any |= print_run(path, paths.size() > 1, output);
+  if (report != nullptr || settings.workbook.is_wanted()) {
+    const Study study({paths.begin(), paths.end()});
+    if (report != nullptr) study.fill(*report);
+    settings.report.write();
+    settings.workbook.write(study);
+  }
   return any ? kMeasured : kNothingMeasured;
 }
 
@@ -120,13 +120,14 @@ Command export_command() {
                      "FILE",
                      "Instead, write the recorded frames as a lossless .mkv",
                      text_into(settings->video),
-                     {"report"}});
+                     {"report", "workbook"}});
   options.push_back(settings->report.option());
+  options.push_back(settings->workbook.option());
   return {"export",
-          "Print a run file as a table, or as CSV or JSON Lines at full precision",
-          {"RUN_FILE", "From --record", 1, 1},
+          "Print run files as a table, or as CSV or JSON Lines at full precision",
+          {"RUN_FILE", "From --record", 1, -1},
           options,
-          [settings](const Words& words) { return export_run(*settings, words.front()); }};
+          [settings](const Words& words) { return export_runs(*settings, words); }};
 }
 
 }  // namespace tensio

@@ -1,0 +1,84 @@
+#include "study/stored_run.h"
+
+#include <set>
+
+#include "capture/inputs.h"
+#include "formats/settings_text.h"
+#include "runfile/run_reader.h"
+#include "tracker/tracker_stage.h"
+
+namespace tensio {
+namespace {
+
+void shift_clock(v1::Event& event, double by_s) {
+  if (event.sample().has_time_s())
+    event.mutable_sample()->set_time_s(event.sample().time_s() + by_s);
+  // A relaxation's time is a length of time.
+  if (event.has_sample() || event.has_relaxation()) return;
+  google::protobuf::Message& payload = *v1::Event::GetReflection()->MutableMessage(
+      &event, v1::Event::descriptor()->FindFieldByNumber(event.payload_case()));
+  const google::protobuf::Reflection& in = *payload.GetReflection();
+  for (const char* name : {"time_s", "start_s", "end_s", "fit_start_s", "reference_s"}) {
+    const Field* field = payload.GetDescriptor()->FindFieldByName(name);
+    if (field != nullptr && in.HasField(payload, field))
+      in.SetDouble(&payload, field, in.GetDouble(payload, field) + by_s);
+  }
+}
+
+}  // namespace
+
+RunListing list_run(const std::filesystem::path& path) {
+  const RunReader run(path);
+  const v1::Settings settings = run.first_settings().value_or(v1::Settings());
+  RunListing listing{.labels = run.labels(),
+                     .started_unix_s = settings.unix_s(),
+                     .has_frames = run.frame_count() > 0,
+                     .is_closed = run.was_closed()};
+  if (!listing.labels.concentration)
+    listing.labels.concentration = to_number(setting_in(settings, "concentration_mmol_l"));
+  if (const auto start_s = run.start_s(), end_s = run.end_s(); start_s && end_s)
+    listing.seconds = *end_s - *start_s;
+  return listing;
+}
+
+double read_results(const std::filesystem::path& path, std::uint64_t most_samples,
+                    const EventSink& sink) {
+  RunReader run(path);
+  const double start_s = run.start_s().value_or(0);
+  const double share = run.skim(most_samples);
+  for (v1::Event event; run.next(event);) {
+    shift_clock(event, -start_s);
+    sink(event);
+  }
+  return share;
+}
+
+RunDigest digest_of(const std::filesystem::path& path, std::uint64_t most_samples) {
+  const RunListing listing = list_run(path);
+  RunDigest digest;
+  digest.name = valid_utf8(path.filename().string());
+  digest.labels = listing.labels;
+  digest.sample_share =
+      read_results(path, most_samples, [&](const v1::Event& event) { digest.add(event); });
+  if (!listing.is_closed) digest.moments.push_back({std::nullopt, "file", kUnfinished});
+  return digest;
+}
+
+void add_pictures(const std::filesystem::path& path, RunDigest& digest) {
+  const Input input{Input::Kind::kRunFile, path};
+  const std::uint64_t count = RunReader(path).frame_count();
+  digest.pictures_note = count > 0
+                             ? "These frames were measured again for this report, each by itself."
+                             : "The run was recorded without frames.";
+  for (const std::uint64_t place : std::set{std::min<std::uint64_t>(1, count), count}) {
+    if (place == 0) continue;
+    const auto source = open_source(input, {.resume_at = Bookmark{.place = place}});
+    std::optional<Frame> frame = source->next();
+    if (!frame || !frame->fault.empty()) continue;
+    TrackerStage stage({}, input, real_clock(), [](const v1::Event&) {});
+    const Measurement result = stage.measure(*frame);
+    digest.pictures.push_back(std::make_shared<Snapshot>(*frame, stage.last_fit(), result));
+  }
+}
+
+}  // namespace tensio

@@ -1,0 +1,44 @@
+// The sources and serial ports that the page may choose from. It names one of these, and so never a
+// path, an address or a pipeline of its own. Any thread may call. Errors are UserError.
+#pragma once
+
+#include <mutex>
+
+#include "capture/cameras/cameras.h"
+#include "model/frame_source.h"
+#include "report/json.h"
+
+namespace tensio {
+
+inline constexpr const char* kRigSource = "rig";
+inline constexpr const char* kOfferedSource = "offered";
+inline constexpr const char* kVirtualPort = "virtual";
+
+class Catalogue {
+ public:
+  // The last two come from the command line.
+  Catalogue(std::filesystem::path data_folder, const std::optional<std::string>& offered_source,
+            std::vector<std::string> offered_ports);
+
+  // Looking for GenICam cameras broadcasts on the network, so those are kept from one search to the
+  // next.
+  void look_for_cameras(bool on_the_network);
+
+  [[nodiscard]] Json sources() const;
+  [[nodiscard]] std::vector<std::string> ports() const;
+
+  // Not for the virtual rig.
+  [[nodiscard]] Input input_of(const std::string& source) const;
+  [[nodiscard]] std::string source_of(const std::filesystem::path& file) const;
+  [[nodiscard]] bool is_a_camera(const std::string& source) const;
+
+ private:
+  std::filesystem::path data_folder_;
+  std::optional<Input> offered_;
+  std::vector<std::string> offered_ports_;
+  mutable std::mutex mutex_;
+  std::vector<CameraListing> local_cameras_;
+  std::vector<CameraListing> genicam_cameras_;
+};
+
+}  // namespace tensio

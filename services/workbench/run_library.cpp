@@ -1,0 +1,154 @@
+#include "workbench/run_library.h"
+
+#include <fstream>
+
+#include "common/errors.h"
+#include "report/conditions.h"
+#include "runfile/data_folder.h"
+#include "runfile/run_format.h"
+#include "study/workbook_file.h"
+
+namespace tensio {
+namespace {
+
+// Of all the runs on a page together. They are read in a fraction of a second.
+constexpr std::uint64_t kMostSamplesShown = 30'000;
+constexpr int kRunBins = 600;
+
+Json row_of(const std::filesystem::path& path) {
+  Json row = {{"name", path.filename()}};
+  try {
+    const RunListing run = list_run(path);
+    row.update({{"sample", run.labels.sample},
+                {"concentration", rounded(run.labels.concentration, 12)},
+                {"unit", run.labels.unit},
+                {"notes", run.labels.notes},
+                {"startedUnixS", run.started_unix_s},
+                {"seconds", rounded(run.seconds)},
+                {"hasFrames", run.has_frames},
+                {"isClosed", run.is_closed}});
+  } catch (const UserError&) {
+    row.update({{"startedUnixS", 0}, {"isDamaged", true}});
+  }
+  return row;
+}
+
+HttpResponse download_of(const std::filesystem::path& path, const std::string& type,
+                         const std::string& name) {
+  return {.type = type,
+          .file_name = name,
+          .next_part = [file = std::make_shared<std::ifstream>(path, std::ios::binary)] {
+            std::string part(1 << 20, '\0');
+            part.resize(file->read(part.data(), std::ssize(part)).gcount());
+            return part;
+          }};
+}
+
+}  // namespace
+
+RunLabels labels_in(const Json& request) {
+  RunLabels labels{.sample = std::string(trimmed(request.value("sample", ""))),
+                   .unit = request.value("unit", RunLabels{}.unit),
+                   .notes = request.value("notes", "")};
+  if (const std::string text = request.value("concentration", ""); !trimmed(text).empty())
+    labels.concentration = to_number(trimmed(text)).value_or(NAN);
+  check_labels(labels);
+  return labels;
+}
+
+Json run_json(const RunDigest& run) {
+  std::vector<Plot> plots;
+  if (run.frames > 1) plots = time_plots(run, std::nullopt, kRunBins);
+  if (!run.bursts.empty())
+    plots.insert(plots.end(), {sweep_plot(run), loop_plot(&run.bursts.back().modulus)});
+  if (run.skin) plots.insert(plots.end(), {skin_sweep_plot(run), stress_plot(*run.skin)});
+  for (auto [title, group] : adsorption_plots(run)) {
+    if (group.empty() || title.starts_with("Kinetics")) continue;  // the comparison has those
+    plots.insert(plots.end(), group.begin(), group.end());
+  }
+  if (run.thermal) std::ranges::copy(thermal_plots(*run.thermal), std::back_inserter(plots));
+  return {{"tables",
+           {burst_table(run), summary_table(run), still_table(run), findings_table(run),
+            warning_table(run), moment_table(run), condition_table(run)}},
+          {"plots", plots}};
+}
+
+std::filesystem::path RunLibrary::path_of(const std::string& name) const {
+  std::filesystem::path path = path_in(data_folder_, name);
+  if (!name.ends_with(kRunFileEnding) || !std::filesystem::is_regular_file(path))
+    throw UserError(fmt::format("the data folder has no run {}", name));
+  return path;
+}
+
+std::vector<std::filesystem::path> RunLibrary::paths_in(const Json& request) const {
+  const auto names = request.at("runs").get<std::vector<std::string>>();
+  std::vector<std::filesystem::path> paths(names.size());
+  std::ranges::transform(names, paths.begin(),
+                         [this](const std::string& name) { return path_of(name); });
+  return paths;
+}
+
+Json RunLibrary::list() {
+  const std::scoped_lock lock(mutex_);
+  std::map<std::string, Entry> known = std::exchange(entries_, {});
+  std::vector<const Json*> rows;
+  for (const std::string& name : file_names_in(data_folder_, kRunFileEnding)) {
+    std::error_code ignored;
+    const auto written = std::filesystem::last_write_time(data_folder_ / name, ignored);
+    Entry& entry = entries_[name] = std::move(known[name]);
+    if (entry.row.is_null() || entry.written != written)
+      entry = {written, row_of(data_folder_ / name)};
+    rows.push_back(&entry.row);
+  }
+  std::stable_sort(rows.begin(), rows.end(), [](const Json* one, const Json* other) {
+    return (*one)["startedUnixS"] > (*other)["startedUnixS"];
+  });
+  return json_list(rows, [](const Json* row) { return *row; });
+}
+
+void RunLibrary::change_labels(const Json& request) {
+  const std::string name = request.at("name");
+  relabel(path_of(name), labels_in(request));
+  const std::scoped_lock lock(mutex_);
+  entries_.erase(name);
+}
+
+Json RunLibrary::compare(const Json& request) const {
+  const Study study(paths_in(request), kMostSamplesShown);
+  Json answer = {{"tables", study.tables()},
+                 {"plots", study.plots()},
+                 {"notes", study.notes},
+                 {"methods", study.methods()}};
+  if (std::ranges::any_of(study.runs, [](const RunDigest& run) { return run.sample_share < 1; }))
+    answer["notes"].push_back(
+        "To open at once, curves and counts of frames come from a part of the frames. The report "
+        "has all of them.");
+  if (study.runs.size() == 1) answer["run"] = run_json(study.runs.front());
+  return answer;
+}
+
+HttpResponse RunLibrary::report(const Json& request) const {
+  const Study study(paths_in(request));
+  Report report;
+  study.fill(report);
+  report.command = {"tensio", "compare", "--report", "report.html"};
+  for (const std::filesystem::path& path : study.paths) report.command.push_back(path.filename());
+  return {.type = "text/html; charset=utf-8", .body = report.html(), .file_name = "report.html"};
+}
+
+HttpResponse RunLibrary::workbook(const Json& request) {
+  const std::scoped_lock lock(workbook_mutex_);
+  const std::filesystem::path path = work_folder_ / "workbook.xlsx";
+  write_workbook(Study(paths_in(request)), path);
+  HttpResponse response = download_of(
+      path, "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", "workbook.xlsx");
+  std::filesystem::remove(path);
+  return response;
+}
+
+HttpResponse RunLibrary::file(const std::string& name) const {
+  if (!list_run(path_of(name)).is_closed) throw UserError(fmt::format("{}: {}", name, kUnfinished));
+  return download_of(path_of(name), "application/octet-stream", "");
+}
+
+}  // namespace tensio

@@ -1,0 +1,49 @@
+// The run files of the data folder, for web/runs.js. Any thread may call. Errors are UserError.
+#pragma once
+
+#include <mutex>
+
+#include "monitor/http_server.h"
+#include "report/json.h"
+#include "study/stored_run.h"
+
+namespace tensio {
+
+RunLabels labels_in(const Json& request);
+
+// The tables and plots of one run.
+Json run_json(const RunDigest& run);
+
+class RunLibrary {
+ public:
+  RunLibrary(std::filesystem::path data_folder, std::filesystem::path work_folder)
+      : data_folder_(std::move(data_folder)), work_folder_(std::move(work_folder)) {}
+
+  // The newest first. A file is read again only once it has changed.
+  Json list();
+  void change_labels(const Json& request);
+
+  // Each takes the names in the request's `runs`.
+  [[nodiscard]] Json compare(const Json& request) const;
+  [[nodiscard]] HttpResponse report(const Json& request) const;
+  [[nodiscard]] HttpResponse workbook(const Json& request);
+
+  [[nodiscard]] HttpResponse file(const std::string& name) const;
+
+ private:
+  struct Entry {
+    std::filesystem::file_time_type written;
+    Json row;
+  };
+
+  [[nodiscard]] std::filesystem::path path_of(const std::string& name) const;
+  [[nodiscard]] std::vector<std::filesystem::path> paths_in(const Json& request) const;
+
+  std::filesystem::path data_folder_;
+  std::filesystem::path work_folder_;
+  std::mutex mutex_;
+  std::map<std::string, Entry> entries_;
+  std::mutex workbook_mutex_;
+};
+
+}  // namespace tensio

@@ -1,0 +1,145 @@
+// Talking to the workbench, and what its panels share.
+import {byId, fetchJson, plainWords, setText, showRefusal} from "../../monitor/web/service.js";
+
+/**
+ * @typedef {{id: string, kind: string, name: string, modes: string}} Source
+ * @typedef {{sources: Source[], ports: string[], pumps: string[], thermostats: string[], fluids: string[],
+ *   gauges: number[][], settings: string[], programmes: string[], calibrations: string[], folder: string,
+ *   largestUploadBytes: number, uploadPieceBytes: number}} Choices
+ * @typedef {{kind: string, serial: number, pictures: number, output: string, phase: string}} Errand
+ * @typedef {{isOpen: boolean, isChanging: boolean, isLive: boolean, isVirtual: boolean, endpoint: string, fault: string,
+ *   run: {title: string, hasProgramme: boolean} | null, errand: Errand,
+ *   lastRun: {name: string, fault: string, wasSafetyStop: boolean} | null}} BenchState
+ */
+
+// Opening a camera, or writing a large workbook, takes its time.
+const PATIENCE_MS = 600000;
+let waiting = 0;
+
+/**
+ * @param {string} route
+ * @param {Record<string, string>} query
+ */
+export function get(route, query = {}) {
+  return fetchJson(`bench/${route}?${new URLSearchParams(query)}`, {}, PATIENCE_MS);
+}
+
+/** @param {object} body */
+export function posting(body) {
+  return {method: "POST", headers: {"Content-Type": "application/json"}, body: JSON.stringify(body)};
+}
+
+/**
+ * @param {string} route
+ * @param {object} body
+ */
+export function post(route, body = {}) {
+  return fetchJson(`bench/${route}`, posting(body), PATIENCE_MS);
+}
+
+/** @param {unknown} error */
+export function causeOf(error) {
+  return error instanceof Error && error.name === "Refusal" ? plainWords(error.message) : "The service does not answer";
+}
+
+/** @param {string} message */
+export function refusal(message) {
+  return Object.assign(new Error(message), {name: "Refusal"});
+}
+
+/**
+ * What goes wrong is shown at the top of the page.
+ * @param {() => Promise<unknown>} action
+ */
+export async function attempt(action) {
+  showRefusal("");
+  document.body.classList.toggle("busy", ++waiting > 0);
+  try {
+    await action();
+  } catch (error) {
+    showRefusal(causeOf(error));
+  } finally {
+    document.body.classList.toggle("busy", --waiting > 0);
+  }
+}
+
+/**
+ * A second press does nothing until the first has been answered.
+ * @param {string} id of a button or a form
+ * @param {() => Promise<unknown>} action
+ */
+export function onUse(id, action) {
+  let isBusy = false;
+  byId(id).addEventListener(byId(id) instanceof HTMLFormElement ? "submit" : "click", async (/** @type {Event} */ event) => {
+    event.preventDefault();
+    if (isBusy) return;
+    isBusy = true;
+    await attempt(action);
+    isBusy = false;
+  });
+}
+
+/**
+ * It keeps what was chosen, if that is still there.
+ * @param {HTMLSelectElement} select
+ * @param {string[][]} options each a value and its words
+ */
+export function offer(select, options) {
+  const chosen = select.value;
+  select.replaceChildren(...options.map(([value, words]) => new Option(words || value, value)));
+  if (options.some(([value]) => value === chosen)) select.value = chosen;
+}
+
+/**
+ * Shows what is marked with one of these cases. The rest is also left out of the form's data.
+ * @param {Element} panel
+ * @param {(string | boolean)[]} cases
+ */
+export function showFor(panel, cases) {
+  for (const part of /** @type {NodeListOf<HTMLElement>} */ (panel.querySelectorAll("[data-for]"))) {
+    part.hidden = !String(part.dataset.for).split(" ").some((name) => cases.includes(name));
+    for (const field of part.querySelectorAll("input, select")) field.toggleAttribute("disabled", part.hidden);
+  }
+}
+
+/**
+ * @param {HTMLFormElement} form
+ * @returns {Record<string, string>}
+ */
+export function valuesOf(form) {
+  /** @type {Record<string, string>} */
+  const values = {};
+  new FormData(form).forEach((value, name) => (values[name] = String(value)));
+  return values;
+}
+
+export async function refreshChoices() {
+  /** @type {Choices} */
+  const choices = await get("choices");
+  document.dispatchEvent(new CustomEvent("choices", {detail: choices}));
+  return choices;
+}
+
+/**
+ * @param {string} name "choices", "bench-state", "run-state", "tab" or "theme"
+ * @param {(detail: any) => void} listener
+ */
+export function on(name, listener) {
+  document.addEventListener(name, (event) => listener(/** @type {CustomEvent} */ (event).detail));
+}
+
+/**
+ * It asks before it replaces a file.
+ * @param {"settings" | "programme"} kind
+ * @param {object} content
+ */
+export async function saveByName(kind, content) {
+  const name = byId(`${kind}-name`).value.trim();
+  setText(byId(`${kind}-saved`), "");
+  const choices = await refreshChoices();
+  const replace = (kind === "settings" ? choices.settings : choices.programmes).includes(name);
+  if (replace && !confirm(`Replace "${name}"?`)) return;
+  await post(kind, {...content, name, replace});
+  await refreshChoices();
+  setText(byId(`${kind}-saved`), "Saved.");
+}

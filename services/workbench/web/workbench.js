@@ -1,0 +1,80 @@
+// The tabs, and what is shown on all of them.
+import {AT_REST} from "../../monitor/web/pump.js";
+import {byId, fetchJson, plainWords, request, setText} from "../../monitor/web/service.js";
+import {attempt, on, post, refreshChoices} from "./bench.js";
+import "./calibrate.js";
+import "./measure.js";
+import {openRun} from "./runs.js";
+import {loadPresentSetup} from "./setup.js";
+
+const STATE_PAUSE_MS = 300;
+const TABS = ["setup", "calibrate", "programme", "measure", "runs"];
+const WITH_THE_DROP = ["setup", "calibrate", "measure"];
+
+let tab = "";
+let isConnected = false;
+let isPumping = false;
+/** @type {import("./bench.js").BenchState | null} */
+let bench = null;
+
+function showLayout() {
+  const hasDrop = Boolean(bench && (bench.isOpen || bench.isChanging)) && WITH_THE_DROP.includes(tab);
+  /** @type {HTMLElement} */ (document.querySelector("main")).hidden = !hasDrop;
+  byId("virtual").hidden = !hasDrop || tab === "setup" || !bench || !bench.isVirtual || Boolean(bench.run);
+  byId("open-settings").disabled = !hasDrop;
+  byId("stop-pump-anywhere").hidden = !isPumping || tab === "measure";
+}
+
+function showTab() {
+  tab = TABS.find((name) => location.hash === `#${name}`) || TABS[0];
+  for (const name of TABS) byId(`${name}-panel`).hidden = name !== tab;
+  for (const link of byId("tabs").children) {
+    if (link.hash === `#${tab}`) link.setAttribute("aria-current", "page");
+    else link.removeAttribute("aria-current");
+  }
+  showLayout();
+  scrollTo(0, 0);
+  document.dispatchEvent(new CustomEvent("tab", {detail: tab}));
+}
+
+/** @param {import("./bench.js").BenchState} state */
+function showOutcome({fault, lastRun}) {
+  byId("bench-fault").hidden = !fault;
+  setText(byId("bench-fault"), fault && `The source is closed. ${plainWords(fault)}.`);
+  const notice = byId("last-run");
+  notice.hidden = !lastRun || (!lastRun.fault && (!lastRun.name || tab !== "measure"));
+  if (!lastRun) return;
+  // A run that failed stays in view, wherever the page is scrolled to, until the next begins.
+  const home = lastRun.fault ? byId("top") : byId("panels");
+  if (notice.parentElement !== home) home.insertBefore(notice, lastRun.fault ? null : home.firstChild);
+  notice.className = lastRun.fault ? "banner" : "notice";
+  const cause = lastRun.fault && `${lastRun.wasSafetyStop ? "Safety stop" : "The run failed"}. ${plainWords(lastRun.fault)}. `;
+  setText(notice.firstChild, cause + (lastRun.name ? `The run is saved${cause ? " up to there" : ""}.` : ""));
+  byId("open-last-run").hidden = !lastRun.name;
+}
+
+async function follow() {
+  bench = await fetchJson("bench/state").catch(() => null);
+  if (bench) {
+    // The service may have been started again.
+    if (!isConnected) await refreshChoices().then(loadPresentSetup).catch(() => null);
+    showLayout();
+    showOutcome(bench);
+    for (const button of document.querySelectorAll(".cancel"))
+      button.toggleAttribute("hidden", !["filming", "working"].includes(bench.errand.phase));
+    document.dispatchEvent(new CustomEvent("bench-state", {detail: bench}));
+  }
+  isConnected = Boolean(bench);
+  setTimeout(follow, STATE_PAUSE_MS);
+}
+
+on("run-state", (/** @type {import("../../monitor/web/service.js").State} */ {status}) => {
+  isPumping = Boolean(status.dose && !AT_REST.includes(status.dose.state));
+  showLayout();
+});
+byId("stop-pump-anywhere").addEventListener("click", () => request({stop_pump: {}}));
+byId("open-last-run").addEventListener("click", () => bench && bench.lastRun && openRun(bench.lastRun.name));
+for (const button of document.querySelectorAll(".cancel")) button.addEventListener("click", () => attempt(() => post("cancel")));
+addEventListener("hashchange", showTab);
+showTab();
+follow();
