@@ -72,28 +72,46 @@ void Bench::reopen(const Setup& setup, const std::optional<RunOrder>& order,
     plan.station.publisher.endpoint =
         plan.rig || plan.input.is_file() ? "tcp://127.0.0.1:*" : kDefaultTrackerEndpoint;
   // Closing switches the heat off, and the sample is to stay as warm as it was.
-  v1::Request heat;
-  if (before.thermostat().has_target_c() && setup.contains("thermostat") &&
-      setup_.contains("thermostat") && setup.at("thermostat") == setup_.at("thermostat"))
-    heat.mutable_heat()->set_celsius(before.thermostat().target_c());
+  const std::optional<Programme>& steps = plan.station.dose.programme;
+  const bool keeps_the_heat = before.thermostat().has_target_c() && setup.contains("thermostat") &&
+                              setup_.contains("thermostat") &&
+                              setup.at("thermostat") == setup_.at("thermostat") &&
+                              !(steps && steps->front().uses_the_thermostat());
   shut();
-  std::unique_ptr<Session> session;
-  std::string fault;
   try {
-    session = std::make_unique<Session>(plan);
-    if (RunView* view = session->view(); view != nullptr && heat.has_heat())
-      static_cast<void>(view->ask(heat));
+    install(setup, std::make_unique<Session>(plan), order, "");
+    if (keeps_the_heat) resume_heating(before.thermostat().target_c());
   } catch (const UserError& error) {
-    session.reset();
-    fault = error.what();
+    shut();
+    install(setup, nullptr, std::nullopt, error.what());
+    throw;
   }
+}
+
+void Bench::install(const Setup& setup, std::unique_ptr<Session> session,
+                    const std::optional<RunOrder>& order, const std::string& fault) {
   const std::scoped_lock lock(mutex_);
   setup_ = setup;
-  order_ = session ? order : std::nullopt;
   session_ = std::move(session);
+  order_ = order;
   is_changing_ = false;
   fault_ = fault;
-  if (!session_) throw UserError(fault);
+}
+
+// It is refused until the camera is open.
+void Bench::resume_heating(double celsius) {
+  constexpr double kPatienceS = 15;
+  v1::Request request;
+  request.mutable_heat()->set_celsius(celsius);
+  for (const double deadline_s = steady_now_s() + kPatienceS;
+       const RunView* view = session_->view();) {
+    const v1::Reply reply = view->ask(request);
+    if (reply.error().empty() || reply.status().thermostat().has_target_c()) return;
+    if (steady_now_s() > deadline_s)
+      throw UserError(
+          fmt::format("the thermostat did not go back to {:g} °C: {}", celsius, reply.error()));
+    std::this_thread::sleep_for(std::chrono::milliseconds(50));
+  }
 }
 
 void Bench::refuse_during_a_run() const {
@@ -109,10 +127,9 @@ void Bench::open(const Setup& setup) {
 void Bench::close() {
   const std::scoped_lock only_one(change_mutex_);
   refuse_during_a_run();
+  const Setup last = setup();
   shut();
-  const std::scoped_lock lock(mutex_);
-  is_changing_ = false;
-  fault_.clear();
+  install(last, nullptr, std::nullopt, "");
 }
 
 void Bench::start_run(const RunOrder& order) {
@@ -141,22 +158,18 @@ std::optional<RunOutcome> Bench::tend(bool end_now) {
   Session& ending = *session_;
   const bool has_failed = ending.view() == nullptr;
   const Setup last = setup();
-  std::unique_lock lock(mutex_);
   // A file's station stays, and has closed the record by itself.
   if (ending.input().is_file() && outcome.was_completed) {
+    const std::scoped_lock lock(mutex_);
     order_.reset();
     return outcome;
   }
-  lock.unlock();
   if (const std::string fault = shut(); outcome.fault.empty()) outcome.fault = fault;
   try {
     if (has_failed) throw UserError(outcome.fault);
     reopen(last, std::nullopt, status);
   } catch (const UserError& error) {
-    lock.lock();
-    order_.reset();
-    is_changing_ = false;
-    fault_ = error.what();
+    install(last, nullptr, std::nullopt, error.what());
   }
   return outcome;
 }

@@ -53,6 +53,9 @@ class Bench {
 
  private:
   void reopen(const Setup& setup, const std::optional<RunOrder>& order, const v1::Status& before);
+  void install(const Setup& setup, std::unique_ptr<Session> session,
+               const std::optional<RunOrder>& order, const std::string& fault);
+  void resume_heating(double celsius);
   std::string shut();
   void refuse_during_a_run() const;
   [[nodiscard]] std::optional<v1::Reply> ask_status() const;

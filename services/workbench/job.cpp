@@ -25,7 +25,7 @@ Job::Job(std::vector<std::string> words, const std::filesystem::path& folder,
   const Descriptor file(
       open(log_.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, S_IRUSR | S_IWUSR));
   const auto in_the_child = [](gpointer) {
-    constexpr int kNiceness = 15;
+    constexpr int kNiceness = 5;
     setpriority(PRIO_PROCESS, 0, kNiceness);
     prctl(PR_SET_PDEATHSIG, SIGKILL);
   };

@@ -120,6 +120,7 @@ SessionPlan plan_of(Setup setup, const RunLabels& labels, const Catalogue& catal
                                                plan.input.public_name()});
   }
   set_devices(setup, catalogue, plan);
+  plan.station.tracker.thermometer.from_thermostat = plan.station.heat.is_wanted();
   return plan;
 }
 

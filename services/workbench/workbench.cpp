@@ -177,6 +177,18 @@ class Workbench {
     last_run_ = nullptr;
   }
 
+  // A file cannot be written while it is being measured again.
+  void change_labels(const Json& body) {
+    labels_in(body);
+    const Setup present = bench_.setup();
+    const bool is_the_source =
+        bench_.input() &&
+        present.at("source") == catalogue_.source_of(folder_ / body.value("name", ""));
+    if (is_the_source) bench_.close();
+    library_.change_labels(body);
+    if (is_the_source) bench_.open(present);
+  }
+
   void save_setup(const std::string& name, const Setup& setup, bool replace) {
     const std::scoped_lock lock(mutex_);
     shelf_.write(Shelf::Kind::kSettings, name, settings_text(for_a_file(setup, catalogue_)),
@@ -211,7 +223,7 @@ class Workbench {
       shelf_.write(Shelf::Kind::kProgramme, body.value("name", ""), body.at("programme"),
                    body.value("replace", false));
     } else if (route == "labels") {
-      library_.change_labels(body);
+      change_labels(body);
     } else if (route == "rehearse") {
       errands_.rehearse(body.value("programme", ""));
     } else if (route == "calibrate") {

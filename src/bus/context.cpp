@@ -130,21 +130,25 @@ bool is_from_trusted_peer(zmq::message_t& message) {
 }
 
 std::string bind_to(zmq::socket_t& socket, const std::string& endpoint, std::string_view option) {
-  std::string cause = fmt::format("the path is in use; choose another with --{}", option);
-  try {
-    if (!is_taken_path(endpoint)) {
+  // A socket that this process has just closed lets go a moment later.
+  constexpr int kMostTries = 25;
+  std::string cause;
+  for (int tries = 0; tries < kMostTries;
+       ++tries, std::this_thread::sleep_for(std::chrono::milliseconds(20))) {
+    try {
+      cause = fmt::format("the path is in use; choose another with --{}", option);
+      if (is_taken_path(endpoint)) continue;
       check_port(endpoint);
       socket.bind(endpoint);
       return socket.get(zmq::sockopt::last_endpoint);
+    } catch (const zmq::error_t& error) {
+      if (error.num() != EADDRINUSE) {
+        cause = fmt::format("{}; an endpoint looks like {}", error.what(), kDefaultTrackerEndpoint);
+        break;
+      }
+      cause = fmt::format(
+          "the port is in use; stop the program that has it, or choose another with --{}", option);
     }
-  } catch (const zmq::error_t& error) {
-    cause =
-        error.num() == EADDRINUSE
-            ? fmt::format(
-                  "the port is in use; stop the program that has it, or choose another "
-                  "with --{}",
-                  option)
-            : fmt::format("{}; an endpoint looks like {}", error.what(), kDefaultTrackerEndpoint);
   }
   throw UserError(fmt::format("cannot listen on {}: {}", endpoint, cause));
 }

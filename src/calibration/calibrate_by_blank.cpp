@@ -3,6 +3,8 @@
 #include <fmt/core.h>
 #include <Eigen/Cholesky>
 
+#include <utility>
+
 #include "calibration/calibration_parts.h"
 #include "rheology/budget.h"
 
@@ -194,10 +196,14 @@ void store_uncertainties(const BlankEquations& equations, const BlankPass& pass,
                       held(kRadialShare, kOffsetPx) / (edge_sd_px * calibration.radial_sd_share),
                       pass.blur_px, pass.clipping_px};
   calibration.readout_sd_s = std::sqrt(covariance(kReadoutTime, kReadoutTime));
-  // A shutter that this film cannot tell from a global one is left for a faster film to show.
+  // A shutter that is plainly a global one stays so. One that this film cannot tell is left for a
+  // faster film to show.
+  constexpr double kPlainShareOfAFrame = 0.05;
   if (std::abs(calibration.readout_s) < 2 * *calibration.readout_sd_s) {
-    calibration.readout_s = 0;
-    calibration.readout_sd_s.reset();
+    calibration.readout_sd_s =
+        std::hypot(std::exchange(calibration.readout_s, 0), *calibration.readout_sd_s);
+    if (*calibration.readout_sd_s > kPlainShareOfAFrame * pass.camera.interval_s)
+      calibration.readout_sd_s.reset();
   }
 }
 

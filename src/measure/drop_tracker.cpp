@@ -67,8 +67,8 @@ bool is_lopsided(const OutlineMeter& meter, bool shows_the_apex) {
 bool may_be_a_needle(const Holder& holder) {
   return holder.kind == HolderKind::kRim &&
          std::all_of(kSides.begin(), kSides.end(), [&](int side) {
-           return holder.flank[side] && std::abs(dot(*holder.flank[side], holder.inward)) <
-                                            std::sin(kScene.shape.steep_lean_rad);
+           return !holder.flank[side] || std::abs(dot(*holder.flank[side], holder.inward)) <
+                                             std::sin(kScene.shape.steep_lean_rad);
          });
 }
 
@@ -154,7 +154,8 @@ Measurement DropTracker::measure(const ImageView& image, std::optional<double> t
   const Sensitivity sensitivity = sensitivity_of(drop);
   Measurement result = appraise(drop, sensitivity, settings_);
   was_misread_ = !settings_.geometry && !drop.hanging &&
-                 result.warnings.has(Warning::kWrongGeometry) && may_be_a_needle(drop.holder);
+                 result.warnings.has(Warning::kWrongGeometry) &&
+                 !result.warnings.has(Warning::kNeedleInDrop) && may_be_a_needle(drop.holder);
   if (teaches_the_camera(result)) {
     learner_.add(drop, sensitivity);
     adopt_camera();

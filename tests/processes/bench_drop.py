@@ -67,6 +67,10 @@ class BenchDrop:
         threading.Thread(target=self._film, daemon=True).start()
 
     def _film(self):
+        while True:
+            self._film_for_one_reader()
+
+    def _film_for_one_reader(self):
         plunger_ul = 0
         with open(self._path, "wb", buffering=0) as line:
             due_s = time.monotonic()

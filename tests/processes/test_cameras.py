@@ -237,6 +237,34 @@ def usb(video, tmp_path):
     }
 
 
+def test_the_workbench_lists_a_camera_sets_it_and_saves_it_for_the_command_line(usb, tmp_path):
+    host, environment = usb
+    data = tmp_path / "data"
+    host.start("workbench", "--data-dir", data, env=environment).says("the page is on ")
+    script = """
+import json, time, urllib.request as web
+def ask(route, **body):
+    data, kind = json.dumps(body).encode() if body else None, {"Content-Type": "application/json"}
+    return json.load(web.build_opener(web.ProxyHandler({})).open(
+        web.Request("http://127.0.0.1:8080/" + route, data, kind)))
+camera = ask("bench/choices")["sources"][0]
+setup = dict(source=camera["id"], fps="50", exposure_ms="2.5", needle="18G", delta_rho="997")
+ask("bench/settings", setup=setup, name="Bench")
+ask("bench/open", setup=setup)
+while not (sample := ask("page/state")["sample"]):
+    time.sleep(0.05)
+print(camera["modes"], sample["tension_mn_per_m"], ask("bench/state")["endpoint"], sep="|")
+ask("bench/close", now=1)
+"""
+    modes, tension, endpoint = make(*host.prefix, "/usr/bin/python3", "-c", script).split("|")
+    assert "mjpeg 320x300 at" in modes and float(tension) == pytest.approx(45.7, abs=0.3)
+    assert endpoint == "tcp://127.0.0.1:5750\n"
+    saved = ["--settings", data / "Bench.settings.toml"]
+    server = host.serve(tmp_path / "bus", *saved, env=environment)
+    after_frames(server, 2)
+    assert server.control.settings().values["exposure_ms"] == "2.5"
+
+
 @pytest.mark.parametrize("flags, mode", [([], "GREY at 25"), (["--fps", 50], "MJPG at 50")])
 def test_a_v4l2_camera_is_found_again_under_another_number(usb, offline, tmp_path, flags, mode):
     host, environment = usb

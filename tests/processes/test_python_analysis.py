@@ -69,10 +69,11 @@ def test_a_data_frame_gives_its_modulus(video):
     table = pandas.DataFrame(
         {"t": time_s, "y": 50 + ((30 + 10j) * swing).imag, "a": 20 * numpy.exp(swing.imag)}
     )
-    (burst,) = tensio.modulus(table, columns=("t", "y", "a")).itertuples()
+    with pytest.warns(UserWarning, match="no unit is stated"):
+        (burst,) = tensio.modulus(table, columns=("t", "y", "a")).itertuples()
     assert (burst.storage_mn_per_m, burst.loss_mn_per_m) == pytest.approx((30, 10), rel=1e-3)
     with pytest.warns(UserWarning):
-        assert tensio.modulus(table.assign(a=20.0), columns="t,y,a").empty
+        assert tensio.modulus(table.assign(a=20.0), columns="time=1,tension=2,area=3").empty
 
     run = tensio.analyze(video, **WATER)
     for source in run, run.samples:

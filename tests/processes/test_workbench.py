@@ -130,7 +130,8 @@ def test_a_safety_stop_and_its_cause_are_in_view_on_a_small_screen(page, tmp_pat
     page.shows("#last-run", "Safety stop. Drop would fall")
     page.script("localStorage.clear()")
 
-    page.find("#dose-volume").send_keys(Keys.BACKSPACE, "30")
+    page.find("#dose-volume").clear()
+    page.find("#dose-volume").send_keys("12")
     eventually(lambda: page.number("tension"))
     page.find("#infuse").click()
     page.shows("#safety", "Safety stop. Drop would fall")

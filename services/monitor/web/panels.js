@@ -155,6 +155,7 @@ export function showPanels(state) {
     showPlot(id, state.plots.find((plot) => plot.id === id));
   byId("no-curves").hidden = byId("curves").querySelector("figure:not([hidden])") !== null;
   showTable(byId("table-methods"), state.methods);
+  for (const row of state.tables ? state.tables.budgets.rows : []) row.push(plainWords(String(row.pop())));
   for (const [id, table] of Object.entries(state.tables || {}))
     showTable(byId(`table-${id}`), table, id !== "findings" && id !== "budgets");
 }

@@ -24,7 +24,7 @@ function describe(dose) {
   if (dose.fault) return `Safety stop: ${dose.fault.split(":")[0]}`;
   if (ACTIVITIES[dose.state] || !dose.step_text) return ACTIVITIES[dose.state] || "";
   // A wait for a temperature has only its limit, which says little of how long it will take.
-  const left = dose.remaining_s && dose.state !== "tempering" ? ` · ${clock(dose.remaining_s)} left` : "";
+  const left = dose.remaining_s && dose.state !== "tempering" ? ` · up to ${clock(dose.remaining_s)} left` : "";
   return `Step ${dose.step} of ${dose.steps}: ${dose.step_text}${dose.state === "settling" ? ", settling" : ""}${left}`;
 }
 

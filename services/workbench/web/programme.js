@@ -77,10 +77,10 @@ function fieldFor(step, key) {
   const field = /** @type {HTMLInputElement} */ (element(choices ? "select" : "input"));
   field.append(...(choices || []).map((choice) => new Option(CHOICE_WORDS[choice] || choice, choice)));
   Object.assign(field, {name: key, value: step.values[key], placeholder: hint || ""});
-  field.addEventListener("input", () => {
+  field.oninput = field.onchange = () => {
     step.values[key] = field.value;
     showPlan();
-  });
+  };
   const part = element("label", label);
   part.append(field);
   return part;

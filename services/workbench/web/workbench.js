@@ -39,7 +39,7 @@ function showTab() {
 
 /** @param {import("./bench.js").BenchState} state */
 function showOutcome({fault, lastRun}) {
-  byId("bench-fault").hidden = !fault;
+  byId("bench-fault").hidden = !fault || byId("refusal").textContent.startsWith(plainWords(fault));
   setText(byId("bench-fault"), fault && `The source is closed. ${plainWords(fault)}.`);
   const notice = byId("last-run");
   notice.hidden = !lastRun || (!lastRun.fault && (!lastRun.name || tab !== "measure"));

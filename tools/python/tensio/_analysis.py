@@ -39,7 +39,8 @@ def _call(command: str, source: Path, options: dict[str, Any]) -> str:
             words.append(flag if value is True else f"{flag}={value}")
     done = subprocess.run([*words, str(source.absolute())], stdin=subprocess.DEVNULL,
                           capture_output=True, encoding="utf-8", errors="replace")
-    said = [line.removeprefix("tensio: ") for line in done.stderr.splitlines()]
+    said = [line.removeprefix("tensio: ").removeprefix(f"{source.absolute()}: ")
+            for line in done.stderr.splitlines()]
     said = [line for line in said if not line.startswith(("recorded ", "wrote "))]
     if done.returncode not in (0, 1):
         raise TensioError("; ".join(said) or f"tensio ended with the status {done.returncode}")
@@ -115,6 +116,9 @@ def modulus(table: Any, **options: Any) -> pandas.DataFrame:
     """
     import pandas
 
+    if isinstance(options.get("columns"), (list, tuple)):
+        pairs = zip(("time", "tension", "area"), options["columns"])
+        options["columns"] = [f"{quantity}={heading}" for quantity, heading in pairs]
     with tempfile.TemporaryDirectory(prefix="tensio-") as folder:
         if isinstance(table, pandas.DataFrame):
             path = Path(folder) / "table.csv"
