@@ -130,6 +130,7 @@ def test_a_safety_stop_and_its_cause_are_in_view_on_a_small_screen(page, tmp_pat
     page.shows("#last-run", "Safety stop. Drop would fall")
     page.script("localStorage.clear()")
 
+    eventually(page.find("#dose-volume").is_displayed)
     page.find("#dose-volume").clear()
     page.find("#dose-volume").send_keys("12")
     eventually(lambda: page.number("tension"))
