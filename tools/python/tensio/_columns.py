@@ -10,10 +10,8 @@ from typing import Any, Callable, Mapping
 ROWS_AT_ONCE = 2000
 
 
-@lru_cache(1000)
-def _shared_text(text: str | None) -> str:
-    """Row after row has the same text, which is then held once."""
-    return text or ""
+def _text(stored: str | None) -> str:
+    return stored or ""
 
 
 def _kind_of(default: object, is_whole: bool) -> tuple[str, Callable[[Any], Any] | None]:
@@ -23,14 +21,16 @@ def _kind_of(default: object, is_whole: bool) -> tuple[str, Callable[[Any], Any]
     if isinstance(default, (int, float)):
         return "int64" if isinstance(default, int) and is_whole else "float64", None
     if isinstance(default, str):
-        return "object", _shared_text
+        # Row after row has the same text, which is then held once.
+        shared: Callable[[Any], Any] = lru_cache(1000)(_text)
+        return "object", shared
     if default is None:
         return "object", None
     empty = "{}" if isinstance(default, Mapping) or hasattr(default, "ListFields") else "[]"
-    parse = lru_cache(1000)(lambda text: json.loads(text or empty))
+    parse = lru_cache(1000)(json.loads)
 
     def own_copy(text: str | None) -> Any:
-        return parse(text).copy()
+        return parse(text or empty).copy()
 
     return "object", own_copy
 
