@@ -61,7 +61,7 @@ struct DemoArguments {
   PublisherSettings publisher{.endpoint = "tcp://127.0.0.1:*"};
 };
 
-ExitStatus demo(DemoArguments settings) {
+ExitStatus demo(const DemoArguments& settings) {
   const bool attended = isatty(STDIN_FILENO) != 0 && isatty(STDERR_FILENO) != 0;
   RigSettings truth{.relaxation_s = attended ? 1.5 : 0.4};
   truth.drop.camera = {.width_px = 640, .height_px = 512};
