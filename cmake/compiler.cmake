@@ -36,8 +36,9 @@ if(sanitizers)
   add_link_options(${sanitizers})
 endif()
 
-# Highway picks the instruction set at run time. SSSE3 would add a build for no machine in use.
-add_compile_definitions(HWY_DISABLED_TARGETS=HWY_SSSE3)
+# Highway picks the instruction set at run time. SSSE3 would add a build for no machine in use. The
+# kernels keep vectors in structures, which SVE's cannot be, so Arm has NEON.
+add_compile_definitions("HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
 
 # Each shared library that is loaded costs start-up time.
 add_link_options(-Wl,--as-needed)

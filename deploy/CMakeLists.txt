@@ -55,7 +55,7 @@ set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS_POLICY ">=")
 string(JOIN ", " CPACK_DEBIAN_PACKAGE_DEPENDS ffmpeg gstreamer1.0-libav gstreamer1.0-plugins-bad
        gstreamer1.0-plugins-base gstreamer1.0-plugins-good gstreamer1.0-plugins-ugly)
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "python3-pandas, python3-protobuf, python3-zmq, xdg-utils")
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "libprotobuf-dev, parallel")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "gstreamer1.0-libcamera, libprotobuf-dev, parallel")
 file(GLOB CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA debian/*)
 set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)
 include(CPack)

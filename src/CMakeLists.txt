@@ -25,6 +25,10 @@ tensio_library(simulate PUBLIC tensio_skin PRIVATE opencv)
 # Highway includes each of these once for every instruction set.
 set_source_files_properties(fit/residual_kernel.cpp vision/edge_kernel.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
+if(TENSIO_CORE_ONLY)
+  return()
+endif()
+
 # The world outside.
 tensio_library(devices PUBLIC tensio_common)
 tensio_library(devices/pumps PUBLIC tensio_devices)

@@ -8,6 +8,17 @@ target_include_directories(test_scenes PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_options(test_scenes PRIVATE -O1)
 target_link_libraries(test_scenes PUBLIC tensio_methods tensio_rheology tensio_simulate GTest::gtest)
 
+if(TENSIO_CORE_ONLY)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS *_test.cpp)
+  list(FILTER sources INCLUDE REGEX "/tests/(shape|vision|fit|scene|measure|methods|calibration|simulate|skin|rheology|adsorption|control)/")
+  add_executable(core_tests ${sources} support/allocations.cpp)
+  target_compile_options(core_tests PRIVATE -O1)
+  target_link_libraries(core_tests PRIVATE tensio_adsorption tensio_calibration tensio_control test_scenes
+                        PkgConfig::highway GTest::gmock_main)
+  gtest_discover_tests(core_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 3600)
+  return()
+endif()
+
 add_library(test_support OBJECT support/allocations.cpp support/process.cpp support/scratch.cpp)
 target_compile_options(test_support PUBLIC -O0)
 target_compile_definitions(test_support PUBLIC TENSIO_PROGRAM="${PROJECT_BINARY_DIR}/tensio"
@@ -53,6 +64,9 @@ add_dependencies(program_tests firmware tensio)
 
 # The service is tested from outside, through the Python client. Debian's own Python has its packages.
 add_library(fake_v4l2 MODULE processes/mocks/fake_v4l2.cpp)
+add_library(gstlibcamera MODULE processes/mocks/fake_libcamerasrc.cpp)
+target_link_libraries(gstlibcamera PRIVATE PkgConfig::gstreamer)
+set_target_properties(gstlibcamera PROPERTIES LIBRARY_OUTPUT_DIRECTORY fake_plugins)
 file(GLOB scripts CONFIGURE_DEPENDS processes/test_*.py)
 foreach(script ${scripts})
   cmake_path(GET script STEM name)

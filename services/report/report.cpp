@@ -216,7 +216,7 @@ std::string Report::html() const {
     page += "<section>\n<h2>The runs side by side</h2>\n";
     for (const std::string& note : comparison_notes)
       page += fmt::format("<p>{}</p>\n", html_text(note));
-    for (const TextTable& table : comparison_tables) add_table(table, page, "words");
+    for (const TextTable& table : comparison_tables) add_table(table, page, "words compared");
     add_plots("Plots", comparison_plots, "halves tall", page);
     page += "</section>\n";
   }

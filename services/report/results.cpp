@@ -37,6 +37,11 @@ Row row_of(const std::string& paragraph) {
     result += fmt::format("{}{}: {}", result.empty() ? "" : "\n", line.substr(0, gap),
                           trimmed(line.substr(gap)));
   }
+  for (const auto& [spelt, symbol] :
+       {std::pair<std::string_view, const char*>{"omega_D", "ωᴅ"}, {"limit E0", "limit E₀"}}) {
+    if (const std::size_t place = result.find(spelt); place != std::string::npos)
+      result.replace(place, spelt.size(), symbol);
+  }
   return {std::string(lines.front()), result};
 }
 

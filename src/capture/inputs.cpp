@@ -68,6 +68,7 @@ Input input_of(const std::string& word) {
   if (!fs::exists(status)) {
     if (word.starts_with(kV4l2Prefix)) return {Input::Kind::kV4l2, word, {}};
     if (word.starts_with(kGenicamPrefix)) return {Input::Kind::kGenicam, word, {}};
+    if (word.starts_with(kLibcameraPrefix)) return {Input::Kind::kLibcamera, word, {}};
     if (word.starts_with("rtsp://") || word.starts_with("rtsps://"))
       return {Input::Kind::kRtsp, word, {}};
     if (looks_like_pipeline(word)) return {Input::Kind::kPipeline, word, {}};
@@ -94,7 +95,8 @@ Input input_of(const std::string& word) {
 // A wish that is passed over would leave the user believing that it was met.
 void check_wishes(const Input& input, const SourceOptions& options) {
   const CameraWishes& wishes = options.camera;
-  if (input.kind == Input::Kind::kV4l2 || input.kind == Input::Kind::kGenicam) {
+  if (input.kind == Input::Kind::kV4l2 || input.kind == Input::Kind::kGenicam ||
+      input.kind == Input::Kind::kLibcamera) {
     if (wishes.exposure_ms.value_or(0) * options.frames_per_s.value_or(0) > 1e3) {
       throw UserError(fmt::format("an exposure of {:g} ms is too long for {:g} frames a second",
                                   *wishes.exposure_ms, *options.frames_per_s));

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstddef>
 #include <optional>
 #include <span>
@@ -41,7 +42,17 @@ float sampled_median(std::size_t count, const ValueAt& value_at) {
   for (std::size_t i = stride / 2; i < count; i += stride) {
     if (const std::optional<float> value = value_at(i)) values[taken++] = *value;
   }
-  return quantile_in_place(std::span<float>(values.data(), taken), 0.5);
+  // Counting has no branches to mispredict, and for so few is several times as quick as selecting.
+  std::fill(values.begin() + taken, values.end(), INFINITY);
+  std::array<int, kMost> below{};
+  for (std::size_t i = 0; i < taken; ++i) {
+    for (std::size_t k = 0; k < kMost; ++k) below[k] += static_cast<int>(values[i] < values[k]);
+  }
+  float middle = taken > 0 ? -INFINITY : 0;
+  for (std::size_t k = 0; k < taken; ++k)
+    middle =
+        std::max(middle, 2 * static_cast<std::size_t>(below[k]) <= taken ? values[k] : -INFINITY);
+  return middle;
 }
 
 }  // namespace tensio

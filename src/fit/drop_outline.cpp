@@ -42,22 +42,25 @@ double DropOutline::arc_at_line(int side, Vec2 point, Vec2 inward) const {
   const double at_apex = dot(pose_.apex_px - point, inward) / pose_.size_px;
   const Vec2 slope{side * dot(across(), inward), dot(axis_, inward)};
   if (at_apex >= 0) return 0;
-  double before = at_apex;
-  double highest = at_apex;
-  int nearest = 0;
-  for (int node = 1; node <= kProfileIntervals; ++node) {
-    const double after = at_apex + dot(slope, {nodes_.x[node], nodes_.z[node]});
+  const auto depth_at = [&](int node) {
+    return at_apex + dot(slope, {nodes_.x[node], nodes_.z[node]});
+  };
+  // The profile's arc is 1, so a point that is this far from the line is as many nodes from
+  // crossing it.
+  for (int node = 1; node <= kProfileIntervals;) {
+    const double after = depth_at(node);
     if (after >= 0) {
-      return root_after(node - 1, before, after, [&](double arc) {
+      return root_after(node - 1, node > 1 ? depth_at(node - 1) : at_apex, after, [&](double arc) {
         const ProfilePoint on = profile_.at(arc);
         return at_apex + dot(slope, {on.x, on.z});
       });
     }
-    if (after > highest) {
-      highest = after;
-      nearest = node;
-    }
-    before = after;
+    node +=
+        after > -2 ? std::max(static_cast<int>(-after * kProfileIntervals), 1) : kProfileIntervals;
+  }
+  int nearest = 0;
+  for (int node = 1; node <= kProfileIntervals; ++node) {
+    if (depth_at(node) > depth_at(nearest)) nearest = node;
   }
   return static_cast<double>(nearest) / kProfileIntervals;
 }

@@ -96,8 +96,8 @@ void OutlineMeter::scan(const Scene& scene, const DropOutline& expected, const S
 
 // An outline that misfits smoothly does so most at its ends, which say most about tension. Judged
 // as noise they would be shed one by one, so a rough outline gets a wider loss.
-std::optional<PoseFit> OutlineMeter::fit(const DropPose& start) {
-  PoseFitOptions options;
+std::optional<PoseFit> OutlineMeter::fit(const DropPose& start, bool starts_nearby) {
+  PoseFitOptions options{.starts_nearby = starts_nearby};
   options.least_scale += kRoughScale * rough_share_;
   if (holds_axis_) options.axis_sd_rad = kHeldAxisSdRad;
   return fit_pose(points_, start, options);

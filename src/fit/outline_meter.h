@@ -50,7 +50,7 @@ class OutlineMeter {
   }
 
   // Fit the edges of the last scan, or only work out their residuals.
-  std::optional<PoseFit> fit(const DropPose& start);
+  std::optional<PoseFit> fit(const DropPose& start, bool starts_nearby = false);
   void compare(const DropOutline& outline) { evaluate_residuals(outline, 1, points_); }
 
   // Updates the style from the last scan and its fit.

@@ -94,11 +94,13 @@ struct Linearisation {
 
 class Objective {
  public:
-  Objective(OutlinePoints& points, const DropPose& start, const PoseFitOptions& options)
+  Objective(OutlinePoints& points, const DropPose& start, const PoseFitOptions& options,
+            int one_in = 1)
       : points_(points), pose_step_(start) {
     prior_[kShapeIndex] = 1 / square(options.shape_index_sd);
     prior_[kAxisAngle] = 1 / square(options.axis_sd_rad);
-    set_scale(std::max(options.least_scale, 1.0), Vector::Zero());
+    scale_ = std::max(options.least_scale, 1.0);
+    evaluate(Vector::Zero(), one_in);
   }
 
   // The spread of the residuals at the last evaluation, in standard deviations.
@@ -111,6 +113,9 @@ class Objective {
   }
 
   [[nodiscard]] double scale() const { return scale_; }
+  [[nodiscard]] bool suits(double wanted) const {
+    return wanted > kSettledScaleRatio * scale_ && wanted * kSettledScaleRatio < scale_;
+  }
 
   void set_scale(double scale, const Vector& step) {
     scale_ = scale;
@@ -126,10 +131,10 @@ class Objective {
   [[nodiscard]] DropPose pose_at(const Vector& step) const { return pose_step_.apply(step); }
 
  private:
-  void evaluate(const Vector& step) {
+  void evaluate(const Vector& step, int one_in = 1) {
     const DropOutline outline(pose_step_.apply(step));
     last_.step = step;
-    last_.sums = evaluate_residuals(outline, kCutoffInScales * scale_, points_);
+    last_.sums = evaluate_residuals(outline, kCutoffInScales * scale_, points_, one_in);
     last_.pose_by_step = pose_step_.jacobian(outline);
     const Eigen::Map<const Matrix> hessian(last_.sums.hessian[0].data());
     const Eigen::Map<const Vector> gradient(last_.sums.gradient.data());
@@ -201,27 +206,82 @@ bool minimise(Objective& objective, const PoseFitOptions& options, Vector& step)
   return step.allFinite();
 }
 
+bool is_flat(const Vector& step) {
+  return std::abs(step[kAxisAngle]) + std::abs(step[kShapeIndex]) > kLinearStep;
+}
+
+PoseFit fit_at(const Objective& objective, const Linearisation& end, const Vector& step) {
+  PoseFit fit{.pose = objective.pose_at(step),
+              .converged = true,
+              .residual_px = std::sqrt(end.sums.inlier_squares_px2 / end.sums.inliers),
+              .cutoff = kCutoffInScales * objective.scale(),
+              .inliers = static_cast<int>(end.sums.inliers)};
+  const double variance = kBiweightVarianceFactor * end.sums.squares / square(objective.scale()) /
+                          std::max(end.sums.weight - kUnknowns, 1.0);
+  Eigen::Map<Matrix>(fit.covariance[0].data()) =
+      variance * end.pose_by_step * end.factor.solve(end.pose_by_step.transpose());
+  return fit;
+}
+
+// Reweighting alone falls short of the minimum, since the loss bends less than its weights say. For
+// the biweight that is by about 3 w - 2 over w, at a mean weight w. Nothing if the points are too
+// far off for that.
+std::optional<Vector> newton_step(const Linearisation& here) {
+  constexpr double kLeastMeanWeight = 0.8;
+  const double weight = here.sums.weight / here.sums.inliers;
+  if (here.factor.info() != Eigen::Success || here.sums.inliers < kFewestInliers ||
+      !(weight > kLeastMeanWeight))
+    return std::nullopt;
+  const Vector step = -weight / (3 * weight - 2) * here.factor.solve(here.gradient);
+  return step.allFinite() && !is_flat(step) ? std::optional(step) : std::nullopt;
+}
+
+// One step on a part of the points, and one on all. The second is short enough to be linear.
+std::optional<PoseFit> fit_from_nearby(OutlinePoints& points, const DropPose& start,
+                                       const PoseFitOptions& options) {
+  constexpr std::size_t kFewestInThePart = 200;
+  constexpr std::size_t kSmallestPart = 4;
+  constexpr double kLongestLastStepSd = 8;
+  Objective objective(points, start, options,
+                      static_cast<int>(std::clamp<std::size_t>(points.size() / kFewestInThePart, 1,
+                                                               kSmallestPart)));
+  const std::optional<Vector> first = newton_step(objective.at(Vector::Zero()));
+  if (!first || first->isZero(0)) return std::nullopt;
+  const Linearisation& end = objective.at(*first);
+  const std::optional<Vector> last = newton_step(end);
+  if (!last || -last->dot(end.gradient) > square(kLongestLastStepSd) ||
+      !objective.suits(std::max(objective.median_scale(), options.least_scale)))
+    return std::nullopt;
+  // The scatter is that about the end of the last step.
+  Linearisation settled = end;
+  const double left_share =
+      std::max(1 + last->dot(end.gradient) * square(objective.scale()) / end.sums.squares, 0.5);
+  settled.sums.squares *= left_share;
+  settled.sums.inlier_squares_px2 *= left_share;
+  return fit_at(objective, settled, *first + *last);
+}
+
 }  // namespace
 
 std::optional<PoseFit> fit_pose(OutlinePoints& points, const DropPose& start,
                                 const PoseFitOptions& options) {
   if (points.size() < kFewestInliers) return std::nullopt;
+  if (options.starts_nearby) {
+    if (std::optional<PoseFit> fit = fit_from_nearby(points, start, options)) return fit;
+  }
   Objective objective(points, start, options);
 
   Vector step = Vector::Zero();
   const auto solve = [&] {
     return minimise(objective, options, step) && objective.at(step).sums.inliers >= kFewestInliers;
   };
-  const auto suits = [&](double wanted) {
-    return wanted > kSettledScaleRatio * objective.scale() &&
-           wanted * kSettledScaleRatio < objective.scale();
-  };
+
   // A poor start has large residuals, which outliers hide among. A narrow loss, narrowed again as
   // the fit closes in, sheds them. A followed drop starts with the right scale and needs none of
   // it.
   double wanted = std::max(objective.median_scale(), options.least_scale);
   bool solved = false;
-  for (int round = 0; round < kMostRescalings && !suits(wanted); ++round) {
+  for (int round = 0; round < kMostRescalings && !objective.suits(wanted); ++round) {
     objective.set_scale(std::max(kNarrowLossShare * wanted, options.least_scale), step);
     if (!solve()) return std::nullopt;
     solved = true;
@@ -229,31 +289,19 @@ std::optional<PoseFit> fit_pose(OutlinePoints& points, const DropPose& start,
         std::exchange(wanted, std::max(objective.median_scale(), options.least_scale));
     if (wanted > kStalledScaleRatio * before) break;
   }
-  if (!suits(wanted)) {
+  if (!objective.suits(wanted)) {
     objective.set_scale(wanted, step);
     solved = false;
   }
   if (!solved && !solve()) return std::nullopt;
-  const double scale = objective.scale();
-
   const Linearisation& end = objective.at(step);
-  const Eigen::LLT<Matrix>& factor = end.factor;
-  if (factor.info() != Eigen::Success) return std::nullopt;
+  if (end.factor.info() != Eigen::Success) return std::nullopt;
   // What remains is too small to need checking against the cost, and is taken as it is.
-  const Vector rest = -factor.solve(end.gradient);
+  const Vector rest = -end.factor.solve(end.gradient);
   const double gain = -rest.dot(end.gradient);
   const bool close = gain < square(4 * options.tolerance_sd);
-  const bool flat = std::abs(rest[kAxisAngle]) + std::abs(rest[kShapeIndex]) > kLinearStep;
-
-  PoseFit fit{.pose = objective.pose_at(close && !flat ? (step + rest).eval() : step),
-              .converged = close || gain < kNegligibleGain * end.cost,
-              .residual_px = std::sqrt(end.sums.inlier_squares_px2 / end.sums.inliers),
-              .cutoff = kCutoffInScales * scale,
-              .inliers = static_cast<int>(end.sums.inliers)};
-  const double variance = kBiweightVarianceFactor * end.sums.squares / square(scale) /
-                          std::max(end.sums.weight - kUnknowns, 1.0);
-  Eigen::Map<Matrix>(fit.covariance[0].data()) =
-      variance * end.pose_by_step * factor.solve(end.pose_by_step.transpose());
+  PoseFit fit = fit_at(objective, end, close && !is_flat(rest) ? (step + rest).eval() : step);
+  fit.converged = close || gain < kNegligibleGain * end.cost;
   return fit;
 }
 

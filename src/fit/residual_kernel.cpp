@@ -114,7 +114,8 @@ HWY_INLINE Foot find_foot(const ProfileNodes& nodes, V& node, V x, V z) {
 
 }  // namespace
 
-NormalEquations accumulate(const DropOutline& outline, double cutoff, OutlinePoints& points) {
+NormalEquations accumulate(const DropOutline& outline, double cutoff, OutlinePoints& points,
+                           int one_in) {
   const ProfileNodes& nodes = outline.nodes();
   const DropPose& pose = outline.pose();
   const OutlinePoints::Columns columns = points.columns();
@@ -134,7 +135,12 @@ NormalEquations accumulate(const DropOutline& outline, double cutoff, OutlinePoi
   }
   V loss = all(0), squares = loss, weights = loss, inliers = loss, inlier_squares = loss;
 
-  for (std::size_t first = 0; first < points.size(); first += hn::Lanes(Tag())) {
+  // The runs are as long with any instruction set, so that all choose the same points.
+  const std::size_t passed_over = (one_in - 1) * OutlinePoints::kPadding;
+  const auto next = [&](std::size_t first) {
+    return first % OutlinePoints::kPadding == 0 ? first + passed_over : first;
+  };
+  for (std::size_t first = 0; first < points.size(); first = next(first + hn::Lanes(Tag()))) {
     const V dx = hn::LoadU(Tag(), columns.x + first) - all(apex_x) - rest_x;
     const V dy = hn::LoadU(Tag(), columns.y + first) - all(apex_y) - rest_y;
     const V signed_x = hn::MulAdd(dx, across_x, dy * across_y) * per_size;
@@ -210,14 +216,14 @@ void OutlinePoints::resize(std::size_t count) {
     column->resize(count + kPadding);
 }
 
-NormalEquations evaluate_residuals(const DropOutline& outline, double cutoff,
-                                   OutlinePoints& points) {
+NormalEquations evaluate_residuals(const DropOutline& outline, double cutoff, OutlinePoints& points,
+                                   int one_in) {
   // On the apex the padding is at its node, so it never costs a search.
   const Vec2 apex = outline.pose().apex_px;
   for (std::size_t i = 0; i < OutlinePoints::kPadding; ++i) {
     points.set(points.size() + i, static_cast<float>(apex.x), static_cast<float>(apex.y), 0, 0);
   }
-  return HWY_DYNAMIC_DISPATCH(accumulate)(outline, cutoff, points);
+  return HWY_DYNAMIC_DISPATCH(accumulate)(outline, cutoff, points, one_in);
 }
 
 }  // namespace tensio

@@ -61,7 +61,8 @@ struct NormalEquations {
 };
 
 // Points whose r passes `cutoff` have no pull. Updates the points' residuals and nearest nodes.
-NormalEquations evaluate_residuals(const DropOutline& outline, double cutoff,
-                                   OutlinePoints& points);
+// With `one_in`, only one run of points in so many counts, and is updated.
+NormalEquations evaluate_residuals(const DropOutline& outline, double cutoff, OutlinePoints& points,
+                                   int one_in = 1);
 
 }  // namespace tensio

@@ -16,6 +16,10 @@ constexpr double kLeastReachPx = 6;
 constexpr double kReachPerMovement = 2.5;
 constexpr double kWideReachShare = 0.3;  // of the half width
 
+// A forecast that was this good is as good as probing, which is then left out.
+constexpr double kHeldForecastPx = 0.12;
+constexpr double kLeastForecastShare = 0.95;  // of the last frame's inliers
+
 constexpr double kLeastLocatedShare = 0.75;  // of the share of inliers when the drop was found
 constexpr double kLeastKeptShare = 0.8;
 constexpr double kMostResidualGrowth = 2;
@@ -204,13 +208,14 @@ double DropTracker::inlier_share() const {
   return fit_.inliers / static_cast<double>(meter_.edges().size());
 }
 
-bool DropTracker::fit_outline(DropPose pose, const Holder& holder, double first_arc) {
+bool DropTracker::fit_outline(DropPose pose, const Holder& holder, double first_arc,
+                              bool is_followed) {
   if (meter_.holds_axis()) pose = DropOutline(pose).turned_to(holder.inward);
   for (int scan = 0; scan < kMostScans; ++scan) {
     const DropOutline expected(pose);
     const Stretch stretch = holder.stretch_of(expected, first_arc);
     meter_.scan(scene_, expected, stretch, holder.keep_out());
-    const auto fit = meter_.fit(pose);
+    const auto fit = meter_.fit(pose, is_followed);
     if (!fit) return false;
     fit_ = *fit;
     pose = fit->pose;
@@ -224,10 +229,20 @@ bool DropTracker::fit_outline(DropPose pose, const Holder& holder, double first_
   return fit_.converged && inlier_share() > kLeastInlierShare;
 }
 
-bool DropTracker::follow(FirstFit& first_fit) {
+// If the drop is not there after all, nothing is kept of the attempt.
+bool DropTracker::fit_where_forecast(const FirstFit& first_fit, const DropOutline& forecast) {
+  const EdgeStyle style = scene_.style;
+  const int inliers = fit_.inliers;
+  if (fit_outline(forecast.pose(), memory_.holder(), first_fit.first_arc, true) &&
+      fit_.inliers > kLeastForecastShare * inliers)
+    return true;
+  scene_.style = style;
+  return false;
+}
+
+bool DropTracker::locate_and_fit(const FirstFit& first_fit, const DropOutline& before,
+                                 const Stretch& stretch) {
   const Holder& holder = memory_.holder();
-  const DropOutline before = outline_;
-  const Stretch stretch = holder.stretch_of(before, first_fit.first_arc);
   const auto locate = [&](const DropOutline& expected, double reach_px) {
     const auto located =
         meter_.locate(scene_, expected, holder.stretch_of(expected, first_fit.first_arc), reach_px);
@@ -241,7 +256,25 @@ bool DropTracker::follow(FirstFit& first_fit) {
                                  kWideReachShare * before.half_width_px(stretch.mean_last_arc()));
     if (located) located = locate(DropOutline(located->pose), kLeastReachPx);
   }
-  if (!located || !fit_outline(located->pose, holder, first_fit.first_arc)) return false;
+  return located && fit_outline(located->pose, holder, first_fit.first_arc, true);
+}
+
+bool DropTracker::follow(FirstFit& first_fit) {
+  const Holder& holder = memory_.holder();
+  const DropOutline before = outline_;
+  const Stretch stretch = holder.stretch_of(before, first_fit.first_arc);
+  // Nothing holds a round drop's axis and shape, and a forecast of those would run away.
+  std::optional<DropOutline> forecast;
+  const std::optional<DropPose> next = first_fit.forecast.next();
+  if (next && next->size_px > 0 && std::abs(before.pose().beta()) > kScene.shape.shaped_beta &&
+      !meter_.holds_axis())
+    forecast.emplace(*next);
+  if (!(forecast && first_fit.forecast_held && fit_where_forecast(first_fit, *forecast)) &&
+      !locate_and_fit(first_fit, before, stretch))
+    return false;
+  first_fit.forecast_held =
+      forecast && movement_px(*forecast, outline_, stretch.mean_last_arc()) < kHeldForecastPx;
+  first_fit.forecast.add(fit_.pose);
 
   const float blur_ratio = scene_.style.blur_px / first_fit.blur_px;
   if (inlier_share() < kLeastKeptShare * first_fit.inlier_share ||
@@ -262,7 +295,7 @@ bool DropTracker::follow(FirstFit& first_fit) {
   const double half_width_px = outline_.half_width_px(stretch.mean_last_arc());
   HolderMemory trial = memory_;
   if (trial.add(*seen, half_width_px).shifted &&
-      !fit_outline(fit_.pose, trial.holder(), first_fit.first_arc))
+      !fit_outline(fit_.pose, trial.holder(), first_fit.first_arc, true))
     return false;
   motion_.add(time_s_, outline_, trial.holder());
   if (!undo_rolling_shutter(*seen, first_fit.first_arc)) return false;
@@ -282,7 +315,7 @@ bool DropTracker::undo_rolling_shutter(Holder& seen, double first_arc) {
             motion_.speed_px_per_s(outline_, node)) *
            outline_.at_node(side_of_tag(edge.tag), node).outward;
   });
-  const std::optional<PoseFit> fit = meter_.fit(fit_.pose);
+  const std::optional<PoseFit> fit = meter_.fit(fit_.pose, true);
   if (!fit || !fit->converged) return false;
   fit_ = *fit;
   outline_ = DropOutline(fit_.pose);
@@ -305,7 +338,8 @@ Failure DropTracker::acquire() {
   const DropOutline outline(found.pose);
   change_ = memory.add(found.holder,
                        outline.half_width_px(found.holder.stretch_of(outline, 0).mean_last_arc()));
-  if (!fit_outline(found.pose, memory.holder(), found.first_arc)) return Failure::kEdgeUnclear;
+  if (!fit_outline(found.pose, memory.holder(), found.first_arc, false))
+    return Failure::kEdgeUnclear;
   if (is_lopsided(meter_, scene_.image.bounds.holds(fit_.pose.apex_px, 0)))
     return Failure::kLopsided;
 

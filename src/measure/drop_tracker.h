@@ -13,6 +13,7 @@
 
 #include "measure/camera_learner.h"
 #include "measure/drop_fit.h"
+#include "measure/pose_forecast.h"
 #include "scene/acquisition.h"
 #include "scene/holder_memory.h"
 
@@ -64,15 +65,19 @@ class DropTracker {
     float blur_px = 0;
     double reach_px = 0;
     std::optional<double> clipping_px;
+    PoseForecast forecast;
+    bool forecast_held = false;  // for the last frame
   };
 
   bool follow(FirstFit& first_fit);
+  bool fit_where_forecast(const FirstFit& first_fit, const DropOutline& forecast);
+  bool locate_and_fit(const FirstFit& first_fit, const DropOutline& before, const Stretch& stretch);
   Failure acquire();
   void forget_place();
   void settle_geometry();
   bool undo_rolling_shutter(Holder& seen, double first_arc);
   void adopt_camera();
-  bool fit_outline(DropPose pose, const Holder& holder, double first_arc);
+  bool fit_outline(DropPose pose, const Holder& holder, double first_arc, bool is_followed);
   [[nodiscard]] double inlier_share() const;
 
   MeasureSettings settings_;

@@ -75,7 +75,17 @@ class FrameSource {
 inline constexpr std::string_view kOverlayEnding = ".overlay.png";
 
 struct Input {
-  enum class Kind { kStills, kVideoFile, kRunFile, kV4l2, kGenicam, kRtsp, kPipeline, kVirtual };
+  enum class Kind {
+    kStills,
+    kVideoFile,
+    kRunFile,
+    kV4l2,
+    kGenicam,
+    kLibcamera,
+    kRtsp,
+    kPipeline,
+    kVirtual
+  };
   Kind kind;
   std::string name;  // as given
   std::vector<std::filesystem::path> stills;
@@ -105,7 +115,7 @@ struct SourceOptions {
   // A source that cannot start there starts at its beginning.
   std::optional<Bookmark> resume_at;
 
-  int threads = 1;  // that may decode stills ahead
+  int threads = 1;  // that may decode stills or MJPEG ahead
 };
 
 }  // namespace tensio

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <cstring>
 #include <limits>
 
 #undef HWY_TARGET_INCLUDE
@@ -35,6 +36,7 @@ constexpr std::array kDensity = {0.39816924F, -3.1078597F, 11.251986F, -23.21679
                                  27.702157F,  -17.65153F,  4.6244833F};
 
 constexpr std::size_t kFetchAheadLines = 32;
+constexpr int kMostRows = 64;
 
 constexpr int kMostIterations = 8;
 
@@ -74,7 +76,7 @@ HWY_INLINE V polynomial(const std::array<float, kTerms>& coefficients, V x) {
 
 struct Batch {
   std::array<PerLane<std::int32_t>, EdgeStyle::kMostCorePx> levels;
-  PerLane<std::int32_t> inner_sum, outer_sum;
+  PerLane<std::int32_t> x, y, inner_sum, outer_sum;
   PerLane<float> wing_px, expected_px, cosine, curvature_per_px;
 };
 
@@ -103,12 +105,12 @@ HWY_INLINE void gather_one(const ImageView& image, const EdgeStyle& style, const
 // For lines that all run the same way through adjacent bytes, and all have wings or none: each
 // 32-bit word that is gathered holds several levels. Most lines are such.
 template <typename Level>
-HWY_INLINE void gather_words(const std::uint8_t* base, const PerLane<std::int32_t>& offsets,
-                             bool forward, int core_px, int wing_px, Batch& batch) {
+HWY_INLINE void gather_words(const std::uint8_t* base, hn::Vec<IntTag> starts, bool forward,
+                             int core_px, int wing_px, Batch& batch) {
   using Words = hn::Vec<IntTag>;
   constexpr int kSize = sizeof(Level);
   constexpr int kPerWord = 4 / kSize;
-  const Words starts = hn::Load(IntTag(), offsets.data());
+
   const Words mask = hn::Set(IntTag(), std::numeric_limits<Level>::max());
   // The word that holds levels k to k + kPerWord - 1 of each line.
   const auto word_at = [&](int k) HWY_ATTR {
@@ -136,31 +138,89 @@ HWY_INLINE void gather_words(const std::uint8_t* base, const PerLane<std::int32_
   hn::Store(sum_from(core_px), IntTag(), batch.outer_sum.data());
 }
 
-// Lanes past the last line repeat it.
+// For neighbouring columns of bytes: whole rows are loaded, and each lane then moves up by its own
+// start, a power of two at a time. `later` is that start, in steps after the earliest.
+HWY_INLINE void gather_rows(const std::uint8_t* earliest, std::ptrdiff_t step, bool leftward,
+                            hn::Vec<IntTag> later, int most_later, int core_px, int wing_px,
+                            Batch& batch) {
+  const int length = core_px + 2 * wing_px;
+  std::array<PerLane<std::int32_t>, kMostRows> rows;
+  const auto row = [&](int k) HWY_ATTR { return hn::Load(IntTag(), rows[k].data()); };
+  for (int k = 0; k < length + most_later; ++k, earliest += step) {
+    const auto levels =
+        hn::PromoteTo(IntTag(), hn::LoadU(hn::Rebind<std::uint8_t, IntTag>(), earliest));
+    hn::Store(leftward ? hn::Reverse(IntTag(), levels) : levels, IntTag(), rows[k].data());
+  }
+  for (int bit = 1; bit <= most_later; bit *= 2) {
+    const auto moves = hn::TestBit(later, hn::Set(IntTag(), bit));
+    for (int k = 0; k < length + most_later - bit; ++k)
+      hn::Store(hn::IfThenElse(moves, row(k + bit), row(k)), IntTag(), rows[k].data());
+  }
+  auto inner = hn::Zero(IntTag());
+  auto outer = inner;
+  for (int k = 0; k < wing_px; ++k) inner += row(k), outer += row(length - 1 - k);
+  hn::Store(inner, IntTag(), batch.inner_sum.data());
+  hn::Store(outer, IntTag(), batch.outer_sum.data());
+  for (int k = 0; k < core_px; ++k) hn::Store(row(wing_px + k), IntTag(), batch.levels[k].data());
+}
+
+// False unless the lines are neighbouring columns that start near each other.
+HWY_INLINE bool gather_columns(const ImageView& image, const EdgeStyle& style, const ScanLine& head,
+                               Batch& batch) {
+  const auto xs = hn::Load(IntTag(), batch.x.data());
+  const bool leftward = batch.x[1] < head.x;
+  const auto places = hn::Iota(IntTag(), 0);
+  const auto starts = hn::Load(IntTag(), batch.y.data()) * hn::Set(IntTag(), head.step_y);
+  const auto first = hn::MinOfLanes(IntTag(), starts);
+  const int most_later = hn::GetLane(hn::MaxOfLanes(IntTag(), starts - first));
+  const int wing_px = head.has_wings ? style.wing_px : 0;
+  if (head.step_x != 0 || image.column_stride_bytes != 1 ||
+      most_later + style.core_px + 2 * wing_px > kMostRows ||
+      !hn::AllTrue(IntTag(),
+                   xs - hn::Set(IntTag(), head.x) == (leftward ? hn::Neg(places) : places)))
+    return false;
+  const int left = leftward ? batch.x[hn::Lanes(Tag()) - 1] : head.x;
+  gather_rows(image.address(left, (hn::GetLane(first) - wing_px) * head.step_y),
+              head.step_y * image.row_stride_bytes, leftward, starts - first, most_later,
+              style.core_px, wing_px, batch);
+  return true;
+}
+
+// `lines` has one for each lane.
 template <typename Level>
-HWY_INLINE void gather(const ImageView& image, const EdgeStyle& style,
-                       std::span<const ScanLine> lines, Batch& batch) {
+HWY_INLINE void gather(const ImageView& image, const EdgeStyle& style, const ScanLine* lines,
+                       Batch& batch) {
   const std::size_t lanes = hn::Lanes(Tag());
-  const ScanLine& head = lines.front();
-  const std::uint8_t* base = image.address(head.x, head.y);
-  const std::ptrdiff_t step = image.step_bytes(head.step_x, head.step_y);
-  bool alike = std::endian::native == std::endian::little && std::abs(step) == sizeof(Level);
-  PerLane<std::int32_t> offsets;
+  const ScanLine head = lines[0];
+  bool alike = true;
   for (std::size_t lane = 0; lane < lanes; ++lane) {
-    const ScanLine& line = lines[std::min(lane, lines.size() - 1)];
-    alike &= line.step_x == head.step_x && line.step_y == head.step_y &&
-             line.has_wings == head.has_wings;
-    offsets[lane] = static_cast<std::int32_t>(image.address(line.x, line.y) - base);
-    batch.wing_px[lane] = static_cast<float>(line.has_wings ? style.wing_px : 0);
+    const ScanLine& line = lines[lane];
+    alike &= std::memcmp(&line.step_x, &head.step_x, 2) == 0 && line.has_wings == head.has_wings;
+    batch.x[lane] = line.x;
+    batch.y[lane] = line.y;
     batch.expected_px[lane] = line.expected_px;
     batch.cosine[lane] = line.cosine;
     batch.curvature_per_px[lane] = line.curvature_per_px;
   }
-  if (alike)
-    return gather_words<Level>(base, offsets, step > 0, style.core_px,
-                               head.has_wings ? style.wing_px : 0, batch);
-  for (std::size_t lane = 0; lane < lanes; ++lane)
-    gather_one<Level>(image, style, lines[std::min(lane, lines.size() - 1)], lane, batch);
+  const int wing_px = head.has_wings ? style.wing_px : 0;
+  hn::Store(all(static_cast<float>(wing_px)), Tag(), batch.wing_px.data());
+  const std::ptrdiff_t step = image.step_bytes(head.step_x, head.step_y);
+  if (alike && std::endian::native == std::endian::little && std::abs(step) == sizeof(Level)) {
+    const auto bytes_from = [](const PerLane<std::int32_t>& places,
+                               std::ptrdiff_t stride) HWY_ATTR {
+      return (hn::Load(IntTag(), places.data()) - hn::Set(IntTag(), places[0])) *
+             hn::Set(IntTag(), static_cast<std::int32_t>(stride));
+    };
+    return gather_words<Level>(image.address(head.x, head.y),
+                               bytes_from(batch.x, image.column_stride_bytes) +
+                                   bytes_from(batch.y, image.row_stride_bytes),
+                               step > 0, style.core_px, wing_px, batch);
+  }
+  if (alike && sizeof(Level) == 1 && gather_columns(image, style, head, batch)) return;
+  for (std::size_t lane = 0; lane < lanes; ++lane) {
+    batch.wing_px[lane] = static_cast<float>(lines[lane].has_wings ? style.wing_px : 0);
+    gather_one<Level>(image, style, lines[lane], lane, batch);
+  }
 }
 
 // The levels regressed on a constant, the step p, its derivative by position g, and by blur h.
@@ -188,18 +248,26 @@ HWY_INLINE Regression regress(const Batch& batch, const EdgeStyle& style, V posi
   const V u_per_px = all(1 / kReach) / blur;
   const V offset = hn::Neg(polarity * reference);
   V unclamped = hn::Neg(position * u_per_px);
+  // In three passes, so that each keeps its sums and constants in registers.
+  std::array<PerLane<float>, EdgeStyle::kMostCorePx> steps, densities, spreads;
   for (int k = 0; k < core_px; ++k, unclamped += u_per_px) {
     const V u = clamp(unclamped, -1, 1);
-    const V step = u * polynomial(kStepOverU, u * u);
     const V density = polynomial(kDensity, u * u);
-    const V spread = density * u;
-    const V level = hn::MulAdd(load(batch.levels[k]), polarity, offset);
-    p += step, g += density, h += spread, y += level;
+    hn::Store(u * polynomial(kStepOverU, u * u), Tag(), steps[k].data());
+    hn::Store(density, Tag(), densities[k].data());
+    hn::Store(density * u, Tag(), spreads[k].data());
+  }
+  for (int k = 0; k < core_px; ++k) {
+    const V step = load(steps[k]), density = load(densities[k]), spread = load(spreads[k]);
+    p += step, g += density, h += spread;
     pp = hn::MulAdd(step, step, pp), pg = hn::MulAdd(step, density, pg);
     ph = hn::MulAdd(step, spread, ph), gg = hn::MulAdd(density, density, gg);
     gh = hn::MulAdd(density, spread, gh), hh = hn::MulAdd(spread, spread, hh);
-    yp = hn::MulAdd(level, step, yp), yg = hn::MulAdd(level, density, yg);
-    yh = hn::MulAdd(level, spread, yh), yy = hn::MulAdd(level, level, yy);
+  }
+  for (int k = 0; k < core_px; ++k) {
+    const V level = hn::MulAdd(load(batch.levels[k]), polarity, offset);
+    y += level, yy = hn::MulAdd(level, level, yy), yp = hn::MulAdd(level, load(steps[k]), yp);
+    yg = hn::MulAdd(level, load(densities[k]), yg), yh = hn::MulAdd(level, load(spreads[k]), yh);
   }
   hh += prior_weight;
   yh += prior_weight * prior_target;
@@ -255,8 +323,7 @@ HWY_INLINE void fit_batch(const Batch& batch, const EdgeStyle& style, BatchResul
 
   V position = load(batch.expected_px);
   V blur = usual_blur;
-  Regression fit{};
-  fit.contrast = all(style.contrast);
+  Regression fit{all(0), all(style.contrast), all(0), all(0), all(0), all(0)};
   Mask settled = hn::FirstN(Tag(), 0);
   for (int iteration = 0; iteration < kMostIterations && !hn::AllTrue(Tag(), settled);
        ++iteration) {
@@ -298,20 +365,21 @@ HWY_INLINE void fit_batch(const Batch& batch, const EdgeStyle& style, BatchResul
 }
 
 // A new frame is not in cache, and no hardware prefetcher can follow an outline. Lines that cross
-// rows share their cache lines with their neighbours, so only some of those ask.
-HWY_INLINE void fetch(const ImageView& image, const EdgeStyle& style,
-                      std::span<const ScanLine> lines, std::size_t index) {
-  constexpr std::size_t kNeighboursThatShare = 8;
-  const ScanLine& line = lines[index];
-  const std::ptrdiff_t step = image.step_bytes(line.step_x, line.step_y);
-  const int wing_px = line.has_wings ? style.wing_px : 0;
-  const int count = style.core_px + 2 * wing_px;
-  const std::uint8_t* first = image.address(line.x, line.y) - wing_px * step;
-  if (std::abs(step) <= 2) {
-    __builtin_prefetch(first);
-    __builtin_prefetch(first + (count - 1) * step);
-  } else if (index % kNeighboursThatShare == 0) {
-    for (int k = 0; k < count; ++k) __builtin_prefetch(first + k * step);
+// rows share their cache lines with their neighbours, so only the first of those asks.
+HWY_INLINE void fetch(const ImageView image, const EdgeStyle& style,
+                      std::span<const ScanLine> lines) {
+  const ScanLine& head = lines.front();
+  const std::ptrdiff_t step = image.step_bytes(head.step_x, head.step_y);
+  const int first = -style.wing_px;
+  const int last = style.core_px + style.wing_px - 1;
+  if (std::abs(step) > 2) {
+    for (int k = first; k <= last; ++k)
+      __builtin_prefetch(image.address(head.x, head.y) + k * step);
+    return;
+  }
+  for (const ScanLine& line : lines) {
+    __builtin_prefetch(image.address(line.x, line.y) + first * step);
+    __builtin_prefetch(image.address(line.x, line.y) + last * step);
   }
 }
 
@@ -319,17 +387,24 @@ template <typename Level>
 void fit_all(const ImageView& image, const EdgeStyle& style, std::span<const ScanLine> lines,
              std::span<EdgePoint> edges) {
   const std::size_t lanes = hn::Lanes(Tag());
+  const auto run_from = [&](std::size_t first) {
+    return lines.subspan(first, std::min(lanes, lines.size() - first));
+  };
   Batch batch;
   BatchResult result;
+  std::array<ScanLine, kMostLanes> last_run;
   std::size_t fetched = 0;
   for (std::size_t first = 0; first < lines.size(); first += lanes) {
-    const std::size_t count = std::min(lanes, lines.size() - first);
-    for (; fetched < std::min(first + kFetchAheadLines, lines.size()); ++fetched)
-      fetch(image, style, lines, fetched);
-    gather<Level>(image, style, lines.subspan(first, count), batch);
+    const std::span<const ScanLine> run = run_from(first);
+    for (; fetched < std::min(first + kFetchAheadLines, lines.size()); fetched += lanes)
+      fetch(image, style, run_from(fetched));
+    // Lanes past the last line repeat it.
+    if (run.size() < lanes)
+      std::fill(std::copy(run.begin(), run.end(), last_run.begin()), last_run.end(), run.back());
+    gather<Level>(image, style, run.size() < lanes ? last_run.data() : run.data(), batch);
     fit_batch(batch, style, result);
-    for (std::size_t lane = 0; lane < count; ++lane) {
-      const ScanLine& line = lines[first + lane];
+    for (std::size_t lane = 0; lane < run.size(); ++lane) {
+      const ScanLine& line = run[lane];
       const float along_px = result.position_px[lane];
       edges[first + lane] = {
           static_cast<float>(line.x) + along_px * static_cast<float>(line.step_x),

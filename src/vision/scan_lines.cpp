@@ -162,7 +162,9 @@ class Probe {
 void plan_scan_lines(const Scene& scene, std::span<const GuidePoint> guide, const KeepOut& keep_out,
                      std::vector<ScanLine>& lines) {
   if (guide.empty()) return;
-  const double longest_px = 0.5 * scene.style.core_px + scene.style.wing_px + 2;
+  const int core_px = scene.style.core_px;
+  const bool has_wings = scene.style.wing_px > 0;
+  const double longest_px = 0.5 * core_px + scene.style.wing_px + 2;
   Vec2 from = pixel_of(scene.lens, guide[0].position);
   for (std::size_t i = 1; i < guide.size(); ++i) {
     const Vec2 to = pixel_of(scene.lens, guide[i].position);
@@ -186,15 +188,25 @@ void plan_scan_lines(const Scene& scene, std::span<const GuidePoint> guide, cons
     const double tag_step = share_step * (guide[i].tag - guide[i - 1].tag);
     double edge = direction.along(start) + way * (across - begin) * edge_step;
     double tag = guide[i - 1].tag + way * (across - begin) * tag_step;
-    for (int n = 0; n < count; ++n, across += way, edge += edge_step, tag += tag_step) {
-      // Built in place: copying a line just written field by field stalls the processor.
-      ScanLine& line = lines.emplace_back();
-      direction.centre(line, edge, across, scene.style.core_px);
-      line.curvature_per_px = guide[i].curvature_per_px;
+    // Built in place, from local values: a store of one byte might change anything else, for all
+    // the compiler knows.
+    const float curvature_per_px = guide[i].curvature_per_px;
+    const std::size_t first = lines.size();
+    lines.resize(first + count);
+    const auto added = std::span(lines).subspan(first);
+    for (ScanLine& line : added) {
+      direction.centre(line, edge, across, core_px);
+      line.has_wings = has_wings;
+      line.curvature_per_px = curvature_per_px;
       line.tag = static_cast<float>(tag);
-      line.has_wings = scene.style.wing_px > 0;
-      if (!in_the_clear && !trim(scene, keep_out, line)) lines.pop_back();
+      across += way, edge += edge_step, tag += tag_step;
     }
+    if (in_the_clear) continue;
+    std::size_t kept = first;
+    for (ScanLine& line : added) {
+      if (trim(scene, keep_out, line)) lines[kept++] = line;
+    }
+    lines.resize(kept);
   }
 }
 

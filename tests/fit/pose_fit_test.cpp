@@ -114,6 +114,26 @@ TEST(PoseFit, CovarianceMatchesTheScatterOfRepeatedFits) {
   EXPECT_NEAR(std::sqrt(squares / kTrials), 1, 0.11);
 }
 
+TEST(PoseFit, TheShortWayFromNearbyEndsAtTheSameMinimum) {
+  std::mt19937 random(6);
+  const DropPose truth = pose_of(-0.3);
+  double squares = 0;
+  constexpr int kTrials = 50;
+  for (int trial = 0; trial < kTrials; ++trial) {
+    OutlinePoints points =
+        points_around(truth, [&](int) { return std::normal_distribution(0.0, 0.05)(random); });
+    const DropPose start = nudged(nudged(truth, kShapeIndex, 3e-4), kApexY, 0.03);
+    const auto quick = fit_pose(points, start, {.starts_nearby = true});
+    const auto thorough = fit_pose(points, start, {.tolerance_sd = 0.01});
+    const double variance = thorough->covariance[kShapeIndex][kShapeIndex];
+    squares += square(quick->pose.shape_index - thorough->pose.shape_index) / variance;
+    EXPECT_NEAR(quick->covariance[kShapeIndex][kShapeIndex] / variance, 1, 0.02);
+    EXPECT_NEAR(quick->residual_px / thorough->residual_px, 1, 0.01);
+  }
+  // That adds under 0.15 % to the scatter.
+  EXPECT_LT(std::sqrt(squares / kTrials), 0.05);
+}
+
 TEST(PoseFit, GivesNothingForTooFewPoints) {
   OutlinePoints points = points_around(pose_of(-0.3), [](int) { return 0.0; });
   points.resize(5);

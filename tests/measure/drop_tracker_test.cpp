@@ -45,6 +45,21 @@ TEST(DropTracker, AStepInTensionShowsWholeInTheNextFrame) {
   EXPECT_TRUE(tracker.followed());
 }
 
+TEST(DropTracker, AForecastThatFailsLeavesNoTrace) {
+  VirtualFilm film({.frequency_hz = 1});
+  DropTracker tracker(kFilmSettings);
+  double time_s = 0;
+  for (const double leap_s : {0.002, 0.01, 0.04, 0.3}) {
+    for (int frame = 0; frame < 8; ++frame) {
+      time_s += frame == 7 ? leap_s + 0.02 : 0.02;
+      EXPECT_TRUE(is_true_to(tracker.measure(film.frame_at(time_s).view()), film.drop_at(time_s),
+                             1e-3, 1e-3))
+          << time_s;
+    }
+    EXPECT_TRUE(tracker.followed()) << leap_s;
+  }
+}
+
 TEST(DropTracker, RecoversWhenTheDropJumpsFallsOffAndComesBack) {
   Shot shot;
   DropTracker tracker(shot.by_needle());

@@ -237,6 +237,29 @@ def usb(video, tmp_path):
     }
 
 
+def test_a_libcamera_source_is_fixed_and_its_losses_are_counted(usb, tmp_path):
+    host, _ = usb
+    stand_in = os.environ | {
+        "GST_PLUGIN_PATH": str(BUILD / "tests/fake_plugins"),
+        "GST_REGISTRY": str(tmp_path / "registry"),
+        "FAKE_LIBCAMERA": str(tmp_path),
+    }
+    flags = [*WATER, "--camera-size", "320x300", "--fps", 50, "--exposure-ms", 2.5]
+    server = host.serve(tmp_path / "bus", "libcamera:/base/a ! b", *flags, env=stand_in)
+    after_frames(server, 20)
+    assert server.control.status().frames_lost == 1
+    assert next(tensio.samples(server.endpoint)).tension_mn_per_m == pytest.approx(45.7, abs=0.3)
+    assert server.stop().status == 0 and "gain (give --gain)" in server.err
+    assert set((tmp_path / "told").read_text().splitlines()) == {
+        "camera-name=/base/a ! b", "exposure-time=2500", "exposure-time-mode=manual",
+        "awb-enable=false", "sharpness=0",
+    }
+
+    # Debian's own element, which has no controls, on a machine with no camera.
+    assert_refused(host.start("analyze", "libcamera:", *flags).wait(), "cannot set --exposure-ms")
+    assert_refused(host.start("analyze", "libcamera:").wait(), "Could not find any supported")
+
+
 def test_the_workbench_lists_a_camera_sets_it_and_saves_it_for_the_command_line(usb, tmp_path):
     host, environment = usb
     data = tmp_path / "data"

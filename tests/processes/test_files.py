@@ -222,3 +222,25 @@ def test_a_file_alone_does_the_obvious_and_a_film_is_summed_up(video, tmp_path):
 
 def test_a_subscriber_says_that_it_is_waiting(tmp_path):
     start("subscribe", f"ipc://{tmp_path}/nobody").says("waiting for a run on ipc://")
+
+
+def test_mjpeg_gives_the_same_numbers_on_any_number_of_threads(video, tmp_path):
+    film = tmp_path / "film.avi"
+    make("ffmpeg", "-i", video, "-c:v", "mjpeg", "-q:v", 2, "-vf", "setsar=101/100", film)
+    one, several = (run("analyze", film, *WATER, *JSONL, "--jobs", jobs).out for jobs in (1, 5))
+    assert one == several
+    # A pipeline of the user's own still goes through GStreamer's decoder.
+    own, theirs = (
+        [sample["tension_mn_per_m"] for sample in of(run(*words, *WATER, *JSONL).events, "sample")]
+        for words in (["analyze", film], ["analyze", f"filesrc location={film}"])
+    )
+    assert len(own) == 100 and own == theirs
+
+    whole = film.read_bytes()
+    film.write_bytes(whole.replace(b"\xff\xd9", b"\0\0"))
+    assert run("analyze", film, *WATER, *JSONL).out == one
+    middle = whole.index(b"\xff\xda", len(whole) // 2) + 1000
+    film.write_bytes(whole[:middle] + b"\xff\xd9" + whole[middle + 2:])
+    damaged = run("analyze", film, *WATER, *JSONL)
+    reasons = [sample["reason"] for sample in of(damaged.events, "sample") if "reason" in sample]
+    assert damaged.status == 2 and len(reasons) == 1 and "damaged" in reasons[0]

@@ -127,7 +127,7 @@ def test_a_safety_stop_and_its_cause_are_in_view_on_a_small_screen(page, tmp_pat
     go_to(page, "measure")
     eventually(page.find("#start-run").is_displayed)
     page.find("#start-run").click()
-    page.shows("#last-run", "Safety stop. Drop would fall")
+    page.shows("#last-run", "Safety stop in the last run. Drop would fall")
     page.script("localStorage.clear()")
 
     eventually(page.find("#dose-volume").is_displayed)

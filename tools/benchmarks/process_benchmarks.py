@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Benchmarks of the whole program: start-up, H.264, a live camera, memory, tables, a soak."""
+"""Benchmarks of the whole program: start-up, codecs, a live camera, memory, tables, a soak."""
 from __future__ import annotations
 
 import argparse
@@ -107,8 +107,24 @@ def h264(program: Path, folder: Path) -> None:
         )
 
 
+def mjpeg(program: Path, folder: Path) -> None:
+    looped_cycle(program, folder, 1280, 1024, 100)
+    for pixels, quality in ("yuvj422p", 2), ("yuvj420p", 5):
+        video = folder / f"{pixels}.avi"
+        run("ffmpeg", "-stream_loop", 7, "-i", folder / "cycle1280.mkv", "-c:v", "mjpeg",
+            "-pix_fmt", pixels, "-q:v", quality, video)
+        pairs = [
+            (wall_s("ffmpeg", "-nostdin", "-i", video, "-f", "null", "-"),
+             wall_s(program, "analyze", video, *WATER, "--format", "csv"))
+            for _ in range(5)
+        ]
+        decode, analyze = (min(times) for times in zip(*pairs))
+        print(f"MJPEG, 1280x1024, {pixels} at {video.stat().st_size / 1.6e6:.0f} kB a frame: "
+              f"ffmpeg {decode:.2f} s, analyze {analyze:.2f} s, ratio {analyze / decode:.2f}")
+
+
 def live(program: Path, folder: Path) -> None:
-    source = looped_cycle(program, folder, 640, 512, 2000).replace("FRAMES", "120000")
+    source = looped_cycle(program, folder, 640, 480, 5000).replace("FRAMES", "300000")
     command = [
         str(program),
         "serve",
@@ -224,7 +240,9 @@ def skin(program: Path, folder: Path) -> None:
 
 
 def main() -> None:
-    benchmarks = {each.__name__: each for each in (still, h264, live, memory, table, skin, soak)}
+    benchmarks = {
+        each.__name__: each for each in (still, h264, mjpeg, live, memory, table, skin, soak)
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("program", type=Path)
     parser.add_argument("names", nargs="*", help=", ".join(benchmarks))

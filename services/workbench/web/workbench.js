@@ -14,6 +14,7 @@ const WITH_THE_DROP = ["setup", "calibrate", "measure"];
 let tab = "";
 let isConnected = false;
 let isPumping = false;
+let dismissed = "";
 /** @type {import("./bench.js").BenchState | null} */
 let bench = null;
 
@@ -42,13 +43,16 @@ function showOutcome({fault, lastRun}) {
   byId("bench-fault").hidden = !fault || byId("refusal").textContent.startsWith(plainWords(fault));
   setText(byId("bench-fault"), fault && `The source is closed. ${plainWords(fault)}.`);
   const notice = byId("last-run");
-  notice.hidden = !lastRun || (!lastRun.fault && (!lastRun.name || tab !== "measure"));
-  if (!lastRun) return;
-  // A run that failed stays in view, wherever the page is scrolled to, until the next begins.
+  notice.hidden = !lastRun || dismissed === JSON.stringify(lastRun) || (!lastRun.fault && (!lastRun.name || tab !== "measure"));
+  if (!lastRun) {
+    dismissed = "";
+    return;
+  }
+  // A run that failed stays in view, wherever the page is scrolled to, until it is closed or the next begins.
   const home = lastRun.fault ? byId("top") : byId("panels");
   if (notice.parentElement !== home) home.insertBefore(notice, lastRun.fault ? null : home.firstChild);
   notice.className = lastRun.fault ? "banner" : "notice";
-  const cause = lastRun.fault && `${lastRun.wasSafetyStop ? "Safety stop" : "The run failed"}. ${plainWords(lastRun.fault)}. `;
+  const cause = lastRun.fault && `${lastRun.wasSafetyStop ? "Safety stop in the last run" : "The last run failed"}. ${plainWords(lastRun.fault)}. `;
   setText(notice.firstChild, cause + (lastRun.name ? `The run is saved${cause ? " up to there" : ""}.` : ""));
   byId("open-last-run").hidden = !lastRun.name;
 }
@@ -73,6 +77,7 @@ on("run-state", (/** @type {import("../../monitor/web/service.js").State} */ {st
   showLayout();
 });
 byId("stop-pump-anywhere").addEventListener("click", () => request({stop_pump: {}}));
+byId("close-last-run").addEventListener("click", () => (dismissed = JSON.stringify(bench && bench.lastRun)));
 byId("open-last-run").addEventListener("click", () => bench && bench.lastRun && openRun(bench.lastRun.name));
 for (const button of document.querySelectorAll(".cancel")) button.addEventListener("click", () => attempt(() => post("cancel")));
 addEventListener("hashchange", showTab);

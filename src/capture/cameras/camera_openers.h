@@ -10,6 +10,7 @@ namespace tensio {
 
 inline constexpr std::string_view kV4l2Prefix = "v4l2:";
 inline constexpr std::string_view kGenicamPrefix = "genicam:";
+inline constexpr std::string_view kLibcameraPrefix = "libcamera:";
 
 // Called for each opening. It sets the camera up again, as one that was unplugged has forgotten its
 // settings, and it finds the same camera or none. Throws UserError.
@@ -25,5 +26,8 @@ CameraOpener v4l2_opener(const std::string& source, const SourceOptions& options
 
 // `source` is the prefix and the camera's id or address; the prefix alone if there is only one.
 CameraOpener genicam_opener(const std::string& source, const SourceOptions& options);
+
+// `source` is the prefix and libcamera's name for the camera; the prefix alone for its first.
+CameraOpener libcamera_opener(const std::string& source, const SourceOptions& options);
 
 }  // namespace tensio

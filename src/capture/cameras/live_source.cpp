@@ -51,6 +51,7 @@ StreamPlan pipeline_plan(const std::string& text) {
 CameraOpener opener_for(const Input& input, const SourceOptions& options) {
   if (input.kind == Kind::kV4l2) return v4l2_opener(input.name, options);
   if (input.kind == Kind::kGenicam) return genicam_opener(input.name, options);
+  if (input.kind == Kind::kLibcamera) return libcamera_opener(input.name, options);
   return [input] {
     return std::make_unique<DecodedStream>(
         (input.kind == Kind::kRtsp ? rtsp_plan : pipeline_plan)(input.name));

@@ -39,6 +39,32 @@ void check(int status, tjhandle decoder) {
     throw UserError(fmt::format("the JPEG is damaged ({})", message));
 }
 
+class JpegReader {
+ public:
+  explicit JpegReader(std::span<const std::uint8_t> bytes) : bytes_(bytes) {
+    int subsampling = 0;
+    check(tjDecompressHeader3(decoder_.get(), bytes.data(), bytes.size(), &width, &height,
+                              &subsampling, &colours),
+          decoder_.get());
+    if (width == 0) throw UserError("the file is truncated");
+    check_picture_size(width, height);
+  }
+
+  void decode(std::uint8_t* target, int columns, int rows, TJPF format) const {
+    check(tjDecompress2(decoder_.get(), bytes_.data(), bytes_.size(), target, columns, 0, rows,
+                        format, TJFLAG_ACCURATEDCT | TJFLAG_LIMITSCANS),
+          decoder_.get());
+  }
+
+  int width = 0;
+  int height = 0;
+  int colours = 0;
+
+ private:
+  std::span<const std::uint8_t> bytes_;
+  std::unique_ptr<void, decltype(&tjDestroy)> decoder_{tjInitDecompress(), tjDestroy};
+};
+
 }  // namespace
 
 bool has_whole_jpeg_header(std::span<const std::uint8_t> bytes) {
@@ -59,35 +85,38 @@ bool has_whole_jpeg_header(std::span<const std::uint8_t> bytes) {
   return false;
 }
 
+GreyImage decode_jpeg_luma(std::span<const std::uint8_t> bytes) {
+  // Some cameras leave the end mark out. A frame that was cut short still shows as damaged.
+  std::vector<std::uint8_t> ended;
+  if (bytes.size() < 2 || bytes[bytes.size() - 2] != 0xff || bytes.back() != 0xd9) {
+    ended.assign(bytes.begin(), bytes.end());
+    ended.insert(ended.end(), {0xff, 0xd9});
+    bytes = ended;
+  }
+  const JpegReader jpeg(bytes);
+  GreyImage pixels(jpeg.width, jpeg.height, 1);
+  jpeg.decode(pixels.row(0), jpeg.width, jpeg.height, TJPF_GRAY);
+  return pixels;
+}
+
 Still decode_jpeg(std::span<const std::uint8_t> bytes) {
-  const std::unique_ptr<void, decltype(&tjDestroy)> decoder(tjInitDecompress(), tjDestroy);
-  int width = 0;
-  int height = 0;
-  int subsampling = 0;
-  int colours = 0;
-  check(tjDecompressHeader3(decoder.get(), bytes.data(), bytes.size(), &width, &height,
-                            &subsampling, &colours),
-        decoder.get());
-  if (width == 0) throw UserError("the file is truncated");
-  check_picture_size(width, height);
+  const JpegReader jpeg(bytes);
+  const int width = jpeg.width;
+  const int height = jpeg.height;
   Still still{GreyImage(width, height, 1)};
   read_exif(bytes, still);
-  const auto decode = [&](std::uint8_t* target, int columns, int rows, TJPF format) {
-    check(tjDecompress2(decoder.get(), bytes.data(), bytes.size(), target, columns, 0, rows, format,
-                        TJFLAG_ACCURATEDCT | TJFLAG_LIMITSCANS),
-          decoder.get());
-  };
   std::vector<std::uint8_t> rgb;
   const auto in_colour = [&](int columns, int rows) {
     rgb.resize(std::size_t{3} * columns * rows);
-    decode(rgb.data(), columns, rows, TJPF_RGB);
+    jpeg.decode(rgb.data(), columns, rows, TJPF_RGB);
     return Samples{rgb.data(), columns, rows, 3};
   };
   // An eighth of the size is enough to choose by, and needs no inverse transform.
-  const GreyMix mix =
-      colours == TJCS_GRAY ? kLuma : clearest_mix(in_colour((width + 7) / 8, (height + 7) / 8));
+  const GreyMix mix = jpeg.colours == TJCS_GRAY
+                          ? kLuma
+                          : clearest_mix(in_colour((width + 7) / 8, (height + 7) / 8));
   if (mix == kLuma) {
-    decode(still.pixels.row(0), width, height, TJPF_GRAY);
+    jpeg.decode(still.pixels.row(0), width, height, TJPF_GRAY);
   } else {
     still.pixels = to_grey(in_colour(width, height), mix);
   }

@@ -10,6 +10,7 @@ namespace tensio {
 
 Still decode_png(std::span<const std::uint8_t> bytes);
 Still decode_jpeg(std::span<const std::uint8_t> bytes);
+GreyImage decode_jpeg_luma(std::span<const std::uint8_t> bytes);  // of a video's frame
 Still decode_bmp(std::span<const std::uint8_t> bytes);
 Still decode_pnm(std::span<const std::uint8_t> bytes);
 Still decode_webp(std::span<const std::uint8_t> bytes);

@@ -27,6 +27,20 @@ std::string_view type_of(const GstCaps* caps) {
   return gst_caps_get_size(caps) > 0 ? gst_structure_get_name(gst_caps_get_structure(caps, 0)) : "";
 }
 
+std::array<int, 2> picture_size_in(const GstStructure& stream) {
+  std::array<int, 2> size_px{};
+  gst_structure_get_int(&stream, "width", size_px.data());
+  gst_structure_get_int(&stream, "height", &size_px[1]);
+  return size_px;
+}
+
+// A container says how large its pictures are, and gives one at a time. A bare stream does neither.
+bool is_framed_jpeg(const GstCaps* caps) {
+  return type_of(caps) == "image/jpeg" &&
+         picture_size_in(*gst_caps_get_structure(caps, 0))[1] > 0 &&
+         gst_structure_has_field(gst_caps_get_structure(caps, 0), "framerate") != 0;
+}
+
 // Codecs that may store a frame as its difference from others, and lose some of that difference.
 bool predicts_frames(std::string_view type) {
   constexpr std::array kTypes = {"video/x-h26",         "video/mpeg",          "video/x-wmv",
@@ -43,18 +57,21 @@ void make_exact(GstElement* /*decoder*/, GstElement* added, gpointer /*data*/) {
     gst_util_set_object_arg(G_OBJECT(added), "idct-method", "islow");
 }
 
-// aravissrc hands each frame's memory back to the camera while the frame is still on its way, so
-// one that had to wait would be overwritten by a later one.
-void copy_frames_of_aravis(const GValue* item, gpointer /*data*/) {
-  auto* element = GST_ELEMENT(g_value_get_object(item));
-  if (std::string_view(G_OBJECT_TYPE_NAME(element)) != "GstAravis") return;
-  g_autoptr(GstPad) pad = gst_element_get_static_pad(element, "src");
+void copy_frames_of(GstElement* source) {
+  g_autoptr(GstPad) pad = gst_element_get_static_pad(source, "src");
   const auto copy = [](GstPad*, GstPadProbeInfo* info, gpointer) {
     g_autoptr(GstBuffer) lent = gst_pad_probe_info_get_buffer(info);
     info->data = gst_buffer_copy_deep(lent);
     return GST_PAD_PROBE_OK;
   };
   gst_pad_add_probe(pad, GST_PAD_PROBE_TYPE_BUFFER, copy, nullptr, nullptr);
+}
+
+// aravissrc hands each frame's memory back to the camera while the frame is still on its way, so
+// one that had to wait would be overwritten by a later one.
+void copy_frames_of_aravis(const GValue* item, gpointer /*data*/) {
+  auto* element = GST_ELEMENT(g_value_get_object(item));
+  if (std::string_view(G_OBJECT_TYPE_NAME(element)) == "GstAravis") copy_frames_of(element);
 }
 
 std::optional<double> declared_rate(GstSample* sample) {
@@ -69,12 +86,14 @@ std::optional<double> declared_rate(GstSample* sample) {
 
 DecodedStream::DecodedStream(StreamPlan plan)
     : plan_(std::move(plan)),
+      queue_(plan_.jpeg_threads),
       live_(plan_.pace == StreamPlan::Pace::kLive),
       pipeline_(plan_.source + kDecoding) {
   if (plan_.prepare) plan_.prepare(pipeline_);
   GstIterator* elements = gst_bin_iterate_recurse(GST_BIN(pipeline_.get()));
   gst_iterator_foreach(elements, copy_frames_of_aravis, nullptr);
   gst_iterator_free(elements);
+  if (plan_.copies_frames) copy_frames_of(pipeline_.element("tensio_source"));
 
   GstAppSink* sink = GST_APP_SINK(pipeline_.element("tensio_sink"));
   g_autoptr(GstCaps) caps = gst_caps_from_string(LumaPlane::caps().c_str());
@@ -120,7 +139,7 @@ void DecodedStream::start() {
 std::optional<Frame> DecodedStream::pull() {
   if (declined_) fail("");
   const bool closed = queue_.closed();
-  if (const auto queued = queue_.pop(error_ ? std::chrono::milliseconds(0) : kPollTime))
+  if (auto queued = queue_.pop(error_ ? std::chrono::milliseconds(0) : kPollTime))
     return frame_of(*queued);
   if (error_) fail(*error_);
   error_ = pipeline_.take_error();
@@ -137,12 +156,36 @@ std::optional<double> DecodedStream::duration_s() const {
                          : std::nullopt;
 }
 
-Frame DecodedStream::frame_of(const QueuedSample& queued) {
+void DecodedStream::take_decoded(QueuedSample& queued, Frame& frame) {
+  const GstStructure& stream = *gst_caps_get_structure(gst_sample_get_caps(queued.sample.get()), 0);
+  const bool is_first = decoded_.view().origin == nullptr;
+  try {
+    decoded_ = queued.decoded.get();
+  } catch (const UserError& error) {
+    // Lossless and 12-bit frames are left to ffmpeg.
+    declined_ = queued.index == 0 && !plan_.start_ns &&
+                std::string_view(error.what()).find("Unsupported") != std::string_view::npos;
+    if (declined_) fail("");
+    frame.fault = "the decoder marks this frame as damaged";
+    return;
+  }
+  ImageView image = decoded_.view();
+  // So are those that hold two fields.
+  declined_ = is_first && 2 * image.bounds.height() <= picture_size_in(stream)[1] + 1;
+  if (declined_) fail("");
+  gint width = 1;
+  gint height = 1;
+  gst_structure_get_fraction(&stream, "pixel-aspect-ratio", &width, &height);
+  image.pixel_aspect = width > 0 ? static_cast<double>(height) / width : 1;
+  frame.image = oriented(image, orientation_);
+}
+
+Frame DecodedStream::frame_of(QueuedSample& queued) {
   GstSample* sample = queued.sample.get();
   GstBuffer* buffer = gst_sample_get_buffer(sample);
   if (frames_ == 0) {
     frames_per_s_ = declared_rate(sample);
-    if (plan_.accepts && !LumaPlane::has_standard_layout(sample)) declined_ = true;
+    if (plan_.accepts && !jpegs_ && !LumaPlane::has_standard_layout(sample)) declined_ = true;
     if (declined_) fail("");
   }
   Frame frame{.index = queued.index, .lost_before = queued.index - frames_};
@@ -156,6 +199,10 @@ Frame DecodedStream::frame_of(const QueuedSample& queued) {
   }
   if (GST_BUFFER_FLAG_IS_SET(buffer, GST_BUFFER_FLAG_CORRUPTED)) {
     frame.fault = "the decoder marks this frame as damaged";
+    return frame;
+  }
+  if (jpegs_) {
+    take_decoded(queued, frame);
     return frame;
   }
   try {
@@ -197,7 +244,16 @@ GstFlowReturn DecodedStream::take_sample(GstAppSink* sink, gpointer self) {
       gst_query_parse_latency(query, &live, nullptr, nullptr);
     stream.live_ = live != 0;
   }
-  stream.queue_.push(sample, stream.live_, stream.missed_.exchange(0));
+  QueuedSample queued;
+  queued.sample.reset(sample);
+  std::size_t frame_bytes = gst_buffer_get_size(gst_sample_get_buffer(sample));
+  if (stream.jpegs_) {
+    queued.decoded = stream.jpegs_->decode(gst_sample_get_buffer(sample));
+    const auto [width, height] =
+        picture_size_in(*gst_caps_get_structure(gst_sample_get_caps(sample), 0));
+    frame_bytes = static_cast<std::size_t>(width) * height;
+  }
+  stream.queue_.push(std::move(queued), frame_bytes, stream.live_, stream.missed_.exchange(0));
   return GST_FLOW_OK;
 }
 
@@ -239,7 +295,9 @@ gboolean DecodedStream::is_worth_decoding(GstElement* /*decoder*/, GstPad* /*pad
   if (predicts_frames(type_of(caps))) self->inter_frame_ = true;
   if (self->plan_.accepts && !self->plan_.accepts(*gst_caps_get_structure(caps, 0)))
     self->declined_ = true;
-  return static_cast<gboolean>(type_of(caps) != "video/x-raw" && !self->declined_);
+  const bool is_for_own_decoders = self->plan_.jpeg_threads > 0 && is_framed_jpeg(caps);
+  return static_cast<gboolean>(type_of(caps) != "video/x-raw" && !is_for_own_decoders &&
+                               !self->declined_);
 }
 
 void DecodedStream::note_unknown_type(GstElement* /*decoder*/, GstPad* /*pad*/, GstCaps* caps,
@@ -253,9 +311,17 @@ void DecodedStream::note_all_streams_known(GstElement* /*decoder*/, DecodedStrea
 }
 
 void DecodedStream::link_video(GstElement* /*decoder*/, GstPad* pad, DecodedStream* self) {
-  g_autoptr(GstPad) converter =
-      gst_element_get_static_pad(self->pipeline_.element("tensio_converter"), "sink");
-  if (!self->declined_ && gst_pad_link(pad, converter) == GST_PAD_LINK_OK) self->linked_ = true;
+  if (self->declined_ || self->linked_) return;
+  GstElement* next = self->pipeline_.element("tensio_converter");
+  g_autoptr(GstCaps) caps = gst_pad_query_caps(pad, nullptr);
+  if (is_framed_jpeg(caps)) {
+    GstElement* sink = self->pipeline_.element("tensio_sink");
+    gst_element_unlink(std::exchange(next, sink), sink);
+    gst_app_sink_set_caps(GST_APP_SINK(sink), nullptr);
+    self->jpegs_.emplace(self->plan_.jpeg_threads);
+  }
+  g_autoptr(GstPad) entrance = gst_element_get_static_pad(next, "sink");
+  if (gst_pad_link(pad, entrance) == GST_PAD_LINK_OK) self->linked_ = true;
 }
 
 GstPadProbeReturn DecodedStream::watch_sink(GstPad* /*pad*/, GstPadProbeInfo* info, gpointer self) {

@@ -10,6 +10,7 @@
 
 #include "capture/video/frame_stream.h"
 #include "capture/video/gstreamer.h"
+#include "capture/video/jpeg_decoders.h"
 #include "capture/video/luma_plane.h"
 #include "capture/video/sample_queue.h"
 #include "common/errors.h"
@@ -31,6 +32,8 @@ struct StreamPlan {
 
   bool offsets_count_frames = false;  // those of the element named tensio_source
   std::optional<std::uint64_t> start_ns;
+  int jpeg_threads = 0;        // above 0, MJPEG is decoded on so many threads of its own
+  bool copies_frames = false;  // of tensio_source, which has only a few buffers to lend
 };
 
 // Its text says what went wrong, without the source's name.
@@ -60,7 +63,8 @@ class DecodedStream : public FrameStream {
 
  private:
   void start();
-  Frame frame_of(const QueuedSample& queued);
+  Frame frame_of(QueuedSample& queued);
+  void take_decoded(QueuedSample& queued, Frame& frame);
   [[noreturn]] void fail(const std::string& error);
 
   // These run on GStreamer's threads.
@@ -84,6 +88,8 @@ class DecodedStream : public FrameStream {
   guint64 last_number_ = GST_BUFFER_OFFSET_NONE;
 
   SampleQueue queue_;
+  std::optional<JpegDecoders> jpegs_;  // from before the first sample on
+  GreyImage decoded_;
   std::atomic<std::uint64_t> missed_ = 0;
   std::atomic<bool> live_;
   std::mutex mutex_;

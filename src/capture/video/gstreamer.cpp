@@ -17,7 +17,7 @@ struct Provider {
   std::string_view names;
 };
 
-constexpr std::array<Provider, 5> kProviders = {{
+constexpr std::array<Provider, 6> kProviders = {{
     {"gstreamer1.0-plugins-base",
      " appsink appsrc decodebin videoconvert videotestsrc rawvideoparse video/x-theora "},
     {"gstreamer1.0-plugins-good",
@@ -28,6 +28,7 @@ constexpr std::array<Provider, 5> kProviders = {{
      " h264parse h265parse bayer2rgb video/x-av1 video/mpegts video/x-bayer "},
     {"gstreamer1.0-plugins-ugly", " x264enc video/x-ms-asf "},
     {"libaravis-0.8-0", " aravissrc "},
+    {"gstreamer1.0-libcamera", " libcamerasrc "},
 }};
 
 void stop_and_release(GstElement* pipeline) {

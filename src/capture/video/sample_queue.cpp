@@ -21,14 +21,14 @@ constexpr double kLongestWaitS = 2;
 
 }  // namespace
 
-void SampleQueue::push(GstSample* sample, bool live, std::uint64_t missed) {
-  QueuedSample queued{.arrival_unix_s = unix_now_s()};
-  queued.sample.reset(sample);
+void SampleQueue::push(QueuedSample queued, std::size_t frame_bytes, bool live,
+                       std::uint64_t missed) {
+  queued.arrival_unix_s = unix_now_s();
   std::unique_lock lock(mutex_);
   if (ring_.empty()) {
-    const std::size_t frame_bytes = gst_buffer_get_size(gst_sample_get_buffer(sample)) + 1;
-    ring_.resize(std::clamp((live ? kLiveBytes : kFileBytes) / frame_bytes, kFewestFrames,
-                            live ? kMostLiveFrames : kMostFileFrames));
+    const std::size_t frames = std::clamp((live ? kLiveBytes : kFileBytes) / (frame_bytes + 1),
+                                          kFewestFrames, live ? kMostLiveFrames : kMostFileFrames);
+    ring_.resize(std::max(frames, kFewestFrames * threads_));
   }
   while (live && count_ > 0 &&
          (count_ == ring_.size() ||

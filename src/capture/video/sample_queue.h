@@ -5,6 +5,7 @@
 #include <chrono>
 #include <condition_variable>
 #include <cstdint>
+#include <future>
 #include <memory>
 #include <mutex>
 #include <optional>
@@ -12,19 +13,25 @@
 
 #include <gst/gst.h>
 
+#include "model/image.h"
+
 namespace tensio {
 
 struct QueuedSample {
   std::unique_ptr<GstSample, void (*)(GstSample*)> sample{nullptr, gst_sample_unref};
   std::uint64_t index = 0;  // counts lost frames too
   double arrival_unix_s = 0;
+  std::future<GreyImage> decoded;  // if the sample is still compressed
 };
 
 // One thread pushes and one pops.
 class SampleQueue {
  public:
-  // Takes the reference. `missed` frames were lost before they got here.
-  void push(GstSample* sample, bool live, std::uint64_t missed);
+  // A file keeps at least two frames ahead for each thread that decodes it.
+  explicit SampleQueue(int threads) : threads_(threads) {}
+
+  // `frame_bytes` is its size once decoded. `missed` frames were lost before they got here.
+  void push(QueuedSample queued, std::size_t frame_bytes, bool live, std::uint64_t missed);
 
   // Nothing more will come, or nothing more will be taken. Either way nobody waits any longer.
   void close();
@@ -33,6 +40,7 @@ class SampleQueue {
   std::optional<QueuedSample> pop(std::chrono::milliseconds timeout);
 
  private:
+  std::size_t threads_;
   mutable std::mutex mutex_;
   std::condition_variable changed_;
   std::vector<QueuedSample> ring_;

@@ -32,6 +32,8 @@ bool is_ordinary_stream(const GstStructure& stream) {
 // A file's decoder that gives nothing for this long has hung. A pipe may be silent for any time.
 constexpr double kMostDecodingS = 30;
 constexpr double kQuietPipeS = 5;
+// One thread measures, and more than these would only wait for it.
+constexpr int kMostJpegThreads = 16;
 
 // GStreamer never ends a GIF of one frame, and ignores the times of a longer one.
 bool is_gif(const std::string& path) {
@@ -46,6 +48,7 @@ class VideoFile : public FrameSource {
       : path_(path),
         name_(valid_utf8(path)),
         frames_per_s_(options.frames_per_s),
+        threads_(std::clamp(options.threads, 1, kMostJpegThreads)),
         rereadable_(std::filesystem::is_regular_file(path)),
         truncated_(is_truncated_video(path)),
         resume_at_(options.resume_at),
@@ -129,6 +132,7 @@ class VideoFile : public FrameSource {
     };
     plan.accepts = [this](const GstStructure& stream) { return can_carry(stream); };
     if (resume_at_) plan.start_ns = resume_at_->place;
+    plan.jpeg_threads = threads_;
     return plan;
   }
 
@@ -190,6 +194,7 @@ class VideoFile : public FrameSource {
   std::string path_;
   std::string name_;
   std::optional<double> frames_per_s_;
+  int threads_;
   bool rereadable_;
   bool truncated_;
   std::optional<Bookmark> resume_at_;
