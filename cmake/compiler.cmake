@@ -8,8 +8,9 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
-# Designated initialisers leave members at their defaults on purpose.
-add_compile_options(-Wall -Wextra -Wno-missing-field-initializers -fno-math-errno)
+# Designated initialisers leave members at their defaults on purpose. The last option lets
+# `#pragma omp simd` vectorise a loop, and brings no library.
+add_compile_options(-Wall -Wextra -Wno-missing-field-initializers -fno-math-errno -fopenmp-simd)
 if(TENSIO_WERROR)
   add_compile_options(-Werror)
 endif()

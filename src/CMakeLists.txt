@@ -5,7 +5,7 @@ tensio_library(model PUBLIC tensio_common)
 tensio_library(materials PUBLIC tensio_model)
 
 # The physics, which knows nothing of GStreamer, ZeroMQ or Protobuf.
-tensio_library(shape PUBLIC tensio_common)
+tensio_library(shape PUBLIC tensio_common PRIVATE PkgConfig::highway)
 tensio_library(vision PUBLIC tensio_model PRIVATE opencv PkgConfig::highway)
 tensio_library(fit PUBLIC tensio_shape tensio_vision PRIVATE tiny_solver PkgConfig::highway)
 tensio_library(scene PUBLIC tensio_fit PRIVATE Eigen3::Eigen)
@@ -23,7 +23,8 @@ tensio_library(control PUBLIC tensio_model PRIVATE Eigen3::Eigen)
 tensio_library(simulate PUBLIC tensio_skin PRIVATE opencv)
 
 # Highway includes each of these once for every instruction set.
-set_source_files_properties(fit/residual_kernel.cpp vision/edge_kernel.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+set_source_files_properties(fit/residual_kernel.cpp shape/blend_kernel.cpp vision/edge_kernel.cpp
+                            PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 if(TENSIO_CORE_ONLY)
   return()

@@ -42,6 +42,9 @@ float sampled_median(std::size_t count, const ValueAt& value_at) {
   for (std::size_t i = stride / 2; i < count; i += stride) {
     if (const std::optional<float> value = value_at(i)) values[taken++] = *value;
   }
+  constexpr std::size_t kMostCounted = 64;
+  if constexpr (kMost > kMostCounted)
+    return quantile_in_place(std::span(values.data(), taken), 0.5);
   // Counting has no branches to mispredict, and for so few is several times as quick as selecting.
   std::fill(values.begin() + taken, values.end(), INFINITY);
   std::array<int, kMost> below{};

@@ -29,7 +29,7 @@ DropPose consensus_pose(const Scene& scene, const DropPose& start, double last_a
     if (scene.image.bounds.holds(scene.lens.to_pixel(point.position), scene.style.core_px))
       guide.push_back(point);
   }
-  std::vector<ScanLine> lines;
+  ScanLines lines;
   std::vector<EdgePoint> edges;
   probe_scan_lines(scene, guide, kReachShare * outline.half_width_px(last_arc), lines);
   fit_edges(scene, lines, edges);

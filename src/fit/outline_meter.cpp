@@ -12,8 +12,12 @@ namespace {
 constexpr int kProbesPerSide = 16;
 constexpr double kProbeSdPx = 0.15;
 
-// The guide's chords are about this long; they then miss even a tight neck by under 0.4 px.
-constexpr double kChordPx = 10;
+// The guide's chords miss the outline by about this much, within limits of length. The shortest
+// misses even a tight neck by under 0.4 px, and the longest keeps the normal true.
+constexpr double kChordMissPx = 0.08;
+constexpr double kLeastChordPx = 8;
+constexpr double kMostChordPx = 20;
+constexpr int kMostChordNodes = 8;
 
 // Residuals up to this many times the variance that noise predicts are not put down to roughness.
 constexpr double kNoiseAllowance = 2;
@@ -68,16 +72,22 @@ void OutlineMeter::refine_located(const Scene& scene) { take_edges(scene); }
 void OutlineMeter::scan(const Scene& scene, const DropOutline& expected, const Stretch& stretch,
                         const KeepOut& keep_out) {
   const bool strays = scene.style.stray_px > 0;
-  const int stride = std::clamp(
-      static_cast<int>(kChordPx * kProfileIntervals / expected.pose().size_px), 1, strays ? 1 : 8);
+  const double nodes_per_px = kProfileIntervals / expected.pose().size_px;
+  const auto stride_after = [&](const GuidePoint& point) {
+    if (strays) return 1;
+    const double chord_px =
+        std::clamp(std::sqrt(8 * kChordMissPx / (std::abs(point.curvature_per_px) + 1e-9)),
+                   kLeastChordPx, kMostChordPx);
+    return std::clamp(static_cast<int>(chord_px * nodes_per_px + 0.5), 1, kMostChordNodes);
+  };
   lines_.clear();
   for (const int side : kSides) {
     if (stretch.last_arc[side] <= stretch.first_arc) continue;
     guide_.clear();
     guide_.push_back(expected.at_arc(side, stretch.first_arc));
-    for (int node = node_at(stretch.first_arc) + stride;
+    for (int node = node_at(stretch.first_arc) + stride_after(guide_.back());
          node < stretch.last_arc[side] * kProfileIntervals && node <= kProfileIntervals;
-         node += stride) {
+         node += stride_after(guide_.back())) {
       guide_.push_back(expected.at_node(side, node));
     }
     guide_.push_back(expected.at_arc(side, std::min(stretch.last_arc[side], 1.0)));
@@ -126,21 +136,12 @@ void OutlineMeter::take_edges(const Scene& scene) {
   // Where the outline's own errors outweigh noise, a clear edge is no better than a dull one.
   const float roughness_px2 = scene.style.roughness_px * scene.style.roughness_px;
   rough_share_ = roughness_px2 > 0 ? roughness_px2 / (roughness_px2 + noise_px2()) : 0;
-  set_points(roughness_px2);
+  points_.take(edges_, roughness_px2);
 }
 
 void OutlineMeter::take(std::vector<EdgePoint> edges) {
   edges_ = std::move(edges);
-  set_points(0);
-}
-
-void OutlineMeter::set_points(float roughness_px2) {
-  points_.resize(edges_.size());
-  for (std::size_t i = 0; i < edges_.size(); ++i) {
-    const EdgePoint& edge = edges_[i];
-    points_.set(i, edge.x, edge.y, std::sqrt(edge.weight / (1 + edge.weight * roughness_px2)),
-                std::abs(edge.tag));
-  }
+  points_.take(edges_, 0);
 }
 
 }  // namespace tensio

@@ -62,11 +62,11 @@ class OutlineMeter {
 
  private:
   void take_edges(const Scene& scene);
-  void set_points(float roughness_px2);
+
   [[nodiscard]] float noise_px2() const;
 
   std::vector<GuidePoint> guide_;
-  std::vector<ScanLine> lines_;
+  ScanLines lines_;
   std::vector<EdgePoint> edges_;
   OutlinePoints points_;
   bool holds_axis_ = false;

@@ -223,6 +223,13 @@ PoseFit fit_at(const Objective& objective, const Linearisation& end, const Vecto
   return fit;
 }
 
+// The residuals have to be those of the pose that is returned, for they are read as the outline's.
+void follow_step(const Linearisation& from, const Vector& step, OutlinePoints& points) {
+  std::array<double, kUnknowns> change{};
+  Eigen::Map<Vector>(change.data()) = from.pose_by_step * step;
+  extrapolate_residuals(change, points);
+}
+
 // Reweighting alone falls short of the minimum, since the loss bends less than its weights say. For
 // the biweight that is by about 3 w - 2 over w, at a mean weight w. Nothing if the points are too
 // far off for that.
@@ -252,6 +259,7 @@ std::optional<PoseFit> fit_from_nearby(OutlinePoints& points, const DropPose& st
   if (!last || -last->dot(end.gradient) > square(kLongestLastStepSd) ||
       !objective.suits(std::max(objective.median_scale(), options.least_scale)))
     return std::nullopt;
+  follow_step(end, *last, points);
   // The scatter is that about the end of the last step.
   Linearisation settled = end;
   const double left_share =
@@ -300,7 +308,11 @@ std::optional<PoseFit> fit_pose(OutlinePoints& points, const DropPose& start,
   const Vector rest = -end.factor.solve(end.gradient);
   const double gain = -rest.dot(end.gradient);
   const bool close = gain < square(4 * options.tolerance_sd);
-  PoseFit fit = fit_at(objective, end, close && !is_flat(rest) ? (step + rest).eval() : step);
+  if (close && !is_flat(rest)) {
+    follow_step(end, rest, points);
+    step += rest;
+  }
+  PoseFit fit = fit_at(objective, end, step);
   fit.converged = close || gain < kNegligibleGain * end.cost;
   return fit;
 }

@@ -4,11 +4,18 @@
 
 #include <array>
 #include <cstddef>
+#include <span>
 #include <vector>
 
 #include "fit/drop_outline.h"
+#include "vision/edge_fitter.h"
 
 namespace tensio {
+
+// The unknowns in order: apex x, apex y, ln(size), shape index, axis angle.
+inline constexpr int kUnknowns = 5;
+enum Unknown { kApexX, kApexY, kLogSize, kShapeIndex, kAxisAngle };
+using PoseMatrix = std::array<std::array<double, kUnknowns>, kUnknowns>;
 
 // Points to fit, stored by column and padded with weightless points to whole vectors.
 class OutlinePoints {
@@ -25,29 +32,35 @@ class OutlinePoints {
     x_[i] = x_px, y_[i] = y_px, precision_[i] = precision, node_[i] = node;
   }
 
+  // Becomes these edges, each with `roughness_px2` added to its variance.
+  void take(std::span<const EdgePoint> edges, float roughness_px2);
+
   [[nodiscard]] std::size_t size() const { return count_; }
   [[nodiscard]] float precision(std::size_t i) const { return precision_[i]; }
 
   // As of the last evaluation. Positive outside the drop.
   [[nodiscard]] float residual_px(std::size_t i) const { return residual_px_[i]; }
 
+  template <typename Result>
   struct Columns {
     const float *x, *y, *precision;
-    float *node, *residual_px;
+    Result *node, *residual_px;
+    Result*
+        slopes;  // of the residuals by the unknowns: for each vector of points, a vector for each
   };
-  Columns columns() {
-    return {x_.data(), y_.data(), precision_.data(), node_.data(), residual_px_.data()};
+  [[nodiscard]] Columns<const float> columns() const {
+    return {x_.data(),    y_.data(),           precision_.data(),
+            node_.data(), residual_px_.data(), slopes_.data()};
+  }
+  Columns<float> columns() {
+    return {x_.data(),    y_.data(),           precision_.data(),
+            node_.data(), residual_px_.data(), slopes_.data()};
   }
 
  private:
   std::size_t count_ = 0;
-  std::vector<float> x_, y_, precision_, node_, residual_px_;
+  std::vector<float> x_, y_, precision_, node_, residual_px_, slopes_;
 };
-
-// The unknowns in order: apex x, apex y, ln(size), shape index, axis angle.
-inline constexpr int kUnknowns = 5;
-enum Unknown { kApexX, kApexY, kLogSize, kShapeIndex, kAxisAngle };
-using PoseMatrix = std::array<std::array<double, kUnknowns>, kUnknowns>;
 
 // With r a distance times its point's precision, J its gradient, and w Tukey's biweight of r.
 struct NormalEquations {
@@ -64,5 +77,17 @@ struct NormalEquations {
 // With `one_in`, only one run of points in so many counts, and is updated.
 NormalEquations evaluate_residuals(const DropOutline& outline, double cutoff, OutlinePoints& points,
                                    int one_in = 1);
+
+// Moves the residuals as a small change of the unknowns would, after an evaluation of all points.
+void extrapolate_residuals(const std::array<double, kUnknowns>& change, OutlinePoints& points);
+
+// Over the inliers among some points, as of the last evaluation.
+struct RunSums {
+  float count, residual_px, squares_px2;
+  float weight, weighted_residual_px, weighted_node;  // with the weights of the fit
+};
+
+// For the points from `first` up to `end`.
+RunSums sum_run(const OutlinePoints& points, std::size_t first, std::size_t end, double cutoff);
 
 }  // namespace tensio

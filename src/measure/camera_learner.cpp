@@ -25,6 +25,9 @@ constexpr double kSkinStrain = 0.05;
 // A frame's random errors are those of about this many independent stretches.
 constexpr double kIndependentStretches = 6;
 
+// Scatter beyond this many times the edges' own is the drop moving as a whole, in one pattern.
+constexpr double kMostEdgeScatter = 2;
+
 constexpr double kAdoptInSd = 3;
 constexpr double kKeepInSd = 2;
 constexpr double kUpdateInSd = 0.5;
@@ -72,6 +75,7 @@ void CameraLearner::add(const DropFit& drop, const Sensitivity& sensitivity) {
   patterns.col(kEdgeOffset) *=
       drop.scene.style.polarity;  // a calibration's is toward the bright side
   if (estimate_.frames++ == 0) first_log_area_ = log_area;
+  edge_noise_sum_px2_ += square(drop.fit.residual_px) * Sensitivity::kStretches / drop.fit.inliers;
   const Eigen::Vector3d parts(1, log_area - first_log_area_, drop.motion->apex_px_per_s());
   Eigen::Map<Products>(products_.data()) += patterns.transpose().lazyProduct(patterns);
   Eigen::Map<Eigen::Matrix3d>(moments_.data()) += parts * parts.transpose();
@@ -132,8 +136,12 @@ void CameraLearner::solve() {
   const Eigen::Vector3d doubt_px2 =
       square(kHiddenShare) * left_px2 +
       skin_px2 * Eigen::Vector3d(square(kSkinStrain / strain_sd), 0, square(kHiddenShare));
+  const double wobble_px2 = std::max(
+      noise_px2 - kMostEdgeScatter * edge_noise_sum_px2_ / frames / std::max(frames - used, 1.0),
+      0.0);
   for (int k = 0; k < kFaults; ++k) {
-    double variance = noise_px2 / kIndependentStretches * inverse(k, k);
+    double variance =
+        ((noise_px2 - wobble_px2) / kIndependentStretches + wobble_px2) * inverse(k, k);
     for (int part = 0; part < kParts; ++part)
       variance +=
           doubt_px2[part] * (parts[part].leftCols<kFaults>() * inverse.col(k)).squaredNorm();

@@ -70,6 +70,7 @@ class CameraLearner {
   std::array<std::array<double, std::size_t{Sensitivity::kStretches} * kColumns>, kParts>
       part_sums_{};
   double first_log_area_ = 0;
+  double edge_noise_sum_px2_ = 0;  // what it should leave in a pattern
   double intervals_ = 0;
   double interval_sum_s_ = 0;
   CameraEstimate estimate_;

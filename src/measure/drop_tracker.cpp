@@ -18,6 +18,7 @@ constexpr double kWideReachShare = 0.3;  // of the half width
 
 // A forecast that was this good is as good as probing, which is then left out.
 constexpr double kHeldForecastPx = 0.12;
+constexpr int kFewestHeldForecasts = 2;       // in a row, since one may be luck
 constexpr double kLeastForecastShare = 0.95;  // of the last frame's inliers
 
 constexpr double kLeastLocatedShare = 0.75;  // of the share of inliers when the drop was found
@@ -269,11 +270,14 @@ bool DropTracker::follow(FirstFit& first_fit) {
   if (next && next->size_px > 0 && std::abs(before.pose().beta()) > kScene.shape.shaped_beta &&
       !meter_.holds_axis())
     forecast.emplace(*next);
-  if (!(forecast && first_fit.forecast_held && fit_where_forecast(first_fit, *forecast)) &&
+  if (!(forecast && first_fit.forecasts_held >= kFewestHeldForecasts &&
+        fit_where_forecast(first_fit, *forecast)) &&
       !locate_and_fit(first_fit, before, stretch))
     return false;
-  first_fit.forecast_held =
+  const bool held =
       forecast && movement_px(*forecast, outline_, stretch.mean_last_arc()) < kHeldForecastPx;
+  first_fit.forecasts_held =
+      held ? std::min(first_fit.forecasts_held + 1, kFewestHeldForecasts) : 0;
   first_fit.forecast.add(fit_.pose);
 
   const float blur_ratio = scene_.style.blur_px / first_fit.blur_px;

@@ -66,7 +66,7 @@ class DropTracker {
     double reach_px = 0;
     std::optional<double> clipping_px;
     PoseForecast forecast;
-    bool forecast_held = false;  // for the last frame
+    int forecasts_held = 0;  // up to the last frame
   };
 
   bool follow(FirstFit& first_fit);

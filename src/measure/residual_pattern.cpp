@@ -116,7 +116,7 @@ ResidualPattern residual_pattern(const DropFit& drop) {
       kBlocksPerSide /
       (kProfileIntervals * (drop.stretch.mean_last_arc() - drop.stretch.first_arc)));
   const std::span<const EdgePoint> edges = drop.meter.edges();
-  // Blocks are runs of edges, so each is summed in registers and stored once.
+
   for (std::size_t i = 0; i < edges.size();) {
     const auto place_of = [&](float tag) {
       return std::clamp(static_cast<int>((std::abs(tag) - first_node) * blocks_per_node), 0,
@@ -130,16 +130,13 @@ ResidualPattern residual_pattern(const DropFit& drop) {
     const std::size_t end = std::partition_point(edges.begin() + static_cast<std::ptrdiff_t>(i + 1),
                                                  edges.end(), in_block) -
                             edges.begin();
-    Block block = blocks[side][place];
+    const RunSums run = sum_run(drop.meter.points(), i, end, drop.fit.cutoff);
+    Block& block = blocks[side][place];
     block.looked_at += static_cast<float>(end - i);
-    for (; i < end; ++i) {
-      if (!drop.is_inlier(i)) continue;
-      const float residual_px = drop.meter.points().residual_px(i);
-      block.count += 1;
-      block.sum += residual_px;
-      block.squares += residual_px * residual_px;
-    }
-    blocks[side][place] = block;
+    block.count += run.count;
+    block.sum += run.residual_px;
+    block.squares += run.squares_px2;
+    i = end;
   }
 
   double smooth = 0;

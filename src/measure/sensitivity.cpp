@@ -2,6 +2,8 @@
 
 #include <Eigen/Cholesky>
 
+#include <utility>
+
 #include "common/numbers.h"
 
 namespace tensio {
@@ -26,32 +28,25 @@ std::array<StretchSums, Sensitivity::kStretches> sum_stretches(const DropFit& dr
   const auto per_node = static_cast<float>(
       kStretchesASide /
       (kProfileIntervals * (drop.stretch.mean_last_arc() - drop.stretch.first_arc)));
-  const auto per_cutoff = static_cast<float>(1 / drop.fit.cutoff);
+
   const std::span<const EdgePoint> edges = drop.meter.edges();
-  const OutlinePoints& points = drop.meter.points();
+
   const auto place_of = [&](const EdgePoint& edge) {
     return std::clamp(static_cast<int>((std::abs(edge.tag) - first_node) * per_node), 0,
                       kStretchesASide - 1) +
            (edge.tag < 0 ? 0 : kStretchesASide);
   };
-  // Stretches are runs of edges, so each is summed in registers and stored once.
+
   for (std::size_t i = 0; i < edges.size();) {
     const int place = place_of(edges[i]);
     const std::size_t end =
         std::partition_point(edges.begin() + static_cast<std::ptrdiff_t>(i + 1), edges.end(),
                              [&](const EdgePoint& edge) { return place_of(edge) == place; }) -
         edges.begin();
-    StretchSums sum = sums[place];
-    for (; i < end; ++i) {
-      const float precision = points.precision(i);
-      const float miss = points.residual_px(i) * precision * per_cutoff;
-      if (!(precision > 0 && miss * miss < 1)) continue;
-      const float weight = precision * precision * (1 - miss * miss) * (1 - miss * miss);
-      sum.weight += weight;
-      sum.residual_px += weight * points.residual_px(i);
-      sum.node += weight * std::abs(edges[i].tag);
-    }
-    sums[place] = sum;
+    const RunSums run = sum_run(drop.meter.points(), std::exchange(i, end), end, drop.fit.cutoff);
+    sums[place].weight += run.weight;
+    sums[place].residual_px += run.weighted_residual_px;
+    sums[place].node += run.weighted_node;
   }
   return sums;
 }

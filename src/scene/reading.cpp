@@ -16,6 +16,10 @@ Vec2 upright_near(const DropPose& pose) {
 
 bool leans(Vec2 axis, Vec2 from) { return dot(axis, from) < std::cos(kScene.shape.free_lean_rad); }
 
+bool hangs_clearly(const DropCandidate& drop) {
+  return drop.pose.beta() < -kScene.shape.certain_beta && drop.stretch.first_arc == 0;
+}
+
 class SceneReader {
  public:
   SceneReader(const EdgeMap& map, const Expectation& expected) : map_(map), expected_(expected) {}
@@ -23,13 +27,15 @@ class SceneReader {
   void read(const DropCandidate& candidate) {
     const Vec2 upright = upright_near(candidate.pose);
     const Vec2 axis = candidate.pose.axis();
-    const bool hangs_clearly =
-        candidate.pose.beta() < -kScene.shape.certain_beta && candidate.stretch.first_arc == 0;
+
     std::optional<SightedPlate> plate = plate_of(candidate, upright);
     if (!plate && leans(axis, upright)) plate = plate_of(candidate, axis);
     const bool stands = plate && stands_on(candidate, plate->line);
+    const std::size_t known = readings_.size();
     add({candidate}, stands ? plate : std::nullopt);
-    if (hangs_clearly) return;
+    if (hangs_clearly(candidate)) return;
+    if (!stands && axis.y < 0 && readings_.size() > known && readings_.back().mirrored)
+      read_as_image(candidate);
     // What has no apex to be seen may as well be a sessile drop with a needle in it.
     constexpr Vec2 kDown{0, 1};
     if (hides_its_apex(candidate) && dot(axis, kDown) < std::cos(kPi / 4)) {
@@ -45,6 +51,8 @@ class SceneReader {
         add({*regrown, true}, std::nullopt);
     }
   }
+
+  [[nodiscard]] bool has_explained_all() const { return explained_all_; }
 
   std::vector<SceneReading> ranked() && {
     for (SceneReading& outer : readings_) {
@@ -72,6 +80,18 @@ class SceneReader {
     }
     const std::optional<SightedPlate> plate = sight_plate(map_, drop, down);
     return plate && plate->length_px > least_holder_px(drop) ? plate : std::nullopt;
+  }
+
+  // Whatever has a mirror image may itself be the image.
+  void read_as_image(const DropCandidate& image) {
+    const DropOutline outline(image.pose);
+    const double height_px =
+        image.pose.size_px * outline.profile().at(image.stretch.mean_last_arc()).z;
+    DropCandidate real = image;
+    real.pose.apex_px = outline.from_local({0, 2 * height_px});
+    real.pose.axis_rad += kPi;
+    const Baseline mirror{outline.from_local({0, height_px}), real.pose.axis()};
+    if (const auto drop = regrow(map_, real, mirror.inward, mirror)) add({*drop}, std::nullopt);
   }
 
   // Near 90 degrees the two make one round outline.
@@ -142,6 +162,9 @@ class SceneReader {
     reading.merit = explained_px * std::sqrt(drop.contrast) * odds_of(reading) *
                     (apex_hidden && !reading.pierced ? kScene.reading.hidden_apex_odds : 1);
     const double all_edges_px = static_cast<double>(map_.edgels().size()) * map_.cell_px();
+    explained_all_ |= reading.hangs_on_needle && !plate && hangs_clearly(drop) &&
+                      odds_of(reading) >= 1 &&
+                      drop.support_px + holder_px > kScene.reading.sole_share * all_edges_px;
     if (plate || reading.hangs_on_needle ||
         explained_px > kScene.reading.least_lone_share * all_edges_px)
       readings_.push_back(reading);
@@ -185,6 +208,7 @@ class SceneReader {
   const EdgeMap& map_;
   const Expectation& expected_;
   std::vector<SceneReading> readings_;
+  bool explained_all_ = false;
 };
 
 }  // namespace
@@ -199,7 +223,10 @@ bool is_lit_field_of(const SceneReading& outer, const SceneReading& inner) {
 
 std::vector<SceneReading> read_scene(const EdgeMap& map, const Expectation& expected) {
   SceneReader reader(map, expected);
-  for (const DropCandidate& candidate : find_drops(map)) reader.read(candidate);
+  for (const DropCandidate& candidate : find_drops(map)) {
+    reader.read(candidate);
+    if (reader.has_explained_all()) break;
+  }
   return std::move(reader).ranked();
 }
 

@@ -56,6 +56,10 @@ struct ReadingThresholds {
   // With no plate or needle, a smaller share of all the edges is a chance bump in some other one.
   double least_lone_share = 0.06;
 
+  // A plainly hanging drop that makes up this share of them with its needle leaves room for no
+  // rival, and none is read.
+  double sole_share = 0.75;
+
   double least_hidden_apex = 0.12;  // less is dirt
   double widest_dosing_needle = 1.3;
   double plate_reach = 1.2;  // how far beside the drop its plate is sought

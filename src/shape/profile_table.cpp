@@ -6,14 +6,13 @@
 #include <utility>
 
 #include "common/numbers.h"
+#include "shape/blend_kernel.h"
 
 namespace tensio {
 
-struct TableRow {
+struct TableRow : NodeRow {
   // Slopes are per unit of shape index.
   std::array<ProfilePoint, ProfileNodes::kCount> value, slope;
-  ProfileNodes nodes;
-  ProfileNodes::Channel x_slope, z_slope, cos_slope, sin_slope;
 };
 
 namespace {
@@ -176,34 +175,10 @@ double Profile::equator_arc() const { return arc_at_angle(kPi / 2); }
 double Profile::arc_at_depth(double z) const { return first_arc_at(z, &ProfilePoint::z); }
 
 void Profile::fill(ProfileNodes& nodes) const {
-  using Channel = ProfileNodes::Channel;
-  const auto cubic = [&](Channel ProfileNodes::*channel, Channel TableRow::*slope) {
-    const std::array weight = {static_cast<float>(weights_[1]), static_cast<float>(weights_[2]),
-                               static_cast<float>(weights_[3])};
-    const Channel& low = lower_->nodes.*channel;
-    const Channel& high = upper_->nodes.*channel;
-    // Adding the small terms first keeps the rounding to that of one addition.
-    for (std::size_t k = 0; k < low.size(); ++k) {
-      (nodes.*channel)[k] =
-          low[k] + (weight[1] * (high[k] - low[k]) + weight[0] * (lower_->*slope)[k] +
-                    weight[2] * (upper_->*slope)[k]);
-    }
-  };
-  cubic(&ProfileNodes::x, &TableRow::x_slope);
-  cubic(&ProfileNodes::z, &TableRow::z_slope);
-  cubic(&ProfileNodes::cos, &TableRow::cos_slope);
-  cubic(&ProfileNodes::sin, &TableRow::sin_slope);
-
-  // These only scale small corrections and the Jacobian, where 1e-4 is ample.
-  const auto share = static_cast<float>(share_);
-  for (const auto channel :
-       {&ProfileNodes::curvature, &ProfileNodes::shift, &ProfileNodes::shift_step}) {
-    const Channel& low = lower_->nodes.*channel;
-    const Channel& high = upper_->nodes.*channel;
-    for (std::size_t k = 0; k < low.size(); ++k) {
-      (nodes.*channel)[k] = low[k] + share * (high[k] - low[k]);
-    }
-  }
+  blend_rows(*lower_, *upper_,
+             {static_cast<float>(weights_[1]), static_cast<float>(weights_[2]),
+              static_cast<float>(weights_[3])},
+             static_cast<float>(share_), nodes);
 }
 
 }  // namespace tensio

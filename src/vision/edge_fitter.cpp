@@ -7,7 +7,7 @@
 
 namespace tensio {
 
-void fit_edges(const Scene& scene, std::span<const ScanLine> lines, std::vector<EdgePoint>& edges) {
+void fit_edges(const Scene& scene, const ScanLines& lines, std::vector<EdgePoint>& edges) {
   edges.resize(lines.size());
   fit_edges_in_pixels(scene.image, scene.style, lines, edges);
   if (scene.lens.edge_offset_px != 0) {

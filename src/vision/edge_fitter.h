@@ -32,7 +32,7 @@ struct EdgePoint {
 
 // One point per line, in order. It undoes the inward shift that blur gives a curved edge. It
 // allocates only when `edges` has to grow.
-void fit_edges(const Scene& scene, std::span<const ScanLine> lines, std::vector<EdgePoint>& edges);
+void fit_edges(const Scene& scene, const ScanLines& lines, std::vector<EdgePoint>& edges);
 
 // Sets the style's blur, contrast and noise to those typical of `edges`, if any of them is valid.
 void learn_style(std::span<const EdgePoint> edges, EdgeStyle& style);

@@ -35,7 +35,7 @@ constexpr std::array kStepOverU = {1.5953313F, -4.233021F,  9.8729461F, -17.0596
 constexpr std::array kDensity = {0.39816924F, -3.1078597F, 11.251986F, -23.216793F,
                                  27.702157F,  -17.65153F,  4.6244833F};
 
-constexpr std::size_t kFetchAheadLines = 32;
+constexpr std::size_t kFetchAheadLines = 64;
 constexpr int kMostRows = 64;
 
 constexpr int kMostIterations = 8;
@@ -66,18 +66,28 @@ HWY_INLINE V clamp(V value, float low, float high) {
   return hn::Min(hn::Max(value, all(low)), all(high));
 }
 
+// Pixels are taken this many at a time, or each would wait for its own long chain of products.
+constexpr int kAbreast = 4;
+struct Abreast {
+  V of[kAbreast];  // std::array drops vector attributes
+};
+
 template <std::size_t kTerms>
-HWY_INLINE V polynomial(const std::array<float, kTerms>& coefficients, V x) {
-  V sum = all(coefficients[kTerms - 1]);
+HWY_INLINE Abreast polynomial(const std::array<float, kTerms>& coefficients, const Abreast& x) {
+  Abreast sum;
+  for (V& value : sum.of) value = all(coefficients[kTerms - 1]);
 #pragma GCC unroll 8
-  for (std::size_t i = kTerms - 1; i > 0; --i) sum = hn::MulAdd(sum, x, all(coefficients[i - 1]));
+  for (std::size_t i = kTerms - 1; i > 0; --i) {
+    for (int k = 0; k < kAbreast; ++k)
+      sum.of[k] = hn::MulAdd(sum.of[k], x.of[k], all(coefficients[i - 1]));
+  }
   return sum;
 }
 
 struct Batch {
   std::array<PerLane<std::int32_t>, EdgeStyle::kMostCorePx> levels;
-  PerLane<std::int32_t> x, y, inner_sum, outer_sum;
-  PerLane<float> wing_px, expected_px, cosine, curvature_per_px;
+  PerLane<std::int32_t> x, y, step_x, step_y, inner_sum, outer_sum;
+  PerLane<float> wing_px, expected_px, cosine, curvature_per_px, tag;
 };
 
 template <typename Level>
@@ -102,40 +112,113 @@ HWY_INLINE void gather_one(const ImageView& image, const EdgeStyle& style, const
   batch.outer_sum[lane] = outer;
 }
 
-// For lines that all run the same way through adjacent bytes, and all have wings or none: each
-// 32-bit word that is gathered holds several levels. Most lines are such.
+using Words = hn::Vec<IntTag>;
+
+// Four 32-bit words of each line.
+struct Block {
+  Words first, second, third, fourth;
+};
+constexpr int kBlockBytes = 16;
+
+#if HWY_TARGET == HWY_SCALAR
+HWY_INLINE Block load_block(const std::uint8_t* base, const PerLane<std::int32_t>& offsets) {
+  std::array<std::int32_t, 4> words{};
+  std::memcpy(words.data(), base + offsets[0], kBlockBytes);
+  const auto word = [&](int k) { return hn::Set(IntTag(), words[k]); };
+  return {word(0), word(1), word(2), word(3)};
+}
+#else
+// Of every fourth line, side by side.
+template <typename ByteTag>
+HWY_INLINE hn::Vec<ByteTag> load_fourths(const std::uint8_t* base, const std::int32_t* offsets) {
+  if constexpr (hn::MaxLanes(ByteTag()) == kBlockBytes) {
+    return hn::LoadU(ByteTag(), base + *offsets);
+  } else {
+    using Half = hn::Half<ByteTag>;
+    return hn::Combine(ByteTag(), load_fourths<Half>(base, offsets + hn::Lanes(Half()) / 4),
+                       load_fourths<Half>(base, offsets));
+  }
+}
+
+// Loading each line and transposing takes a fraction of the time of four gathers.
+HWY_INLINE Block load_block(const std::uint8_t* base, const PerLane<std::int32_t>& offsets) {
+  const IntTag tag;
+  const auto line = [&](int k) HWY_ATTR {
+    return hn::BitCast(tag,
+                       load_fourths<hn::Repartition<std::uint8_t, IntTag> >(base, &offsets[k]));
+  };
+  const Words a = line(0), b = line(1), c = line(2), d = line(3);
+  const Words low_ac = hn::InterleaveLower(tag, a, c), low_bd = hn::InterleaveLower(tag, b, d);
+  const Words high_ac = hn::InterleaveUpper(tag, a, c), high_bd = hn::InterleaveUpper(tag, b, d);
+  return {hn::InterleaveLower(tag, low_ac, low_bd), hn::InterleaveUpper(tag, low_ac, low_bd),
+          hn::InterleaveLower(tag, high_ac, high_bd), hn::InterleaveUpper(tag, high_ac, high_bd)};
+}
+#endif
+
+// For lines that all run the same way through adjacent bytes, and all have wings or none. Most
+// lines are such. `lowest` is where the first one's core begins in memory.
 template <typename Level>
-HWY_INLINE void gather_words(const std::uint8_t* base, hn::Vec<IntTag> starts, bool forward,
-                             int core_px, int wing_px, Batch& batch) {
-  using Words = hn::Vec<IntTag>;
+HWY_INLINE void gather_words(const std::uint8_t* lowest, const PerLane<std::int32_t>& offsets,
+                             bool forward, int core_px, int wing_px, Batch& batch) {
   constexpr int kSize = sizeof(Level);
   constexpr int kPerWord = 4 / kSize;
-
   const Words mask = hn::Set(IntTag(), std::numeric_limits<Level>::max());
-  // The word that holds levels k to k + kPerWord - 1 of each line.
-  const auto word_at = [&](int k) HWY_ATTR {
-    const int bytes = kSize * (forward ? k : -(k + kPerWord - 1));
-    return hn::GatherOffset(IntTag(), reinterpret_cast<const std::int32_t*>(base + bytes), starts);
-  };
-  for (int next = 0; next < core_px; next += kPerWord) {
-    const int k = std::min(next, core_px - kPerWord);
-    Words word = word_at(k);
-    for (int part = 0; part < kPerWord; ++part, word = hn::ShiftRight<8 * kSize>(word)) {
-      hn::Store(word & mask, IntTag(),
-                batch.levels[k + (forward ? part : kPerWord - 1 - part)].data());
+  const int core_bytes = kSize * core_px;
+  const int wing_bytes = kSize * wing_px;
+  for (int next = 0; next < core_bytes; next += kBlockBytes) {
+    const int start = std::min(next, core_bytes + wing_bytes - kBlockBytes);
+    const Block block = load_block(lowest + start, offsets);
+    int k = start / kSize;
+    for (Words word : {block.first, block.second, block.third, block.fourth}) {
+      // A core is even, and so are these places.
+      for (int part = 0; part < kPerWord; part += 2, k += 2) {
+        if (k < 0 || k >= core_px) continue;
+        if constexpr (kSize == 1) word = part > 0 ? hn::ShiftRight<16>(word) : word;
+        hn::Store(word & mask, IntTag(), batch.levels[forward ? k : core_px - 1 - k].data());
+        hn::Store(hn::ShiftRight<8 * kSize>(word) & mask, IntTag(),
+                  batch.levels[forward ? k + 1 : core_px - 2 - k].data());
+      }
     }
   }
-  const auto sum_from = [&](int first) HWY_ATTR {
-    Words sum = hn::Zero(IntTag());
-    for (int k = first; k < first + wing_px; k += kPerWord) {
-      Words word = word_at(k);
-      for (int part = 0; part < kPerWord; ++part, word = hn::ShiftRight<8 * kSize>(word))
-        sum += word & mask;
-    }
-    return sum;
+  // Sums grow in the two halves of a word.
+  const Words even_bytes = hn::Set(IntTag(), 0x00FF00FF);
+  const Words low_half = hn::Set(IntTag(), 0xFFFF);
+  const auto halves = [&](Words word) HWY_ATTR {
+    return (word & low_half) + (hn::ShiftRight<16>(word) & low_half);
   };
-  hn::Store(sum_from(-wing_px), IntTag(), batch.inner_sum.data());
-  hn::Store(sum_from(core_px), IntTag(), batch.outer_sum.data());
+  const auto partial = [&](Words word) HWY_ATTR {
+    return kSize == 1 ? (word & even_bytes) + (hn::ShiftRight<8>(word) & even_bytes) : halves(word);
+  };
+  Words low = hn::Zero(IntTag());
+  Words high = low;
+  // From both ends inward, so that a block's spare words lie within the line.
+  for (int left = wing_bytes; left > 0; left -= kBlockBytes) {
+    const Block before = load_block(lowest - left, offsets);
+    const Block after = load_block(lowest + core_bytes + left - kBlockBytes, offsets);
+    low += partial(before.first), high += partial(after.fourth);
+    if (left > 4) low += partial(before.second), high += partial(after.third);
+    if (left > 8) low += partial(before.third), high += partial(after.second);
+    if (left > 12) low += partial(before.fourth), high += partial(after.first);
+  }
+  hn::Store(kSize == 1 ? halves(low) : low, IntTag(),
+            (forward ? batch.inner_sum : batch.outer_sum).data());
+  hn::Store(kSize == 1 ? halves(high) : high, IntTag(),
+            (forward ? batch.outer_sum : batch.inner_sum).data());
+}
+
+// The same for lines of bytes that have no wings, and are too short for a block.
+HWY_INLINE void gather_short(const std::uint8_t* lowest, Words offsets, bool forward, int core_px,
+                             Batch& batch) {
+  const Words mask = hn::Set(IntTag(), 0xFF);
+  for (int next = 0; next < core_px; next += 4) {
+    const int start = std::min(next, core_px - 4);
+    Words word =
+        hn::GatherOffset(IntTag(), reinterpret_cast<const std::int32_t*>(lowest + start), offsets);
+    for (int k = start; k < start + 4; ++k, word = hn::ShiftRight<8>(word))
+      hn::Store(word & mask, IntTag(), batch.levels[forward ? k : core_px - 1 - k].data());
+  }
+  hn::Store(hn::Zero(IntTag()), IntTag(), batch.inner_sum.data());
+  hn::Store(hn::Zero(IntTag()), IntTag(), batch.outer_sum.data());
 }
 
 // For neighbouring columns of bytes: whole rows are loaded, and each lane then moves up by its own
@@ -151,17 +234,27 @@ HWY_INLINE void gather_rows(const std::uint8_t* earliest, std::ptrdiff_t step, b
         hn::PromoteTo(IntTag(), hn::LoadU(hn::Rebind<std::uint8_t, IntTag>(), earliest));
     hn::Store(leftward ? hn::Reverse(IntTag(), levels) : levels, IntTag(), rows[k].data());
   }
-  for (int bit = 1; bit <= most_later; bit *= 2) {
-    const auto moves = hn::TestBit(later, hn::Set(IntTag(), bit));
-    for (int k = 0; k < length + most_later - bit; ++k)
-      hn::Store(hn::IfThenElse(moves, row(k + bit), row(k)), IntTag(), rows[k].data());
-  }
   auto inner = hn::Zero(IntTag());
   auto outer = inner;
-  for (int k = 0; k < wing_px; ++k) inner += row(k), outer += row(length - 1 - k);
+  const int past_core = wing_px + core_px;
+  for (int k = 0; k < wing_px; ++k) inner += row(k), outer += row(past_core + k);
+  for (int k = 0; k < most_later && wing_px > 0; ++k) {
+    const auto moves = later > hn::Set(IntTag(), k);
+    inner += hn::IfThenElseZero(moves, row(wing_px + k) - row(k));
+    outer += hn::IfThenElseZero(moves, row(length + k) - row(past_core + k));
+  }
   hn::Store(inner, IntTag(), batch.inner_sum.data());
   hn::Store(outer, IntTag(), batch.outer_sum.data());
-  for (int k = 0; k < core_px; ++k) hn::Store(row(wing_px + k), IntTag(), batch.levels[k].data());
+  for (int bit = 2; bit <= most_later; bit *= 2) {
+    const auto moves = hn::TestBit(later, hn::Set(IntTag(), bit));
+    for (int k = wing_px; k < past_core + most_later - bit; ++k)
+      hn::Store(hn::IfThenElse(moves, row(k + bit), row(k)), IntTag(), rows[k].data());
+  }
+  const auto odd = hn::TestBit(later, hn::Set(IntTag(), 1));
+  const int next = std::min(most_later, 1);
+  for (int k = 0; k < core_px; ++k)
+    hn::Store(hn::IfThenElse(odd, row(wing_px + k + next), row(wing_px + k)), IntTag(),
+              batch.levels[k].data());
 }
 
 // False unless the lines are neighbouring columns that start near each other.
@@ -186,40 +279,67 @@ HWY_INLINE bool gather_columns(const ImageView& image, const EdgeStyle& style, c
   return true;
 }
 
-// `lines` has one for each lane.
+// Of each line's innermost pixel, from that of the first.
+HWY_INLINE hn::Vec<IntTag> offsets_bytes(const ImageView& image, const std::int32_t* xs,
+                                         const std::int32_t* ys) {
+  const auto along = [](const std::int32_t* places, std::ptrdiff_t stride) HWY_ATTR {
+    return (hn::LoadU(IntTag(), places) - hn::Set(IntTag(), places[0])) *
+           hn::Set(IntTag(), static_cast<std::int32_t>(stride));
+  };
+  return along(xs, image.column_stride_bytes) + along(ys, image.row_stride_bytes);
+}
+
+// Lanes past the last line repeat it.
+template <typename Number>
+HWY_INLINE void take(const Number* column, std::size_t count, PerLane<Number>& lanes) {
+  const hn::Rebind<Number, Tag> tag;
+  auto values = hn::LoadU(tag, column);
+  if (count < hn::Lanes(tag))
+    values = hn::IfThenElse(hn::FirstN(tag, count), values, hn::Set(tag, column[count - 1]));
+  hn::Store(values, tag, lanes.data());
+}
+
 template <typename Level>
-HWY_INLINE void gather(const ImageView& image, const EdgeStyle& style, const ScanLine* lines,
-                       Batch& batch) {
+HWY_INLINE void gather(const ImageView& image, const EdgeStyle& style, const ScanLines& lines,
+                       std::size_t first, Batch& batch) {
   const std::size_t lanes = hn::Lanes(Tag());
-  const ScanLine head = lines[0];
-  bool alike = true;
-  for (std::size_t lane = 0; lane < lanes; ++lane) {
-    const ScanLine& line = lines[lane];
-    alike &= std::memcmp(&line.step_x, &head.step_x, 2) == 0 && line.has_wings == head.has_wings;
-    batch.x[lane] = line.x;
-    batch.y[lane] = line.y;
-    batch.expected_px[lane] = line.expected_px;
-    batch.cosine[lane] = line.cosine;
-    batch.curvature_per_px[lane] = line.curvature_per_px;
-  }
+  const std::size_t count = lines.size() - first;
+  const auto from = lines.columns();
+  const ScanLine head = lines[first];
+  PerLane<std::int32_t> has_wings;
+  take(from.x + first, count, batch.x);
+  take(from.y + first, count, batch.y);
+  take(from.step_x + first, count, batch.step_x);
+  take(from.step_y + first, count, batch.step_y);
+  take(from.has_wings + first, count, has_wings);
+  take(from.expected_px + first, count, batch.expected_px);
+  take(from.cosine + first, count, batch.cosine);
+  take(from.curvature_per_px + first, count, batch.curvature_per_px);
+  take(from.tag + first, count, batch.tag);
+  const auto as_first = [](const PerLane<std::int32_t>& values, std::int32_t value) HWY_ATTR {
+    return hn::Load(IntTag(), values.data()) == hn::Set(IntTag(), value);
+  };
+  const bool alike = hn::AllTrue(IntTag(), hn::And(hn::And(as_first(batch.step_x, head.step_x),
+                                                           as_first(batch.step_y, head.step_y)),
+                                                   as_first(has_wings, from.has_wings[first])));
   const int wing_px = head.has_wings ? style.wing_px : 0;
   hn::Store(all(static_cast<float>(wing_px)), Tag(), batch.wing_px.data());
   const std::ptrdiff_t step = image.step_bytes(head.step_x, head.step_y);
   if (alike && std::endian::native == std::endian::little && std::abs(step) == sizeof(Level)) {
-    const auto bytes_from = [](const PerLane<std::int32_t>& places,
-                               std::ptrdiff_t stride) HWY_ATTR {
-      return (hn::Load(IntTag(), places.data()) - hn::Set(IntTag(), places[0])) *
-             hn::Set(IntTag(), static_cast<std::int32_t>(stride));
-    };
-    return gather_words<Level>(image.address(head.x, head.y),
-                               bytes_from(batch.x, image.column_stride_bytes) +
-                                   bytes_from(batch.y, image.row_stride_bytes),
-                               step > 0, style.core_px, wing_px, batch);
+    const std::uint8_t* lowest =
+        image.address(head.x, head.y) + (step > 0 ? 0 : (style.core_px - 1) * step);
+    const Words offsets = offsets_bytes(image, batch.x.data(), batch.y.data());
+    if (sizeof(Level) == 1 && wing_px == 0 && style.core_px < kBlockBytes)
+      return gather_short(lowest, offsets, step > 0, style.core_px, batch);
+    PerLane<std::int32_t> starts;
+    hn::Store(offsets, IntTag(), starts.data());
+    return gather_words<Level>(lowest, starts, step > 0, style.core_px, wing_px, batch);
   }
   if (alike && sizeof(Level) == 1 && gather_columns(image, style, head, batch)) return;
   for (std::size_t lane = 0; lane < lanes; ++lane) {
-    batch.wing_px[lane] = static_cast<float>(lines[lane].has_wings ? style.wing_px : 0);
-    gather_one<Level>(image, style, lines[lane], lane, batch);
+    const ScanLine line = lines[first + std::min(lane, count - 1)];
+    batch.wing_px[lane] = static_cast<float>(line.has_wings ? style.wing_px : 0);
+    gather_one<Level>(image, style, line, lane, batch);
   }
 }
 
@@ -230,8 +350,13 @@ struct Regression {
   V misfit;
 };
 
-HWY_INLINE Regression regress(const Batch& batch, const EdgeStyle& style, V position, V blur,
-                              V prior_weight, V prior_target) {
+// Products of the levels y with the terms, summed along each line.
+struct Sums {
+  V reference, p, g, h, y, pp, pg, ph, gg, gh, hh, yp, yg, yh, yy;
+};
+
+HWY_INLINE void sum_products(const Batch& batch, const EdgeStyle& style, V position, V blur,
+                             Sums& sums) {
   const int core_px = style.core_px;
   const V wing = load(batch.wing_px);
   const V polarity = all(style.polarity);
@@ -250,12 +375,19 @@ HWY_INLINE Regression regress(const Batch& batch, const EdgeStyle& style, V posi
   V unclamped = hn::Neg(position * u_per_px);
   // In three passes, so that each keeps its sums and constants in registers.
   std::array<PerLane<float>, EdgeStyle::kMostCorePx> steps, densities, spreads;
-  for (int k = 0; k < core_px; ++k, unclamped += u_per_px) {
-    const V u = clamp(unclamped, -1, 1);
-    const V density = polynomial(kDensity, u * u);
-    hn::Store(u * polynomial(kStepOverU, u * u), Tag(), steps[k].data());
-    hn::Store(density, Tag(), densities[k].data());
-    hn::Store(density * u, Tag(), spreads[k].data());
+  static_assert(EdgeStyle::kMostCorePx % kAbreast == 0);
+  for (int first = 0; first < core_px; first += kAbreast) {
+    Abreast u, squares;
+    for (int k = 0; k < kAbreast; ++k, unclamped += u_per_px) u.of[k] = clamp(unclamped, -1, 1);
+    for (int k = 0; k < kAbreast; ++k) squares.of[k] = u.of[k] * u.of[k];
+    const Abreast step_over_u = polynomial(kStepOverU, squares);
+    for (int k = 0; k < kAbreast; ++k)
+      hn::Store(u.of[k] * step_over_u.of[k], Tag(), steps[first + k].data());
+    const Abreast density = polynomial(kDensity, squares);
+    for (int k = 0; k < kAbreast; ++k) {
+      hn::Store(density.of[k], Tag(), densities[first + k].data());
+      hn::Store(density.of[k] * u.of[k], Tag(), spreads[first + k].data());
+    }
   }
   for (int k = 0; k < core_px; ++k) {
     const V step = load(steps[k]), density = load(densities[k]), spread = load(spreads[k]);
@@ -269,6 +401,15 @@ HWY_INLINE Regression regress(const Batch& batch, const EdgeStyle& style, V posi
     y += level, yy = hn::MulAdd(level, level, yy), yp = hn::MulAdd(level, load(steps[k]), yp);
     yg = hn::MulAdd(level, load(densities[k]), yg), yh = hn::MulAdd(level, load(spreads[k]), yh);
   }
+  sums.reference = reference, sums.p = p, sums.g = g, sums.h = h, sums.y = y;
+  sums.pp = pp, sums.pg = pg, sums.ph = ph, sums.gg = gg, sums.gh = gh, sums.hh = hh;
+  sums.yp = yp, sums.yg = yg, sums.yh = yh, sums.yy = yy;
+}
+
+HWY_INLINE Regression regress(const Sums& sums, const EdgeStyle& style, V wing, V prior_weight,
+                              V prior_target) {
+  auto [reference, p, g, h, y, pp, pg, ph, gg, gh, hh, yp, yg, yh, yy] = sums;
+  const int core_px = style.core_px;
   hh += prior_weight;
   yh += prior_weight * prior_target;
   yy += prior_weight * prior_target * prior_target;
@@ -292,9 +433,12 @@ HWY_INLINE Regression regress(const Batch& batch, const EdgeStyle& style, V posi
 
   const V per_contrast = all(-1) / hn::Max(contrast, all(kFaintestShare * style.contrast));
   const V freedom = all(static_cast<float>(core_px - 4)) + hn::Min(wing + wing, all(2));
-  return {
-      reference + polarity * middle,         contrast, of_g * per_contrast,
-      of_h * per_contrast * all(1 / kReach), per_gg,   hn::Max(yy - yg * of_g, all(0)) / freedom};
+  return {reference + all(style.polarity) * middle,
+          contrast,
+          of_g * per_contrast,
+          of_h * per_contrast * all(1 / kReach),
+          per_gg,
+          hn::Max(yy - yg * of_g, all(0)) / freedom};
 }
 
 // Blur draws a curved edge inward by curvature * blur^2 / 2. On a slanted line the edge also bends
@@ -310,118 +454,154 @@ HWY_INLINE V curvature_shift_px(const Batch& batch, const EdgeStyle& style) {
          hn::MulAdd(influence, slant, all(1)) / cosine;
 }
 
-struct BatchResult {
-  PerLane<float> position_px, weight, blur_px, contrast, bright_level, misfit;
+// The fits of a batch, on their way.
+struct Progress {
+  V position, blur, usual_blur;
+  Regression fit;
+  Mask settled;
+  Sums sums;  // about the position and blur
 };
 
-HWY_INLINE void fit_batch(const Batch& batch, const EdgeStyle& style, BatchResult& result) {
-  const V cosine = load(batch.cosine);
-  const V usual_blur = all(std::max(style.blur_px, kLeastBlurPx)) / cosine;
-  const float prior_ratio =
-      std::max(style.noise / style.contrast, kLeastNoiseForPrior) / (kReach * kBlurSpread);
+HWY_INLINE void begin(const Batch& batch, const EdgeStyle& style, Progress& now) {
+  now.position = load(batch.expected_px);
+  now.blur = now.usual_blur = all(std::max(style.blur_px, kLeastBlurPx)) / load(batch.cosine);
+  now.fit = {all(0), all(style.contrast), all(0), all(0), all(0), all(0)};
+  now.settled = hn::FirstN(Tag(), 0);
+}
+
+HWY_INLINE void advance(const Batch& batch, const EdgeStyle& style, float prior_weight,
+                        Progress& now) {
   const auto core_px = static_cast<float>(style.core_px);
+  const V blur = now.blur;
+  const V per_blur = all(1) / blur;
+  const V target = all(-kReach) * now.fit.contrast * (now.usual_blur - blur) * per_blur;
+  const Regression next = regress(now.sums, style, load(batch.wing_px), all(prior_weight), target);
+  // A settled lane keeps its result, so that no line depends on which others share its vector.
+  const auto update = [&](V& kept, V fresh)
+                          HWY_ATTR { kept = hn::IfThenElse(now.settled, kept, fresh); };
+  const V next_blur =
+      clamp(hn::MulAdd(clamp(next.widen, -0.35F, 0.5F), blur, blur), kLeastBlurPx, core_px);
+  const V change = hn::Max(hn::Abs(next.move), hn::Abs(next_blur * per_blur - all(1)));
+  update(now.position,
+         clamp(hn::MulAdd(clamp(next.move, -1, 1), blur, now.position), 0, core_px - 1));
+  update(now.fit.move_variance, next.move_variance * blur * blur);
+  update(now.blur, next_blur);
+  update(now.fit.middle, next.middle);
+  update(now.fit.contrast, next.contrast);
+  update(now.fit.misfit, next.misfit);
+  now.settled = hn::Or(now.settled, change < all(kSettledStep));
+}
 
-  V position = load(batch.expected_px);
-  V blur = usual_blur;
-  Regression fit{all(0), all(style.contrast), all(0), all(0), all(0), all(0)};
-  Mask settled = hn::FirstN(Tag(), 0);
-  for (int iteration = 0; iteration < kMostIterations && !hn::AllTrue(Tag(), settled);
-       ++iteration) {
-    const V target = all(-kReach) * fit.contrast * (usual_blur / blur - all(1));
-    const Regression next =
-        regress(batch, style, position, blur, all(prior_ratio * prior_ratio), target);
-    // A settled lane keeps its result, so that no line depends on which others share its vector.
-    const auto update = [&](V& kept, V fresh)
-                            HWY_ATTR { kept = hn::IfThenElse(settled, kept, fresh); };
-    const V next_blur =
-        clamp(hn::MulAdd(clamp(next.widen, -0.35F, 0.5F), blur, blur), kLeastBlurPx, core_px);
-    const V change = hn::Max(hn::Abs(next.move), hn::Abs(next_blur / blur - all(1)));
-    update(position, clamp(hn::MulAdd(clamp(next.move, -1, 1), blur, position), 0, core_px - 1));
-    update(fit.move_variance, next.move_variance * blur * blur);
-    update(blur, next_blur);
-    update(fit.middle, next.middle);
-    update(fit.contrast, next.contrast);
-    update(fit.misfit, next.misfit);
-    settled = hn::Or(settled, change < all(kSettledStep));
+// The arguments are the members of the points, in order.
+HWY_INLINE void store_points(V x, V y, V weight, V blur, V contrast, V bright, V misfit, V tag,
+                             std::span<EdgePoint> edges) {
+  constexpr std::size_t kMembers = 8;
+  static_assert(sizeof(EdgePoint) == kMembers * sizeof(float));
+  const std::size_t lanes = hn::Lanes(Tag());
+  alignas(64) std::array<std::array<float, 2 * kMostLanes>, 4> pairs;
+  hn::StoreInterleaved2(x, contrast, Tag(), pairs[0].data());
+  hn::StoreInterleaved2(y, bright, Tag(), pairs[1].data());
+  hn::StoreInterleaved2(weight, misfit, Tag(), pairs[2].data());
+  hn::StoreInterleaved2(blur, tag, Tag(), pairs[3].data());
+  std::array<float, kMembers * kMostLanes> spare;
+  float* to = edges.size() < lanes ? spare.data() : reinterpret_cast<float*>(edges.data());
+  for (std::size_t half = 0; half < 2; ++half) {
+    const auto part = [&](int k)
+                          HWY_ATTR { return hn::Load(Tag(), pairs[k].data() + half * lanes); };
+    hn::StoreInterleaved4(part(0), part(1), part(2), part(3), Tag(), to + 4 * half * lanes);
   }
+  if (edges.size() < lanes) std::memcpy(static_cast<void*>(edges.data()), to, edges.size_bytes());
+}
 
+HWY_INLINE void finish(const Batch& batch, const EdgeStyle& style, const Progress& end,
+                       std::span<EdgePoint> edges) {
+  const auto core_px = static_cast<float>(style.core_px);
+  const V cosine = load(batch.cosine);
+  const Regression& fit = end.fit;
   // Both plateaus have to be inside the core for the position to mean anything.
-  const V off_centre = hn::Abs(position - all(0.5F * (core_px - 1)));
-  const Mask valid = hn::And(hn::And(settled, fit.contrast > all(kFaintestShare * style.contrast)),
-                             hn::And(hn::MulAdd(all(1.5F), blur, off_centre) < all(0.5F * core_px),
-                                     fit.move_variance > all(0)));
+  const V off_centre = hn::Abs(end.position - all(0.5F * (core_px - 1)));
+  const Mask valid =
+      hn::And(hn::And(end.settled, fit.contrast > all(kFaintestShare * style.contrast)),
+              hn::And(hn::MulAdd(all(1.5F), end.blur, off_centre) < all(0.5F * core_px),
+                      fit.move_variance > all(0)));
   const V noise_variance =
       hn::Max(all(style.noise * style.noise), fit.misfit * all(1 / kOrdinaryMisfit));
   const V weight =
       fit.contrast * fit.contrast / (noise_variance * fit.move_variance * cosine * cosine);
-  hn::Store(
-      hn::IfThenElse(valid, position + curvature_shift_px(batch, style), load(batch.expected_px)),
-      Tag(), result.position_px.data());
-  hn::Store(hn::IfThenElseZero(valid, weight), Tag(), result.weight.data());
-  hn::Store(blur * cosine, Tag(), result.blur_px.data());
-  hn::Store(fit.contrast, Tag(), result.contrast.data());
-  hn::Store(hn::MulAdd(all(0.5F), fit.contrast, fit.middle), Tag(), result.bright_level.data());
-  hn::Store(fit.misfit, Tag(), result.misfit.data());
+  const V along_px = hn::IfThenElse(valid, end.position + curvature_shift_px(batch, style),
+                                    load(batch.expected_px));
+  store_points(hn::MulAdd(along_px, load(batch.step_x), load(batch.x)),
+               hn::MulAdd(along_px, load(batch.step_y), load(batch.y)),
+               hn::IfThenElseZero(valid, weight), end.blur * cosine, fit.contrast,
+               hn::MulAdd(all(0.5F), fit.contrast, fit.middle), fit.misfit, load(batch.tag), edges);
 }
 
 // A new frame is not in cache, and no hardware prefetcher can follow an outline. Lines that cross
 // rows share their cache lines with their neighbours, so only the first of those asks.
-HWY_INLINE void fetch(const ImageView image, const EdgeStyle& style,
-                      std::span<const ScanLine> lines) {
-  const ScanLine& head = lines.front();
-  const std::ptrdiff_t step = image.step_bytes(head.step_x, head.step_y);
-  const int first = -style.wing_px;
-  const int last = style.core_px + style.wing_px - 1;
+HWY_INLINE void fetch(const ImageView& image, const EdgeStyle& style, const ScanLines& lines,
+                      std::size_t first) {
+  const auto from = lines.columns();
+  const std::ptrdiff_t step = image.step_bytes(from.step_x[first], from.step_y[first]);
+  const std::uint8_t* inner = image.address(from.x[first], from.y[first]) - style.wing_px * step;
+  const int length = style.core_px + 2 * style.wing_px;
   if (std::abs(step) > 2) {
-    for (int k = first; k <= last; ++k)
-      __builtin_prefetch(image.address(head.x, head.y) + k * step);
+    for (int k = 0; k < length; ++k) __builtin_prefetch(inner + k * step);
     return;
   }
-  for (const ScanLine& line : lines) {
-    __builtin_prefetch(image.address(line.x, line.y) + first * step);
-    __builtin_prefetch(image.address(line.x, line.y) + last * step);
+  const std::uint8_t* outer = inner + (length - 1) * step;
+  PerLane<std::int32_t> offsets;
+  hn::Store(hn::IfThenElseZero(hn::FirstN(IntTag(), lines.size() - first),
+                               offsets_bytes(image, from.x + first, from.y + first)),
+            IntTag(), offsets.data());
+  for (std::size_t lane = 0; lane < hn::Lanes(Tag()); ++lane) {
+    __builtin_prefetch(inner + offsets[lane]);
+    __builtin_prefetch(outer + offsets[lane]);
   }
 }
 
+// Several batches go through each stage together, so that their waits for divisions overlap.
 template <typename Level>
-void fit_all(const ImageView& image, const EdgeStyle& style, std::span<const ScanLine> lines,
+void fit_all(const ImageView image, const EdgeStyle style, const ScanLines& lines,
              std::span<EdgePoint> edges) {
+  constexpr std::size_t kGroup = 4;
   const std::size_t lanes = hn::Lanes(Tag());
-  const auto run_from = [&](std::size_t first) {
-    return lines.subspan(first, std::min(lanes, lines.size() - first));
-  };
-  Batch batch;
-  BatchResult result;
-  std::array<ScanLine, kMostLanes> last_run;
+  const float prior_ratio =
+      std::max(style.noise / style.contrast, kLeastNoiseForPrior) / (kReach * kBlurSpread);
+  std::array<Batch, kGroup> batches;
+  std::array<Progress, kGroup> fits;
   std::size_t fetched = 0;
-  for (std::size_t first = 0; first < lines.size(); first += lanes) {
-    const std::span<const ScanLine> run = run_from(first);
-    for (; fetched < std::min(first + kFetchAheadLines, lines.size()); fetched += lanes)
-      fetch(image, style, run_from(fetched));
-    // Lanes past the last line repeat it.
-    if (run.size() < lanes)
-      std::fill(std::copy(run.begin(), run.end(), last_run.begin()), last_run.end(), run.back());
-    gather<Level>(image, style, run.size() < lanes ? last_run.data() : run.data(), batch);
-    fit_batch(batch, style, result);
-    for (std::size_t lane = 0; lane < run.size(); ++lane) {
-      const ScanLine& line = run[lane];
-      const float along_px = result.position_px[lane];
-      edges[first + lane] = {
-          static_cast<float>(line.x) + along_px * static_cast<float>(line.step_x),
-          static_cast<float>(line.y) + along_px * static_cast<float>(line.step_y),
-          result.weight[lane],
-          result.blur_px[lane],
-          result.contrast[lane],
-          result.bright_level[lane],
-          result.misfit[lane],
-          line.tag};
+  for (std::size_t first = 0; first < lines.size(); first += kGroup * lanes) {
+    const std::size_t count = std::min(kGroup, (lines.size() - first + lanes - 1) / lanes);
+    std::array<std::size_t, kGroup> unsettled{};
+    for (std::size_t k = 0; k < count; ++k) {
+      for (; fetched < std::min(first + k * lanes + kFetchAheadLines, lines.size());
+           fetched += lanes)
+        fetch(image, style, lines, fetched);
+      gather<Level>(image, style, lines, first + k * lanes, batches[k]);
+      begin(batches[k], style, fits[k]);
+      unsettled[k] = k;
     }
+    std::span<std::size_t> left(unsettled.data(), count);
+    for (int iteration = 0; iteration < kMostIterations && !left.empty(); ++iteration) {
+      for (const std::size_t k : left)
+        sum_products(batches[k], style, fits[k].position, fits[k].blur, fits[k].sums);
+      std::size_t kept = 0;
+      for (const std::size_t k : left)
+        advance(batches[k], style, prior_ratio * prior_ratio, fits[k]);
+      for (const std::size_t k : left) {
+        left[kept] = k;
+        kept += static_cast<std::size_t>(!hn::AllTrue(Tag(), fits[k].settled));
+      }
+      left = left.first(kept);
+    }
+    for (std::size_t k = 0; k < count; ++k)
+      finish(batches[k], style, fits[k], edges.subspan(first + k * lanes));
   }
 }
 
 }  // namespace
 
-void fit_lines(const ImageView& image, const EdgeStyle& style, std::span<const ScanLine> lines,
+void fit_lines(const ImageView& image, const EdgeStyle& style, const ScanLines& lines,
                std::span<EdgePoint> edges) {
   if (image.bytes_per_level == 1) {
     fit_all<std::uint8_t>(image, style, lines, edges);
@@ -438,8 +618,8 @@ namespace tensio {
 
 HWY_EXPORT(fit_lines);
 
-void fit_edges_in_pixels(const ImageView& image, const EdgeStyle& style,
-                         std::span<const ScanLine> lines, std::span<EdgePoint> edges) {
+void fit_edges_in_pixels(const ImageView& image, const EdgeStyle& style, const ScanLines& lines,
+                         std::span<EdgePoint> edges) {
   HWY_DYNAMIC_DISPATCH(fit_lines)(image, style, lines, edges);
 }
 

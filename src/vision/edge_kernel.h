@@ -9,7 +9,7 @@
 namespace tensio {
 
 // As fit_edges, in pixel coordinates. `edges` is as long as `lines`.
-void fit_edges_in_pixels(const ImageView& image, const EdgeStyle& style,
-                         std::span<const ScanLine> lines, std::span<EdgePoint> edges);
+void fit_edges_in_pixels(const ImageView& image, const EdgeStyle& style, const ScanLines& lines,
+                         std::span<EdgePoint> edges);
 
 }  // namespace tensio

@@ -34,6 +34,14 @@ void add_row(const ImageView& image, int y, std::vector<int>& sums) {
   }
 }
 
+inline void add_columns(const int* sum, int cell_px, float per_pixel, float* cells, int columns) {
+  for (int column = 0; column < columns; ++column) {
+    int total = 0;
+    for (int k = 0; k < cell_px; ++k) total += *sum++;
+    cells[column] = static_cast<float>(total) * per_pixel;
+  }
+}
+
 // cv::resize cannot read interleaved or turned planes, and would round away a faint edge.
 cv::Mat1f shrink(const ImageView& image, int cell_px, int columns, int rows) {
   cv::Mat1f small(rows, columns);
@@ -46,11 +54,11 @@ cv::Mat1f shrink(const ImageView& image, int cell_px, int columns, int rows) {
       image.bytes_per_level == 1 ? add_row<std::uint8_t>(image, y, sums)
                                  : add_row<std::uint16_t>(image, y, sums);
     }
-    const int* sum = sums.data();
-    for (int column = 0; column < columns; ++column) {
-      int total = 0;
-      for (int k = 0; k < cell_px; ++k) total += *sum++;
-      small(row, column) = static_cast<float>(total) * per_pixel;
+    // The compiler vectorises a width that it knows, and small pictures have the least time.
+    if (cell_px == 2) {
+      add_columns(sums.data(), 2, per_pixel, small[row], columns);
+    } else {
+      add_columns(sums.data(), cell_px, per_pixel, small[row], columns);
     }
   }
   return small;

@@ -85,7 +85,9 @@ Side vote(const std::vector<Candidate>& candidates, double sign, double slope, d
 
 std::optional<Needle> sight_needle(const EdgeMap& map, float polarity, const NeedleSearch& search) {
   const Vec2 across = perpendicular(search.direction);
-  std::vector<Candidate> candidates;
+  // An edgel can vote only on the side that it faces.
+  std::array<std::vector<Candidate>, 2> candidates;
+  std::array<int, 2> ahead{};
   for (const Edgel& edgel : map.edgels()) {
     const Vec2 offset = edgel.position - search.from;
     const Vec2 outward = polarity * edgel.brighter;
@@ -96,9 +98,12 @@ std::optional<Needle> sight_needle(const EdgeMap& map, float polarity, const Nee
         candidate.along > -search.length_px && std::abs(candidate.aside) > search.wall_radius_px;
     if ((candidate.along > 0 || beside_the_drop) && candidate.along < search.length_px &&
         std::abs(candidate.outward.x) > 0.9) {
-      candidates.push_back(candidate);
+      const int side = candidate.outward.x > 0 ? 1 : 0;
+      candidates[side].push_back(candidate);
+      ahead[side] += static_cast<int>(candidate.along > 0);
     }
   }
+  if (std::min(ahead[0], ahead[1]) < kFewestEdgelsPerSide) return std::nullopt;
 
   std::optional<Needle> best;
   int most_votes = 0;
@@ -106,8 +111,9 @@ std::optional<Needle> sight_needle(const EdgeMap& map, float polarity, const Nee
     // Upright first, so that it wins a tie: 0, -1, 1, -2, ... degrees.
     const int lean_deg = step % 2 == 0 ? step / 2 : -(step + 1) / 2;
     const double slope = std::tan(to_radians(lean_deg));
-    const Side left = vote(candidates, -1, slope, map.cell_px(), search);
-    const Side right = vote(candidates, 1, slope, map.cell_px(), search);
+    const Side left = vote(candidates[0], -1, slope, map.cell_px(), search);
+    if (left.votes < kFewestEdgelsPerSide || left.votes * ahead[1] <= most_votes) continue;
+    const Side right = vote(candidates[1], 1, slope, map.cell_px(), search);
     const double radius_px = 0.5 * (left.distance_px + right.distance_px);
     const double off_centre_px = 0.5 * (right.distance_px - left.distance_px);
     if (std::min(left.votes, right.votes) < kFewestEdgelsPerSide ||

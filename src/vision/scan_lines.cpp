@@ -40,8 +40,8 @@ struct Direction {
   void start(ScanLine& line, int first, int across) const {
     line.x = along_row ? first : across;
     line.y = along_row ? across : first;
-    line.step_x = static_cast<std::int8_t>(along_row ? sign : 0);
-    line.step_y = static_cast<std::int8_t>(along_row ? 0 : sign);
+    line.step_x = along_row ? sign : 0;
+    line.step_y = along_row ? 0 : sign;
     line.cosine = cosine;
   }
 
@@ -52,12 +52,50 @@ struct Direction {
   }
 };
 
+// Appends `count` neighbours, of which `head` is the first. `way` is their step across.
+void append_run(const ScanLine head, int count, int way, float edge_step_px, float tag_step,
+                int core_px, ScanLines& lines) {
+  constexpr int kAtOnce = 4;
+  const std::size_t first = lines.size();
+  lines.resize(first + count);
+  const auto to = lines.columns();
+  const int across_x = head.step_x == 0 ? way : 0;
+  const int across_y = way - across_x;
+  // How far the edge is past the inner of the core's middle pixels. The margin makes truncating
+  // round down.
+  const int middle = core_px / 2 - 1;
+  const int margin = static_cast<int>(std::abs(edge_step_px) * static_cast<float>(count)) + 2;
+  const float past_px = head.expected_px - static_cast<float>(middle);
+  for (int start = 0; start < count; start += kAtOnce) {
+#pragma omp simd
+    for (int k = start; k < start + kAtOnce; ++k) {
+      const std::size_t i = first + k;
+      const float edge_px = past_px + static_cast<float>(k) * edge_step_px;
+      const int moved = static_cast<int>(edge_px + static_cast<float>(margin)) - margin;
+      const auto place = [&](int step, int across) {
+        return static_cast<int>(static_cast<float>(moved) * static_cast<float>(step) +
+                                static_cast<float>(k) * static_cast<float>(across));
+      };
+      to.x[i] = head.x + place(head.step_x, across_x);
+      to.y[i] = head.y + place(head.step_y, across_y);
+      to.step_x[i] = head.step_x;
+      to.step_y[i] = head.step_y;
+      to.has_wings[i] = static_cast<std::int32_t>(head.has_wings);
+      to.expected_px[i] = edge_px + static_cast<float>(middle - moved);
+      to.cosine[i] = head.cosine;
+      to.curvature_per_px[i] = head.curvature_per_px;
+      to.tag[i] = head.tag + static_cast<float>(k) * tag_step;
+    }
+  }
+}
+
 bool fits_in(const Region& bounds, const ScanLine& line, int first, int last) {
   return bounds.holds(line.x + first * line.step_x, line.y + first * line.step_y) &&
          bounds.holds(line.x + last * line.step_x, line.y + last * line.step_y);
 }
 
-bool stays_out(const Scene& scene, const KeepOut& keep_out, const ScanLine& line, double along_px) {
+inline bool stays_out(const Scene& scene, const KeepOut& keep_out, const ScanLine& line,
+                      double along_px) {
   const Vec2 pixel = line.pixel_at(along_px);
   return !keep_out.touches(scene.lens.is_ideal() ? pixel : scene.lens.to_ideal(pixel),
                            scene.style.clearance_px());
@@ -78,6 +116,20 @@ bool trim(const Scene& scene, const KeepOut& keep_out, ScanLine& line) {
   return true;
 }
 
+// Whether no line across `chord` can come near the holder. A lens may stretch and turn the lines.
+bool is_far_from(const KeepOut& keep_out, const Scene& scene, std::span<const GuidePoint> chord,
+                 const Direction& direction, double longest_px, double span_px) {
+  constexpr double kMostTurn = 0.2;
+  const bool ideal = scene.lens.is_ideal();
+  const double stretch = ideal ? 1 : 2;
+  const double toward = std::abs(direction.along(keep_out.inward)) + (ideal ? 0 : kMostTurn);
+  const double depth_px = std::max(dot(chord[0].position - keep_out.point, keep_out.inward),
+                                   dot(chord[1].position - keep_out.point, keep_out.inward));
+  const double clearance_px = scene.style.clearance_px();
+  return depth_px + stretch * longest_px * toward + clearance_px < 0 ||
+         !keep_out.touches(chord[1].position, stretch * (longest_px + span_px) + clearance_px);
+}
+
 Vec2 pixel_of(const Lens& lens, Vec2 ideal) {
   return lens.is_ideal() ? ideal : lens.to_pixel(ideal);
 }
@@ -94,17 +146,18 @@ float strongest_step(std::span<const int> sums, int box_px, float centre, float 
   };
   const float discount_per_px = kFarEdgeDiscount / reach;
   const int end = static_cast<int>(sums.size()) - box_px - 1;
-  int best = -1;
-  float most = least * static_cast<float>(box_px);
+  std::array<float, kMostProbePx + 2> scores;
+  const float least_score = least * static_cast<float>(box_px);
+  float most = least_score;
+#pragma omp simd reduction(max : most)
   for (int i = box_px + 1; i < end; ++i) {
-    const float score =
-        response(i) * (1 - discount_per_px * std::abs(static_cast<float>(i) - centre));
-    if (score > most) {
-      most = score;
-      best = i;
-    }
+    scores[i] = response(i) * (1 - discount_per_px * std::abs(static_cast<float>(i) - centre));
+    most = most > scores[i] ? most : scores[i];
   }
-  if (best < 0) return -1;
+  if (!(most > least_score)) return -1;
+  int best = box_px + 1;
+  while (scores[best] < most) ++best;
+
   const float bend = 2 * response(best) - response(best - 1) - response(best + 1);
   const float offset = bend > 0 ? (response(best + 1) - response(best - 1)) / (2 * bend) : 0;
   return static_cast<float>(best) - 0.5F + std::clamp(offset, -1.0F, 1.0F);
@@ -159,8 +212,28 @@ class Probe {
 
 }  // namespace
 
+void ScanLines::reserve(std::size_t count) {
+  if (count + kPadding <= room_) return;
+  ScanLines wider;
+  wider.count_ = count_;
+  wider.room_ = count + kPadding;
+  wider.wholes_.resize(5 * wider.room_);
+  wider.reals_.resize(4 * wider.room_);
+  for (std::size_t i = 0; i < count_; ++i) wider.set(i, (*this)[i]);
+  *this = std::move(wider);
+}
+
+void ScanLines::set(std::size_t i, const ScanLine& line) {
+  const auto all = columns();
+  all.x[i] = line.x, all.y[i] = line.y;
+  all.step_x[i] = line.step_x, all.step_y[i] = line.step_y;
+  all.has_wings[i] = static_cast<std::int32_t>(line.has_wings);
+  all.expected_px[i] = line.expected_px, all.cosine[i] = line.cosine;
+  all.curvature_per_px[i] = line.curvature_per_px, all.tag[i] = line.tag;
+}
+
 void plan_scan_lines(const Scene& scene, std::span<const GuidePoint> guide, const KeepOut& keep_out,
-                     std::vector<ScanLine>& lines) {
+                     ScanLines& lines) {
   if (guide.empty()) return;
   const int core_px = scene.style.core_px;
   const bool has_wings = scene.style.wing_px > 0;
@@ -171,47 +244,41 @@ void plan_scan_lines(const Scene& scene, std::span<const GuidePoint> guide, cons
     const Vec2 start = std::exchange(from, to);
     const double span_px = std::abs(to.x - start.x) + std::abs(to.y - start.y);
     if (!(span_px < 4 * kMostPixelsPerSide) || !scene.image.bounds.holds(start, -span_px)) continue;
-    const bool in_the_clear = scene.image.bounds.holds(start, longest_px + span_px) &&
-                              !keep_out.touches(guide[i].position, (scene.lens.is_ideal() ? 1 : 2) *
-                                                                           (longest_px + span_px) +
-                                                                       scene.style.clearance_px());
-
     const Direction direction(
         pixel_normal_of(scene.lens, 0.5 * (guide[i - 1].outward + guide[i].outward)));
+    const bool in_the_clear =
+        scene.image.bounds.holds(start, longest_px + span_px) &&
+        is_far_from(keep_out, scene, guide.subspan(i - 1, 2), direction, longest_px, span_px);
     const double begin = direction.across(start);
     const double end = direction.across(to);
     const int way = end > begin ? 1 : -1;
     const int count = std::abs(floor_of(end) - floor_of(begin));
-    int across = floor_of(begin) + (way > 0 ? 1 : 0);
+    if (count == 0) continue;
+    const int across = floor_of(begin) + (way > 0 ? 1 : 0);
     const double share_step = way / (end - begin);
-    const double edge_step = share_step * direction.along(to - start);
-    const double tag_step = share_step * (guide[i].tag - guide[i - 1].tag);
-    double edge = direction.along(start) + way * (across - begin) * edge_step;
-    double tag = guide[i - 1].tag + way * (across - begin) * tag_step;
-    // Built in place, from local values: a store of one byte might change anything else, for all
-    // the compiler knows.
-    const float curvature_per_px = guide[i].curvature_per_px;
+    const double first_share = way * (across - begin) * share_step;
+    const double edge_change = direction.along(to - start);
+    const double tag_change = guide[i].tag - guide[i - 1].tag;
+    ScanLine head{.has_wings = has_wings,
+                  .curvature_per_px = guide[i].curvature_per_px,
+                  .tag = static_cast<float>(guide[i - 1].tag + first_share * tag_change)};
+    direction.centre(head, direction.along(start) + first_share * edge_change, across, core_px);
+    // With one line the steps are not used, and may be huge.
+    const double used_step = count > 1 ? share_step : 0;
     const std::size_t first = lines.size();
-    lines.resize(first + count);
-    const auto added = std::span(lines).subspan(first);
-    for (ScanLine& line : added) {
-      direction.centre(line, edge, across, core_px);
-      line.has_wings = has_wings;
-      line.curvature_per_px = curvature_per_px;
-      line.tag = static_cast<float>(tag);
-      across += way, edge += edge_step, tag += tag_step;
-    }
+    append_run(head, count, way, static_cast<float>(direction.sign * used_step * edge_change),
+               static_cast<float>(used_step * tag_change), core_px, lines);
     if (in_the_clear) continue;
     std::size_t kept = first;
-    for (ScanLine& line : added) {
-      if (trim(scene, keep_out, line)) lines[kept++] = line;
+    for (std::size_t k = first; k < lines.size(); ++k) {
+      if (ScanLine line = lines[k]; trim(scene, keep_out, line)) lines.set(kept++, line);
     }
     lines.resize(kept);
   }
 }
 
 void probe_scan_lines(const Scene& scene, std::span<const GuidePoint> guide, double reach_px,
-                      std::vector<ScanLine>& lines) {
+                      ScanLines& lines) {
   const int box_px = std::clamp(floor_of(2 * scene.style.blur_px + 0.5), 2, 32);
   // All the pixels are asked for first, so that the waits for memory overlap.
   constexpr std::size_t kProbesAtOnce = 8;
@@ -227,12 +294,10 @@ void probe_scan_lines(const Scene& scene, std::span<const GuidePoint> guide, dou
                         box_px);
     }
     for (std::size_t i = 0; i < points.size(); ++i) {
-      ScanLine& line = lines.emplace_back();
-      line.curvature_per_px = points[i].curvature_per_px;
-      line.tag = points[i].tag;
-      if (!probes[i] || !probes[i]->centre_on_edge(scene, box_px, line) ||
-          !trim(scene, KeepOut{}, line))
-        lines.pop_back();
+      ScanLine line{.curvature_per_px = points[i].curvature_per_px, .tag = points[i].tag};
+      if (probes[i] && probes[i]->centre_on_edge(scene, box_px, line) &&
+          trim(scene, KeepOut{}, line))
+        lines.push_back(line);
     }
   }
 }

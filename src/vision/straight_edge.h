@@ -45,7 +45,7 @@ class StraightEdgeMeter {
 
  private:
   std::vector<GuidePoint> guide_;
-  std::vector<ScanLine> lines_;
+  ScanLines lines_;
   std::vector<EdgePoint> edges_;
 };
 

@@ -124,6 +124,10 @@ TEST(PoseFit, TheShortWayFromNearbyEndsAtTheSameMinimum) {
         points_around(truth, [&](int) { return std::normal_distribution(0.0, 0.05)(random); });
     const DropPose start = nudged(nudged(truth, kShapeIndex, 3e-4), kApexY, 0.03);
     const auto quick = fit_pose(points, start, {.starts_nearby = true});
+    OutlinePoints anew = points;
+    evaluate_residuals(DropOutline(quick->pose), 1, anew);
+    for (std::size_t i = 0; i < points.size(); ++i)
+      ASSERT_NEAR(points.residual_px(i), anew.residual_px(i), 3e-4);
     const auto thorough = fit_pose(points, start, {.tolerance_sd = 0.01});
     const double variance = thorough->covariance[kShapeIndex][kShapeIndex];
     squares += square(quick->pose.shape_index - thorough->pose.shape_index) / variance;

@@ -3,6 +3,7 @@
 #include <gmock/gmock.h>
 
 #include "rheology/series.h"
+#include "rheology/sweep.h"
 
 namespace tensio::test {
 namespace {

@@ -16,7 +16,7 @@ constexpr Vec2 kDiscCentre{100.3, 99.8};
 struct DiscScan {
   GreyImage picture;
   Scene scene;
-  std::vector<ScanLine> lines;
+  ScanLines lines;
   std::vector<EdgePoint> edges;
 
   DiscScan(double radius_px, VirtualCamera camera, int wing_px = 0) {
@@ -88,36 +88,52 @@ TEST(EdgeFitter, WeightIsOneOverTheVarianceThatNoiseCauses) {
 
 TEST(EdgeFitter, GivesNoWeightWhereThereIsNoEdge) {
   DiscScan scan(40, {});
-  for (ScanLine& line : scan.lines) line.x += 25 * line.step_x, line.y += 25 * line.step_y;
+  for (std::size_t i = 0; i < scan.lines.size(); ++i) {
+    ScanLine line = scan.lines[i];
+    line.x += 25 * line.step_x, line.y += 25 * line.step_y;
+    scan.lines.set(i, line);
+  }
   fit_edges(scan.scene, scan.lines, scan.edges);
   EXPECT_EQ(scan.mean([](const EdgePoint& edge) { return edge.weight; }), 0);
 }
 
 // The plain version: std::erf, double precision, and a general solver run to the end.
 double plain_edge_position(const ImageView& image, const ScanLine& line, int core_px, int wing_px) {
+  const double gain = image.bytes_per_level == 1 ? 1 : 257;
   const auto fit = least_squares(
       {{100, 1e-3}, {150, 1e-3}, {line.expected_px, 1e-4}, {1.5, 1e-4}},
       [&](const auto& p, auto& residuals) {
         for (int k = -wing_px; k < core_px + wing_px; ++k) {
           residuals.push_back(
               p[0] + p[1] * 0.5 * std::erf((k - p[2]) / (p[3] * std::sqrt(2.0))) -
-              image.level_at(image.address(line.x + k * line.step_x, line.y + k * line.step_y)));
+              image.level_at(image.address(line.x + k * line.step_x, line.y + k * line.step_y)) /
+                  gain);
         }
       });
   return fit.values[2];
 }
 
 TEST(EdgeFitter, EveryInstructionSetAgreesWithAPlainFit) {
-  for (const int wing_px : {0, 8}) {
-    DiscScan scan(70, {}, wing_px);
-    for (ScanLine& line : scan.lines) line.curvature_per_px = 0;
+  for (const auto& [wing_px, bits, blur_px] : {std::tuple{0, 8, 1.2},
+                                               {8, 8, 1.2},
+                                               {4, 8, 0.9},
+                                               {20, 8, 1.5},
+                                               {0, 8, 2.0},
+                                               {0, 16, 1.2},
+                                               {12, 16, 1.5}}) {
+    SCOPED_TRACE(testing::Message() << wing_px << " px of wings, " << bits << " bits");
+    DiscScan scan(70, {.blur_px = blur_px, .bits = bits}, wing_px);
+
     scan.lines.resize(scan.lines.size() - 3);  // so that the last vector is part full
     std::vector<Vec2> plain;
-    for (ScanLine& line : scan.lines) {
-      const double position_px =
-          plain_edge_position(scan.scene.image, line, scan.scene.style.core_px, wing_px);
+    for (std::size_t i = 0; i < scan.lines.size(); ++i) {
+      ScanLine line = scan.lines[i];
+      line.curvature_per_px = 0;
+      const double position_px = plain_edge_position(
+          scan.scene.image, line, scan.scene.style.core_px, line.has_wings ? wing_px : 0);
       plain.push_back(line.pixel_at(position_px));
       line.expected_px = static_cast<float>(position_px) + (plain.size() % 2 == 0 ? 0.03F : -0.6F);
+      scan.lines.set(i, line);
     }
     with_each_instruction_set([&] {
       fit_edges(scan.scene, scan.lines, scan.edges);

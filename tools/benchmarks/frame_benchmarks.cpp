@@ -89,7 +89,7 @@ const std::vector<std::pair<std::string, std::function<void(State&, FramePool&)>
       {"fit", stage([](const DropFit& drop, const Scene&, OutlineMeter& meter) {
          DropPose start = drop.outline.pose();
          start.apex_px.y += 0.05;
-         DoNotOptimize(meter.fit(start));
+         DoNotOptimize(meter.fit(start, true));
        })},
       {"holder", stage([](const DropFit& drop, const Scene& scene, OutlineMeter&) {
          DoNotOptimize(survey.look_again({scene, drop.outline, drop.stretch, drop.fit.residual_px},

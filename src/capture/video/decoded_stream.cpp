@@ -102,6 +102,7 @@ DecodedStream::DecodedStream(StreamPlan plan)
   gst_app_sink_set_callbacks(sink, &callbacks, this, nullptr);
   GstElement* decoder = pipeline_.element("tensio_decoder");
   pass_on_early_errors(decoder);
+  if (plan_.pace == StreamPlan::Pace::kFile) shortcut_.watch(decoder);
   g_signal_connect(decoder, "autoplug-continue", G_CALLBACK(is_worth_decoding), this);
   g_signal_connect(decoder, "unknown-type", G_CALLBACK(note_unknown_type), this);
   g_signal_connect(decoder, "element-added", G_CALLBACK(make_exact), nullptr);
@@ -233,7 +234,7 @@ void DecodedStream::fail(const std::string& error) {
 
 GstFlowReturn DecodedStream::take_sample(GstAppSink* sink, gpointer self) {
   auto& stream = *static_cast<DecodedStream*>(self);
-  GstSample* sample = gst_app_sink_pull_sample(sink);
+  g_autoptr(GstSample) sample = gst_app_sink_pull_sample(sink);
   if (sample == nullptr) return GST_FLOW_FLUSHING;
   if (!std::exchange(stream.streaming_, true) &&
       stream.plan_.pace == StreamPlan::Pace::kAskThePipeline) {
@@ -244,17 +245,22 @@ GstFlowReturn DecodedStream::take_sample(GstAppSink* sink, gpointer self) {
       gst_query_parse_latency(query, &live, nullptr, nullptr);
     stream.live_ = live != 0;
   }
+  stream.enqueue(gst_sample_ref(sample));
+  stream.shortcut_.note_delivered(sample);
+  return GST_FLOW_OK;
+}
+
+void DecodedStream::enqueue(GstSample* sample) {
   QueuedSample queued;
   queued.sample.reset(sample);
   std::size_t frame_bytes = gst_buffer_get_size(gst_sample_get_buffer(sample));
-  if (stream.jpegs_) {
-    queued.decoded = stream.jpegs_->decode(gst_sample_get_buffer(sample));
+  if (jpegs_) {
+    queued.decoded = jpegs_->decode(gst_sample_get_buffer(sample));
     const auto [width, height] =
         picture_size_in(*gst_caps_get_structure(gst_sample_get_caps(sample), 0));
     frame_bytes = static_cast<std::size_t>(width) * height;
   }
-  stream.queue_.push(std::move(queued), frame_bytes, stream.live_, stream.missed_.exchange(0));
-  return GST_FLOW_OK;
+  queue_.push(std::move(queued), frame_bytes, live_, missed_.exchange(0));
 }
 
 // At the source, because a decoder does not pass the numbers on.

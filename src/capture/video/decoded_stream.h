@@ -12,6 +12,7 @@
 #include "capture/video/gstreamer.h"
 #include "capture/video/jpeg_decoders.h"
 #include "capture/video/luma_plane.h"
+#include "capture/video/queue_shortcut.h"
 #include "capture/video/sample_queue.h"
 #include "common/errors.h"
 
@@ -68,6 +69,7 @@ class DecodedStream : public FrameStream {
   [[noreturn]] void fail(const std::string& error);
 
   // These run on GStreamer's threads.
+  void enqueue(GstSample* sample);
   static GstFlowReturn take_sample(GstAppSink* sink, gpointer self);
   static GstPadProbeReturn count_missed(GstPad*, GstPadProbeInfo* info, gpointer self);
   static GstPadProbeReturn drop_cut_jpeg(GstPad* pad, GstPadProbeInfo* info, gpointer self);
@@ -88,6 +90,7 @@ class DecodedStream : public FrameStream {
   guint64 last_number_ = GST_BUFFER_OFFSET_NONE;
 
   SampleQueue queue_;
+  QueueShortcut shortcut_{[this](GstSample* sample) { enqueue(sample); }};
   std::optional<JpegDecoders> jpegs_;  // from before the first sample on
   GreyImage decoded_;
   std::atomic<std::uint64_t> missed_ = 0;

@@ -6,6 +6,7 @@
 #include <gmock/gmock.h>
 
 #include "capture/inputs.h"
+#include "capture/video/video_file.h"
 #include "capture/video/video_writer.h"
 #include "common/errors.h"
 #include "common/stop_signal.h"
@@ -92,6 +93,30 @@ TEST_F(Videos, LargeRawFramesGiveTheSameWholeOrTruncated) {
     const Outcome cut = analyze(scratch_.write("cut", bytes.substr(0, bytes.size() * 6 / 10)));
     EXPECT_TRUE(is_refusal(cut, 2, "truncated"));
     EXPECT_EQ(cut.samples().size(), 3);
+  }
+}
+
+// Such frames go round the decoder's queue whenever it is empty, which depends on the reader's
+// pace.
+TEST_F(Videos, RawFramesKeepTheirOrderAndTimesAtAnyPace) {
+  constexpr int kFrames = 200;
+  const std::string path = scratch_ / "numbered.mkv";
+  VideoWriter writer(path, 25, 1);
+  GreyImage picture = shot_.picture();
+  for (int frame = 0; frame < kFrames; ++frame) {
+    picture.row(0)[0] = frame;
+    writer.write(picture.view(), 0.04 * frame);
+  }
+  writer.finish();
+  for (const int pause_every : {1, 30, kFrames}) {
+    const auto source = open_video_file(path, {});
+    int count = 0;
+    for (; const std::optional<Frame> frame = source->next(); ++count) {
+      ASSERT_EQ(frame->image.level_at(frame->image.address(0, 0)), count);
+      ASSERT_NEAR(frame->time_s.value(), 0.04 * count, 1e-6);
+      if (count % pause_every == 0) std::this_thread::sleep_for(std::chrono::milliseconds(2));
+    }
+    EXPECT_EQ(count, kFrames);
   }
 }
 
