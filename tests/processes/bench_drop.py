@@ -56,12 +56,13 @@ class Album:
 class BenchDrop:
     BACKLASH_UL = 0.1
 
-    def __init__(self, album, folder, travel_ul):
+    def __init__(self, album, folder, travel_ul, fps=FPS):
+        self._fps = fps
         self._album, self._travel_ul, self._path = album, travel_ul, folder / "camera"
         os.mkfifo(self._path)
         self.pipeline = (
             f"filesrc location={self._path} blocksize={WIDTH * HEIGHT} ! rawvideoparse format=gray8"
-            f" width={WIDTH} height={HEIGHT} framerate={FPS}/1 ! clocksync"
+            f" width={WIDTH} height={HEIGHT} framerate={fps}/1 ! clocksync"
         )
         self.dark = self.stalled = False
         threading.Thread(target=self._film, daemon=True).start()
@@ -75,7 +76,7 @@ class BenchDrop:
         with open(self._path, "wb", buffering=0) as line:
             due_s = time.monotonic()
             while True:
-                due_s += 1 / FPS
+                due_s += 1 / self._fps
                 time.sleep(max(due_s - time.monotonic(), 0))
                 motor_ul = self._travel_ul()
                 plunger_ul = min(max(plunger_ul, motor_ul), motor_ul + self.BACKLASH_UL)

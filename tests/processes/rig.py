@@ -88,6 +88,12 @@ class Process:
     def kill(self):
         return self.stop(SIGKILL)
 
+    def discard(self):
+        """Kills it, and gives back the files of its output."""
+        Process.running.remove(self.kill())
+        self._out.close()
+        self._err.close()
+
 
 def start(*words, **options):
     return Process(PROGRAM, *words, **options)

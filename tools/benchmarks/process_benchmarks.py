@@ -1,12 +1,10 @@
 #!/usr/bin/python3
-"""Benchmarks of the whole program: start-up, codecs, a live camera, memory, tables, a soak."""
+"""Benchmarks of the whole program: start-up, codecs, a live camera, memory, tables, a skin."""
 from __future__ import annotations
 
 import argparse
 import math
 import random
-import signal
-import sqlite3
 import subprocess
 import tempfile
 import time
@@ -14,7 +12,6 @@ from pathlib import Path
 
 WATER = ["--delta-rho", "997", "--needle-mm", "1.27"]
 CYCLE_FRAMES = 200
-SOAK_S = 1800
 
 
 def run(*words: object) -> None:
@@ -161,73 +158,6 @@ def table(program: Path, folder: Path) -> None:
         print(f"modulus of {rows:,} rows: {wall_s(program, 'modulus', path):.1f} s")
 
 
-def soak(program: Path, folder: Path) -> None:
-    """Half an hour of recording, while clients join, hang and are killed."""
-    source = looped_cycle(program, folder, 640, 512, 200).replace("FRAMES", str(200 * SOAK_S))
-    record, endpoint = folder / "soak.tensio", f"ipc://{folder}/bus"
-    server = subprocess.Popen(
-        [
-            program,
-            "serve",
-            f"{source} ! clocksync",
-            *WATER,
-            "--publish",
-            endpoint,
-            "--record",
-            record,
-            "--http",
-            "0",
-        ]
-    )
-    while not record.exists() and server.poll() is None:
-        time.sleep(0.1)
-    chance, start_s = random.Random(1), time.monotonic()
-    clients: list[subprocess.Popen[bytes]] = []
-    memory_mb: dict[int, float] = {}
-    joined = 0
-    while (now_s := time.monotonic() - start_s) < SOAK_S - 10:
-        memory_mb.setdefault(int(now_s // 300) * 5, resident_mb(server.pid))
-        late = [] if joined % 20 == 0 else ["--from-now"]
-        clients.append(
-            subprocess.Popen(
-                [program, "subscribe", endpoint, "--format", "csv", *late],
-                stdout=subprocess.DEVNULL,
-            )
-        )
-        joined += 1
-        run(program, "control", "mark", f"client {joined}", "--connect", endpoint)
-        chance.choice(clients).send_signal(chance.choice([signal.SIGSTOP, signal.SIGCONT]))
-        if len(clients) > 4:
-            with clients.pop(chance.randrange(len(clients))) as leaving:
-                leaving.kill()
-        time.sleep(chance.uniform(1, 3))
-    memory_mb[SOAK_S // 60] = resident_mb(server.pid)
-    for client in clients:
-        client.kill()
-    status = server.wait()
-    database = sqlite3.connect(record)
-    columns = "sqlite_schema m, pragma_table_info(m.name) c"
-    topics = [
-        name
-        for name, in database.execute(
-            f"SELECT m.name FROM {columns} WHERE c.name = 'sequence'"
-        )
-    ]
-    numbers = sorted(
-        number
-        for topic in topics
-        for number, in database.execute(f'SELECT sequence FROM "{topic}"')
-    )
-    samples, lost = database.execute("SELECT count(*), total(frames_lost) FROM sample").fetchone()
-    (marks,) = database.execute("SELECT count(*) FROM mark").fetchone()
-    print(
-        f"soak: exit status {status}, {joined} clients, {samples} samples, {lost:.0f} frames lost, "
-        f"{marks} marks, {record.stat().st_size / 1e6:.0f} MB; events are numbered "
-        f"{'without' if numbers == list(range(1, len(numbers) + 1)) else 'WITH'} a gap"
-    )
-    print("memory by minute:", ", ".join(f"{at}: {mb:.1f} MB" for at, mb in memory_mb.items()))
-
-
 def skin(program: Path, folder: Path) -> None:
     video = folder / "skin.mkv"
     run(program, "simulate", video, "--width", 1280, "--height", 1024, "--shear-modulus", 20,
@@ -241,7 +171,7 @@ def skin(program: Path, folder: Path) -> None:
 
 def main() -> None:
     benchmarks = {
-        each.__name__: each for each in (still, h264, mjpeg, live, memory, table, skin, soak)
+        each.__name__: each for each in (still, h264, mjpeg, live, memory, table, skin)
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("program", type=Path)
