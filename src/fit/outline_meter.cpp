@@ -12,12 +12,16 @@ namespace {
 constexpr int kProbesPerSide = 16;
 constexpr double kProbeSdPx = 0.15;
 
+// Of its edge points, for an outline that was located or forecast.
+constexpr double kLocatedOffInSd = 4;
+
 // The guide's chords miss the outline by about this much, within limits of length. The shortest
 // misses even a tight neck by under 0.4 px, and the longest keeps the normal true.
 constexpr double kChordMissPx = 0.08;
 constexpr double kLeastChordPx = 8;
 constexpr double kMostChordPx = 20;
 constexpr int kMostChordNodes = 8;
+constexpr std::size_t kPointsPerStride = 3;  // so many chords in a row are alike
 
 // Residuals up to this many times the variance that noise predicts are not put down to roughness.
 constexpr double kNoiseAllowance = 2;
@@ -39,7 +43,8 @@ void OutlineMeter::reserve_for(const Region& bounds) {
 }
 
 std::optional<PoseFit> OutlineMeter::locate(const Scene& scene, const DropOutline& expected,
-                                            const Stretch& stretch, double reach_px) {
+                                            const Stretch& stretch, double reach_px,
+                                            bool is_followed) {
   guide_.clear();
   for (const int side : kSides) {
     const double span = stretch.last_arc[side] - stretch.first_arc;
@@ -58,11 +63,13 @@ std::optional<PoseFit> OutlineMeter::locate(const Scene& scene, const DropOutlin
     points_.set(i, static_cast<float>(point.x), static_cast<float>(point.y), 1 / kProbeSdPx,
                 std::abs(lines_[i].tag));
   }
-  const auto fit = fit_pose(points_, expected.pose(),
-                            {.least_scale = 1,
-                             .shape_index_sd = 1,
-                             .axis_sd_rad = holds_axis_ ? kHeldAxisSdRad : 0.1,
-                             .tolerance_sd = 2});
+  const auto fit = fit_pose(
+      points_, expected.pose(),
+      {.least_scale = 1,
+       .shape_index_sd = 1,
+       .axis_sd_rad = holds_axis_ ? kHeldAxisSdRad : 0.1,
+       .tolerance_sd = 2,
+       .start_off_in_sd = is_followed ? std::optional(0.5 * reach_px / kProbeSdPx) : std::nullopt});
   located_share_ = fit ? fit->inliers / static_cast<double>(guide_.size()) : 0;
   return fit;
 }
@@ -85,10 +92,13 @@ void OutlineMeter::scan(const Scene& scene, const DropOutline& expected, const S
     if (stretch.last_arc[side] <= stretch.first_arc) continue;
     guide_.clear();
     guide_.push_back(expected.at_arc(side, stretch.first_arc));
-    for (int node = node_at(stretch.first_arc) + stride_after(guide_.back());
-         node < stretch.last_arc[side] * kProfileIntervals && node <= kProfileIntervals;
-         node += stride_after(guide_.back())) {
+
+    int stride = stride_after(guide_.back());
+    for (int node = node_at(stretch.first_arc) + stride;
+         node < stretch.last_arc[side] * kProfileIntervals && node <= kProfileIntervals;) {
       guide_.push_back(expected.at_node(side, node));
+      node += stride;
+      if (guide_.size() % kPointsPerStride == 0) stride = stride_after(guide_.back());
     }
     guide_.push_back(expected.at_arc(side, std::min(stretch.last_arc[side], 1.0)));
     if (side < 0) std::reverse(guide_.begin(), guide_.end());
@@ -107,7 +117,8 @@ void OutlineMeter::scan(const Scene& scene, const DropOutline& expected, const S
 // An outline that misfits smoothly does so most at its ends, which say most about tension. Judged
 // as noise they would be shed one by one, so a rough outline gets a wider loss.
 std::optional<PoseFit> OutlineMeter::fit(const DropPose& start, bool starts_nearby) {
-  PoseFitOptions options{.starts_nearby = starts_nearby};
+  PoseFitOptions options;
+  if (starts_nearby) options.start_off_in_sd = kLocatedOffInSd;
   options.least_scale += kRoughScale * rough_share_;
   if (holds_axis_) options.axis_sd_rad = kHeldAxisSdRad;
   return fit_pose(points_, start, options);

@@ -22,7 +22,7 @@ class OutlineMeter {
 
   // A rough fit to a few dozen edges, each found up to `reach_px` from the expected outline.
   std::optional<PoseFit> locate(const Scene& scene, const DropOutline& expected,
-                                const Stretch& stretch, double reach_px);
+                                const Stretch& stretch, double reach_px, bool is_followed = false);
 
   // The share of the places that `locate` looked at whose edge lies on its fit.
   [[nodiscard]] double located_share() const { return located_share_; }

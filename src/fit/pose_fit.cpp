@@ -95,11 +95,11 @@ struct Linearisation {
 class Objective {
  public:
   Objective(OutlinePoints& points, const DropPose& start, const PoseFitOptions& options,
-            int one_in = 1)
+            int one_in = 1, double widening = 1)
       : points_(points), pose_step_(start) {
     prior_[kShapeIndex] = 1 / square(options.shape_index_sd);
     prior_[kAxisAngle] = 1 / square(options.axis_sd_rad);
-    scale_ = std::max(options.least_scale, 1.0);
+    scale_ = widening * std::max(options.least_scale, 1.0);
     evaluate(Vector::Zero(), one_in);
   }
 
@@ -243,22 +243,33 @@ std::optional<Vector> newton_step(const Linearisation& here) {
   return step.allFinite() && !is_flat(step) ? std::optional(step) : std::nullopt;
 }
 
-// One step on a part of the points, and one on all. The second is short enough to be linear.
+// One step with a wide loss on a part of the points, and one on all. The last has to be short
+// enough to be linear, and if it is not there is time for one more.
 std::optional<PoseFit> fit_from_nearby(OutlinePoints& points, const DropPose& start,
                                        const PoseFitOptions& options) {
-  constexpr std::size_t kFewestInThePart = 200;
+  constexpr std::size_t kFewestInThePart = 150;
   constexpr std::size_t kSmallestPart = 4;
   constexpr double kLongestLastStepSd = 8;
-  Objective objective(points, start, options,
-                      static_cast<int>(std::clamp<std::size_t>(points.size() / kFewestInThePart, 1,
-                                                               kSmallestPart)));
-  const std::optional<Vector> first = newton_step(objective.at(Vector::Zero()));
-  if (!first || first->isZero(0)) return std::nullopt;
+  constexpr double kMostRescaling = 2;  // more, and outliers may hide among the residuals
+  Objective objective(
+      points, start, options,
+      static_cast<int>(std::clamp<std::size_t>(points.size() / kFewestInThePart, 1, kSmallestPart)),
+      *options.start_off_in_sd);
+  std::optional<Vector> first = newton_step(objective.at(Vector::Zero()));
+  if (!first) return std::nullopt;
+  objective.set_scale(objective.scale() / *options.start_off_in_sd, *first);
+  const double wanted = std::max(objective.median_scale(), options.least_scale);
+  if (wanted > kMostRescaling * objective.scale()) return std::nullopt;
+  if (!objective.suits(wanted)) objective.set_scale(wanted, *first);
   const Linearisation& end = objective.at(*first);
-  const std::optional<Vector> last = newton_step(end);
-  if (!last || -last->dot(end.gradient) > square(kLongestLastStepSd) ||
-      !objective.suits(std::max(objective.median_scale(), options.least_scale)))
-    return std::nullopt;
+  std::optional<Vector> last = newton_step(end);
+  const auto is_long = [&] { return -last->dot(end.gradient) > square(kLongestLastStepSd); };
+  if (last && is_long()) {
+    last = newton_step(objective.at(*first += *last));
+    if (!objective.suits(std::max(objective.median_scale(), options.least_scale)))
+      return std::nullopt;
+  }
+  if (!last || is_long()) return std::nullopt;
   follow_step(end, *last, points);
   // The scatter is that about the end of the last step.
   Linearisation settled = end;
@@ -274,7 +285,7 @@ std::optional<PoseFit> fit_from_nearby(OutlinePoints& points, const DropPose& st
 std::optional<PoseFit> fit_pose(OutlinePoints& points, const DropPose& start,
                                 const PoseFitOptions& options) {
   if (points.size() < kFewestInliers) return std::nullopt;
-  if (options.starts_nearby) {
+  if (options.start_off_in_sd) {
     if (std::optional<PoseFit> fit = fit_from_nearby(points, start, options)) return fit;
   }
   Objective objective(points, start, options);

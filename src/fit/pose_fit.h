@@ -26,8 +26,8 @@ struct PoseFitOptions {
   // Steps smaller than this many standard errors end the fit.
   double tolerance_sd = 1;
   int most_iterations = 40;
-  // The start is probably within the points' noise of the end, so a shorter way is tried first.
-  bool starts_nearby = false;
+  // If the start probably misses the points by no more than this, a shorter way is tried first.
+  std::optional<double> start_off_in_sd;
 };
 
 struct PoseFit {

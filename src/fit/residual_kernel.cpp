@@ -366,6 +366,7 @@ void OutlinePoints::reserve(std::size_t count) {
 
 void OutlinePoints::resize(std::size_t count) {
   count_ = count;
+  if (count + kPadding <= x_.size()) return;
   for (auto* column : {&x_, &y_, &precision_, &node_, &residual_px_})
     column->resize(count + kPadding);
   slopes_.resize(kUnknowns * (count + kPadding));

@@ -209,18 +209,16 @@ double DropTracker::inlier_share() const {
   return fit_.inliers / static_cast<double>(meter_.edges().size());
 }
 
-bool DropTracker::fit_outline(DropPose pose, const Holder& holder, double first_arc,
+bool DropTracker::fit_outline(DropOutline expected, const Holder& holder, double first_arc,
                               bool is_followed) {
-  if (meter_.holds_axis()) pose = DropOutline(pose).turned_to(holder.inward);
-  for (int scan = 0; scan < kMostScans; ++scan) {
-    const DropOutline expected(pose);
+  if (meter_.holds_axis()) expected = DropOutline(expected.turned_to(holder.inward));
+  for (int scan = 0; scan < kMostScans; ++scan, expected = outline_) {
     const Stretch stretch = holder.stretch_of(expected, first_arc);
     meter_.scan(scene_, expected, stretch, holder.keep_out());
-    const auto fit = meter_.fit(pose, is_followed);
+    const auto fit = meter_.fit(expected.pose(), is_followed);
     if (!fit) return false;
     fit_ = *fit;
-    pose = fit->pose;
-    outline_ = DropOutline(pose);
+    outline_ = DropOutline(fit->pose);
     if (fit->converged && movement_px(expected, outline_, stretch.mean_last_arc()) < kCentredPx)
       break;
   }
@@ -234,7 +232,7 @@ bool DropTracker::fit_outline(DropPose pose, const Holder& holder, double first_
 bool DropTracker::fit_where_forecast(const FirstFit& first_fit, const DropOutline& forecast) {
   const EdgeStyle style = scene_.style;
   const int inliers = fit_.inliers;
-  if (fit_outline(forecast.pose(), memory_.holder(), first_fit.first_arc, true) &&
+  if (fit_outline(forecast, memory_.holder(), first_fit.first_arc, true) &&
       fit_.inliers > kLeastForecastShare * inliers)
     return true;
   scene_.style = style;
@@ -245,19 +243,20 @@ bool DropTracker::locate_and_fit(const FirstFit& first_fit, const DropOutline& b
                                  const Stretch& stretch) {
   const Holder& holder = memory_.holder();
   const auto locate = [&](const DropOutline& expected, double reach_px) {
-    const auto located =
-        meter_.locate(scene_, expected, holder.stretch_of(expected, first_fit.first_arc), reach_px);
-    return meter_.located_share() > kLeastLocatedShare * first_fit.inlier_share ? located
-                                                                                : std::nullopt;
+    const auto located = meter_.locate(
+        scene_, expected, holder.stretch_of(expected, first_fit.first_arc), reach_px, true);
+    return located && meter_.located_share() > kLeastLocatedShare * first_fit.inlier_share
+               ? std::optional<DropOutline>(std::in_place, located->pose)
+               : std::nullopt;
   };
   auto located = locate(before, first_fit.reach_px);
-  if (!located || movement_px(before, DropOutline(located->pose), stretch.mean_last_arc()) >
-                      0.8 * first_fit.reach_px) {
+  if (!located ||
+      movement_px(before, *located, stretch.mean_last_arc()) > 0.8 * first_fit.reach_px) {
     located = locate(before, first_fit.reach_px +
                                  kWideReachShare * before.half_width_px(stretch.mean_last_arc()));
-    if (located) located = locate(DropOutline(located->pose), kLeastReachPx);
+    if (located) located = locate(*located, kLeastReachPx);
   }
-  return located && fit_outline(located->pose, holder, first_fit.first_arc, true);
+  return located && fit_outline(*located, holder, first_fit.first_arc, true);
 }
 
 bool DropTracker::follow(FirstFit& first_fit) {
@@ -299,7 +298,7 @@ bool DropTracker::follow(FirstFit& first_fit) {
   const double half_width_px = outline_.half_width_px(stretch.mean_last_arc());
   HolderMemory trial = memory_;
   if (trial.add(*seen, half_width_px).shifted &&
-      !fit_outline(fit_.pose, trial.holder(), first_fit.first_arc, true))
+      !fit_outline(outline_, trial.holder(), first_fit.first_arc, true))
     return false;
   motion_.add(time_s_, outline_, trial.holder());
   if (!undo_rolling_shutter(*seen, first_fit.first_arc)) return false;
@@ -342,8 +341,7 @@ Failure DropTracker::acquire() {
   const DropOutline outline(found.pose);
   change_ = memory.add(found.holder,
                        outline.half_width_px(found.holder.stretch_of(outline, 0).mean_last_arc()));
-  if (!fit_outline(found.pose, memory.holder(), found.first_arc, false))
-    return Failure::kEdgeUnclear;
+  if (!fit_outline(outline, memory.holder(), found.first_arc, false)) return Failure::kEdgeUnclear;
   if (is_lopsided(meter_, scene_.image.bounds.holds(fit_.pose.apex_px, 0)))
     return Failure::kLopsided;
 

@@ -77,7 +77,7 @@ class DropTracker {
   void settle_geometry();
   bool undo_rolling_shutter(Holder& seen, double first_arc);
   void adopt_camera();
-  bool fit_outline(DropPose pose, const Holder& holder, double first_arc, bool is_followed);
+  bool fit_outline(DropOutline expected, const Holder& holder, double first_arc, bool is_followed);
   [[nodiscard]] double inlier_share() const;
 
   MeasureSettings settings_;

@@ -241,7 +241,7 @@ std::optional<Needle> HolderSurvey::find_scale_needle(const DropInScene& drop, c
 std::optional<Holder> HolderSurvey::look_again(const DropInScene& drop, const Holder& known) {
   phase_ += std::numbers::phi - 1;
   if (phase_ >= 1) phase_ -= 1;
-  const StraightEdgeMeter::Sampling sampling{kFollowedReachPx, kFollowedPlaces, phase_};
+  const StraightEdgeMeter::Sampling sampling{kFollowedReachPx, kFollowedPlaces, phase_, true};
   std::optional<Needle> needle;
   if (known.needle) needle = measure_needle(drop.scene, *known.needle, sampling, straight_);
 

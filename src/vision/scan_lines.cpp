@@ -277,6 +277,18 @@ void plan_scan_lines(const Scene& scene, std::span<const GuidePoint> guide, cons
   }
 }
 
+void place_scan_lines(const Scene& scene, std::span<const GuidePoint> guide, ScanLines& lines) {
+  for (const GuidePoint& point : guide) {
+    const Vec2 pixel = pixel_of(scene.lens, point.position);
+    if (!scene.image.bounds.holds(pixel, 0)) continue;
+    const Direction direction(pixel_normal_of(scene.lens, point.outward));
+    ScanLine line{.curvature_per_px = point.curvature_per_px, .tag = point.tag};
+    direction.centre(line, direction.along(pixel), floor_of(direction.across(pixel) + 0.5),
+                     scene.style.core_px);
+    if (trim(scene, KeepOut{}, line)) lines.push_back(line);
+  }
+}
+
 void probe_scan_lines(const Scene& scene, std::span<const GuidePoint> guide, double reach_px,
                       ScanLines& lines) {
   const int box_px = std::clamp(floor_of(2 * scene.style.blur_px + 0.5), 2, 32);

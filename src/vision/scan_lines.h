@@ -124,6 +124,9 @@ class ScanLines {
 void plan_scan_lines(const Scene& scene, std::span<const GuidePoint> guide, const KeepOut& keep_out,
                      ScanLines& lines);
 
+// Appends a line centred on each guide point.
+void place_scan_lines(const Scene& scene, std::span<const GuidePoint> guide, ScanLines& lines);
+
 // Looks up to `reach_px` either side of each guide point for the strongest edge of the scene's
 // polarity, and appends a line centred on it, to about a tenth of a pixel.
 void probe_scan_lines(const Scene& scene, std::span<const GuidePoint> guide, double reach_px,

@@ -14,6 +14,10 @@ constexpr double kCutoffInSd = 5;
 constexpr double kLeastSdPx = 0.02;
 constexpr std::size_t kMedianSample = 48;
 
+// An edge that has stayed this well in its place needs no probing.
+constexpr double kInPlacePx = 0.4;
+constexpr double kInPlaceShare = 0.8;
+
 struct Frame {
   Vec2 origin;
   Vec2 outward;
@@ -111,15 +115,27 @@ std::optional<StraightEdge> StraightEdgeMeter::measure(const Scene& scene,
         guide_.push_back({place, segment.outward});
     }
   }
-  lines_.clear();
   lines_.reserve(guide_.size());
   edges_.reserve(guide_.size());
+  const auto fit = [&]() -> std::optional<StraightEdge> {
+    if (lines_.size() < kFewestPoints) return std::nullopt;
+    fit_edges(scene, lines_, edges_);
+    auto edge = fit_line(edges_, {segments.front().from, segments.front().outward});
+    if (edge) edge->share = edge->points / static_cast<double>(guide_.size());
+    return edge;
+  };
+  if (sampling.is_expected) {
+    lines_.clear();
+    place_scan_lines(scene, guide_, lines_);
+    const std::optional<StraightEdge> edge = fit();
+    if (edge && edge->share > kInPlaceShare &&
+        std::abs(edge->distance_px(guide_.front().position)) < kInPlacePx &&
+        std::abs(edge->distance_px(guide_.back().position)) < kInPlacePx)
+      return edge;
+  }
+  lines_.clear();
   probe_scan_lines(scene, guide_, sampling.reach_px, lines_);
-  if (lines_.size() < kFewestPoints) return std::nullopt;
-  fit_edges(scene, lines_, edges_);
-  auto edge = fit_line(edges_, {segments.front().from, segments.front().outward});
-  if (edge) edge->share = edge->points / static_cast<double>(guide_.size());
-  return edge;
+  return fit();
 }
 
 }  // namespace tensio

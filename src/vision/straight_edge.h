@@ -31,9 +31,10 @@ struct StraightEdge {
 class StraightEdgeMeter {
  public:
   struct Sampling {
-    double reach_px = 4;     // how far from the segments the edge may be
-    int most_places = 2000;  // per segment; never more than one a pixel
-    double phase = 0.5;      // in [0, 1): moves the places along, to vary them between frames
+    double reach_px = 4;       // how far from the segments the edge may be
+    int most_places = 2000;    // per segment; never more than one a pixel
+    double phase = 0.5;        // in [0, 1): moves the places along, to vary them between frames
+    bool is_expected = false;  // the edge was on the segments a frame ago
   };
 
   // One line through all `segments`, robust to dirt. Nothing if too few points lie on one.

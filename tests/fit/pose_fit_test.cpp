@@ -123,7 +123,7 @@ TEST(PoseFit, TheShortWayFromNearbyEndsAtTheSameMinimum) {
     OutlinePoints points =
         points_around(truth, [&](int) { return std::normal_distribution(0.0, 0.05)(random); });
     const DropPose start = nudged(nudged(truth, kShapeIndex, 3e-4), kApexY, 0.03);
-    const auto quick = fit_pose(points, start, {.starts_nearby = true});
+    const auto quick = fit_pose(points, start, {.start_off_in_sd = 4});
     OutlinePoints anew = points;
     evaluate_residuals(DropOutline(quick->pose), 1, anew);
     for (std::size_t i = 0; i < points.size(); ++i)

@@ -81,7 +81,7 @@ const std::vector<std::pair<std::string, std::function<void(State&, FramePool&)>
       {"tracked", tracked},
       {"cold", cold_start},
       {"locate", stage([](const DropFit& drop, const Scene& scene, OutlineMeter& meter) {
-         DoNotOptimize(meter.locate(scene, drop.outline, drop.stretch, 15));
+         DoNotOptimize(meter.locate(scene, drop.outline, drop.stretch, 15, true));
        })},
       {"edges", stage([](const DropFit& drop, const Scene& scene, OutlineMeter& meter) {
          meter.scan(scene, drop.outline, drop.stretch, drop.holder.keep_out());
