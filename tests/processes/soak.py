@@ -46,7 +46,8 @@ def page_mb(page):
 def sequence_numbers(record):
     columns = "sqlite_schema m, pragma_table_info(m.name) c"
     topics = record.execute(f"SELECT m.name FROM {columns} WHERE c.name = 'sequence'").fetchall()
-    return sorted(n for topic, in topics for n, in record.execute(f'SELECT sequence FROM "{topic}"'))
+    tables = [record.execute(f'SELECT sequence FROM "{topic}"') for topic, in topics]
+    return sorted(number for table in tables for number, in table)
 
 
 def test_nothing_is_lost_while_clients_join_hang_and_are_killed(page, tmp_path):
@@ -90,7 +91,7 @@ def test_nothing_is_lost_while_clients_join_hang_and_are_killed(page, tmp_path):
         "SELECT count(*), count(tension_mn_per_m), total(frames_lost) FROM sample").fetchone()
     (marks,) = record.execute("SELECT count(*) FROM mark WHERE text LIKE 'client %'").fetchone()
     (bursts,) = record.execute("SELECT count(*) FROM modulus WHERE NOT provisional").fetchone()
-    print(f"{joined} clients, {samples} samples, {measured} with a tension, {lost:.0f} frames lost, "
+    print(f"{joined} clients, {samples} samples, {measured} with a tension, {lost:.0f} lost, "
           f"{marks} marks, {bursts} bursts, {path.stat().st_size / 1e6:.0f} MB")
     assert samples == measured >= 60 * MINUTES * FPS and lost == 0
     assert (marks, bursts) == (joined // 2, MINUTES)

@@ -52,7 +52,8 @@ function showOutcome({fault, lastRun}) {
   const home = lastRun.fault ? byId("top") : byId("panels");
   if (notice.parentElement !== home) home.insertBefore(notice, lastRun.fault ? null : home.firstChild);
   notice.className = lastRun.fault ? "banner" : "notice";
-  const cause = lastRun.fault && `${lastRun.wasSafetyStop ? "Safety stop in the last run" : "The last run failed"}. ${plainWords(lastRun.fault)}. `;
+  const heading = lastRun.wasSafetyStop ? "Safety stop in the last run" : "The last run failed";
+  const cause = lastRun.fault && `${heading}. ${plainWords(lastRun.fault)}. `;
   setText(notice.firstChild, cause + (lastRun.name ? `The run is saved${cause ? " up to there" : ""}.` : ""));
   byId("open-last-run").hidden = !lastRun.name;
 }
