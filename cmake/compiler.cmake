@@ -40,6 +40,11 @@ endif()
 # Highway picks the instruction set at run time. SSSE3 would add a build for no machine in use. The
 # kernels keep vectors in structures, which SVE's cannot be, so Arm has NEON.
 add_compile_definitions("HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
+if(CMAKE_SYSTEM_PROCESSOR STREQUAL "aarch64")
+  # Every such processor has NEON. Highway would choose it at run time only beside the AES
+  # instructions, which a Raspberry Pi 4 lacks, and this is its one switch for not choosing.
+  add_compile_definitions(TOOLCHAIN_MISS_SYS_AUXV_H)
+endif()
 
 # Each shared library that is loaded costs start-up time.
 add_link_options(-Wl,--as-needed)
