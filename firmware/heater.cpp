@@ -120,7 +120,8 @@ void tick() {
   } else {
     PORTB &= ~kHeaterBit;
   }
-  if (relay_ticks > 0 && --relay_ticks == 0) PORTD &= ~kRelayBit;
+  if (relay_ticks == 1) PORTD &= ~kRelayBit;
+  if (relay_ticks > 0) --relay_ticks;
 }
 
 void send(char letter) {

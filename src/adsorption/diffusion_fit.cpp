@@ -111,6 +111,7 @@ void fit_diffusion(const KineticFacts& facts, double noise, Kinetics& result) {
   double scatter = 1;
   for (int round = 0; round < 2 && !fit.values.empty(); ++round) {
     std::vector<FitParameter> parameters;
+    parameters.reserve(fit.values.size());
     for (const double value : fit.values) parameters.push_back({value, 1e-4});
     fit = least_squares(parameters, misses);
     if (round > 0 || fit.values.empty()) break;

@@ -85,6 +85,7 @@ void OutlineMeter::scan(const Scene& scene, const DropOutline& expected, const S
     const double chord_px =
         std::clamp(std::sqrt(8 * kChordMissPx / (std::abs(point.curvature_per_px) + 1e-9)),
                    kLeastChordPx, kMostChordPx);
+    // NOLINTNEXTLINE(bugprone-incorrect-roundings): never negative, and lround would be a call.
     return std::clamp(static_cast<int>(chord_px * nodes_per_px + 0.5), 1, kMostChordNodes);
   };
   lines_.clear();

@@ -173,7 +173,8 @@ std::optional<WaveFit> OnsetDetector::add(Readings past) {
   // also flatten a sine of four readings a cycle.
   const Reading& reading = past.back();
   const auto [earlier, middle] = std::exchange(before_, {before_[1], reading});
-  if (seen_ < 3 && ++seen_ < 3) return std::nullopt;
+  if (seen_ < 3) ++seen_;
+  if (seen_ < 3) return std::nullopt;
   const double between_neighbours = 0.5 * (earlier.area + reading.area);
   const double bend = std::abs(middle.area - between_neighbours);
   const bool spike = seen_ > 3 && bend > kSpikeInUsualBends * usual_bend_;

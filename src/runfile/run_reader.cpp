@@ -27,7 +27,7 @@ void set_scalar(const Statement& row, int column, const Field& field,
   }
 }
 
-const std::filesystem::path& checked(const std::filesystem::path& path) {
+std::filesystem::path checked(const std::filesystem::path& path) {
   if (!std::filesystem::exists(path))
     throw UserError(fmt::format("{}: no such file", path.string()));
   if (!is_run_file(path)) {

@@ -10,7 +10,7 @@
 namespace tensio {
 namespace {
 
-const std::filesystem::path& created(const std::filesystem::path& path, const RunLabels& labels) {
+std::filesystem::path created(const std::filesystem::path& path, const RunLabels& labels) {
   write_new_file(path, empty_run_file(labels));
   // What a deleted file of this name left behind would be taken for a part of this one.
   for (const char* ending : {"-wal", "-shm"}) std::remove((path.native() + ending).c_str());

@@ -66,8 +66,9 @@ std::optional<VirtualDrop> continue_to(VirtualDrop drop, double tension, double 
       drop = *settled;
       done = next;
       leap = std::min(1.5 * leap, kLongestLeap);
-    } else if ((leap /= 2) < kShortestLeap) {
-      return std::nullopt;
+    } else {
+      leap /= 2;
+      if (leap < kShortestLeap) return std::nullopt;
     }
   }
   return drop;

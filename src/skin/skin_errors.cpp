@@ -88,6 +88,7 @@ SkinValues change_by_bend(const SkinProblem& problem, const SkinEvidence& eviden
   const auto reference = fit_reference(rest, evidence.facts.weight_mn_per_m_px2);
   if (!reference) return {};
   std::vector<Outline> outlines;
+  outlines.reserve(evidence.postures.all.size());
   for (const Posture& posture : evidence.postures.all)
     outlines.push_back(bent(posture.mean.outline,
                             feet_of(problem.shape(outlines.size()), posture.mean.outline), bend,

@@ -350,8 +350,9 @@ std::optional<SkinShape> SkinModel::with_volume(const Skin& skin, double volume,
       shape = std::move(*found);
       done = next;
       leap = std::min(1.5 * leap, longest);
-    } else if ((leap /= 3) < kShortestLeapShare * longest) {
-      return std::nullopt;
+    } else {
+      leap /= 3;
+      if (leap < kShortestLeapShare * longest) return std::nullopt;
     }
   }
   return shape;

@@ -373,8 +373,8 @@ TableLayout find_layout(std::span<const std::string> lines, const TableOptions& 
   };
   std::size_t rows_from = 0;
   const auto next_filled = [&](std::size_t line) {
-    while (++line < sample.size() && trimmed(sample.text(line)).empty()) {
-    }
+    ++line;
+    while (line < sample.size() && trimmed(sample.text(line)).empty()) ++line;
     return line;
   };
   while (rows_from < sample.size() &&

@@ -105,7 +105,8 @@ TemperatureTable::TemperatureTable(std::string_view text, const std::string& fil
       ++number;
       if (!columns) {
         std::size_t key_kind = 0;
-        if ((columns = columns_in(line, key_kind))) key_ = static_cast<Key>(key_kind);
+        columns = columns_in(line, key_kind);
+        if (columns) key_ = static_cast<Key>(key_kind);
         continue;
       }
       split_cells(line, columns->separator, cells);

@@ -60,7 +60,9 @@ ContourPull ImageEnergy::pull_on(std::span<const GuidePoint> contour, double wid
     const Vec2 normal = lens_.normal_to_pixel(contour[i].outward);
     const auto inside = spline_.at(pixel - kPlateauWidths * width_px * normal);
     const auto outside = spline_.at(pixel + kPlateauWidths * width_px * normal);
-    if (!inside || !outside || !(values[i] = spline_.at(pixel))) continue;
+    if (!inside || !outside) continue;
+    values[i] = spline_.at(pixel);
+    if (!values[i]) continue;
     insides[i] = inside->level;
     outsides[i] = outside->level;
     gradients[i] = dot(values[i]->gradient, normal);

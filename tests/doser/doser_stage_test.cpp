@@ -225,8 +225,7 @@ TEST_P(EachPump, ThePlungerStaysWithinTheLimitsWhateverGoesWrong) {
         const double wish = between(-1.5, 1.5);
         if (std::abs(wish) > 1) bench.ask(&v1::Request::mutable_start_program);
         bench.dose(wish * limits.travel_ul - bench.stage->state().travel_ul);
-      } catch (const UserError&) {
-        // Busy, or without frames.
+      } catch (const UserError&) {  // NOLINT(bugprone-empty-catch): busy, or without frames
       }
       bench.run(between(0.1, 2));
     }

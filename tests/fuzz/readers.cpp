@@ -22,7 +22,7 @@ template <typename Read>
 int read_or_refuse(const Read& read) {
   try {
     read();
-  } catch (const UserError&) {
+  } catch (const UserError&) {  // NOLINT(bugprone-empty-catch): a refusal is a right answer
   }
   return 0;
 }

@@ -94,7 +94,8 @@ TEST(Rheometer, FirstEstimateComesByTheSecondCycleAtAnyStartingPhase) {
       EXPECT_NEAR(modulus.storage_mn_per_m, 40, 0.5);
     }});
     for (const Reading& reading : series.readings) {
-      if ((now_s = reading.time_s) >= 10 * start) rheometer.add(reading);
+      now_s = reading.time_s;
+      if (now_s >= 10 * start) rheometer.add(reading);
     }
     EXPECT_LE(first_s.value_or(99) / 10 - start, 2) << start;
   }

@@ -1,5 +1,6 @@
 // Random drops in each kind of scene that the simulator has, read with no help.
 #include <cstdlib>
+#include <string>
 
 #include <gmock/gmock.h>
 
@@ -14,7 +15,7 @@ using testing::Contains;
 // TENSIO_SCENES asks for more.
 int scene_count() {
   const char* wanted = std::getenv("TENSIO_SCENES");
-  return wanted != nullptr ? std::atoi(wanted) : 16;
+  return wanted != nullptr ? std::stoi(wanted) : 16;
 }
 
 double uniform(std::mt19937_64& random, double least, double most) {

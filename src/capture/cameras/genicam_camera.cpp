@@ -218,6 +218,7 @@ std::string only_camera() {
 std::vector<CameraListing> list_genicam_cameras() {
   arv_update_device_list();
   std::vector<CameraListing> cameras;
+  cameras.reserve(arv_get_n_devices());
   for (unsigned int i = 0; i < arv_get_n_devices(); ++i) {
     cameras.push_back(
         {std::string(kGenicamPrefix) + text_of(arv_get_device_id(i)),

@@ -37,8 +37,8 @@ std::optional<std::string> take_ne1000_payload(std::string& received) {
     const bool basic = length >= '0' && length <= '9';
     const std::size_t end = basic ? received.find(kEnd, at) : at + length;
     if (end >= received.size() || length < kFramingBytes) continue;
-    const std::string payload = basic ? received.substr(at + 1, end - at - 1)
-                                      : received.substr(at + 2, length - kFramingBytes);
+    std::string payload = basic ? received.substr(at + 1, end - at - 1)
+                                : received.substr(at + 2, length - kFramingBytes);
     if (!basic && received.compare(at, length + 1, ne1000_packet(payload)) != 0) continue;
     received.erase(0, end + 1);
     return payload;

@@ -175,7 +175,8 @@ class EnergyEstimator : public Estimator {
     const ImageEnergy fine = energy_at(fine_px);
     std::optional<EnergyFit> found;
     for (int round = 0, placings = 1; round <= placings; ++round) {
-      if (!(found = fit_exact(fine, guess, Strays::kShed))) return false;
+      found = fit_exact(fine, guess, Strays::kShed);
+      if (!found) return false;
       guess.pose = found->fit.pose;
       guess.blur_px = found->blur_px;
       if (round == placings) break;
