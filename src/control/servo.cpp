@@ -22,6 +22,12 @@ constexpr double kTensionSlowness = 6;
 // Noise must not send the motor back and forth through its backlash.
 constexpr double kReversalShare = 4e-4;  // of the volume
 
+// Nor must an overshoot, as through a backlash that is less than was learnt. In a hold, each
+// reversal that soon answers another doubles that share, until the overshoot lies within it.
+constexpr double kSoonS = 2;
+constexpr double kSoonLeads = 4;
+constexpr double kWidestReversalShare = 32 * kReversalShare;
+
 // Where the reference goes on the same way, a drop that is ahead of it only has to wait.
 constexpr double kShareAgainstTheReference = 0.03;
 
@@ -57,6 +63,7 @@ double Servo::shape_of(const DropReading& reading) const {
 
 void Servo::take_hold(Held held, const DropReading& reading) {
   held_ = held;
+  hold_ = {};
   last_ = reading;
   if (held == Held::kTension)
     tension_exponent_ = area_exponent_ * kAssumedModulusMnPerM / *reading.tension_mn_per_m;
@@ -92,6 +99,13 @@ void Servo::learn(const DropReading& reading, double period_s) {
   shape_.level = shape_of(reading) + lag;
 }
 
+void Servo::turn_round(double now_s) {
+  direction_ = -direction_;
+  if (hold_.reversed_s && now_s < *hold_.reversed_s + kSoonS + kSoonLeads * lead_s())
+    hold_.reversal_share = std::min(2 * hold_.reversal_share, kWidestReversalShare);
+  hold_.reversed_s = now_s;
+}
+
 double Servo::rate_for(double wanted, int heading, double tick_s) {
   const PumpTraits& traits = pump.traits();
   const double ahead_s = tick_s + lead_s();
@@ -99,10 +113,11 @@ double Servo::rate_for(double wanted, int heading, double tick_s) {
   const double volume_mm3 = std::exp(shape_.after(ahead_s) + wanted / exponent());
   const double plunger_ul = pump.plunger_ul(now_s);
   const double move_ul = (volume_mm3 - offset_ul_.after(ahead_s)) / traits.gain - plunger_ul;
-  const double least_share = heading == 0            ? kReversalShare
+  if (hold_.wanted != wanted) hold_ = {wanted, kReversalShare};
+  const double least_share = heading == 0            ? hold_.reversal_share
                              : heading == direction_ ? kShareAgainstTheReference
                                                      : 0;
-  if (move_ul * direction_ < -least_share * volume_mm3) direction_ = -direction_;
+  if (move_ul * direction_ < -least_share * volume_mm3) turn_round(now_s);
   // Rounding must not give it the other sign, which would turn the motor round.
   const double slack_ul =
       direction_ * std::max(direction_ * (plunger_ul - (direction_ < 0 ? traits.backlash_ul : 0) -

@@ -3,6 +3,8 @@
 // leaves unexplained, such as evaporation, is followed and allowed for.
 #pragma once
 
+#include <array>
+#include <deque>
 #include <optional>
 
 #include "control/programme.h"
@@ -58,16 +60,25 @@ class Servo {
     [[nodiscard]] double after(double seconds) const { return level + slope_per_s * seconds; }
   };
 
+  // For as long as one value is wanted.
+  struct Hold {
+    std::optional<double> wanted;
+    double reversal_share = 0;  // the error in volume that makes the motor turn round
+    std::optional<double> reversed_s;
+  };
+
   [[nodiscard]] double exponent() const;
   [[nodiscard]] double offset_of(const DropReading& reading) const;
   [[nodiscard]] double shape_of(const DropReading& reading) const;
   void learn(const DropReading& reading, double period_s);
+  void turn_round(double now_s);
 
   Held held_ = Held::kArea;
   DropReading last_;
   Follower offset_ul_;  // the volume less the pump's part
   Follower shape_;      // ln(volume) less ln(quantity) over its exponent
   int direction_ = 1;
+  Hold hold_;
   double area_exponent_ = 0.7;
   double tension_exponent_ = 1;
   double learnt_s_ = 0;

@@ -1,5 +1,6 @@
 #include "control/doser.h"
 
+#include <algorithm>
 #include <cmath>
 
 #include <gmock/gmock.h>
@@ -15,9 +16,14 @@ using testing::HasSubstr;
 // A sphere, fed by a pump that does `gain` times what it is told.
 struct SphereOnAPump {
   double gain = 1;
+  double backlash_ul = 0;
+  double evaporation_ul_per_s = 0;
   double volume_mm3 = 10;
   double time_s = 0;
   double travel_ul = 0;
+  double plunger_ul = 0;
+  int direction = 1;
+  int reversals = 0;
   bool visible = true;
   Doser doser{{}, [](const Diagnostic&) {}};
 
@@ -27,8 +33,16 @@ struct SphereOnAPump {
     for (long tick = std::lround(seconds / kTickS); tick > 0 && doser.is_busy(); --tick) {
       doser.update(visible ? DropReading{time_s, area_mm2(), volume_mm3} : DropReading{time_s},
                    {time_s, travel_ul});
-      travel_ul += doser.state().rate_ul_per_s * kTickS;
-      volume_mm3 += gain * doser.state().rate_ul_per_s * kTickS;
+      const double rate_ul_per_s = doser.state().rate_ul_per_s;
+      if (rate_ul_per_s * direction < 0) {
+        direction = -direction;
+        ++reversals;
+      }
+      travel_ul += rate_ul_per_s * kTickS;
+      const double push_ul =
+          std::clamp(plunger_ul, travel_ul, travel_ul + backlash_ul) - plunger_ul;
+      plunger_ul += push_ul;
+      volume_mm3 += gain * push_ul - evaporation_ul_per_s * kTickS;
       time_s += kTickS;
     }
   }
@@ -48,6 +62,32 @@ TEST(Doser, LearnsThatTheSyringeIsNotTheOneItWasTold) {
     sphere.run(32.6);
     EXPECT_NEAR(sphere.area_mm2() / first_mm2, 1.1, 0.001);
     EXPECT_NEAR(sphere.doser.state().learnt.value_or(PumpTraits{}).gain, gain, 0.01);
+  }
+}
+
+// A screw's backlash differs along its length, so what was learnt is never quite right.
+TEST(Doser, AHoldDoesNotHuntThroughABacklashThatIsLessThanWasLearnt) {
+  for (const double backlash_ul : {0.1, 0.3}) {
+    for (const double evaporation_ul_per_s : {0.0, 0.003, -0.003}) {
+      SCOPED_TRACE(testing::Message() << backlash_ul << " and " << evaporation_ul_per_s);
+      SphereOnAPump sphere{.backlash_ul = backlash_ul,
+                           .evaporation_ul_per_s = evaporation_ul_per_s};
+      const double first_mm2 = sphere.area_mm2();
+      sphere.doser.start({kSineStep,
+                          {.seconds = 60},
+                          {.kind = DoseStep::Kind::kStep, .seconds = 10, .change = -0.004}});
+      sphere.run(49.5);
+      sphere.backlash_ul *= 0.85;
+      sphere.run(1.5);
+      sphere.volume_mm3 += 0.05;
+      sphere.run(4);
+      sphere.reversals = 0;
+      sphere.run(54);
+      EXPECT_LE(sphere.reversals, 1);
+      EXPECT_NEAR(sphere.area_mm2() / first_mm2, 1, 0.15 * backlash_ul / 10);
+      sphere.run(10);
+      EXPECT_NEAR(sphere.area_mm2() / first_mm2, 0.996, 0.15 * backlash_ul / 10);
+    }
   }
 }
 
