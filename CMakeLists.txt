@@ -12,6 +12,7 @@ include(GNUInstallDirs)
 include(cmake/compiler.cmake)
 include(cmake/dependencies.cmake)
 include(cmake/tensio_embed.cmake)
+include(cmake/tensio_optimise.cmake)
 include(cmake/tensio_library.cmake)
 
 if(TENSIO_CORE_ONLY)

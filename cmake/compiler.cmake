@@ -11,6 +11,8 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 # Designated initialisers leave members at their defaults on purpose. The last option lets
 # `#pragma omp simd` vectorise a loop, and brings no library.
 add_compile_options(-Wall -Wextra -Wno-missing-field-initializers -fno-math-errno -fopenmp-simd)
+# Some libraries bring this, and all units that share compiled headers have to agree on it.
+add_compile_options(-pthread)
 if(TENSIO_WERROR)
   add_compile_options(-Werror)
 endif()
@@ -44,6 +46,8 @@ if(CMAKE_SYSTEM_PROCESSOR STREQUAL "aarch64")
   # Every such processor has NEON. Highway would choose it at run time only beside the AES
   # instructions, which a Raspberry Pi 4 lacks, and this is its one switch for not choosing.
   add_compile_definitions(TOOLCHAIN_MISS_SYS_AUXV_H)
+  # These notes are about linking with code from before GCC 10.
+  add_compile_options(-Wno-psabi)
 endif()
 
 # Each shared library that is loaded costs start-up time.

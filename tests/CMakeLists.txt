@@ -5,13 +5,14 @@ include(GoogleTest)
 # The benchmarks use these scenes too.
 add_library(test_scenes STATIC support/films.cpp support/scenes.cpp)
 target_include_directories(test_scenes PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
-target_compile_options(test_scenes PRIVATE -O1)
+tensio_optimise(test_scenes 1)
 target_link_libraries(test_scenes PUBLIC tensio_methods tensio_rheology tensio_simulate GTest::gtest)
 
 if(TENSIO_CORE_ONLY)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS *_test.cpp)
   list(FILTER sources INCLUDE REGEX "/tests/(shape|vision|fit|scene|measure|methods|calibration|simulate|skin|rheology|adsorption|control)/")
   add_executable(core_tests ${sources} support/allocations.cpp)
+  set_source_files_properties(support/allocations.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
   target_compile_options(core_tests PRIVATE -O1)
   target_link_libraries(core_tests PRIVATE tensio_adsorption tensio_calibration tensio_control test_scenes
                         PkgConfig::highway GTest::gmock_main)
@@ -20,7 +21,7 @@ if(TENSIO_CORE_ONLY)
 endif()
 
 add_library(test_support OBJECT support/allocations.cpp support/process.cpp support/scratch.cpp)
-target_compile_options(test_support PUBLIC -O0)
+tensio_optimise(test_support 0)
 target_compile_definitions(test_support PUBLIC TENSIO_PROGRAM="${PROJECT_BINARY_DIR}/tensio"
                            TENSIO_ROOT="${PROJECT_SOURCE_DIR}")
 target_link_libraries(test_support PUBLIC tensio_capture_stills tensio_events test_scenes GTest::gmock_main)
@@ -29,6 +30,7 @@ target_link_libraries(test_support PUBLIC tensio_capture_stills tensio_events te
 function(add_test_program name label)
   add_executable(${name} ${ARGN})
   set_target_properties(${name} PROPERTIES UNITY_BUILD_MODE GROUP)
+  tensio_optimise(${name} 0)
   target_link_libraries(${name} PRIVATE test_support)
   gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 300 LABELS ${label})
 endfunction()
@@ -48,7 +50,7 @@ set_source_files_properties(${program_sources} PROPERTIES UNITY_GROUP program)
 
 add_library(emulated_pumps STATIC support/emulated_pumps.cpp)
 target_include_directories(emulated_pumps PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
-target_compile_options(emulated_pumps PRIVATE -O1)
+tensio_optimise(emulated_pumps 1)
 target_link_libraries(emulated_pumps PUBLIC tensio_devices_pumps)
 
 add_test_program(unit_tests unit ${unit_sources})

@@ -5,8 +5,8 @@ target_link_libraries(tensio PRIVATE tensio_calibrator tensio_capture tensio_mon
                       tensio_station tensio_study tensio_workbench PkgConfig::glib)
 
 # Nothing here is hot, and optimising CLI11 alone takes most of a minute.
-target_compile_options(tensio PRIVATE -O1)
-set_source_files_properties(cli/main.cpp PROPERTIES COMPILE_OPTIONS -O0)
+tensio_optimise(tensio 1)
+set_source_files_properties(cli/main.cpp PROPERTIES COMPILE_OPTIONS -O0 SKIP_PRECOMPILE_HEADERS ON)
 add_custom_command(TARGET tensio POST_BUILD WORKING_DIRECTORY ${PROJECT_BINARY_DIR}
                    COMMAND tensio --man-page | gzip -9n > tensio.1.gz
                    COMMAND tensio --bash-completion > tensio.bash)
