@@ -33,10 +33,11 @@ CycleWatch::CycleWatch(const WaveFit& onset, Readings past)
     : period_s_(1 / onset.frequency_hz),
       judged_until_s_(onset.end_s),
       regular_until_s_(onset.end_s),
-      drift_per_s_(2 * onset.area.trend[1] / (onset.end_s - onset.start_s)),
+      drift_{onset.centre_s(), 2 * onset.area.trend[1] / (onset.end_s - onset.start_s)},
       last_(measure(past, onset.end_s)
                 .value_or(Cycle{onset.centre_s(), onset.area.mean(), onset.area.fundamental(), 0})),
       amplitude_(std::abs(last_.swing)),
+      strain_(amplitude_ / last_.mean_area),
       growth_per_s_(
           std::abs(onset.area.fundamental()) *
           (onset.modulation.gain_at(onset.end_s) - onset.modulation.gain_at(onset.start_s)) /
@@ -54,8 +55,8 @@ std::optional<CycleWatch::Cycle> CycleWatch::measure(Readings past, double end_s
   }
   if (end_s - previous_s > kWidestGapCycles * period_s_) return std::nullopt;
   std::vector<Reading> level = thinned(cycle, period_s_ / kPointsACycle);
-  for (Reading& reading : level)
-    reading.area -= drift_per_s_ * (reading.time_s - end_s + period_s_ / 2);
+  const double centre_s = end_s - period_s_ / 2;
+  for (Reading& reading : level) reading.area -= drift_.at(centre_s) * (reading.time_s - centre_s);
   const auto fit = fit_waves(level, {.frequency_hz = frequency_hz(),
                                      .refine_frequency = false,
                                      .most_harmonics = 3,
@@ -66,9 +67,24 @@ std::optional<CycleWatch::Cycle> CycleWatch::measure(Readings past, double end_s
                fit->area.residual_rms * std::sqrt(2.0 / (fit->freedom + 3)) / std::abs(swing)};
 }
 
+// The slope may change no faster than the area itself, as it does when a drop evaporates. Any more
+// is a jump.
+void CycleWatch::bend_drift_to(const Cycle& cycle) {
+  const double elapsed_s = cycle.centre_s - last_.centre_s;
+  const double change_per_s = (cycle.mean_area - last_.mean_area) / elapsed_s - drift_.per_s;
+  const double most_per_s2 = square(drift_.per_s) / cycle.mean_area;
+  drift_.per_s2 = std::clamp(change_per_s / (cycle.centre_s - elapsed_s / 2 - drift_.time_s),
+                             -most_per_s2, most_per_s2);
+}
+
 CycleWatch::Verdict CycleWatch::judge_next(Readings past) {
   judged_until_s_ = next_cycle_end_s();
-  const std::optional<Cycle> cycle = measure(past, judged_until_s_);
+  std::optional<Cycle> cycle = measure(past, judged_until_s_);
+  if (cycle) {
+    // A wrong slope falsifies the swing, and hardly the mean.
+    bend_drift_to(*cycle);
+    cycle = measure(past, judged_until_s_);
+  }
   if (!cycle) return ++unseen_ > kMostUnseenCycles ? Verdict::kBroken : Verdict::kUnseen;
   unseen_ = 0;
 
@@ -76,8 +92,14 @@ CycleWatch::Verdict CycleWatch::judge_next(Readings past) {
   const double slip_rad =
       std::arg(cycle->swing / last_.swing * std::polar(1.0, -2 * kPi * elapsed_s / period_s_));
   amplitude_ += growth_per_s_ * elapsed_s;
-  const double growth = std::abs(cycle->swing) / amplitude_ - 1;
-  const double jump = (cycle->mean_area - last_.mean_area - drift_per_s_ * elapsed_s) / amplitude_;
+  const double swing_growth = std::abs(cycle->swing) / amplitude_ - 1;
+  const double strain_growth = std::abs(cycle->swing) / cycle->mean_area / strain_ - 1;
+  // On a drop that shrinks or grows, a pump may keep either its swing or its strain.
+  const double growth =
+      std::abs(strain_growth) < std::abs(swing_growth) ? strain_growth : swing_growth;
+  const double midway_s = cycle->centre_s - elapsed_s / 2;
+  const double rise = cycle->mean_area - last_.mean_area;
+  const double jump = (rise - drift_.at(midway_s) * elapsed_s) / amplitude_;
   const double noise = std::sqrt(2.0) * last_.noise;
   if (!(std::abs(slip_rad) < kGrossSlipRad && std::abs(growth) < kGrossGrowth + kOddInSd * noise &&
         std::abs(jump) < kGrossLevelJump + kOddInSd * noise)) {
@@ -93,7 +115,6 @@ CycleWatch::Verdict CycleWatch::judge_next(Readings past) {
   const bool persists = odd_slip_rad * last_slip_rad_ > 0 || odd_growth * last_growth_ > 0;
   last_slip_rad_ = odd_slip_rad;
   last_growth_ = odd_growth;
-  const double rise = cycle->mean_area - last_.mean_area;
   last_ = {cycle->centre_s, cycle->mean_area, cycle->swing, last_.noise};
   if (odd_slip_rad != 0 || odd_growth != 0) {
     return persists || ++odd_ > kMostOddCycles ? Verdict::kBroken : Verdict::kOdd;
@@ -104,11 +125,12 @@ CycleWatch::Verdict CycleWatch::judge_next(Readings past) {
   regular_cycles_ += 1;
   const double share = 1 / regular_cycles_;
   period_s_ /= 1 + share * slip_rad / (2 * kPi) * period_s_ / elapsed_s;
-  if (growth_per_s_ != 0) growth_per_s_ += share * growth * amplitude_ / elapsed_s;
-  amplitude_ *= 1 + (growth_per_s_ != 0 ? 1 : share) * growth;
+  if (growth_per_s_ != 0) growth_per_s_ += share * swing_growth * amplitude_ / elapsed_s;
+  amplitude_ *= 1 + (growth_per_s_ != 0 ? 1 : share) * swing_growth;
+  strain_ *= 1 + share * strain_growth;
   slip_squares_rad2_ += square(slip_rad);
   growth_squares_ += square(growth);
-  drift_per_s_ = std::lerp(drift_per_s_, rise / elapsed_s, 0.5);
+  drift_ = {midway_s, std::lerp(drift_.at(midway_s), rise / elapsed_s, 0.5)};
   last_.noise = std::lerp(last_.noise, cycle->noise, std::max(share, 0.1));
   regular_until_s_ = judged_until_s_;
   return Verdict::kRegular;

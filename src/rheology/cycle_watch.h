@@ -35,15 +35,26 @@ class CycleWatch {
     double noise;  // its standard error, as a share of it
   };
 
+  // The slope of the mean area.
+  struct Drift {
+    double time_s;
+    double per_s;
+    double per_s2 = 0;
+
+    [[nodiscard]] double at(double then_s) const { return per_s + per_s2 * (then_s - time_s); }
+  };
+
+  void bend_drift_to(const Cycle& cycle);
   [[nodiscard]] std::optional<Cycle> measure(Readings past, double end_s) const;
 
   double period_s_;
   double judged_until_s_;
   double regular_until_s_;
-  double drift_per_s_;
+  Drift drift_;
   Cycle last_;
   double amplitude_;
-  double growth_per_s_;  // of that, if the burst began as a ramp
+  double strain_;
+  double growth_per_s_;  // of the amplitude, if the burst began as a ramp
   double regular_cycles_;
   double slip_squares_rad2_;
   double growth_squares_;

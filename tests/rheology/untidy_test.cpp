@@ -84,13 +84,17 @@ TEST(Untidy, AnAmplitudeRampIsMeasuredFromItsStartAndNamed) {
 TEST(Untidy, AnOscillationIsFoundUnderAnyDriftOfTheArea) {
   // At the last of these the area never turns round.
   for (const double per_cycle : {-0.025, -0.04, 0.05, -0.07}) {
-    const auto bursts = swung(
-                            800, 2, [](double t) { return t / 100; }, [](double) { return 0.01; },
-                            [](double) { return 0; }, [&](double t) { return per_cycle * t / 100; })
-                            .moduli();
-
-    EXPECT_GT(seconds_in(bursts), 600) << per_cycle;
-    for (const Modulus& burst : bursts) EXPECT_LT(miss_of(burst), 0.025) << per_cycle;
+    for (int seed = 1; seed <= 10; ++seed) {
+      SCOPED_TRACE(testing::Message() << per_cycle << ", seed " << seed);
+      const auto bursts =
+          swung(
+              800, 2, [](double t) { return t / 100; }, [](double) { return 0.01; },
+              [](double) { return 0; }, [&](double t) { return per_cycle * t / 100; }, seed)
+              .moduli();
+      ASSERT_EQ(bursts.size(), 1);
+      EXPECT_GT(seconds_in(bursts), 680);
+      EXPECT_LT(miss_of(bursts[0]), 0.025);
+    }
   }
 }
 
