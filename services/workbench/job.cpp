@@ -9,6 +9,7 @@
 #include <fstream>
 
 #include <glib.h>
+#include <algorithm>
 
 #include "common/descriptor.h"
 #include "common/errors.h"

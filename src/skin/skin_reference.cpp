@@ -1,5 +1,7 @@
 #include "skin/skin_reference.h"
 
+#include <algorithm>
+
 #include "common/least_squares.h"
 #include "common/numbers.h"
 

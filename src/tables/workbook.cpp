@@ -11,6 +11,7 @@
 #include <memory>
 
 #include <fmt/core.h>
+#include <algorithm>
 #include <pugixml.hpp>
 
 #include "common/errors.h"

@@ -1,5 +1,6 @@
 // Faulty cameras and their calibrations, through the command line.
 #include <complex>
+#include <span>
 
 #include <gmock/gmock.h>
 

@@ -2,6 +2,8 @@
 
 #include <gtest/gtest.h>
 
+#include <algorithm>
+
 #include "simulate/virtual_drop.h"
 #include "skin/profile_distance.h"
 
