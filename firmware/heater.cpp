@@ -33,7 +33,7 @@ constexpr uint8_t kReadingsToSettle = 3;  // after the converter has been set up
 constexpr int32_t kFullPower = 10000;
 constexpr int32_t kCountsPerK = 128;
 
-enum State : uint8_t { kGood, kNoReadingYet, kSensorFault, kNoConverter, kCutOff };
+enum State : uint8_t { kGood, kNoReadingYet, kSensorFault, kNoConverter, kCutOff, kUnderRange };
 
 // The MAX31856: its registers, and continuous conversion with a test for an open circuit.
 constexpr uint8_t kWrite = 0x80;
@@ -42,6 +42,13 @@ constexpr uint8_t kTypeRegister = 0x01;
 constexpr uint8_t kTemperatureRegister = 0x0c;  // three bytes, and then the faults
 constexpr uint8_t kMode = 0x91;
 constexpr uint8_t kFaultBits = 0xc3;  // out of range (two), over or under voltage, open
+
+// A type B couple gives next to no voltage when it is cold. The converter then flags it as out of
+// range and gives the lower end of that range, which is no fault: the furnace has to heat from
+// there.
+constexpr uint8_t kOutOfRangeBit = 0x40;
+constexpr uint8_t kTypeB = 0;
+constexpr int32_t kLeastTypeBC = 250;
 
 volatile uint8_t ticks_due = 0;
 volatile char inbox[64];
@@ -97,8 +104,13 @@ void read_sensor() {
   }
   exchange(kTemperatureRegister, bytes, 4);
   temperature = (static_cast<int8_t>(bytes[0]) * 65536L + bytes[1] * 256L + (bytes[2] & 0xe0)) / 32;
-  sensor = (bytes[3] & kFaultBits) != 0 ? kSensorFault : kGood;
+  const uint8_t faults = bytes[3] & kFaultBits;
+  const bool is_cold =
+      type == kTypeB && faults == kOutOfRangeBit && temperature <= kLeastTypeBC * kCountsPerK;
+  sensor = faults == 0 ? kGood : is_cold ? kUnderRange : kSensorFault;
 }
+
+bool sensor_is_sound() { return sensor == kGood || sensor == kUnderRange; }
 
 void tick() {
   static uint8_t until_reading = 0;
@@ -109,7 +121,7 @@ void tick() {
   }
   if (silent_ticks < kSilenceTicks) ++silent_ticks;
   if (power >= 0 &&
-      (silent_ticks == kSilenceTicks || sensor != kGood || temperature > limit_c * kCountsPerK))
+      (silent_ticks == kSilenceTicks || !sensor_is_sound() || temperature > limit_c * kCountsPerK))
     is_cut_off = true;
 
   // The ticks in which it is on are spread evenly, which gives every one of the 10000 levels.
@@ -168,7 +180,7 @@ void obey(const char* line) {
     PORTB &= ~kHeaterBit;
   }
 
-  const State state = sensor == kGood && is_cut_off ? kCutOff : sensor;
+  const State state = sensor_is_sound() && is_cut_off ? kCutOff : sensor;
   send('T');
   send_number(numbers[0]);
   send_number(state);

@@ -48,18 +48,18 @@ foreach(source ${unit_sources})
 endforeach()
 set_source_files_properties(${program_sources} PROPERTIES UNITY_GROUP program)
 
-add_library(emulated_pumps STATIC support/emulated_pumps.cpp)
-target_include_directories(emulated_pumps PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
-tensio_optimise(emulated_pumps 1)
-target_link_libraries(emulated_pumps PUBLIC tensio_devices_pumps)
+add_library(emulated_devices STATIC support/emulated_line.cpp support/emulated_pumps.cpp support/emulated_thermostats.cpp)
+target_include_directories(emulated_devices PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+tensio_optimise(emulated_devices 1)
+target_link_libraries(emulated_devices PUBLIC tensio_devices_pumps tensio_devices_thermostats)
 
 add_test_program(unit_tests unit ${unit_sources})
-target_link_libraries(unit_tests PRIVATE emulated_pumps tensio_calibrator tensio_capture tensio_pipeline tensio_study
+target_link_libraries(unit_tests PRIVATE emulated_devices tensio_calibrator tensio_capture tensio_pipeline tensio_study
                       tensio_rig tensio_settings tensio_runfile PkgConfig::highway PkgConfig::zeromq)
 
 add_test_program(program_tests program ${program_sources})
 pkg_check_modules(simavr REQUIRED IMPORTED_TARGET simavr)
-target_link_libraries(program_tests PRIVATE emulated_pumps tensio_capture tensio_devices_thermostats
+target_link_libraries(program_tests PRIVATE emulated_devices tensio_capture tensio_devices_thermostats
                       PkgConfig::simavr PkgConfig::zeromq)
 target_compile_definitions(program_tests PRIVATE TENSIO_FIRMWARE="${PROJECT_BINARY_DIR}/tensio-heater.hex")
 add_dependencies(program_tests firmware tensio)

@@ -45,6 +45,10 @@ void fill(const DoseState& state, v1::Dose& dose) {
   dose.set_step_text(state.step_text);
   if (state.skin_reference) dose.set_skin_reference(true);
   if (state.target) dose.set_target(*state.target);
+  if (state.cut_amplitude) {
+    dose.set_asked_amplitude((*state.cut_amplitude)[0]);
+    dose.set_allowed_amplitude((*state.cut_amplitude)[1]);
+  }
   if (state.remaining_s) dose.set_remaining_s(*state.remaining_s);
   if (state.total_s) dose.set_total_s(*state.total_s);
   if (!state.learnt) return;

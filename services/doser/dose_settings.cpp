@@ -19,7 +19,7 @@ Options limit_options(DoseLimits& limits) {
   return {{"max-rate-ul-s", "RATE", "The fastest that the pump may run, in µL/s (default 5)",
            number_into(limits.rate_ul_per_s, 1e-3, 160)},
           {"max-volume-ul", "VOLUME",
-           "The furthest that it may go from its start, either way (default 100)",
+           "The furthest that it may go, either way, until the syringe is refilled (default 100)",
            number_into(limits.travel_ul, 1e-3, 1e5)}};
 }
 
@@ -39,6 +39,8 @@ Options dose_options(DoseSettings& settings) {
        }},
       {"syringe-mm", "DIAMETER", "The syringe's inner diameter",
        number_into(settings.device.syringe_mm, 0.1, 50)},
+      {"refilled", "", "The syringe was refilled, so --max-volume-ul counts from where it is now",
+       switch_into(settings.is_refilled)},
       {"pump-baud", "RATE", "Default 19200 for ne1000, and 115200 for the others",
        integer_into(settings.device.baud, 300, 921600)},
       {"pump-address", "NUMBER", "Default 0", integer_into(settings.device.address, 0, 99)},
@@ -69,6 +71,14 @@ std::shared_ptr<Pump> open_pump(const DoseSettings& settings) {
   return settings.driver->open(Dialogue(open_serial_port(device.device, device.baud), real_clock(),
                                         "the pump on " + device.device),
                                device);
+}
+
+std::shared_ptr<PlungerRecord> open_plunger_record(const DoseSettings& settings) {
+  if (settings.virtual_plunger) return settings.virtual_plunger;
+  if (!settings.names_a_port()) return std::make_shared<PlungerRecord>();
+  PumpSettings device = settings.device;
+  device.device = *settings.pump;
+  return std::make_shared<PlungerRecord>(plunger_file_for(device), device.bore_mm2());
 }
 
 }  // namespace tensio

@@ -3,6 +3,8 @@
 #include <arpa/inet.h>
 #include <poll.h>
 
+#include <future>
+#include <list>
 #include <random>
 #include <thread>
 
@@ -22,7 +24,12 @@ constexpr std::size_t kMostRequestBytes = 48 << 10;  // with the headers
 constexpr double kLongestRequestS = 3;
 constexpr double kLongestUploadS = 60;
 constexpr double kLongestWriteS = 10;
-constexpr int kThreads = 16;
+
+// Past the first, the connection that has been sending its request for longest is dropped. Past the
+// second, all requests but stops are refused. So a stop always finds a thread.
+constexpr std::size_t kMostArrivingRequests = 64;
+constexpr std::size_t kMostRequestsAtWork = 48;
+
 constexpr const char* kUsualAddress = "127.0.0.1:8080";
 
 constexpr const char* kPolicy =
@@ -42,6 +49,11 @@ class BoundedStream : public httplib::Stream {
   [[nodiscard]] socket_t socket() const override { return socket_; }
   void get_remote_ip_and_port(std::string& /*ip*/, int& /*port*/) const override {}
   void get_local_ip_and_port(std::string& /*ip*/, int& /*port*/) const override {}
+
+  [[nodiscard]] bool is_abandoned() const {
+    pollfd item{socket_, POLLRDHUP, 0};
+    return stopping_ || poll(&item, 1, 0) > 0;
+  }
 
   void allow_upload() {
     allowed_ += kMostUploadPieceBytes;
@@ -96,6 +108,31 @@ class BoundedStream : public httplib::Stream {
 // Of the request that this thread is serving. The library does not pass it to its handlers.
 thread_local BoundedStream* present_stream = nullptr;
 
+// The library's own pool has a fixed number of threads, which slow requests could all take.
+class ThreadForEachConnection : public httplib::TaskQueue {
+ public:
+  void enqueue(std::function<void()> serve) override {
+    threads_.remove_if([](const std::future<void>& thread) {
+      return thread.wait_for(std::chrono::seconds(0)) == std::future_status::ready;
+    });
+    try {
+      threads_.push_back(std::async(std::launch::async, serve));
+    } catch (const std::system_error&) {
+      serve();
+    }
+  }
+
+  void shutdown() override { threads_.clear(); }
+
+ private:
+  std::list<std::future<void>> threads_;
+};
+
+std::string new_secret() {
+  std::random_device random;
+  return fmt::format("{:08x}{:08x}{:08x}{:08x}", random(), random(), random(), random());
+}
+
 bool is_loopback(const std::string& host) {
   in_addr address{};
   return host == "localhost" || host == "::1" ||
@@ -128,11 +165,36 @@ class BoundedServer : public httplib::Server {
  public:
   std::atomic<bool> stopping = false;
 
+  // Counts this thread's request as at work until its connection closes. False if too many are.
+  bool put_to_work() {
+    const std::scoped_lock lock(mutex_);
+    if (at_work_.size() == kMostRequestsAtWork) return false;
+    arriving_.remove(present_stream->socket());
+    at_work_.push_back(present_stream->socket());
+    return true;
+  }
+
  private:
+  void arrive(int socket) {
+    const std::scoped_lock lock(mutex_);
+    arriving_.push_back(socket);
+    if (arriving_.size() <= kMostArrivingRequests) return;
+    shutdown(arriving_.front(), SHUT_RDWR);
+    arriving_.pop_front();
+  }
+
+  void depart(int socket) {
+    const std::scoped_lock lock(mutex_);
+    arriving_.remove(socket);
+    at_work_.remove(socket);
+  }
+
   bool process_and_close_socket(socket_t socket) override {
     const Descriptor owned(socket);
     BoundedStream stream(socket, stopping);
     present_stream = &stream;
+    arrive(socket);
+    const std::shared_ptr<void> departs_in_any_case(nullptr, [&](void*) { depart(socket); });
     bool closed = false;
     return process_request(stream, true, closed, [](httplib::Request& request) {
       // Compressing would take more from the tracker than it saves on a local network.
@@ -140,6 +202,10 @@ class BoundedServer : public httplib::Server {
       request.ranges.clear();
     });
   }
+
+  std::mutex mutex_;
+  std::list<int> arriving_;  // sockets, the oldest first
+  std::list<int> at_work_;
 };
 
 class HttpServer::State {
@@ -148,11 +214,7 @@ class HttpServer::State {
       : settings_(std::move(settings)), handle_(std::move(handle)) {
     const bool may_choose = settings_.host.empty();
     if (may_choose) parse_http_address(kUsualAddress, settings_);
-    if (!settings_.token && !is_loopback(settings_.host)) {
-      std::random_device random;
-      settings_.token =
-          fmt::format("{:08x}{:08x}{:08x}{:08x}", random(), random(), random(), random());
-    }
+    if (!settings_.token && !is_loopback(settings_.host)) settings_.token = new_secret();
     set_up();
     const int wanted_port = settings_.port;
     errno = 0;
@@ -190,7 +252,7 @@ class HttpServer::State {
 
  private:
   void set_up() {
-    server_.new_task_queue = [] { return new httplib::ThreadPool(kThreads); };
+    server_.new_task_queue = [] { return new ThreadForEachConnection; };
     // Not the library's SO_REUSEPORT, with which two services would share a port unnoticed.
     server_.set_socket_options([this](socket_t socket) {
       const int yes = 1;
@@ -214,7 +276,7 @@ class HttpServer::State {
     server_.Post("/[a-z./]{0,40}", answer);
   }
 
-  bool admits(const httplib::Request& request, httplib::Response& response) const {
+  bool admits(const httplib::Request& request, httplib::Response& response) {
     const std::string host = request.get_header_value("Host");
     const std::string origin = request.get_header_value("Origin");
     const bool is_post = request.method == "POST";
@@ -238,9 +300,15 @@ class HttpServer::State {
       refuse(response, 413, fmt::format("A request may have {} plain bytes.", most_bytes));
     } else if (is_post && !request.get_header_value("Content-Type").starts_with(type)) {
       refuse(response, 415, fmt::format("A request has to be {}.", type));
+    } else if (is_post && request.path == kStopPath) {
+      // The page sends a stop without its cookies.
+      return !settings_.token || is_same_secret(request.get_param_value("stop_key"), stop_key_) ||
+             has_token(request, response);
     } else if (!settings_.token || has_token(request, response)) {
       if (is_upload) present_stream->allow_upload();
-      return true;
+      if (server_.put_to_work()) return true;
+      refuse(response, 503,
+             fmt::format("{} requests are under way; ask again later.", kMostRequestsAtWork));
     }
     return false;
   }
@@ -264,13 +332,17 @@ class HttpServer::State {
 
   void respond(const httplib::Request& request, httplib::Response& response) const {
     HttpResponse answer;
+    const double asked_s = std::min(
+        steady_now_s(), to_number(request.get_header_value("Tensio-Asked")).value_or(INFINITY));
     try {
-      answer = handle_({request.method == "POST", request.path, request.params, request.body});
+      answer = handle_({request.method == "POST", request.path, request.params, request.body,
+                        asked_s, [] { return present_stream->is_abandoned(); }});
     } catch (const UserError& error) {
       return refuse(response, 400, error.what());
     } catch (const std::exception& error) {
       return refuse(response, 500, error.what());
     }
+    response.set_header("Tensio-Stamp", fmt::format("{} {}", stop_key_, steady_now_s()));
     response.status = answer.status;
     if (!answer.file_name.empty())
       response.set_header("Content-Disposition",
@@ -282,7 +354,7 @@ class HttpServer::State {
             const std::string part = next();
             if (part.empty()) sink.done();
             return part.empty() || sink.write(part.data(), part.size());
-          } catch (const UserError&) {
+          } catch (const std::exception&) {
             return false;
           }
         });
@@ -290,6 +362,7 @@ class HttpServer::State {
 
   HttpSettings settings_;
   Handler handle_;
+  const std::string stop_key_ = new_secret();
   int listening_socket_ = -1;
   BoundedServer server_;
   std::jthread thread_;

@@ -1,5 +1,8 @@
 // cpp-httplib with what a service on a laboratory's machine needs around it: limits, checks of Host
-// and Origin, and a token beyond loopback.
+// and Origin, a token beyond loopback, and a path for stops that no other requests can fill.
+//
+// Each answer has a header Tensio-Stamp, with the key that the stop path takes in place of the
+// token and with the server's steady time. A request may give such a time back as Tensio-Asked.
 #pragma once
 
 #include <functional>
@@ -11,6 +14,7 @@
 namespace tensio {
 
 inline constexpr std::size_t kMostUploadPieceBytes = 4 << 20;
+inline constexpr std::string_view kStopPath = "/page/stop";
 
 struct HttpSettings {
   std::string host;                  // if empty: loopback, on the usual port or else on a free one
@@ -27,6 +31,12 @@ struct HttpRequest {
   std::string path;
   std::multimap<std::string, std::string> query;
   std::string body;
+
+  // The steady time at which its user asked for it, or earlier. A stop may have passed it since.
+  double asked_s = 0;
+
+  // Whether the client has hung up. Only the handler's own thread may call it.
+  std::function<bool()> is_abandoned = [] { return false; };
 
   [[nodiscard]] std::string value_of(const std::string& name) const {
     return query.contains(name) ? query.find(name)->second : "";

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "common/errors.h"
+#include "monitor/device_routes.h"
 #include "report/html.h"
 
 namespace tensio {
@@ -25,10 +26,11 @@ HttpResponse asset_response(const HttpRequest& request,
 }
 
 Monitor::Monitor(const HttpSettings& settings, const std::string& endpoint, Preview& preview,
-                 RunOrigin origin)
+                 Rack& rack, RunOrigin origin)
     : view_(endpoint, preview, std::move(origin)),
-      server_(settings, [this](const HttpRequest& request) {
-        std::optional<HttpResponse> response = view_.answer(request);
+      server_(settings, [this, &rack](const HttpRequest& request) {
+        std::optional<HttpResponse> response = answer_for_devices(rack, request);
+        if (!response) response = view_.answer(request);
         return response ? std::move(*response) : asset_response(request);
       }) {}
 

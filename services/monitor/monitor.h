@@ -3,6 +3,7 @@
 
 #include "common/option.h"
 #include "monitor/run_view.h"
+#include "rack/rack.h"
 
 namespace tensio {
 
@@ -20,7 +21,7 @@ HttpResponse asset_response(const HttpRequest& request,
 class Monitor {
  public:
   // `endpoint` is a publisher's inner one. Throws UserError.
-  Monitor(const HttpSettings& settings, const std::string& endpoint, Preview& preview,
+  Monitor(const HttpSettings& settings, const std::string& endpoint, Preview& preview, Rack& rack,
           RunOrigin origin);
 
   [[nodiscard]] std::string address() const { return server_.address(); }

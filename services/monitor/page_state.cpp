@@ -4,6 +4,7 @@
 #include "common/text.h"
 #include "formats/rheology_text.h"
 #include "formats/rounding.h"
+#include "formats/service_text.h"
 #include "report/json.h"
 #include "report/plots.h"
 #include "report/results.h"
@@ -74,6 +75,7 @@ std::vector<std::string> present_warnings(const RunDigest& run, const v1::Status
   if (run.end && !run.end->reason().empty()) warnings.push_back("run failed: " + run.end->reason());
   if (!status.dose().fault().empty()) warnings.push_back(status.dose().fault());
   if (!status.thermostat().fault().empty()) warnings.push_back(status.thermostat().fault());
+  warnings.insert(warnings.end(), status.device_warnings().begin(), status.device_warnings().end());
   if (!status.recording_fault().empty())
     warnings.push_back("recording: " + status.recording_fault());
   for (const auto& [name, remark] : run.remarks) {
@@ -119,6 +121,7 @@ std::string page_state(const RunDigest& run, const v1::Status& status, double sa
        {"sampleAgeS", rounded(run.latest ? std::optional(sample_age_s) : std::nullopt, 4)},
        {"lagS", rounded(is_behind ? unix_now_s() - sample_age_s - sample.arrival_unix_s() : 0, 3)},
        {"readouts", readouts(sample, modulus, skin)},
+       {"plunger", describe_plunger(status.dose())},
        {"warnings", present_warnings(run, status, modulus)},
        {"plots", plots},
        {"isStill", is_still},

@@ -1,12 +1,12 @@
 #include "monitor/run_view.h"
 
 #include <fmt/core.h>
-#include <google/protobuf/util/json_util.h>
 
 #include "bus/endpoints.h"
 #include "bus/requester.h"
 #include "common/clocks.h"
 #include "common/errors.h"
+#include "monitor/device_routes.h"
 #include "monitor/page_state.h"
 #include "monitor/picture_json.h"
 #include "report/drop_figure.h"
@@ -23,14 +23,6 @@ v1::Reply ask_at(const std::string& control_endpoint, const v1::Request& request
   std::optional<v1::Reply> reply = Requester(control_endpoint, {}).ask(request, kReplyTimeoutS);
   if (!reply) throw UserError("the service does not answer");
   return std::move(*reply);
-}
-
-v1::Request parse_json_request(const std::string& body) {
-  v1::Request request;
-  const google::protobuf::LogSilencer quiet;
-  if (!google::protobuf::util::JsonStringToMessage(body, &request).ok())
-    throw UserError("the request is not a tensio.v1.Request in JSON");
-  return request;
 }
 
 // Reads the history, which has every row. It may outlast its view.
@@ -75,8 +67,15 @@ RunView::RunView(const std::string& endpoint, Preview& preview, RunOrigin origin
 
 void RunView::listen(const std::stop_token& stop) {
   v1::Event event;
+  const auto receive = [&] {
+    try {
+      return subscriber_.receive(event, 0);
+    } catch (const std::exception&) {
+      return false;  // out of descriptors, it cannot ask for what it has missed, and tries again
+    }
+  };
   while (!stop.stop_requested()) {
-    if (!subscriber_.receive(event, 0)) {
+    if (!receive()) {
       // Waking for each event would take time from the tracker.
       std::this_thread::sleep_for(kListeningPause);
       continue;
@@ -113,12 +112,11 @@ std::optional<HttpResponse> RunView::answer(const HttpRequest& request) {
   return std::nullopt;
 }
 
-std::optional<HttpResponse> RunView::answer_without_a_run(const HttpRequest& request) {
+std::optional<HttpResponse> RunView::answer_without_a_run(const HttpRequest& request,
+                                                          const v1::Status& status) {
   if (!request.path.starts_with("/page/")) return std::nullopt;
   if (request.path == "/page/picture") return HttpResponse{.body = "null"};
   if (request.path != "/page/state") throw UserError("no camera or file is open");
-  v1::Status status;
-  status.set_state("idle");
   return HttpResponse{.body = page_state({}, status, 0, {})};
 }
 

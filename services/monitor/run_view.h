@@ -28,12 +28,12 @@ class RunView {
   // Nothing for a route that is not its own.
   std::optional<HttpResponse> answer(const HttpRequest& request);
   // The same while there is no service to show.
-  static std::optional<HttpResponse> answer_without_a_run(const HttpRequest& request);
-
-  [[nodiscard]] v1::Reply ask(const v1::Request& request) const;
-  [[nodiscard]] v1::Reply ask_status() const;
+  static std::optional<HttpResponse> answer_without_a_run(const HttpRequest& request,
+                                                          const v1::Status& status);
 
  private:
+  [[nodiscard]] v1::Reply ask(const v1::Request& request) const;
+  [[nodiscard]] v1::Reply ask_status() const;
   void listen(const std::stop_token& stop);
   HttpResponse state(const HttpRequest& request);
   HttpResponse picture(const HttpRequest& request);

@@ -16,11 +16,6 @@ bool needs_a_relay(const DoseStep& step) {
   return step.pictures > 0 && step.trigger == Trigger::kRelay;
 }
 
-void keep_watching(const std::stop_token& stop, ThermostatStage& thermostat) {
-  constexpr std::chrono::milliseconds kInterval{50};
-  for (; !stop.stop_requested(); std::this_thread::sleep_for(kInterval)) thermostat.watch();
-}
-
 }  // namespace
 
 Pipeline::Pipeline(const Input& input, const PipelineSettings& settings, const Clock& clock,
@@ -29,18 +24,23 @@ Pipeline::Pipeline(const Input& input, const PipelineSettings& settings, const C
       sink_(std::move(sink)),
       notify_(std::move(notify)),
       tracker_(settings_.tracker, input, clock,
-               [this](const v1::Event& event) { take_from_tracker(event); }) {
-  if (settings.heat.is_wanted()) {
-    thermostat_.emplace(settings.heat, clock, sink_, notify_);
-    if (!thermostat_->has_a_relay() &&
-        std::ranges::any_of(settings.dose.programme.value_or(Programme{}), needs_a_relay))
-      throw UserError(
-          "the programme triggers by a relay, and only --thermostat-model arduino has one");
+               [this](const v1::Event& event) { take_from_tracker(event); }),
+      rack_(settings.rack != nullptr ? *settings.rack : own_rack_) {
+  // The rheometer follows the doser, and has no use for the thermostat's own events.
+  const auto publish = [this](const v1::Event& event) {
+    event.has_dose() ? pass_on(event) : sink_(event);
+  };
+  rack_.join({settings_.dose, settings_.heat, clock, settings_.concurrent, publish, notify_,
+              settings_.asked_s});
+  has_the_devices_ = true;
+  if (settings.dose.is_wanted()) doser_ = rack_.doser();
+  if (settings.heat.is_wanted()) thermostat_ = rack_.thermostat();
+  if (thermostat_ && !thermostat_->has_a_relay() &&
+      std::ranges::any_of(settings.dose.programme.value_or(Programme{}), needs_a_relay)) {
+    release_devices();
+    throw UserError(
+        "the programme triggers by a relay, and only --thermostat-model arduino has one");
   }
-  if (settings.dose.is_wanted())
-    doser_.emplace(
-        settings.dose, thermostat(), clock, [this](const v1::Event& event) { pass_on(event); },
-        notify_);
 }
 
 RunSummary Pipeline::run(FrameSource& source, const AfterFrame& after_frame) {
@@ -55,28 +55,20 @@ RunSummary Pipeline::run(FrameSource& source, const AfterFrame& after_frame) {
 void Pipeline::begin_run() {
   tracker_.begin_run();
   last_tension_frame_.reset();
-  const std::scoped_lock lock(order_mutex_);
-  said_behind_ = false;
-  // A virtual device answers at once, and its time stands still between frames.
-  if (settings_.concurrent && doser_ && !settings_.dose.virtual_pump)
-    doser_thread_.emplace(*doser_);
-  if (settings_.concurrent && thermostat_ && !settings_.heat.virtual_thermostat)
-    thermostat_thread_ = std::jthread(keep_watching, std::ref(*thermostat_));
-  if (!settings_.rheometer) return;
-  if (settings_.concurrent) {
-    rheometer_thread_.emplace(*settings_.rheometer, sink_, notify_);
-  } else {
-    rheometer_.emplace(*settings_.rheometer, sink_);
+  {
+    const std::scoped_lock lock(order_mutex_);
+    said_behind_ = false;
+    if (settings_.rheometer && settings_.concurrent) {
+      rheometer_thread_.emplace(*settings_.rheometer, sink_, notify_);
+    } else if (settings_.rheometer) {
+      rheometer_.emplace(*settings_.rheometer, sink_);
+    }
   }
-}
-
-void Pipeline::watch() {
-  if (thermostat_ && !thermostat_thread_.joinable()) thermostat_->watch();
-  if (doser_ && !doser_thread_) doser_->watch();
+  if (has_the_devices_) rack_.begin_run();
 }
 
 Measurement Pipeline::measure(Frame& frame) {
-  watch();
+  if (doser_ || thermostat_) rack_.watch();
   if (doser_ && frame.time_s) frame.surface_age_s = doser_->surface_age_s(*frame.time_s);
   if (thermostat_) thermostat_->stamp(frame);
   Measurement result = tracker_.measure(frame);
@@ -84,18 +76,19 @@ Measurement Pipeline::measure(Frame& frame) {
   return result;
 }
 
-void Pipeline::release_devices() {
-  doser_thread_.reset();
-  if (doser_) doser_->finish();
-  thermostat_thread_ = {};
-  if (thermostat_) thermostat_->finish();
+bool Pipeline::release_devices() {
+  if (std::exchange(has_the_devices_, false) && &rack_ != &own_rack_) rack_.leave();
+  return own_rack_.close();
 }
 
 RunSummary Pipeline::end_run(const std::string& fault) {
   release_devices();
   RunSummary summary = tracker_.summary();
   if (!fault.empty()) summary.fault = fault;
-  take_from_tracker(summary.end_event());
+  v1::Event end = summary.end_event();
+  if (const auto cut_short = doser_ ? doser_->programme_end().cut_short : std::nullopt)
+    end.mutable_end()->set_cut_short(valid_utf8(cut_short->text()));
+  take_from_tracker(end);
   return summary;
 }
 
@@ -103,10 +96,7 @@ void Pipeline::take_from_tracker(const v1::Event& event) {
   if (closes_a_burst(event)) return close_burst(event);
   pass_on(event);
   if (event.sample().has_tension_mn_per_m()) last_tension_frame_ = event.sample().frame();
-  if (!doser_ || !event.has_sample()) return;
-  doser_->note_arrival(event.sample());
-  if (doser_thread_) return doser_thread_->feed(event.sample());
-  doser_->take(event.sample());
+  if (doser_ && event.has_sample()) rack_.feed(event.sample());
 }
 
 void Pipeline::close_burst(const v1::Event& cause) {

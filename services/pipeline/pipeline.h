@@ -8,9 +8,8 @@
 // rests on, and before the settings, seek or end that closed its burst.
 #pragma once
 
-#include "pipeline/doser_thread.h"
 #include "pipeline/rheometer_thread.h"
-#include "thermostat/thermostat_stage.h"
+#include "rack/rack.h"
 #include "tracker/tracker_stage.h"
 
 namespace tensio {
@@ -24,6 +23,11 @@ struct PipelineSettings {
   // Whether the rheometer, and the stages of real devices, get threads of their own. The sinks are
   // then called on those too, and have to allow for that.
   bool concurrent = false;
+
+  // A rack that outlives the pipeline, and keeps its devices open after the run. By default the
+  // pipeline has its own, and closes it.
+  Rack* rack = nullptr;
+  double asked_s = INFINITY;  // the steady time after which a stop cancels the programme
 };
 
 // One thread gives the frames. The stages say what other threads may ask of them.
@@ -35,25 +39,23 @@ class Pipeline {
            NoticeSink notify = log_notice);
   Pipeline(const Pipeline&) = delete;
   Pipeline& operator=(const Pipeline&) = delete;
+  ~Pipeline() { release_devices(); }
 
   // A whole run: until the source ends, or `after_frame` gives false.
   using AfterFrame = std::function<bool(const Frame&, const Measurement&)>;
   RunSummary run(FrameSource& source, const AfterFrame& after_frame = {});
 
-  // The same in parts, for a caller that paces or seeks. The end stops pump and heat for good, and
+  // The same in parts, for a caller that paces or seeks. The end releases the devices, and
   // publishes an End.
   void begin_run();
   Measurement measure(Frame& frame);
   RunSummary end_run(const std::string& fault = "");
 
-  // Lets the devices that have no thread of their own act. Measuring a frame does so too.
-  void watch();
-  void release_devices();
+  // Stops the pump, and closes the pipeline's own rack. False if a device has not confirmed that.
+  bool release_devices();
 
   TrackerStage& tracker() { return tracker_; }
-  DoserStage* doser() { return doser_ ? &*doser_ : nullptr; }
-
-  ThermostatStage* thermostat() { return thermostat_ ? &*thermostat_ : nullptr; }
+  Rack& rack() { return rack_; }
 
  private:
   void take_from_tracker(const v1::Event& event);
@@ -73,10 +75,11 @@ class Pipeline {
   std::optional<RheometerThread> rheometer_thread_;
   bool said_behind_ = false;
 
-  std::optional<ThermostatStage> thermostat_;
-  std::optional<DoserStage> doser_;
-  std::optional<DoserThread> doser_thread_;
-  std::jthread thermostat_thread_;
+  Rack own_rack_;
+  Rack& rack_;
+  bool has_the_devices_ = false;
+  std::shared_ptr<DoserStage> doser_;  // those that this run uses
+  std::shared_ptr<ThermostatStage> thermostat_;
 };
 
 }  // namespace tensio

@@ -103,7 +103,11 @@ bool Recorder::gather(const std::stop_token& stop) {
 
 bool Recorder::take_event() {
   v1::Event event;
-  if (!subscriber_.receive(event, 0)) return false;
+  try {
+    if (!subscriber_.receive(event, 0)) return false;
+  } catch (const std::exception&) {
+    return false;  // out of descriptors, it cannot ask for what it has missed, and tries again
+  }
   if (event.has_heartbeat()) return true;
   if (event.has_gap()) {
     has_gap_ = true;
@@ -119,7 +123,7 @@ bool Recorder::take_event() {
 bool Recorder::write() {
   try {
     writer_.commit(events_, frames_);
-  } catch (const UserError& error) {
+  } catch (const std::exception& error) {
     frames_left_out_ += frames_.size();
     frames_.clear();
     if (std::exchange(failing_, true)) return false;
@@ -149,7 +153,7 @@ void Recorder::conclude(bool written) {
   try {
     if (!written) throw UserError(fault());
     writer_.close();
-  } catch (const UserError& error) {
+  } catch (const std::exception& error) {
     return set_fault(fmt::format("the record is not complete: {}", error.what()));
   }
   set_fault(

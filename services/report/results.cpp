@@ -244,6 +244,8 @@ TextTable warning_table(const RunDigest& run) {
   TextTable table{"Warnings", {"Where", "Warning"}};
   if (run.end && !run.end->reason().empty())
     table.rows.push_back({"At the end", run.end->reason()});
+  if (run.end && !run.end->cut_short().empty())
+    table.rows.push_back({"The run", run.end->cut_short()});
   if (!run.outdated.warning.empty())
     table.rows.push_back({"Earlier results", run.outdated.warning});
   if (run.lost > 0)

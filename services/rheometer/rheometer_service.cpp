@@ -26,7 +26,7 @@ struct Progress : Responder {
     status.set_state(name_of(state));
   }
 
-  void carry_out(const v1::Request& request, v1::Reply& /*reply*/) override {
+  void carry_out(const v1::Request& request, double /*asked_s*/, v1::Reply& /*reply*/) override {
     if (!request.has_status())
       throw UserError(fmt::format("this is a rheometer; ask its tracker, on {}", tracker));
   }

@@ -80,6 +80,7 @@ void RheometerStage::publish(const Result& result, Message* (v1::Event::*payload
   Message& message = *(event.*payload)();
   fill(result, message);
   message.set_source(source_);
+  if (amplitude_cut_ && event.has_modulus()) message.add_warnings(amplitude_cut_->text());
   sink_(event);
 }
 
@@ -166,10 +167,12 @@ void RheometerStage::handle(const v1::Event& event) {
   if (closes_a_burst(event)) finish();
   if (event.has_end() || event.has_seek()) skin_.begin_surface();
   if (event.has_end()) dose_activity_ = DoseActivity::kIdle;
+  if (event.has_end()) amplitude_cut_.reset();
   if (thermal_) thermal_->handle(event);
   if (event.has_settings()) take_settings(event.settings());
   if (event.has_dose()) {
     follow_doser(dose_activity_named(event.dose().state()));
+    follow_amplitude(event.dose());
     skin_.follow_mark(event.dose().skin_reference());
   }
   if (!event.has_sample() || !event.sample().has_time_s() || is_left_out(dose_activity_)) return;
@@ -196,6 +199,18 @@ void RheometerStage::follow_doser(DoseActivity activity) {
   }
   if (!is_at_rest(activity)) kinetics_.close_at(INFINITY);
   dose_activity_ = activity;
+}
+
+void RheometerStage::follow_amplitude(const v1::Dose& dose) {
+  std::optional<Diagnostic> cut;
+  if (dose.has_asked_amplitude())
+    cut.emplace(ResultWarning::kAmplitudeCut, 100 * dose.allowed_amplitude(),
+                100 * dose.asked_amplitude());
+  // A burst that is under way was made with the amplitude before.
+  if (cut.has_value() != amplitude_cut_.has_value() ||
+      (cut && cut->details != amplitude_cut_->details))
+    rheometer_.finish();
+  amplitude_cut_ = cut;
 }
 
 std::vector<Modulus> RheometerStage::finish() {

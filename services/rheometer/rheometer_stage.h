@@ -60,6 +60,7 @@ class RheometerStage {
 
  private:
   void take_settings(const v1::Settings& settings);
+  void follow_amplitude(const v1::Dose& dose);
   void publish_compression(const Compression& curve);
   Rheometer::Listeners listeners(bool running_estimates);
 
@@ -74,6 +75,7 @@ class RheometerStage {
   Rheometer rheometer_;
   std::string source_;
   DoseActivity dose_activity_{};
+  std::optional<Diagnostic> amplitude_cut_;  // of the doser's present oscillation
   std::vector<Modulus> bursts_;
   std::optional<ThermalStage> thermal_;
 };

@@ -45,8 +45,11 @@ StationSettings checked(StationSettings settings, const Input& input) {
     throw UserError("a replay of numbers has no frames to record");
   check_labels(settings.labels);
   if (settings.record) refuse_to_overwrite(run_file_path(*settings.record));
-  if (!std::filesystem::is_directory(settings.data_folder))
-    throw UserError(fmt::format("{}: no such folder", settings.data_folder.string()));
+  if (std::error_code error; !std::filesystem::is_directory(settings.data_folder, error)) {
+    const bool is_missing = !error || error == std::errc::no_such_file_or_directory;
+    throw UserError(fmt::format("{}: {}", settings.data_folder.string(),
+                                is_missing ? "no such folder" : error.message()));
+  }
   return settings;
 }
 
@@ -54,7 +57,9 @@ PipelineSettings pipeline_of(const StationSettings& settings) {
   PipelineSettings pipeline{.tracker = settings.tracker,
                             .dose = settings.dose,
                             .heat = settings.heat,
-                            .concurrent = true};
+                            .concurrent = true,
+                            .rack = settings.rack,
+                            .asked_s = settings.asked_s};
   if (settings.stage != Stage::kServe) pipeline.rheometer.reset();
   return pipeline;
 }
@@ -116,19 +121,27 @@ RunSummary Station::play_run() {
                                    settings_.record_frames, settings_.labels);
   } catch (const std::exception& error) {
     RunSummary summary{.fault = error.what()};
-    if (Pipeline* pipeline = player_->pipeline()) pipeline->release_devices();
+    release_devices();
     broadcaster_.publish(summary.end_event());
     return summary;
   }
   return player_->play(playback_);
 }
 
-DoserStage* Station::doser() {
-  return player_->pipeline() != nullptr ? player_->pipeline()->doser() : nullptr;
+Rack& Station::rack() {
+  if (settings_.rack != nullptr) return *settings_.rack;
+  return player_->pipeline() != nullptr ? player_->pipeline()->rack() : empty_rack_;
 }
 
-ThermostatStage* Station::thermostat() {
-  return player_->pipeline() != nullptr ? player_->pipeline()->thermostat() : nullptr;
+bool Station::release_devices() {
+  return player_->pipeline() == nullptr || player_->pipeline()->release_devices();
+}
+
+v1::Reply Station::status() {
+  v1::Reply reply;
+  describe(*reply.mutable_status());
+  if (const auto settings = broadcaster_.settings()) *reply.mutable_settings() = *settings;
+  return reply;
 }
 
 RunState Station::state() const {
@@ -140,15 +153,14 @@ void Station::describe(v1::Status& status) {
   status.set_stage(kStageNames[static_cast<int>(settings_.stage)]);
   player_->describe(status);
   broadcaster_.describe(status);
-  if (doser() != nullptr) doser()->describe(status);
-  if (thermostat() != nullptr) thermostat()->describe(status);
+  rack().describe(status);
   if (player_->can_seek()) status.set_speed(playback_.speed());
   const RunState now = state();
   status.set_state(name_of(now));
   if (now != RunState::kRunning) status.set_frames_per_s(0);
 }
 
-void Station::carry_out(const v1::Request& request, v1::Reply& reply) {
+void Station::carry_out(const v1::Request& request, double asked_s, v1::Reply& reply) {
   if (request.has_status()) {
     if (const auto settings = broadcaster_.settings()) *reply.mutable_settings() = *settings;
   } else if (request.has_settings()) {
@@ -163,16 +175,8 @@ void Station::carry_out(const v1::Request& request, v1::Reply& reply) {
                                 reading.has_valid_s() ? reading.valid_s() : kTemperatureValidS);
   } else if (request.has_mark()) {
     broadcaster_.mark(request.mark().text());
-  } else if (request.has_dose() || request.has_stop_pump() || request.has_start_program()) {
-    if (doser() == nullptr) throw UserError("the service was started without --pump");
-    doser()->carry_out(request);
-  } else if (request.has_heat() || request.has_stop_heating()) {
-    if (thermostat() == nullptr) throw UserError("the service was started without --thermostat");
-
-    if (request.has_heat() && doser() != nullptr &&
-        doser()->state().activity == DoseActivity::kTempering)
-      throw UserError("the programme is going to a temperature of its own; stop it first");
-    thermostat()->carry_out(request);
+  } else if (is_for_a_device(request)) {
+    rack().carry_out(request, asked_s);
   } else {
     steer(request);
   }

@@ -24,6 +24,10 @@ struct StationSettings {
   DoseSettings dose;
   HeatSettings heat;
   const Clock* clock = &real_clock();  // a virtual rig has its own
+
+  // As in PipelineSettings.
+  Rack* rack = nullptr;
+  double asked_s = INFINITY;
 };
 
 // They write into `settings`, which has to outlive them.
@@ -40,21 +44,27 @@ class Station : private Responder {
   [[nodiscard]] bool records_are_whole() const { return broadcaster_.records_are_whole(); }
   [[nodiscard]] const Publisher& publisher() const { return publisher_; }
 
+  // Any thread may call these two. Unlike the control socket, they need no descriptor.
+  [[nodiscard]] v1::Reply status();
+  [[nodiscard]] Rack& rack();
+
+  // After the run. False if a device of the station's own has not confirmed its stop.
+  bool release_devices();
+
  private:
   RunSummary play_run();
   [[nodiscard]] RunState state() const;
   void describe(v1::Status& status) override;
-  void carry_out(const v1::Request& request, v1::Reply& reply) override;
+  void carry_out(const v1::Request& request, double asked_s, v1::Reply& reply) override;
   v1::Settings change_settings(const v1::Request::ChangeSettings& request);
   void start_recording(const v1::Request::StartRecording& request);
-  DoserStage* doser();
-  ThermostatStage* thermostat();
   void steer(const v1::Request& request);
 
   StationSettings settings_;
   Publisher publisher_;
   Broadcaster broadcaster_;
   Playback playback_;
+  Rack empty_rack_;  // of a replay of numbers
   std::unique_ptr<Player> player_;
 };
 

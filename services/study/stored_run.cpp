@@ -3,6 +3,8 @@
 #include <set>
 
 #include "capture/inputs.h"
+#include "common/errors.h"
+#include "common/stop_signal.h"
 #include "formats/settings_text.h"
 #include "runfile/run_reader.h"
 #include "tracker/tracker_stage.h"
@@ -33,7 +35,8 @@ RunListing list_run(const std::filesystem::path& path) {
   RunListing listing{.labels = run.labels(),
                      .started_unix_s = settings.unix_s(),
                      .has_frames = run.frame_count() > 0,
-                     .is_closed = run.was_closed()};
+                     .is_closed = run.was_closed(),
+                     .was_cut_short = !run.end().value_or(v1::End()).cut_short().empty()};
   if (!listing.labels.concentration)
     listing.labels.concentration = to_number(setting_in(settings, "concentration_mmol_l"));
   if (const auto start_s = run.start_s(), end_s = run.end_s(); start_s && end_s)
@@ -46,7 +49,10 @@ double read_results(const std::filesystem::path& path, std::uint64_t most_sample
   RunReader run(path);
   const double start_s = run.start_s().value_or(0);
   const double share = run.skim(most_samples);
-  for (v1::Event event; run.next(event);) {
+  constexpr int kEventsToAGlance = 256;  // asking whether to stop may take a system call
+  int count = 0;
+  for (v1::Event event; run.next(event); count = (count + 1) % kEventsToAGlance) {
+    if (count == 0 && stop_requested()) throw UserError("the reading of the runs was cancelled");
     shift_clock(event, -start_s);
     sink(event);
   }

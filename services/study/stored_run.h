@@ -14,12 +14,13 @@ struct RunListing {
   std::optional<double> seconds;
   bool has_frames = false;
   bool is_closed = false;
+  bool was_cut_short = false;
 };
 
 RunListing list_run(const std::filesystem::path& path);
 
 // Gives its results and about `most_samples` of its samples, with times that count from its first
-// sample. The result is the share of the samples that were given.
+// sample. The result is the share of the samples that were given. It throws if a stop is requested.
 double read_results(const std::filesystem::path& path, std::uint64_t most_samples,
                     const EventSink& sink);
 

@@ -124,6 +124,8 @@ Study::Study(const std::vector<std::filesystem::path>& run_files, std::uint64_t 
       notes.push_back(fmt::format(
           "A setting was changed during {}, so its results from before that are in no average.",
           run.name));
+    if (run.end && !run.end->cut_short().empty())
+      notes.push_back(fmt::format("{} was {}.", run.name, run.end->cut_short()));
     for (const RunDigest::Moment& moment : run.moments) {
       if (moment.kind == "file" || moment.kind == "gap")
         notes.push_back(fmt::format("{}: {}.", run.name, moment.text));

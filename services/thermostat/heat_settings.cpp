@@ -17,9 +17,14 @@ HeatGains parse_gains(const std::string& text) {
 
 void set_registers(const std::string& text, ThermostatSettings& device) {
   const std::vector<std::string_view> sides = split(text, ',');
-  if (sides.size() != 2) throw UserError(fmt::format("has to be like 1,2, not '{}'", text));
+  if (sides.size() != 2 && sides.size() != 3)
+    throw UserError(fmt::format("has to be like 1,2 or 1,2,273, not '{}'", text));
   device.reading_register = parse_integer(sides[0], 0, UINT16_MAX);
   device.set_point_register = parse_integer(sides[1], 0, UINT16_MAX);
+  const bool is_eurotherms_map = device.reading_register == 1 && device.set_point_register == 2;
+  device.mode_register = sides.size() == 3   ? parse_integer(sides[2], 0, UINT16_MAX)
+                         : is_eurotherms_map ? ThermostatSettings::kEurothermModeRegister
+                                             : 0;
 }
 
 }  // namespace
@@ -65,7 +70,8 @@ Options thermostat_options(HeatSettings& settings) {
        }},
       {"modbus-decimals", "COUNT", "That the controller's temperatures have: 1 if 3505 is 350.5 °C",
        integer_into(device.decimals, 0, 2)},
-      {"modbus-registers", "READING,SET_POINT", "Default 1,2, as on a Eurotherm",
+      {"modbus-registers", "READING,SET_POINT[,MODE]",
+       "Default 1,2,273, as on a Eurotherm; MODE holds 1 in manual mode, and 0 stands for none",
        [&device](const std::string& text) { set_registers(text, device); }},
       {"modbus-off-c", "CELSIUS", "The set point that stands for off (default 0)",
        number_into(device.off_c, kColdestC, kHottestC)},
@@ -80,6 +86,11 @@ Options thermostat_options(HeatSettings& settings) {
 }
 
 void check_target(const HeatSettings& settings, double celsius) {
+  constexpr double kColdestTypeBC = 250;
+  if (settings.device.thermocouple == 'B' && celsius < kColdestTypeBC) {
+    throw UserError(fmt::format("a type B thermocouple cannot measure under {:g} °C, as {:g} is",
+                                kColdestTypeBC, celsius));
+  }
   if (!(celsius >= kColdestC && celsius < *settings.most_c)) {
     throw UserError(fmt::format(
         "a target has to be from {:g} °C to under the {:g} of --max-temperature-c, and {:g} is not",
@@ -107,10 +118,12 @@ std::shared_ptr<Thermostat> open_thermostat(const HeatSettings& settings) {
   ThermostatSettings device = settings.device;
   device.most_c = *settings.most_c;
   if (device.baud == 0) device.baud = settings.driver->usual_baud;
-  return settings.driver->open(
-      Dialogue(open_serial_port(device.device, device.baud, settings.driver->framing), real_clock(),
-               "the thermostat on " + device.device),
-      device);
+  Framing framing = settings.driver->framing;
+  if (settings.driver->open == open_modbus && device.parity != 'N')
+    framing = device.parity == 'E' ? Framing::k8E1 : Framing::k8O1;
+  return settings.driver->open(Dialogue(open_serial_port(device.device, device.baud, framing),
+                                        real_clock(), "the thermostat on " + device.device),
+                               device);
 }
 
 }  // namespace tensio

@@ -21,6 +21,13 @@ struct HeatSettings {
   std::shared_ptr<Thermostat> virtual_thermostat;
 
   [[nodiscard]] bool is_wanted() const { return !device.device.empty() || virtual_thermostat; }
+
+  // Whether a thermostat that was opened by these settings can serve the others as it is.
+  [[nodiscard]] bool names_the_same_thermostat(const HeatSettings& other) const {
+    return device == other.device && driver == other.driver && most_c == other.most_c &&
+           patience_s == other.patience_s && gains == other.gains &&
+           virtual_thermostat == other.virtual_thermostat;
+  }
 };
 
 // They write into `settings`, which has to outlive them. The first are those of a rehearsal too.

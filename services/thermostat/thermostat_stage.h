@@ -1,31 +1,48 @@
 // The thermostat beside a tracker: it reads and drives the device, gives frames their temperature,
-// and publishes what it does. Whatever goes wrong, it switches the heat off first.
+// and publishes what it does. Whatever goes wrong, it switches the heat off first. It may serve one
+// run after another, and keeps the temperature and its guards between them.
 #pragma once
 
 #include <mutex>
 
-#include "events/events.h"
+#include "events/outbox.h"
 #include "tensio/v1/control.pb.h"
 #include "thermostat/heat_settings.h"
 #include "thermostat/picture_folder.h"
 
 namespace tensio {
 
-// Any thread may call. Only `watch`, `carry_out` and `finish` wait for the device.
+// Any thread may call. Only `watch`, `heat`, `stop` and `close` wait for the device.
 class ThermostatStage : public Heat {
  public:
   // It takes a first reading. Throws UserError if the device cannot be opened or read.
-  ThermostatStage(const HeatSettings& settings, const Clock& clock, EventSink sink,
-                  NoticeSink notify);
+  ThermostatStage(const HeatSettings& settings, const Clock& clock);
+
+  // Takes the run's folder of pictures and its sinks. Throws UserError if the folder cannot be
+  // made.
+  void join(const HeatSettings& settings, EventSink sink, NoticeSink notify);
+  void begin_run();
+  void leave() { outbox_.connect(); }
 
   // Has to be called a few times a second.
   void watch();
 
-  // A target, or a stop. Throws UserError to refuse, or if the device has not confirmed it.
-  void carry_out(const v1::Request& request);
+  // Throws UserError to refuse, or if the device has not taken the target. `check` may refuse too,
+  // and no stop can come between it and the new target.
+  void heat(
+      double celsius, const std::function<void()>& check = [] {});
 
-  // Switches off for good what tensio has switched on.
-  void finish();
+  // Switches off, whoever switched on. Throws UserError if the device has not confirmed it.
+  void stop();
+
+  // Has the next `watch` switch off what tensio has switched on.
+  void ask_to_stop(const std::optional<Diagnostic>& cause = std::nullopt);
+
+  // Closes the port. The clock is not used after this.
+  void close();
+
+  // Whether tensio has no target, and the device has confirmed every switching off.
+  [[nodiscard]] bool is_at_rest() const;
 
   // On the frames' thread, before and after each is measured.
   void stamp(Frame& frame);
@@ -41,31 +58,43 @@ class ThermostatStage : public Heat {
   void describe(v1::Status& status) const;
 
  private:
-  void work();
+  // These need the device's lock. The first three throw what the device does.
   void read_device();
+  void switch_device_off();
   void drive_device();
-  void take_fault(const std::string& cause);
+  bool attempt(void (ThermostatStage::*part)());
+  void work();
+  void publish();
+
+  // These need the other lock.
+  void order_off(const std::optional<Diagnostic>& cause);
+  [[nodiscard]] bool owes_switching_off() const { return confirmed_offs_ < ordered_offs_; }
   void fill(v1::Thermostat& message) const;
 
   HeatSettings settings_;
   const Clock& clock_;
-  EventSink sink_;
-  NoticeSink notify_;
-  std::optional<PictureFolder> pictures_;
+  Outbox outbox_;
+  std::optional<PictureFolder> pictures_;  // of the frames' thread
 
   std::mutex device_mutex_;  // over these, and taken first
   std::shared_ptr<Thermostat> device_;
-  bool has_a_relay_;
+  const bool has_a_relay_;
+  const std::vector<Diagnostic> remarks_;
   std::optional<double> device_target_c_;
-  std::optional<std::string> device_fault_;  // until it answers again
   double worked_s_ = -INFINITY;
-  bool is_watched_ = false;
 
-  mutable std::mutex mutex_;         // over the rest
-  std::vector<Diagnostic> notices_;  // not sent yet
+  mutable std::mutex mutex_;  // over the rest
   HeatKeeper keeper_;
   double read_s_ = 0;
-  bool owes_switching_off_ = false;
+  std::optional<bool> is_on_;
+  std::uint64_t ordered_offs_ = 0;
+  std::uint64_t tried_offs_ = 0;
+  std::uint64_t confirmed_offs_ = 0;
+  std::optional<Diagnostic> off_notice_;  // held back until the device has confirmed it
+  std::optional<Diagnostic> alarm_;
+  std::optional<std::string> device_fault_;  // until it answers again
+  bool is_said_to_be_lost_ = false;
+  bool fault_is_over_ = false;
   std::optional<Trigger> owed_picture_;
   std::optional<double> frame_time_offset_s_;  // from the steady clock
 };

@@ -2,6 +2,7 @@
 
 #include "bus/endpoints.h"
 #include "common/stop_signal.h"
+#include "monitor/device_routes.h"
 #include "runfile/data_folder.h"
 #include "settings/programme_file.h"
 
@@ -12,6 +13,7 @@ void add_order(const RunOrder& order, const std::filesystem::path& data_folder, 
   StationSettings& station = plan.station;
   station.record = order.path;
   station.record_frames = order.frames;
+  station.asked_s = order.asked_s;
   plan.rig_speed = order.rig_speed;
   if (order.programme_text.empty()) return;
   station.dose.programme_text = order.programme_text;
@@ -29,26 +31,19 @@ void add_order(const RunOrder& order, const std::filesystem::path& data_folder, 
 
 }  // namespace
 
-std::optional<v1::Reply> Bench::ask_status() const {
+v1::Reply Bench::status() const {
   const std::shared_lock lock(mutex_);
-  const RunView* view = session_ ? session_->view() : nullptr;
-  try {
-    return view != nullptr ? std::optional(view->ask_status()) : std::nullopt;
-  } catch (const UserError&) {
-    return std::nullopt;
-  }
+  return session_ && session_->view() != nullptr ? session_->status() : v1::Reply();
 }
 
 Setup Bench::setup() {
-  const std::optional<v1::Reply> reply = ask_status();
+  const v1::Reply reply = status();
   const std::shared_lock lock(mutex_);
   Setup setup = setup_;
   // An earlier run's own settings are not the user's.
-  if (!reply || reply->settings().program().empty() || setup["source"].starts_with("run:"))
-    return setup;
+  if (reply.settings().program().empty() || setup["source"].starts_with("run:")) return setup;
   for (const auto& entry : measuring_part(setup)) setup.erase(entry.first);
-  setup.merge(
-      measuring_part({reply->settings().values().begin(), reply->settings().values().end()}));
+  setup.merge(measuring_part({reply.settings().values().begin(), reply.settings().values().end()}));
   setup.erase("concentration_mmol_l");
   return setup;
 }
@@ -61,8 +56,7 @@ std::string Bench::shut() {
   return session ? session->close() : "";
 }
 
-void Bench::reopen(const Setup& setup, const std::optional<RunOrder>& order,
-                   const v1::Status& before) {
+void Bench::reopen(const Setup& setup, const std::optional<RunOrder>& order) {
   SessionPlan plan = plan_of(setup, order ? order->labels : RunLabels{}, catalogue_, data_folder_);
   if (order) add_order(*order, data_folder_, plan);
   resolve(plan.station.tracker);
@@ -71,20 +65,20 @@ void Bench::reopen(const Setup& setup, const std::optional<RunOrder>& order,
   if (publisher_.endpoint.empty())
     plan.station.publisher.endpoint =
         plan.rig || plan.input.is_file() ? "tcp://127.0.0.1:*" : kDefaultTrackerEndpoint;
-  // Closing switches the heat off, and the sample is to stay as warm as it was.
-  const std::optional<Programme>& steps = plan.station.dose.programme;
-  const bool keeps_the_heat = before.thermostat().has_target_c() && setup.contains("thermostat") &&
-                              setup_.contains("thermostat") &&
-                              setup.at("thermostat") == setup_.at("thermostat") &&
-                              !(steps && steps->front().uses_the_thermostat());
+  plan.station.rack = &rack_;
+  if (plan.uses_the_rigs_pump) {
+    // Another concentration is another solution, with which the virtual syringe is refilled.
+    if (order && std::exchange(virtual_concentration_, order->labels.concentration) !=
+                     order->labels.concentration)
+      virtual_plunger_ = std::make_shared<PlungerRecord>();
+    plan.station.dose.virtual_plunger = virtual_plunger_;
+  }
   shut();
   try {
     install(setup, std::make_unique<Session>(plan), order, "");
-    if (keeps_the_heat) resume_heating(before.thermostat().target_c());
-  } catch (const UserError& error) {
-    shut();
+  } catch (const std::exception& error) {
     install(setup, nullptr, std::nullopt, error.what());
-    throw;
+    throw UserError(error.what());
   }
 }
 
@@ -98,22 +92,6 @@ void Bench::install(const Setup& setup, std::unique_ptr<Session> session,
   fault_ = fault;
 }
 
-// It is refused until the camera is open.
-void Bench::resume_heating(double celsius) {
-  constexpr double kPatienceS = 15;
-  v1::Request request;
-  request.mutable_heat()->set_celsius(celsius);
-  for (const double deadline_s = steady_now_s() + kPatienceS;
-       const RunView* view = session_->view();) {
-    const v1::Reply reply = view->ask(request);
-    if (reply.error().empty() || reply.status().thermostat().has_target_c()) return;
-    if (steady_now_s() > deadline_s)
-      throw UserError(
-          fmt::format("the thermostat did not go back to {:g} °C: {}", celsius, reply.error()));
-    std::this_thread::sleep_for(std::chrono::milliseconds(50));
-  }
-}
-
 void Bench::refuse_during_a_run() const {
   if (is_running()) throw UserError("a run is under way; end it first");
 }
@@ -121,7 +99,7 @@ void Bench::refuse_during_a_run() const {
 void Bench::open(const Setup& setup) {
   const std::scoped_lock only_one(change_mutex_);
   refuse_during_a_run();
-  reopen(setup, std::nullopt, ask_status().value_or(v1::Reply()).status());
+  reopen(setup, std::nullopt);
 }
 
 void Bench::close() {
@@ -138,40 +116,58 @@ void Bench::start_run(const RunOrder& order) {
   if (!input()) throw UserError("no camera or file is open; choose one under Set up");
   RunOrder placed = order;
   if (!placed.path) placed.path = run_file_path(data_folder_, order.labels.title());
-  reopen(setup(), placed, ask_status().value_or(v1::Reply()).status());
+  reopen(setup(), placed);
 }
 
 std::optional<RunOutcome> Bench::tend(bool end_now) {
   const std::scoped_lock only_one(change_mutex_);
-  if (!order_ || stop_requested()) return std::nullopt;
-  const std::optional<v1::Reply> reply = ask_status();
-  const v1::Status status = reply.value_or(v1::Reply()).status();
+  if (stop_requested()) return std::nullopt;
+  rack_.close_spare_devices(keeps_the_heat_);
+  return order_ ? end_run_if_over(end_now) : std::nullopt;
+}
+
+// While there is an order there is a session, since both are only ever installed together.
+std::optional<RunOutcome> Bench::end_run_if_over(bool end_now) {
+  const v1::Status now = status().status();
   const bool has_programme = !order_->programme_text.empty();
-  RunOutcome outcome{.path = *order_->path, .fault = has_programme ? status.dose().fault() : ""};
+  const ProgrammeEnd programme = session_->programme_end();
+  RunOutcome outcome{.path = *order_->path, .fault = has_programme ? now.dose().fault() : ""};
   outcome.was_a_safety_stop = !outcome.fault.empty();
-  outcome.was_completed = has_programme
-                              ? dose_activity_named(status.dose().state()) == DoseActivity::kDone
-                              : status.state() == name_of(RunState::kEnded);
-  if (session_->view() != nullptr && !end_now && !outcome.was_a_safety_stop &&
-      !outcome.was_completed)
+  outcome.was_completed =
+      has_programme ? programme.is_done : now.state() == name_of(RunState::kEnded);
+  const bool has_failed = session_->view() == nullptr;
+  if (!has_failed && !end_now && !outcome.was_a_safety_stop && !outcome.was_completed &&
+      !(order_->ends_with_a_stop && programme.cut_short))
     return std::nullopt;
-  Session& ending = *session_;
-  const bool has_failed = ending.view() == nullptr;
-  const Setup last = setup();
   // A file's station stays, and has closed the record by itself.
-  if (ending.input().is_file() && outcome.was_completed) {
+  if (session_->input().is_file() && outcome.was_completed) {
     const std::scoped_lock lock(mutex_);
     order_.reset();
     return outcome;
   }
+  const Setup last = setup();
+  const std::shared_ptr<DoserStage> doser = has_programme ? rack_.doser() : nullptr;
   if (const std::string fault = shut(); outcome.fault.empty()) outcome.fault = fault;
+  if (const auto cut_short = doser ? doser->programme_end().cut_short : programme.cut_short)
+    outcome.cut_short = cut_short->text();
+  if (const auto thermostat = rack_.thermostat(); thermostat && !keeps_the_heat_)
+    thermostat->ask_to_stop();
   try {
     if (has_failed) throw UserError(outcome.fault);
-    reopen(last, std::nullopt, status);
-  } catch (const UserError& error) {
+    reopen(last, std::nullopt);
+  } catch (const std::exception& error) {
     install(last, nullptr, std::nullopt, error.what());
   }
   return outcome;
+}
+
+bool Bench::shut_down() {
+  const std::scoped_lock only_one(change_mutex_);
+  // The heat goes off first, since closing a record can take seconds.
+  if (const auto thermostat = rack_.thermostat()) thermostat->ask_to_stop();
+  shut();
+  install(setup_, nullptr, std::nullopt, "");
+  return rack_.close();
 }
 
 bool Bench::is_running() const {
@@ -182,21 +178,28 @@ bool Bench::is_running() const {
 Json Bench::state() const {
   const std::shared_lock lock(mutex_);
   const bool is_open = session_ && session_->view() != nullptr;
+  const auto cut_short = session_ ? session_->programme_end().cut_short : std::nullopt;
   return {{"isOpen", is_open},
+          {"keepsTheHeat", keeps_the_heat_.load()},
           {"isChanging", is_changing_},
           {"isLive", is_open && !session_->input().is_file()},
           {"isVirtual", is_open && session_->input().kind == Input::Kind::kVirtual},
           {"endpoint", is_open ? session_->endpoint() : ""},
           {"fault", session_ ? session_->fault() : fault_},
           {"run", order_ ? Json{{"title", order_->labels.title()},
-                                {"hasProgramme", !order_->programme_text.empty()}}
+                                {"hasProgramme", !order_->programme_text.empty()},
+                                {"cutShort", cut_short ? cut_short->text() : ""}}
                          : Json()}};
 }
 
 std::optional<HttpResponse> Bench::answer(const HttpRequest& request) {
+  if (std::optional<HttpResponse> response = answer_for_devices(rack_, request)) return response;
   const std::shared_lock lock(mutex_);
-  RunView* view = session_ ? session_->view() : nullptr;
-  return view != nullptr ? view->answer(request) : RunView::answer_without_a_run(request);
+  if (RunView* view = session_ ? session_->view() : nullptr) return view->answer(request);
+  v1::Status status;
+  status.set_state(is_changing_ ? "changing" : "idle");
+  rack_.describe(status);
+  return RunView::answer_without_a_run(request, status);
 }
 
 SharedSnapshot Bench::picture() const {

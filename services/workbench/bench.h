@@ -1,6 +1,6 @@
 // What the workbench is doing: which source is open, and whether a run is being recorded. A run
-// opens its source afresh, so that it has a clock, a pump's count and a camera of its own. When it
-// ends, the source is opened again for watching.
+// opens its source afresh, so that it has a clock and a camera of its own. When it ends, the source
+// is opened again for watching. Pump and thermostat stay open meanwhile.
 #pragma once
 
 #include <shared_mutex>
@@ -17,11 +17,14 @@ struct RunOrder {
   bool frames = false;
   double rig_speed = 1;
   std::optional<std::filesystem::path> path;  // by default a new one in the data folder
+  double asked_s = INFINITY;      // the steady time after which a stop cancels its programme
+  bool ends_with_a_stop = false;  // otherwise it goes on recording
 };
 
 struct RunOutcome {
   std::filesystem::path path;
-  std::string fault;  // why it ended early, or what its record lacks
+  std::string fault;      // why it ended early, or what its record lacks
+  std::string cut_short;  // where its programme was stopped
   bool was_a_safety_stop = false;
   bool was_completed = false;
 };
@@ -41,6 +44,14 @@ class Bench {
   // Ends the run if its programme or its source has, or if told to.
   std::optional<RunOutcome> tend(bool end_now);
 
+  // Whether the thermostat stays at its temperature after a run, and without a source that uses it.
+  void keep_the_heat(bool keeps) { keeps_the_heat_ = keeps; }
+
+  // Closes the source and the devices for good. False if a device has not confirmed its stop.
+  bool shut_down();
+
+  Rack& rack() { return rack_; }
+
   // With what has been changed since on the live page.
   Setup setup();
   [[nodiscard]] Json state() const;
@@ -52,19 +63,24 @@ class Bench {
   [[nodiscard]] std::optional<Input> input() const;
 
  private:
-  void reopen(const Setup& setup, const std::optional<RunOrder>& order, const v1::Status& before);
+  void reopen(const Setup& setup, const std::optional<RunOrder>& order);
   void install(const Setup& setup, std::unique_ptr<Session> session,
                const std::optional<RunOrder>& order, const std::string& fault);
-  void resume_heating(double celsius);
+  std::optional<RunOutcome> end_run_if_over(bool end_now);
   std::string shut();
   void refuse_during_a_run() const;
-  [[nodiscard]] std::optional<v1::Reply> ask_status() const;
+  [[nodiscard]] v1::Reply status() const;
 
   std::filesystem::path data_folder_;
   const Catalogue& catalogue_;
   PublisherSettings publisher_;
+  Rack rack_;
+  std::atomic<bool> keeps_the_heat_ = true;
 
-  std::mutex change_mutex_;          // held from the start of a change to its end, and taken first
+  std::mutex change_mutex_;  // held from the start of a change to its end, and taken first
+  std::shared_ptr<PlungerRecord> virtual_plunger_ = std::make_shared<PlungerRecord>();
+  std::optional<double> virtual_concentration_;
+
   mutable std::shared_mutex mutex_;  // over the rest, and never held for long
   Setup setup_;
   std::unique_ptr<Session> session_;

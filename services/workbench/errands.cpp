@@ -68,7 +68,7 @@ void Errands::begin(const char* kind) {
   ++serial_;
 }
 
-void Errands::calibrate(const Json& request) {
+void Errands::calibrate(const Json& request, double asked_s) {
   constexpr std::array<std::string_view, 5> kTargets = {"blank", "sphere", "needle", "grid",
                                                         "liquid"};
   const std::string target(kTargets[parse_choice(request.value("target", ""), kTargets)]);
@@ -111,7 +111,9 @@ void Errands::calibrate(const Json& request) {
                       .programme_text = programme,
                       .frames = true,
                       .rig_speed = std::clamp(request.value("speed", 1.0), 1.0, kFastestRig),
-                      .path = work_folder_ / kBlankRun});
+                      .path = work_folder_ / kBlankRun,
+                      .asked_s = asked_s,
+                      .ends_with_a_stop = true});
     phase_ = Phase::kFilming;
     return;
   }
@@ -189,10 +191,11 @@ void Errands::tend() {
   const std::optional<int> status = phase_ == Phase::kWorking ? job_->exit_status() : std::nullopt;
   if (!status) return;
   output_ = for_the_page(job_->output(), work_folder_);
-  std::filesystem::remove(work_folder_ / kBlankRun);
+  std::error_code ignored;
+  std::filesystem::remove(work_folder_ / kBlankRun, ignored);
   try {
     if (*status == 0 && kind_ == "calibration") use_calibration();
-  } catch (const UserError& error) {
+  } catch (const std::exception& error) {
     output_ += fmt::format("\n\nIt is saved, but not yet in use: {}.", error.what());
   }
   phase_ = *status == 0 ? Phase::kDone : Phase::kFailed;

@@ -21,8 +21,8 @@ class Errands {
   void forget_pictures();
 
   // From the file that is open, from those pictures or, for a blank, from a run that it starts
-  // itself.
-  void calibrate(const Json& request);
+  // itself, unless a stop has come since the steady time `asked_s`.
+  void calibrate(const Json& request, double asked_s);
   void rehearse(const std::string& programme_text);
   void cancel();
 

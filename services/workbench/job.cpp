@@ -30,16 +30,26 @@ Job::Job(std::vector<std::string> words, const std::filesystem::path& folder,
     setpriority(PRIO_PROCESS, 0, kNiceness);
     prctl(PR_SET_PDEATHSIG, SIGKILL);
   };
-  if (!file || g_spawn_async_with_fds(folder.c_str(), pointers.data(), nullptr,
-                                      G_SPAWN_DO_NOT_REAP_CHILD, in_the_child, nullptr, &process_,
-                                      -1, file.get(), file.get(), nullptr) == 0)
-    throw UserError("it could not be started");
+  std::promise<bool> has_started;
+  std::future<bool> start = has_started.get_future();
+  parent_ = std::jthread(
+      [&, has_started = std::move(has_started), over = is_over_.get_future()]() mutable {
+        const bool runs =
+            file && g_spawn_async_with_fds(folder.c_str(), pointers.data(), nullptr,
+                                           G_SPAWN_DO_NOT_REAP_CHILD, in_the_child, nullptr,
+                                           &process_, -1, file.get(), file.get(), nullptr) != 0;
+        has_started.set_value(runs);
+        if (runs) over.wait();
+      });
+  if (!start.get()) throw UserError("it could not be started");
 }
 
 Job::~Job() {
-  if (exit_status_) return;
-  kill(process_, SIGKILL);
-  waitpid(process_, nullptr, 0);
+  if (!exit_status_) {
+    kill(process_, SIGKILL);
+    waitpid(process_, nullptr, 0);
+  }
+  is_over_.set_value();
 }
 
 std::optional<int> Job::exit_status() {

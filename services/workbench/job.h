@@ -3,8 +3,10 @@
 #pragma once
 
 #include <filesystem>
+#include <future>
 #include <optional>
 #include <string>
+#include <thread>
 #include <vector>
 
 namespace tensio {
@@ -26,6 +28,10 @@ class Job {
  private:
   std::filesystem::path log_;
   int process_ = 0;
+
+  // Linux kills the process when the thread that started it ends, as a request's thread soon does.
+  std::promise<void> is_over_;
+  std::jthread parent_;
   std::optional<int> exit_status_;
 };
 

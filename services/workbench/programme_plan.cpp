@@ -1,5 +1,7 @@
 #include "workbench/programme_plan.h"
 
+#include <fmt/core.h>
+
 #include "common/numbers.h"
 #include "report/plots.h"
 
@@ -83,9 +85,26 @@ class Planner {
 
 }  // namespace
 
-Json programme_plan(const Programme& programme, double falling_ul) {
+Json programme_plan(const Programme& programme, double falling_ul, const DropReading& drop,
+                    const Drive& drive) {
+  const ProgrammeOutlook outlook = foresee(programme, 0, drop, drive);
   Planner planner(falling_ul, kMostPointsInAllSteps / static_cast<int>(programme.size()));
-  for (const DoseStep& step : programme) planner.add(step);
+  for (std::size_t i = 0; i < programme.size(); ++i) {
+    DoseStep step = programme[i];
+    if (step.kind == Kind::kSine) step.amplitude = outlook.amplitudes[i];
+    if (step.kind == Kind::kCompression)
+      step.change = std::copysign(2 * outlook.amplitudes[i], step.change);
+    planner.add(step);
+  }
+  Json warnings = json_list(outlook.cuts, [](const Diagnostic& cut) { return cut.text(); });
+  if (planner.infused_ul > std::max(drive.room_ul, 0.0)) {
+    warnings.insert(
+        warnings.begin(),
+        fmt::format("new drops take about {:.0f} µL, and the plunger may go only {:.0f} "
+                    "further until the syringe is refilled",
+                    planner.infused_ul, std::max(drive.room_ul, 0.0)));
+  }
+  if (outlook.obstacle) warnings.insert(warnings.begin(), outlook.obstacle->text());
   Plot plot{"plan",
             "Planned area",
             "Time, s",
@@ -93,6 +112,7 @@ Json programme_plan(const Programme& programme, double falling_ul) {
             {{"Planned", "area", Series::Style::kLine, planner.points}}};
   if (planner.least_s > 0) plot.x_range = {0, planner.least_s};
   return {{"plot", plot},
+          {"warnings", warnings},
           {"steps", programme.size()},
           {"leastS", planner.least_s},
           {"mostS", planner.most_s},

@@ -1,8 +1,12 @@
 #include "workbench/run_library.h"
 
+#include <sys/resource.h>
+#include <unistd.h>
+
 #include <fstream>
 
 #include "common/errors.h"
+#include "common/stop_signal.h"
 #include "report/conditions.h"
 #include "runfile/data_folder.h"
 #include "runfile/run_format.h"
@@ -26,7 +30,8 @@ Json row_of(const std::filesystem::path& path) {
                 {"startedUnixS", run.started_unix_s},
                 {"seconds", rounded(run.seconds)},
                 {"hasFrames", run.has_frames},
-                {"isClosed", run.is_closed}});
+                {"isClosed", run.is_closed},
+                {"wasCutShort", run.was_cut_short}});
   } catch (const UserError&) {
     row.update({{"startedUnixS", 0}, {"isDamaged", true}});
   }
@@ -113,7 +118,19 @@ void RunLibrary::change_labels(const Json& request) {
   entries_.erase(name);
 }
 
+std::unique_lock<std::timed_mutex> RunLibrary::take_turn() const {
+  constexpr int kNiceness = 10;  // so that a run that is under way keeps its frames
+  setpriority(PRIO_PROCESS, gettid(), kNiceness);
+  std::unique_lock turn(study_mutex_, std::defer_lock);
+  // ThreadSanitizer does not know the waits that go by the steady clock.
+  while (!turn.try_lock_until(std::chrono::system_clock::now() + std::chrono::milliseconds(20))) {
+    if (stop_requested()) throw UserError("the reading of the runs was cancelled");
+  }
+  return turn;
+}
+
 Json RunLibrary::compare(const Json& request) const {
+  const auto turn = take_turn();
   const Study study(paths_in(request), kMostSamplesShown);
   Json answer = {{"tables", study.tables()},
                  {"plots", study.plots()},
@@ -128,6 +145,7 @@ Json RunLibrary::compare(const Json& request) const {
 }
 
 HttpResponse RunLibrary::report(const Json& request) const {
+  const auto turn = take_turn();
   const Study study(paths_in(request));
   Report report;
   study.fill(report);
@@ -137,7 +155,7 @@ HttpResponse RunLibrary::report(const Json& request) const {
 }
 
 HttpResponse RunLibrary::workbook(const Json& request) {
-  const std::scoped_lock lock(workbook_mutex_);
+  const auto turn = take_turn();
   const std::filesystem::path path = work_folder_ / "workbook.xlsx";
   write_workbook(Study(paths_in(request)), path);
   HttpResponse response = download_of(

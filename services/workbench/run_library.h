@@ -23,7 +23,8 @@ class RunLibrary {
   Json list();
   void change_labels(const Json& request);
 
-  // Each takes the names in the request's `runs`.
+  // Each takes the names in the request's `runs`. They work one at a time and at a low priority,
+  // which stays with the calling thread, and give up once a stop is requested on it.
   [[nodiscard]] Json compare(const Json& request) const;
   [[nodiscard]] HttpResponse report(const Json& request) const;
   [[nodiscard]] HttpResponse workbook(const Json& request);
@@ -36,6 +37,7 @@ class RunLibrary {
     Json row;
   };
 
+  [[nodiscard]] std::unique_lock<std::timed_mutex> take_turn() const;
   [[nodiscard]] std::filesystem::path path_of(const std::string& name) const;
   [[nodiscard]] std::vector<std::filesystem::path> paths_in(const Json& request) const;
 
@@ -43,7 +45,7 @@ class RunLibrary {
   std::filesystem::path work_folder_;
   std::mutex mutex_;
   std::map<std::string, Entry> entries_;
-  std::mutex workbook_mutex_;
+  mutable std::timed_mutex study_mutex_;
 };
 
 }  // namespace tensio

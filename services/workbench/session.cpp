@@ -13,18 +13,20 @@ Session::Session(SessionPlan plan) : rig_clock_(plan.rig_speed), input_(plan.inp
   }
   plan.station.preview = &preview_;
   station_.emplace(input_, plan.station);
+  if (plan.station.dose.is_wanted()) doser_ = station_->rack().doser();
   view_.emplace(station_->publisher().inner_endpoint(), preview_,
                 RunOrigin{plan.command, input_, plan.station.labels});
   thread_ = std::jthread([this](const std::stop_token& stop) { play(stop); });
 }
 
 void Session::play(const std::stop_token& stop) {
-  stop_this_thread_by(stop);
+  stop_this_thread_when([stop] { return stop.stop_requested(); });
   try {
     fault_ = station_->run().fault;
   } catch (const std::exception& error) {
     fault_ = error.what();
   }
+  station_->release_devices();
   if (!fault_.empty()) log_line(fault_);
   if (fault_.empty() && !stop_requested()) fault_ = "the source has ended";
   is_over_ = true;

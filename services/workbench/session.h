@@ -16,7 +16,7 @@ struct SessionPlan {
   std::vector<std::string> command;  // that does the same
 };
 
-// Any thread may call. Its end stops pump and heat, and closes the record.
+// Any thread may call. Its end stops the pump, and closes the record.
 class Session {
  public:
   // Throws UserError if a file, a device or an endpoint cannot be opened. A camera's fault comes
@@ -30,6 +30,10 @@ class Session {
   [[nodiscard]] const Input& input() const { return input_; }
   [[nodiscard]] const std::string& endpoint() const { return station_->publisher().endpoint(); }
   [[nodiscard]] SharedSnapshot picture();
+  [[nodiscard]] v1::Reply status() { return station_->status(); }
+  [[nodiscard]] ProgrammeEnd programme_end() const {
+    return doser_ ? doser_->programme_end() : ProgrammeEnd{};
+  }
 
   // Ends the run, and gives what its record lacks.
   std::string close();
@@ -42,6 +46,7 @@ class Session {
   Input input_;
   Preview preview_;
   std::optional<Station> station_;
+  std::shared_ptr<DoserStage> doser_;
   std::optional<RunView> view_;
   std::string fault_;
   std::atomic<bool> is_over_ = false;

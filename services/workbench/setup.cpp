@@ -22,7 +22,7 @@ Options device_options(StationSettings& settings) {
   Options options = dose_options(settings.dose);
   append(options, thermostat_options(settings.heat));
   std::erase_if(options, [](const Option& option) {
-    return option.value_name == "FILE" || option.value_name == "DIR";
+    return option.value_name == "FILE" || option.value_name == "DIR" || option.name == "refilled";
   });
   return options;
 }

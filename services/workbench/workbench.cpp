@@ -70,9 +70,11 @@ class Workbench {
     if (!request.is_post) return {.body = json_text(show(route, request))};
     try {
       const Json body = Json::parse(request.body);
+      if (route == "compare" || route == "report" || route == "workbook")
+        stop_this_thread_when(request.is_abandoned);
       if (route == "report") return library_.report(body);
       if (route == "workbook") return library_.workbook(body);
-      return {.body = json_text(carry_out(route, body))};
+      return {.body = json_text(carry_out(route, body, request.asked_s))};
     } catch (const Json::exception&) {
       throw UserError("the request is not one that the page makes");
     }
@@ -81,15 +83,18 @@ class Workbench {
   void tend(bool end_the_run) {
     if (const std::optional<RunOutcome> outcome = bench_.tend(end_the_run)) {
       const bool was_a_blank = errands_.take_run(*outcome);
+      std::error_code ignored;
+      const bool is_kept = !was_a_blank && std::filesystem::exists(outcome->path, ignored);
       const std::scoped_lock lock(mutex_);
-      last_run_ = {
-          {"name",
-           !was_a_blank && std::filesystem::exists(outcome->path) ? outcome->path.filename() : ""},
-          {"fault", outcome->fault},
-          {"wasSafetyStop", outcome->was_a_safety_stop}};
+      last_run_ = {{"name", is_kept ? outcome->path.filename() : ""},
+                   {"cutShort", was_a_blank ? "" : outcome->cut_short},
+                   {"fault", outcome->fault},
+                   {"wasSafetyStop", outcome->was_a_safety_stop}};
     }
     errands_.tend();
   }
+
+  bool shut_down() { return bench_.shut_down(); }
 
  private:
   Json upload(const HttpRequest& request) {
@@ -158,20 +163,27 @@ class Workbench {
     return state;
   }
 
-  // The drop in view knows how large it can grow.
-  [[nodiscard]] double falling_ul() const {
+  // The drop in view knows how large it can grow, and the open pump how quick it is.
+  Json plan(const Programme& programme) {
     const SharedSnapshot picture = bench_.picture();
-    const Measurement drop = picture ? picture->measurement : Measurement{};
-    return drop.volume_mm3 && drop.tension_mn_per_m && drop.worthington > 0.1
-               ? *drop.volume_mm3 / *drop.worthington
-               : kUsualFallingUl;
+    const Measurement seen = picture ? picture->measurement : Measurement{};
+    DropReading drop{.area_mm2 = seen.area_mm2, .volume_mm3 = seen.volume_mm3};
+    if (seen.tension_mn_per_m && seen.worthington > 0.1) drop.worthington = seen.worthington;
+    const double falling_ul = drop.volume_mm3 && drop.worthington
+                                  ? *drop.volume_mm3 / *drop.worthington
+                                  : kUsualFallingUl;
+    const std::shared_ptr<DoserStage> doser = bench_.rack().doser();
+    const Drive drive = (doser ? doser->measured_drive() : std::nullopt)
+                            .value_or(Drive{.most_rate_ul_per_s = DoseLimits{}.rate_ul_per_s});
+    return programme_plan(programme, falling_ul, drop, drive);
   }
 
-  void start_run(const Json& body) {
+  void start_run(const Json& body, double asked_s) {
     bench_.start_run({.labels = labels_in(body),
                       .programme_text = body.value("programme", ""),
                       .frames = body.value("frames", false),
-                      .rig_speed = std::clamp(body.value("speed", 1.0), 1.0, kFastestRig)});
+                      .rig_speed = std::clamp(body.value("speed", 1.0), 1.0, kFastestRig),
+                      .asked_s = asked_s});
     remember(bench_.setup());
     const std::scoped_lock lock(mutex_);
     last_run_ = nullptr;
@@ -195,12 +207,17 @@ class Workbench {
                  replace);
   }
 
-  void remember(const Setup& setup) { save_setup(kLastSetup, setup, true); }
+  // What was opened or started runs all the same, so a failure here must not read as a refusal.
+  void remember(const Setup& setup) {
+    try {
+      save_setup(kLastSetup, setup, true);
+    } catch (const std::exception& error) {
+      log_line(fmt::format("the set-up is not kept for the next start: {}", error.what()));
+    }
+  }
 
-  Json carry_out(const std::string& route, const Json& body) {
-    if (route == "plan")
-      return programme_plan(parse_programme(body.value("programme", ""), "the programme"),
-                            falling_ul());
+  Json carry_out(const std::string& route, const Json& body, double asked_s) {
+    if (route == "plan") return plan(parse_programme(body.value("programme", ""), "the programme"));
     if (route == "compare") return library_.compare(body);
     if (route == "cameras") {
       catalogue_.look_for_cameras(body.value("network", false));
@@ -210,7 +227,9 @@ class Workbench {
     } else if (route == "close") {
       bench_.close();
     } else if (route == "start") {
-      start_run(body);
+      start_run(body, asked_s);
+    } else if (route == "heat") {
+      bench_.keep_the_heat(body.at("keep"));
     } else if (route == "end") {
       tend(true);
     } else if (route == "settings") {
@@ -227,7 +246,7 @@ class Workbench {
     } else if (route == "rehearse") {
       errands_.rehearse(body.value("programme", ""));
     } else if (route == "calibrate") {
-      errands_.calibrate(body);
+      errands_.calibrate(body, asked_s);
     } else if (route == "picture") {
       body.value("forget", false) ? errands_.forget_pictures() : errands_.take_picture();
     } else if (route == "cancel") {
@@ -254,7 +273,7 @@ class Workbench {
 
 }  // namespace
 
-void serve_workbench(const WorkbenchSettings& given,
+bool serve_workbench(const WorkbenchSettings& given,
                      const std::function<void(const std::string&)>& announce) {
   WorkbenchSettings settings = given;
   std::error_code error;
@@ -275,11 +294,13 @@ void serve_workbench(const WorkbenchSettings& given,
     if (!address.starts_with("http://"))
       throw UserError("this folder's workbench is just starting");
     log_line("this folder has a workbench already");
-    return announce(address);
+    announce(address);
+    return true;
   }
   const std::filesystem::path work_folder = settings.data_folder / kWorkFolder;
   std::filesystem::remove_all(work_folder);
   std::filesystem::create_directory(work_folder);
+  bool devices_are_safe = false;
   {
     Workbench workbench(settings);
     settings.http.upload_path = "/bench/upload";
@@ -290,15 +311,17 @@ void serve_workbench(const WorkbenchSettings& given,
     if (ftruncate(lock.get(), 0) != 0 || write(lock.get(), address.data(), address.size()) < 0)
       throw UserError(fmt::format("{}: the disk is full", settings.data_folder.string()));
     announce(address);
-    for (; !stop_requested(); std::this_thread::sleep_for(kTendingPause)) {
+    for (std::string last_fault; !stop_requested(); std::this_thread::sleep_for(kTendingPause)) {
       try {
         workbench.tend(false);
       } catch (const std::exception& fault) {
-        log_line(fault.what());
+        if (std::exchange(last_fault, fault.what()) != fault.what()) log_line(last_fault);
       }
     }
+    devices_are_safe = workbench.shut_down();
   }
   std::filesystem::remove_all(work_folder, error);
+  return devices_are_safe;
 }
 
 }  // namespace tensio

@@ -19,8 +19,9 @@ struct WorkbenchSettings {
 };
 
 // Serves until a stop is requested, and tells `announce` its address. If the folder has a workbench
-// already, it only announces that one's. Throws UserError.
-void serve_workbench(const WorkbenchSettings& settings,
+// already, it only announces that one's. False if a pump or a thermostat has not confirmed
+// its stop at the end. Throws UserError.
+bool serve_workbench(const WorkbenchSettings& settings,
                      const std::function<void(const std::string&)>& announce);
 
 }  // namespace tensio

@@ -16,11 +16,6 @@ v1::Reply refusal(const std::exception& error) {
   return reply;
 }
 
-bool would_undo(const v1::Request& request, const v1::Request& stop) {
-  return (stop.has_stop_pump() && (request.has_dose() || request.has_start_program())) ||
-         (stop.has_stop_heating() && (request.has_heat() || request.has_start_program()));
-}
-
 }  // namespace
 
 ControlSocket::Lane& ControlSocket::lane_for(const v1::Request& request) {
@@ -28,29 +23,16 @@ ControlSocket::Lane& ControlSocket::lane_for(const v1::Request& request) {
 }
 
 void ControlSocket::begin_first(Lane& lane) {
-  const v1::Request& request = lane.waiting.front().request;
-  const bool is_cancelled = lane.waiting.front().is_cancelled;
-  // A start and a stop must not race each other.
-  for (const Lane& other : lanes_) {
-    if (!other.first_reply.valid()) continue;
-    const v1::Request& running = other.waiting.front().request;
-    if (would_undo(running, request) || would_undo(request, running)) return;
-  }
-  lane.first_reply = std::async(std::launch::async, [this, request, is_cancelled] {
+  const Command& command = lane.waiting.front();
+  lane.first_reply = std::async(std::launch::async, [this, &command] {
     try {
-      if (is_cancelled) throw UserError("a stop came while this request was waiting");
       v1::Reply reply;
-      carry_out_(request, reply);
+      carry_out_(command.request, command.asked_s, reply);
       return reply;
     } catch (const std::exception& error) {
       return refusal(error);
     }
   });
-}
-
-void ControlSocket::cancel_what_would_undo(const v1::Request& stop) {
-  for (Command& command : lanes_[0].waiting)
-    command.is_cancelled |= would_undo(command.request, stop);
 }
 
 void ControlSocket::work(double timeout_s) {
@@ -84,10 +66,9 @@ void ControlSocket::take(Route parts) {
   } catch (const UserError& error) {
     return send(parts, refusal(error));
   }
-  if (request.has_stop_pump() || request.has_stop_heating()) cancel_what_would_undo(request);
   if (!request.has_history()) {
     Lane& lane = lane_for(request);
-    return lane.waiting.push_back({std::move(parts), std::move(request)});
+    return lane.waiting.push_back({std::move(parts), std::move(request), steady_now_s()});
   }
   v1::Reply reply;
   history_.read(request.history(), reply);

@@ -1,6 +1,6 @@
 // Answers every request, bad ones too. History is served at once. Commands are carried out in turn
 // on another thread, so that a slow one holds up neither that nor the heartbeats. A stop
-// has a lane of its own: it passes the others, and cancels those that would start what it stops.
+// has a lane of its own, in which it passes the others.
 #pragma once
 
 #include <algorithm>
@@ -17,8 +17,9 @@ namespace tensio {
 // One thread at a time.
 class ControlSocket {
  public:
-  // It throws to refuse. A stop may call it while another command is being carried out.
-  using Handler = std::function<void(const v1::Request&, v1::Reply&)>;
+  // It throws to refuse. A stop may call it while another command is being carried out. `asked_s`
+  // is the steady time at which the request arrived, which tells whether a stop has passed it.
+  using Handler = std::function<void(const v1::Request&, double asked_s, v1::Reply&)>;
   using Describer = std::function<void(v1::Status&)>;
 
   ControlSocket(zmq::socket_t socket, const History& history, Handler carry_out, Describer describe)
@@ -41,7 +42,7 @@ class ControlSocket {
   struct Command {
     Route route;
     v1::Request request;
-    bool is_cancelled = false;
+    double asked_s;
   };
 
   struct Lane {
@@ -51,7 +52,6 @@ class ControlSocket {
 
   Lane& lane_for(const v1::Request& request);
   void begin_first(Lane& lane);
-  void cancel_what_would_undo(const v1::Request& stop);
   void take(Route parts);
   void send(const Route& route, v1::Reply reply);
 

@@ -60,8 +60,8 @@ class Publisher::State {
     bind_to(requests, default_control_endpoint(inner_endpoint), "");
     control_.emplace(
         std::move(requests), history_,
-        [this](const v1::Request& request, v1::Reply& reply) {
-          responder_->carry_out(request, reply);
+        [this](const v1::Request& request, double asked_s, v1::Reply& reply) {
+          responder_->carry_out(request, asked_s, reply);
         },
         [this](v1::Status& status) { describe(status); });
     is_open_to_all_ = is_public(endpoint) && !settings.key;

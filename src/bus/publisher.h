@@ -32,8 +32,8 @@ class Responder {
   virtual ~Responder() = default;
   virtual void describe(v1::Status& status) = 0;
 
-  // Throws UserError to refuse.
-  virtual void carry_out(const v1::Request& request, v1::Reply& reply) = 0;
+  // Throws UserError to refuse. `asked_s` is the steady time at which the request arrived.
+  virtual void carry_out(const v1::Request& request, double asked_s, v1::Reply& reply) = 0;
 };
 
 // Any thread may call.

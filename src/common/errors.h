@@ -1,6 +1,7 @@
 #pragma once
 
 #include <stdexcept>
+#include <string>
 
 namespace tensio {
 
@@ -10,5 +11,16 @@ class UserError : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
 };
+
+// The text of the exception that is being handled, whatever its kind.
+inline std::string cause_of_exception() {
+  try {
+    throw;
+  } catch (const std::exception& error) {
+    return error.what();
+  } catch (...) {
+    return "an error of an unknown kind";
+  }
+}
 
 }  // namespace tensio

@@ -7,7 +7,7 @@ namespace tensio {
 namespace {
 
 std::atomic<bool> stop_flag{false};
-thread_local std::stop_token thread_stop;
+thread_local std::function<bool()> thread_stop;
 
 }  // namespace
 
@@ -27,8 +27,8 @@ void install_stop_handlers() {
 }
 
 void request_stop() { stop_flag = true; }
-bool stop_requested() { return stop_flag || thread_stop.stop_requested(); }
+bool stop_requested() { return stop_flag || (thread_stop && thread_stop()); }
 
-void stop_this_thread_by(std::stop_token token) { thread_stop = std::move(token); }
+void stop_this_thread_when(std::function<bool()> condition) { thread_stop = std::move(condition); }
 
 }  // namespace tensio

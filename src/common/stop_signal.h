@@ -1,8 +1,8 @@
 // Ctrl-C, SIGTERM and SIGHUP ask the program to finish what it has and stop. A second Ctrl-C or
-// SIGTERM ends it at once.
+// SIGTERM ends it at once, or as soon as a pump and a thermostat have been stopped.
 #pragma once
 
-#include <stop_token>
+#include <functional>
 
 namespace tensio {
 
@@ -10,7 +10,7 @@ void install_stop_handlers();
 void request_stop();
 bool stop_requested();
 
-// On the calling thread, `stop_requested` then heeds this token too.
-void stop_this_thread_by(std::stop_token token);
+// On the calling thread, `stop_requested` then asks this too.
+void stop_this_thread_when(std::function<bool()> condition);
 
 }  // namespace tensio

@@ -11,7 +11,7 @@
 namespace tensio {
 namespace {
 
-// A pump on a serial line takes about this long for two commands.
+// However quick the pump and the camera, it steers and publishes no more often than this.
 constexpr double kShortestTickS = 0.038;
 constexpr double kManualRateUlPerS = 1;
 constexpr double kManualApproachS = 0.3;
@@ -31,10 +31,6 @@ constexpr int kSightingsOfADrop = 10;
 constexpr double kLongestUnseenS = 1;
 constexpr double kMostJumpShare = 0.15;
 constexpr double kLongestJumpS = 1;  // after this, it is another drop
-constexpr double kFewestTicksInACycle = 12;
-
-// The area goes with this power of the volume, or more.
-constexpr double kAreaExponent = 0.7;
 
 }  // namespace
 
@@ -47,8 +43,7 @@ void Doser::begin() {
 
 void Doser::start(const Programme& programme) {
   begin();
-  runner_.emplace(programme, servo_, heat_, limits_.rate_ul_per_s, notify_);
-  checked_ = false;
+  runner_.emplace(programme, servo_, heat_, notify_);
   state_ = {.activity = DoseActivity::kWaiting,
             .travel_ul = state_.travel_ul,
             .steps = programme.size(),
@@ -58,11 +53,19 @@ void Doser::start(const Programme& programme) {
 
 void Doser::dose(double volume_ul) {
   begin();
-  if (!(std::abs(state_.travel_ul + volume_ul) <= limits_.travel_ul) || volume_ul == 0) {
+  if (plunger_is_unknown()) throw UserError(Diagnostic(StopCause::kPlungerUnknown).text());
+  const double slight_doubt_ul =
+      std::min(pump_.doubt_ul, kLastRoomShareOfADose * limits_.travel_ul);
+  const double least_ul = -std::max(room_ul(-1) + slight_doubt_ul, 0.0);
+  const double most_ul = std::max(room_ul(1) + slight_doubt_ul, 0.0);
+  if (!(volume_ul >= least_ul && volume_ul <= most_ul) || volume_ul == 0) {
     throw UserError(
-        fmt::format("a dose can be from {:.4g} to {:.4g} µL, and not 0; --max-volume-ul sets that",
-                    -limits_.travel_ul - state_.travel_ul, limits_.travel_ul - state_.travel_ul));
+        fmt::format("a dose can be from {:.4g} to {:.4g} µL, and not 0; --max-volume-ul sets that, "
+                    "from where the syringe was last refilled",
+                    least_ul, most_ul));
   }
+  if (volume_ul < 0 && !pump_.abilities.withdraws)
+    throw UserError(Diagnostic(StopCause::kOnlyInfuses, std::string("this dose")).text());
   if (volume_ul > 0 && has_no_guard()) throw UserError(Diagnostic(StopCause::kNoGuard).text());
   dose_to_ul_ = state_.travel_ul + volume_ul;
   dose_sign_ = volume_ul > 0 ? 1 : -1;
@@ -71,12 +74,14 @@ void Doser::dose(double volume_ul) {
 }
 
 void Doser::set_rate(double rate_ul_per_s) {
+  has_turned_ = rate_ul_per_s != state_.rate_ul_per_s && rate_ul_per_s * state_.rate_ul_per_s <= 0;
   state_.rate_ul_per_s = rate_ul_per_s;
-  servo_.pump.command(pump_.time_s, rate_ul_per_s);
+  servo_.pump.command(pump_.time_s + pump_.abilities.lag_s, rate_ul_per_s);
 }
 
 double Doser::room_ul(double rate_ul_per_s) const {
-  return limits_.travel_ul - pump_.doubt_ul - (rate_ul_per_s > 0 ? 1 : -1) * pump_.travel_ul;
+  return limits_.travel_ul - pump_.doubt_ul -
+         (rate_ul_per_s > 0 ? 1 : -1) * (pump_.start_ul + pump_.travel_ul);
 }
 
 // If this rate is the last that the pump ever hears, it still stops within the limit.
@@ -88,6 +93,7 @@ double Doser::within_room(double rate_ul_per_s) const {
 
 void Doser::check_room(double rate_ul_per_s) {
   if (rate_ul_per_s == 0 || dose_to_ul_) return;
+  if (plunger_is_unknown()) throw DoseFault{{StopCause::kPlungerUnknown}};
   if (!(room_ul(rate_ul_per_s) > kLastRoomShare * limits_.travel_ul))
     throw DoseFault{{StopCause::kVolumeLimit, limits_.travel_ul}};
   if (std::abs(within_room(rate_ul_per_s)) <
@@ -117,18 +123,21 @@ void Doser::stop(const std::optional<Diagnostic>& cause) {
   state_.activity = DoseActivity::kStopped;
   state_.fault = cause;
   state_.target.reset();
+  state_.cut_amplitude.reset();
 }
 
 bool Doser::update(const DropReading& reading, const PumpPosition& pump) {
   const bool lost_just_now =
       !reading.volume_mm3 && state_.rate_ul_per_s != 0 && relies_on_the_drop();
   if (time_s_ && reading.time_s < *time_s_ + kShortestTickS && !lost_just_now) return false;
-  if (time_s_ && !lost_just_now)
+  // A turn or a start holds the next reading up, and the ticks that follow are no longer for it.
+  const bool was_held_up = std::exchange(has_turned_, false) && pump.abilities.turn_s > 0;
+  if (time_s_ && !lost_just_now && !was_held_up)
     tick_s_ = std::lerp(tick_s_, std::min(reading.time_s - *time_s_, 4 * tick_s_), 0.2);
   time_s_ = reading.time_s;
   const bool was_busy = is_busy();
   follow_pump(pump);
-  servo_.latency_s = pump.time_s - reading.time_s;
+  servo_.latency_s = pump.time_s + pump.abilities.lag_s - reading.time_s;
   if (reading.hangs)
     unguarded_sightings_ = *reading.hangs && !reading.volume_mm3
                                ? std::min(unguarded_sightings_ + 1, kSightingsOfADrop)
@@ -210,7 +219,8 @@ double Doser::dose_rate() {
   const double left_ul = dose_sign_ * (*dose_to_ul_ - state_.travel_ul);
   if (left_ul > kNearEnoughUl && room_ul(dose_sign_) > kLastRoomShareOfADose * limits_.travel_ul)
     return dose_sign_ *
-           std::min(left_ul / std::max(kManualApproachS, 2 * tick_s_), kManualRateUlPerS);
+           std::min(left_ul / std::max(kManualApproachS, 2 * (tick_s() + pump_.abilities.lag_s)),
+                    kManualRateUlPerS);
   dose_to_ul_.reset();
   state_.activity = DoseActivity::kIdle;
   return 0;
@@ -218,18 +228,15 @@ double Doser::dose_rate() {
 
 double Doser::programme_rate(const DropReading& reading) {
   const double time_s = reading.time_s;
-  if (runner_->needs_a_drop() && !std::exchange(checked_, true)) check_programme(reading);
-  const double rate_ul_per_s = runner_->rate_for(reading, pump_, tick_s_);
-  if (runner_->is_shedding()) {
-    born_s_.reset();
-    checked_ = false;
-  }
+  const double rate_ul_per_s = runner_->rate_for(reading, pump_, drive());
+  if (runner_->is_shedding()) born_s_.reset();
   if (runner_->take_new_surface()) {
     born_s_ = time_s;
     aged_drop_ = reading;
   }
   state_.activity = runner_->activity(time_s);
   state_.target = runner_->target_at(time_s);
+  state_.cut_amplitude = runner_->cut_amplitude();
   state_.remaining_s = runner_->remaining_s(time_s);
   if (servo_.pump.has_learnt()) state_.learnt = servo_.pump.traits();
   if (runner_->is_done()) {
@@ -250,35 +257,10 @@ void Doser::check_drop(const DropReading& reading, double rate_ul_per_s) const {
     return;
   const double time_s = pump_.time_s;
   const double on_its_way_ul =
-      servo_.pump.plunger_ul(time_s) - servo_.pump.plunger_ul(time_s - servo_.lead_s() - tick_s_);
+      servo_.pump.plunger_ul(time_s) - servo_.pump.plunger_ul(time_s - servo_.lead_s() - tick_s());
   const double coming_mm3 = *reading.volume_mm3 + std::max(on_its_way_ul, 0.0);
   if (coming_mm3 > kSafeShare * *reading.falling_volume_mm3) {
     throw DoseFault{{StopCause::kDropWouldFall, coming_mm3, *reading.falling_volume_mm3}};
-  }
-}
-
-// Now that the drop and the frame rate are known, and before the first move that depends on them.
-void Doser::check_programme(const DropReading& reading) const {
-  double volume_mm3 = *reading.volume_mm3;
-  const auto volume_for = [&](double area_ratio) {
-    return std::pow(area_ratio, 1 / kAreaExponent);
-  };
-  bool is_this_drop = true;
-  for (std::size_t i = runner_->index(); i < runner_->programme().size(); ++i) {
-    const DoseStep& step = runner_->programme()[i];
-    const std::string name = fmt::format("step {} ({})", i + 1, step.describe());
-    if (step.frequency_hz * kFewestTicksInACycle * tick_s_ > 1)
-      throw DoseFault{{StopCause::kTooFast, name, kFewestTicksInACycle}};
-    // The next has another tension, and is checked when it is there.
-    is_this_drop = is_this_drop && step.kind != DoseStep::Kind::kShed;
-    if (!is_this_drop) continue;
-    if (step.target && step.held == Held::kArea)
-      volume_mm3 = *reading.volume_mm3 * volume_for(*step.target / *reading.area_mm2);
-    if (step.target && step.held == Held::kVolume) volume_mm3 = *step.target;
-    const double largest_mm3 = volume_mm3 * volume_for(1 + step.change + step.amplitude);
-    if (step.frequency_hz == 0) volume_mm3 = largest_mm3;
-    if (reading.falling_volume_mm3 && largest_mm3 > *reading.falling_volume_mm3)
-      throw DoseFault{{StopCause::kStepWouldShedTheDrop, name, *reading.falling_volume_mm3}};
   }
 }
 

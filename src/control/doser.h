@@ -16,7 +16,7 @@ namespace tensio {
 
 struct DoseLimits {
   double rate_ul_per_s = 5;
-  double travel_ul = 100;  // either way from where the pump was at first
+  double travel_ul = 100;  // either way from where the plunger was when the syringe was filled
 };
 
 struct DoseState {
@@ -31,6 +31,7 @@ struct DoseState {
   std::string step_text;
   bool skin_reference = false;
   std::optional<double> target;
+  std::optional<std::array<double, 2>> cut_amplitude;  // what the step asks for, and what it gets
   std::optional<double> remaining_s;
   std::optional<double> total_s;
 
@@ -67,7 +68,11 @@ class Doser {
   [[nodiscard]] bool uses_the_pump() const {
     return dose_to_ul_ || (runner_ && runner_->step().uses_the_pump());
   }
-  [[nodiscard]] double tick_s() const { return tick_s_; }
+  [[nodiscard]] bool runs_a_programme() const { return runner_.has_value(); }
+  [[nodiscard]] double tick_s() const { return std::max(tick_s_, pump_.abilities.tick_s); }
+  [[nodiscard]] Drive drive() const {
+    return {limits_.rate_ul_per_s, tick_s(), pump_.abilities, room_ul(1)};
+  }
 
   // When the drop's surface was new, if that is known.
   [[nodiscard]] std::optional<double> born_s() const { return born_s_; }
@@ -78,7 +83,7 @@ class Doser {
   double dose_rate();
   double programme_rate(const DropReading& reading);
   void check_drop(const DropReading& reading, double rate_ul_per_s) const;
-  void check_programme(const DropReading& reading) const;
+  [[nodiscard]] bool plunger_is_unknown() const { return pump_.doubt_ul >= limits_.travel_ul; }
   void begin();
   [[nodiscard]] bool relies_on_the_drop() const;
   [[nodiscard]] bool has_no_guard() const;
@@ -103,10 +108,10 @@ class Doser {
 
   std::optional<double> time_s_;  // of the last tick
   double tick_s_ = 0.05;
+  bool has_turned_ = false;  // or started or stopped, with the last rate
   std::optional<DropReading> last_drop_;
   int sightings_ = 0;
   int unguarded_sightings_ = 0;  // in a row
-  bool checked_ = false;
   bool said_near_the_limit_ = false;
 
   std::optional<double> born_s_;

@@ -23,6 +23,14 @@ constexpr double kTellingPower = 0.05;
 // Once steady, it stays so up to this many times its bounds, or noise would make it flicker.
 constexpr double kSteadyLeeway = 2;
 
+// Under its sensor's range a heater gets this power, and so much longer than its patience that it
+// gets no more heat than when its sensor has fallen out. It goes on until it is this far inside the
+// range, where it stays while the loop pauses to learn its gains. That needs an even drift, so it
+// first coasts until it has fallen by the last of these.
+constexpr double kBlindPower = 0.25;
+constexpr double kInsideTheRangeK = 50;
+constexpr double kPastThePeakK = 8;
+
 }  // namespace
 
 void HeatKeeper::aim(double celsius, const Steadiness& steadiness) {
@@ -39,6 +47,8 @@ void HeatKeeper::switch_off(const std::optional<Diagnostic>& cause) {
   state_ = {.celsius = state_.celsius, .fault = cause};
   last_progress_.reset();
   last_change_.reset();
+  blind_since_s_.reset();
+  coasting_peak_c_.reset();
   if (!loop_) return;
   loop_->rest();
   state_.power = 0;
@@ -88,23 +98,50 @@ std::optional<Diagnostic> HeatKeeper::check_effect() {
   return Diagnostic(StopCause::kNoEffect, now.control_c, waited_s);
 }
 
-std::optional<Diagnostic> HeatKeeper::update(double time_s, std::optional<double> celsius,
-                                             std::optional<double> control_c) {
+std::optional<Diagnostic> HeatKeeper::heat_blind(double time_s, double least_c) {
+  lose_reading();
+  if (!state_.target_c || !loop_) return std::nullopt;
+  loop_->rest();
+  last_progress_.reset();
+  state_.power = kBlindPower;
+  warm_enough_c_ = std::min(least_c + kInsideTheRangeK, *state_.target_c);
+  coasting_peak_c_.reset();
+  blind_since_s_ = blind_since_s_.value_or(time_s);
+  if (time_s - *blind_since_s_ < limits_.patience_s / kBlindPower) return std::nullopt;
+  return Diagnostic(StopCause::kStillUnderRange, least_c, time_s - *blind_since_s_);
+}
+
+bool HeatKeeper::is_warming_up(double celsius) {
+  if (blind_since_s_ && celsius >= warm_enough_c_) {
+    blind_since_s_.reset();
+    state_.power = 0;
+    if (!loop_->gains()) coasting_peak_c_ = celsius;
+  }
+  if (coasting_peak_c_) coasting_peak_c_ = std::max(*coasting_peak_c_, celsius);
+  if (coasting_peak_c_ > celsius + kPastThePeakK) coasting_peak_c_.reset();
+  return blind_since_s_ || coasting_peak_c_;
+}
+
+std::optional<Diagnostic> HeatKeeper::update(double time_s, const ThermostatReading& reading) {
+  const std::optional<double>& celsius = reading.celsius;
   if (!celsius) {
     lose_reading();
     return state_.target_c ? std::optional<Diagnostic>(StopCause::kSensorOpen) : std::nullopt;
   }
+  if (reading.is_under_range) return heat_blind(time_s, *celsius);
   state_.celsius = celsius;
-  window_.push_back({time_s, *celsius, control_c.value_or(*celsius), state_.power.value_or(0)});
+  window_.push_back(
+      {time_s, *celsius, reading.control_c.value_or(*celsius), state_.power.value_or(0)});
   judge_steadiness();
-  const double hottest_c = std::max(*celsius, window_.back().control_c);
+  const double hottest_c = std::max(*celsius, reading.bath_c.value_or(*celsius));
   const bool is_too_hot = hottest_c > limits_.most_c;
-  // Also if somebody else has switched it on, but then only once, until it has cooled.
-  const bool is_news = is_too_hot && (state_.target_c || !was_too_hot_);
+  // Also if somebody else has switched it on, which not every device can say.
+  const bool is_news =
+      is_too_hot && (state_.target_c || !was_too_hot_ || reading.is_on.value_or(false));
   was_too_hot_ = is_too_hot || (was_too_hot_ && hottest_c > limits_.most_c - kProgressK);
   if (is_news) return Diagnostic(StopCause::kTooHot, hottest_c, limits_.most_c);
   if (!state_.target_c) return std::nullopt;
-  if (loop_) {
+  if (loop_ && !is_warming_up(*celsius)) {
     const bool knew_its_gains = loop_->gains().has_value();
     state_.power = loop_->update(time_s, *celsius, *state_.target_c);
     if (const std::optional<HeatGains>& gains = loop_->gains(); gains && !knew_its_gains)

@@ -2,10 +2,12 @@
 // for a bare heater its power. It has no clock and no device of its own.
 #pragma once
 
+#include <cmath>
 #include <deque>
 
 #include "control/heat.h"
 #include "control/heat_loop.h"
+#include "model/thermostat_reading.h"
 
 namespace tensio {
 
@@ -26,10 +28,8 @@ class HeatKeeper {
   // No cause means that it was asked to.
   void switch_off(const std::optional<Diagnostic>& cause = std::nullopt);
 
-  // `control_c` is that of a bath whose outside probe gives `celsius`. It gives the cause if the
-  // heat has to go off, and leaves that to the caller.
-  [[nodiscard]] std::optional<Diagnostic> update(double time_s, std::optional<double> celsius,
-                                                 std::optional<double> control_c = std::nullopt);
+  // Gives the cause if the heat has to go off, and leaves that to the caller.
+  [[nodiscard]] std::optional<Diagnostic> update(double time_s, const ThermostatReading& reading);
 
   // The device did not answer.
   void lose_reading();
@@ -42,6 +42,8 @@ class HeatKeeper {
   };
 
   void judge_steadiness();
+  [[nodiscard]] std::optional<Diagnostic> heat_blind(double time_s, double least_c);
+  bool is_warming_up(double celsius);
   [[nodiscard]] std::optional<Diagnostic> check_effect();
 
   HeatLimits limits_;
@@ -53,6 +55,11 @@ class HeatKeeper {
   std::optional<Reading> last_progress_;
   std::optional<Reading> last_change_;
   bool was_too_hot_ = false;
+
+  // While a sensor that cannot read a cold furnace is warmed into its range.
+  std::optional<double> blind_since_s_;
+  double warm_enough_c_ = -INFINITY;
+  std::optional<double> coasting_peak_c_;
 };
 
 }  // namespace tensio

@@ -13,6 +13,8 @@ struct HeatGains {
   double power_per_k = 0;
   double integral_s = 0;
   double derivative_s = 0;
+
+  bool operator==(const HeatGains&) const = default;
 };
 
 // How a furnace answers one pulse: it waits, heats until the temperature stirs, and lets it coast.

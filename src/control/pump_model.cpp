@@ -48,6 +48,8 @@ double lowest_between(double from, double to, const Cost& cost) {
 }  // namespace
 
 void PumpModel::command(double time_s, double rate_ul_per_s) {
+  // A command that was not yet due is replaced.
+  while (moves_.size() > 1 && moves_.back().time_s > time_s) moves_.pop_back();
   moves_.push_back({time_s, rate_ul_per_s, motor_ul(time_s), plunger_ul(time_s)});
   if (moves_.size() > kMostMoves) moves_.pop_front();
 }

@@ -14,7 +14,7 @@ struct PumpTraits {
 
 class PumpModel {
  public:
-  // The motor runs at this rate from `time_s` on. Times rise.
+  // The motor runs at this rate from `time_s` on.
   void command(double time_s, double rate_ul_per_s);
   // It turns out to be here, as when a reversal took its time.
   void place(double time_s, double place_ul);

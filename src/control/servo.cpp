@@ -106,24 +106,30 @@ void Servo::turn_round(double now_s) {
   hold_.reversed_s = now_s;
 }
 
-double Servo::rate_for(double wanted, int heading, double tick_s) {
+double Servo::rate_for(const Course& course, double tick_s, double catching_up) {
+  const double wanted = course.to;
+  const int heading = course.heading;
   const PumpTraits& traits = pump.traits();
   const double ahead_s = tick_s + lead_s();
   const double now_s = last_.time_s + latency_s;
   const double volume_mm3 = std::exp(shape_.after(ahead_s) + wanted / exponent());
   const double plunger_ul = pump.plunger_ul(now_s);
-  const double move_ul = (volume_mm3 - offset_ul_.after(ahead_s)) / traits.gain - plunger_ul;
+  const double whole_move_ul = (volume_mm3 - offset_ul_.after(ahead_s)) / traits.gain - plunger_ul;
+  const double course_ul =
+      -volume_mm3 * std::expm1((course.from - wanted) / exponent()) / traits.gain;
+  const double move_ul = whole_move_ul - (1 - catching_up) * (whole_move_ul - course_ul);
   if (hold_.wanted != wanted) hold_ = {wanted, kReversalShare};
   const double least_share = heading == 0            ? hold_.reversal_share
                              : heading == direction_ ? kShareAgainstTheReference
                                                      : 0;
-  if (move_ul * direction_ < -least_share * volume_mm3) turn_round(now_s);
+  if ((heading == 0 ? whole_move_ul : move_ul) * direction_ < -least_share * volume_mm3)
+    turn_round(now_s);
   // Rounding must not give it the other sign, which would turn the motor round.
   const double slack_ul =
       direction_ * std::max(direction_ * (plunger_ul - (direction_ < 0 ? traits.backlash_ul : 0) -
                                           pump.motor_ul(now_s)),
                             0.0);
-  return (kSlackShare * slack_ul + (move_ul * direction_ > 0 ? move_ul : 0)) / tick_s;
+  return (kSlackShare * catching_up * slack_ul + (move_ul * direction_ > 0 ? move_ul : 0)) / tick_s;
 }
 
 }  // namespace tensio

@@ -34,12 +34,22 @@ class Servo {
   // The reading has a volume and the held quantity. `period_s` is that of the motion, or its scale.
   void observe(const DropReading& reading, double period_s);
 
-  // The rate for the next `tick_s`, which makes the quantity's logarithm `wanted` at `lead_s()`
-  // after that. `heading` is the sign of the reference's slope there.
-  double rate_for(double wanted, int heading, double tick_s);
+  // The reference over one tick that begins `lead_s()` from now, as the quantity's logarithm.
+  struct Course {
+    double from = 0;
+    double to = 0;
+    int heading = 0;  // the sign of the slope that is asked for, without corrections
+  };
+
+  // The rate for that tick. It follows the course, and makes up `catching_up` of what the plunger
+  // is behind at its start. A pump whose commands take effect at uncertain times needs less than 1.
+  double rate_for(const Course& course, double tick_s, double catching_up);
 
   // From the time of a reading until the drop shows the command that answers it.
   [[nodiscard]] double lead_s() const { return latency_s + pump.traits().delay_s; }
+
+  // 1 if the motor last infused, and -1 if it withdrew.
+  [[nodiscard]] int direction() const { return direction_; }
 
   // d ln(area) / d ln(volume)
   [[nodiscard]] double area_exponent() const { return area_exponent_; }
@@ -47,7 +57,7 @@ class Servo {
   // Every rate that is given to the pump has to be noted here, whoever chose it.
   PumpModel pump;
 
-  // How old the present reading is.
+  // From the time of the present reading until the motor can answer it.
   double latency_s = 0;
 
  private:

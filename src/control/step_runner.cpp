@@ -17,9 +17,6 @@ using Kind = DoseStep::Kind;
 constexpr double kApproachPerS = 0.02;
 constexpr double kUsualPeriodS = 10;
 
-// The rest of the pump's rate is for corrections and backlash.
-constexpr double kUsableRateShare = 0.7;
-
 // The first cycles are for learning the pump, and for the film to forget the start.
 constexpr int kSettlingCycles = 2;
 constexpr int kFewestMeasuredCycles = 3;
@@ -66,6 +63,8 @@ double StepRunner::reference_at(double time_s) const {
 
 void StepRunner::begin_step(const DropReading& reading, double start_s) {
   const DoseStep& now = step();
+  // The pump's pace is measured all the time, and may be slower than it was at rest.
+  if (const auto obstacle = obstacle_to(now, index_, drive_)) throw DoseFault{*obstacle};
   start_s_ = start_s;
   corrections_ = {};
   tensions_.clear();
@@ -83,26 +82,53 @@ void StepRunner::begin_step(const DropReading& reading, double start_s) {
     level_ = std::log(*reading.value_of(now.held));
     servo_.take_hold(now.held, reading);
   }
-  if (now.frequency_hz > 0) cut_amplitude(reading);
+  if (now.frequency_hz > 0) choose_amplitude(reading);
 }
 
-void StepRunner::cut_amplitude(const DropReading& reading) {
-  const DoseStep& now = step();
-  const bool is_sine = now.kind == Kind::kSine;
-  const double wanted = is_sine ? now.amplitude : std::abs(now.change) / 2;
-  const double rate_per_share = (is_sine ? 2 * kPi : 4) * now.frequency_hz * *reading.volume_mm3 /
-                                servo_.area_exponent() / servo_.pump.traits().gain;
-  amplitude_ = std::min(wanted, kUsableRateShare * most_rate_ul_per_s_ / rate_per_share);
-  const double percent = is_sine ? 100 : 200;
-  if (amplitude_ < wanted) {
-    notify_({Notice::kAmplitudeCut, now.frequency_hz, std::string(is_sine ? "sine" : "change"),
-             percent * amplitude_, percent * wanted});
-  }
+// Before the first move, and again as soon as each drop is known.
+void StepRunner::look_ahead(const DropReading& reading) {
+  const bool has_its_drop = needs_a_drop() && reading.volume_mm3;
+  if (is_shedding()) has_looked_at_the_drop_ = false;
+  if (has_its_drop ? std::exchange(has_looked_at_the_drop_, true) : has_looked_ahead_) return;
+  has_looked_ahead_ = true;
+  // The tension of a drop that is yet to be grown says nothing of when it will fall.
+  DropReading drop = reading;
+  if (!has_its_drop) drop.falling_volume_mm3.reset();
+  const ProgrammeOutlook outlook = foresee(programme_, index_, drop, drive_);
+  if (outlook.obstacle) throw DoseFault{*outlook.obstacle};
+  for (const Diagnostic& cut : outlook.cuts) tell_of(cut);
+}
+
+// Once for each frequency and amplitude that is asked for, whatever the drop then allows.
+void StepRunner::tell_of(const Diagnostic& cut) {
+  if (std::ranges::any_of(told_cuts_, [&](const Diagnostic& told) {
+        return told.details.front() == cut.details.front() &&
+               told.details.back() == cut.details.back();
+      }))
+    return;
+  told_cuts_.push_back(cut);
+  notify_(cut);
+}
+
+void StepRunner::choose_amplitude(const DropReading& reading) {
+  const Amplitude amplitude(
+      step(), *reading.volume_mm3 / servo_.area_exponent() / servo_.pump.traits().gain,
+      drive_.most_rate_ul_per_s);
+  amplitude_ = amplitude.allowed;
+  is_cut_ = amplitude.cut.has_value();
+  if (is_cut_) tell_of(*amplitude.cut);
+}
+
+std::optional<std::array<double, 2>> StepRunner::cut_amplitude() const {
+  if (!is_cut_) return std::nullopt;
+  if (step().kind == Kind::kSine) return std::array{step().amplitude, amplitude_};
+  return std::array{std::abs(step().change), 2 * amplitude_};
 }
 
 void StepRunner::end_step() {
   ++index_;
   start_s_.reset();
+  is_cut_ = false;
   shedding_.reset();
   tempering_.reset();
 }
@@ -119,10 +145,14 @@ bool StepRunner::has_waited_enough(const DropReading& reading) {
   return step().kind == Kind::kEquilibrium && is_in_equilibrium(reading);
 }
 
-double StepRunner::rate_for(const DropReading& reading, const PumpPosition& pump, double tick_s) {
+double StepRunner::rate_for(const DropReading& reading, const PumpPosition& pump,
+                            const Drive& drive) {
+  drive_ = drive;
+  const double tick_s = drive.tick_s;
   const double ahead_s = reading.time_s + servo_.lead_s();
   for (; !is_done() && (reading.volume_mm3 || !needs_a_drop()); end_step()) {
     const DoseStep& now = step();
+    look_ahead(reading);
     if (now.needs_a_drop() && !reading.value_of(now.held)) throw DoseFault{{StopCause::kNoTension}};
     if (!start_s_) {
       // The step before may have had no frames, and without them the pump does not start.
@@ -180,16 +210,30 @@ double StepRunner::follow(const DropReading& reading, double tick_s) {
       std::abs(std::log(*reading.area_mm2 / first_area_mm2_)) > std::log(kMostAreaRatio))
     throw DoseFault{{StopCause::kTensionOutOfReach}};
 
-  const double ahead_s = reading.time_s + servo_.lead_s() + tick_s;
-  double wanted = reference_at(ahead_s);
-  const double change = wanted - reference_at(ahead_s - tick_s);
-  if (is_cyclic) {
-    learn_harmonics(error, reading.time_s, tick_s);
-    const double turn_rad = 2 * kPi * now.frequency_hz * (ahead_s - *start_s_);
-    for (int k = 0; k < std::ssize(corrections_); ++k)
-      wanted += (corrections_[k] * std::polar(1.0, (k + 1) * turn_rad)).real();
-  }
-  return servo_.rate_for(wanted, change > 0 ? 1 : change < 0 ? -1 : 0, tick_s);
+  double ahead_s = reading.time_s + servo_.lead_s() + tick_s;
+  // A motor that stands while it turns round has to stop that much before the peak, and aim at
+  // where the reference will be when it runs again.
+  const double turn_s = is_cyclic ? drive_.pump.turn_s : 0;
+  if (turn_s > 0 && servo_.direction() * (corrected_reference_at(ahead_s + turn_s) -
+                                          corrected_reference_at(ahead_s - tick_s)) <
+                        0)
+    ahead_s += turn_s;
+  const double change = reference_at(ahead_s) - reference_at(ahead_s - tick_s);
+  if (is_cyclic) learn_harmonics(error, reading.time_s, tick_s);
+  const Servo::Course course{corrected_reference_at(ahead_s - tick_s),
+                             corrected_reference_at(ahead_s),
+                             change > 0   ? 1
+                             : change < 0 ? -1
+                                          : 0};
+  return servo_.rate_for(course, tick_s, tick_s / (tick_s + drive_.pump.lag_s));
+}
+
+double StepRunner::corrected_reference_at(double time_s) const {
+  double wanted = reference_at(time_s);
+  const double turn_rad = 2 * kPi * step().frequency_hz * (time_s - *start_s_);
+  for (int k = 0; k < std::ssize(corrections_); ++k)
+    wanted += (corrections_[k] * std::polar(1.0, (k + 1) * turn_rad)).real();
+  return wanted;
 }
 
 // What is wrong in the same way in every cycle is added to the reference, which takes it out.

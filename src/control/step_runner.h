@@ -5,6 +5,7 @@
 #include <complex>
 #include <utility>
 
+#include "control/programme_check.h"
 #include "control/shedding.h"
 #include "control/tempering.h"
 #include "model/states.h"
@@ -17,22 +18,19 @@ struct PumpPosition {
   double travel_ul = 0;
   double coast_s = 0;   // the longest that a rate which is given now may last
   double doubt_ul = 0;  // by which the travel may be wrong
+  double start_ul = 0;  // the plunger's place since the syringe was filled, when the travel was 0
+  PumpAbilities abilities;
 };
 
 class StepRunner {
  public:
   // `heat` may be null if no step uses it.
-  StepRunner(Programme programme, Servo& servo, Heat* heat, double most_rate_ul_per_s,
-             NoticeSink notify)
-      : programme_(std::move(programme)),
-        servo_(servo),
-        heat_(heat),
-        most_rate_ul_per_s_(most_rate_ul_per_s),
-        notify_(std::move(notify)) {}
+  StepRunner(Programme programme, Servo& servo, Heat* heat, NoticeSink notify)
+      : programme_(std::move(programme)), servo_(servo), heat_(heat), notify_(std::move(notify)) {}
 
-  // The rate for the next `tick_s`. If the step needs a drop, the reading has a volume. Throws
+  // The rate for the next tick. If the step needs a drop, the reading has a volume. Throws
   // DoseFault.
-  double rate_for(const DropReading& reading, const PumpPosition& pump, double tick_s);
+  double rate_for(const DropReading& reading, const PumpPosition& pump, const Drive& drive);
 
   // Throws DoseFault if the heat that the programme switched on has gone off.
   void check_heat() const;
@@ -53,12 +51,17 @@ class StepRunner {
   // Of the held quantity, if there is one.
   [[nodiscard]] std::optional<double> target_at(double time_s) const;
 
+  // What the present step asks for and what it gets, as shares of the area, if that is less.
+  [[nodiscard]] std::optional<std::array<double, 2>> cut_amplitude() const;
+
   // At most, since a wait may end sooner. Shedding and growing are not counted.
   [[nodiscard]] double remaining_s(double time_s) const;
 
  private:
   void begin_step(const DropReading& reading, double start_s);
-  void cut_amplitude(const DropReading& reading);
+  void look_ahead(const DropReading& reading);
+  void tell_of(const Diagnostic& cut);
+  void choose_amplitude(const DropReading& reading);
   void end_step();
   bool has_waited_enough(const DropReading& reading);
   double grow(const DropReading& reading);
@@ -68,18 +71,25 @@ class StepRunner {
 
   // The logarithm of the held quantity.
   [[nodiscard]] double reference_at(double time_s) const;
+  // The same, with what has been learnt of the errors that repeat in every cycle.
+  [[nodiscard]] double corrected_reference_at(double time_s) const;
 
   Programme programme_;
   Servo& servo_;
   Heat* heat_;
-  double most_rate_ul_per_s_;
   NoticeSink notify_;
+  Drive drive_;
+
+  bool has_looked_ahead_ = false;  // with the present drop, or without one
+  bool has_looked_at_the_drop_ = false;
+  std::vector<Diagnostic> told_cuts_;
 
   std::size_t index_ = 0;
   std::optional<double> start_s_;  // of the step, as the drop will show it
   std::optional<Held> held_;
   double level_ = 0;  // the reference at the step's start
   double amplitude_ = 0;
+  bool is_cut_ = false;
   std::array<std::complex<double>, 3> corrections_{};
   std::deque<std::array<double, 2>> tensions_;
   double first_area_mm2_ = 0;

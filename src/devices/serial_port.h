@@ -14,11 +14,15 @@ class SerialLine {
 
   // Whatever comes first within the time; empty if nothing does.
   virtual std::string read(double timeout_s) = 0;
+
+  // Opens the port again if it has failed, or if its name now leads to another one, and then gives
+  // true. A sound port is left alone, because opening it resets an Arduino.
+  virtual bool reopen() = 0;
 };
 
-enum class Framing { k8N1, k7E1WithHandshake };
+enum class Framing { k8N1, k8E1, k8O1, k7E1WithHandshake };
 
-// It is locked against other programs.
+// The port is locked against other programs.
 std::unique_ptr<SerialLine> open_serial_port(const std::string& path, int baud,
                                              Framing framing = Framing::k8N1);
 

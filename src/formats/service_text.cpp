@@ -36,17 +36,29 @@ std::string missing_in(const v1::Gap& gap) {
 }
 
 std::string describe(const v1::Dose& dose) {
-  std::string text = dose.state();
+  std::string text = dose.alarm().empty() ? dose.state() : "ALARM, " + dose.alarm();
   if (!dose.step_text().empty() && dose_activity_named(dose.state()) != DoseActivity::kDone)
     text += fmt::format(", step {} of {}: {}", dose.step(), dose.steps(), dose.step_text());
   return printable(dose.fault().empty() ? text : text + "; " + dose.fault());
+}
+
+std::string describe_plunger(const v1::Dose& dose) {
+  if (!dose.has_plunger_ul()) return "unknown since a crash; check or refill the syringe";
+  constexpr double kSlightDoubtUl = 0.05;
+  const double doubt_ul = dose.plunger_doubt_ul();
+  return fmt::format("{:+.2f}{} µL since the syringe was refilled{}", dose.plunger_ul(),
+                     doubt_ul > kSlightDoubtUl ? fmt::format(" ± {:.2f}", doubt_ul) : "",
+                     dose.stale() ? "; an estimate, as the pump does not answer" : "");
 }
 
 std::string describe(const v1::Thermostat& thermostat) {
   std::string text = thermostat.has_target_c()
                          ? fmt::format("{} {:g} °C", thermostat.steady() ? "steady at" : "going to",
                                        thermostat.target_c())
-                         : "off";
+                     : !thermostat.alarm().empty() ? "ALARM, " + thermostat.alarm()
+                     : !thermostat.has_on()        ? "not driven by tensio"
+                     : thermostat.on()             ? "on, but not by tensio"
+                                                   : "off";
   return printable(thermostat.fault().empty() ? text : text + "; " + thermostat.fault());
 }
 
@@ -86,9 +98,11 @@ void append_status(const v1::Status& status, std::string& text) {
   if (status.has_dose())
     add_line(text, status.has_pump_connected() && !status.pump_connected() ? "programme" : "pump",
              describe(status.dose()));
+  if (status.pump_connected()) add_line(text, "plunger", describe_plunger(status.dose()));
   if (status.thermostat().has_temperature_c())
     add_line(text, "temperature", fmt::format("{:.2f} °C", status.thermostat().temperature_c()));
   if (status.has_thermostat()) add_line(text, "heat", describe(status.thermostat()));
+  for (const std::string& warning : status.device_warnings()) add_line(text, "warning", warning);
   if (!status.recording().empty())
     add_line(text, "recording",
              status.recording() + (status.recording_frames() ? ", with frames" : ""));

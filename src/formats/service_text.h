@@ -17,6 +17,7 @@ void append_status(const v1::Status& status, std::string& text);
 std::string describe(const v1::Gap& gap);
 std::string missing_in(const v1::Gap& gap);
 std::string describe(const v1::Dose& dose);
+std::string describe_plunger(const v1::Dose& dose);
 std::string describe(const v1::Thermostat& thermostat);
 std::string describe(const v1::Camera& camera);
 std::string describe_camera(double aspect, double aspect_sd, double skew, double readout_s,

@@ -119,6 +119,7 @@ enum class ResultWarning {
   kPoorSkinFit,
   kWrinkles,
   kNoSkinFits,
+  kAmplitudeCut,
   kCount,
 };
 
@@ -157,6 +158,17 @@ enum class Notice {
   kOutputLost,
   kOverlayNotSaved,
   kOlderSettings,
+  kCutShort,
+  kStopNotConfirmed,
+  kStopConfirmed,
+  kDeviceLost,
+  kDeviceBack,
+  kSyringeRefilled,
+  kPlungerNotKept,
+  kRestartSwitchedOff,
+  kMotorNotHeld,
+  kNoWatchdog,
+  kModeUnknown,
   kCount,
 };
 
@@ -185,6 +197,11 @@ enum class StopCause {
   kTooHot,
   kNoEffect,
   kThermostatFault,
+  kStillUnderRange,
+  kOnlyInfuses,
+  kPlungerUnknown,
+  kOutOfReach,
+  kInternalFault,
   kCount,
 };
 

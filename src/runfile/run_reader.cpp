@@ -122,13 +122,22 @@ double RunReader::skim(std::uint64_t most) {
   return share;
 }
 
-std::optional<v1::Settings> RunReader::first_settings() const {
-  Table settings(database_, *v1::Event::descriptor()->FindFieldByNumber(v1::Event::kSettings),
-                 "TRUE ORDER BY id");
-  if (!settings.has_row) return std::nullopt;
+std::optional<v1::Event> RunReader::first_of(v1::Event::PayloadCase topic) const {
+  Table table(database_, *v1::Event::descriptor()->FindFieldByNumber(topic), "TRUE ORDER BY id");
+  if (!table.has_row) return std::nullopt;
   v1::Event event;
-  settings.read(event);
-  return event.settings();
+  table.read(event);
+  return event;
+}
+
+std::optional<v1::Settings> RunReader::first_settings() const {
+  const std::optional<v1::Event> event = first_of(v1::Event::kSettings);
+  return event ? std::optional(event->settings()) : std::nullopt;
+}
+
+std::optional<v1::End> RunReader::end() const {
+  const std::optional<v1::Event> event = first_of(v1::Event::kEnd);
+  return event ? std::optional(event->end()) : std::nullopt;
 }
 
 bool RunReader::next(v1::Event& event) {

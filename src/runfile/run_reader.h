@@ -31,6 +31,8 @@ class RunReader {
   [[nodiscard]] RunLabels labels() const { return read_labels(database_); }
   // Those that the run began with, if it has any.
   [[nodiscard]] std::optional<v1::Settings> first_settings() const;
+  // Nothing if the run has not ended in this file.
+  [[nodiscard]] std::optional<v1::End> end() const;
 
   // Of the first and last samples.
   [[nodiscard]] std::optional<double> start_s() const { return sample_time_s("ASC"); }
@@ -51,6 +53,7 @@ class RunReader {
     v1::Event parsed_lists;
   };
 
+  [[nodiscard]] std::optional<v1::Event> first_of(v1::Event::PayloadCase topic) const;
   void start_at(std::int64_t id);
   [[nodiscard]] bool has_table(const std::string& name) const;
   [[nodiscard]] std::optional<double> sample_time_s(const std::string& order) const;

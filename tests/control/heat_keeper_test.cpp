@@ -20,13 +20,18 @@ struct KeptFurnace {
     for (const double until_s = time_s + seconds; time_s < until_s && keeper.state().target_c;
          time_s += 0.5) {
       furnace.advance_to(time_s);
-      if (const auto cause = keeper.update(time_s, sensor(furnace.read_c())))
+      if (const auto cause = keeper.update(time_s, reading_of(furnace.read_c())))
         keeper.switch_off(cause);
       furnace.set_power(keeper.state().power.value());
       range = {std::min(range.first, furnace.sample_c()),
                std::max(range.second, furnace.sample_c())};
     }
     return range;
+  }
+
+  ThermostatReading reading_of(double celsius) {
+    if (celsius < least_c) return {.celsius = least_c, .is_under_range = true};
+    return {sensor(celsius)};
   }
 
   [[nodiscard]] bool went_off_for(StopCause cause) const {
@@ -39,6 +44,7 @@ struct KeptFurnace {
   std::vector<Diagnostic> notices;
   HeatKeeper keeper;
   std::function<std::optional<double>(double)> sensor = [](double celsius) { return celsius; };
+  double least_c = -INFINITY;  // that its sensor can read
   double time_s = 0;
 };
 
@@ -112,12 +118,28 @@ TEST(HeatKeeper, ASensorThatFellOutOrSticksSwitchesTheHeatOff) {
   }
 }
 
+TEST(HeatKeeper, ATypeBCoupleIsWarmedIntoItsRangeButNotForEver) {
+  KeptFurnace kept({.full_power_k = 1800}, 1500);
+  kept.least_c = 95;
+  kept.keeper.aim(900, {});
+  kept.run(20);
+  EXPECT_FALSE(kept.keeper.state().celsius);
+  EXPECT_LT(kept.run(6000).second, 902);
+  EXPECT_TRUE(kept.keeper.state().is_steady);
+
+  KeptFurnace reversed({.full_power_k = 1800}, 1500);
+  reversed.least_c = 1e4;
+  reversed.keeper.aim(900, {});
+  EXPECT_LT(reversed.run(6000).second, 300);
+  EXPECT_TRUE(reversed.went_off_for(StopCause::kStillUnderRange));
+}
+
 TEST(HeatKeeper, ABathIsSteadyOnlyOnceItsProbeIs) {
   HeatKeeper keeper({90, 600}, std::nullopt, [](const Diagnostic&) {});
   keeper.aim(40, {});
   double time_s = 0;
   for (; !keeper.state().is_steady; ++time_s)
-    ASSERT_FALSE(keeper.update(time_s, 39 - 10 * std::exp(-time_s / 100), 40));
+    ASSERT_FALSE(keeper.update(time_s, {39 - 10 * std::exp(-time_s / 100), 40}));
   // The slope in the window's middle is 0.1 K/min after 100 ln(60) seconds.
   EXPECT_NEAR(time_s, 100 * std::log(60) + 30, 3);
 }

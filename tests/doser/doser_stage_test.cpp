@@ -1,14 +1,13 @@
 // The doser's stage and each real driver, against an emulated pump on a virtual clock.
-#include "doser/doser_stage.h"
+#include <complex>
 
-#include <gmock/gmock.h>
-
-#include "common/errors.h"
-#include "support/emulated_pumps.h"
+#include "support/device_benches.h"
+#include "support/scratch.h"
 
 namespace tensio::test {
 namespace {
 
+using testing::ElementsAre;
 using testing::HasSubstr;
 using testing::ThrowsMessage;
 
@@ -18,95 +17,33 @@ const Programme kTenCycles = {{.kind = DoseStep::Kind::kSine,
                                .frequency_hz = 0.2,
                                .cycles = 10}};
 
-// A spherical drop on the pump, and a camera.
-class PumpBench {
- public:
-  PumpBench(const PumpDriver& driver, DoseSettings settings, std::uint64_t seed = 1)
-      : device(emulated_pump(driver.name)), random_(seed) {
-    settings.virtual_pump = driver.open(
-        Dialogue(std::make_unique<EmulatedLine>(*device, clock, faults, driver.usual_baud, seed),
-                 clock, "the pump"),
-        {.baud = driver.usual_baud,
-         .syringe_mm = kSyringeMm,
-         .most_rate_ul_per_s = settings.limits.rate_ul_per_s});
-    stage.emplace(
-        settings, nullptr, clock, [](const v1::Event&) {},
-        [this](const Diagnostic& notice) { notices.push_back(notice); });
-    run(0.6);
+DoseStep sine_of(double amplitude, double frequency_hz, int cycles) {
+  return {.kind = DoseStep::Kind::kSine,
+          .seconds = cycles / frequency_hz,
+          .amplitude = amplitude,
+          .frequency_hz = frequency_hz,
+          .cycles = cycles};
+}
+
+// Of the true area over the last four cycles: its fundamental, and its distortion.
+std::array<double, 2> amplitude_and_thd(const PumpBench& bench, double frequency_hz) {
+  constexpr int kPoints = 800;
+  std::array<std::complex<double>, 10> sums{};
+  for (int i = 0; i < kPoints; ++i) {
+    const double cycles = 4.0 * i / kPoints;
+    const double travel_ul =
+        bench.device->travel_at(bench.clock.steady_s() - cycles / frequency_hz);
+    const double area = std::pow(PumpBench::kRestMm3 + travel_ul, 2.0 / 3);
+    for (int k = 0; k < std::ssize(sums); ++k) sums[k] += std::polar(area, 2 * kPi * k * cycles);
   }
-
-  // As the doser's thread does: it takes the newest sample, if there is one, and watches.
-  void run(double seconds) {
-    const double until_s = clock.steady_s() + seconds;
-    while (clock.steady_s() < until_s) {
-      const double frame = std::floor(clock.steady_s() * frames_per_s + 1e-6);
-      if (std::exchange(frame_, frame) != frame && !camera_stalls) {
-        stage->note_arrival(sample());
-        stage->take(sample());
-        if (std::floor(clock.steady_s() * frames_per_s) > frame)
-          stage->note_arrival(sample(clock.steady_s()));
-      }
-      stage->watch();
-      pass(std::min(0.02, (frame + 1) / frames_per_s - clock.steady_s()));
-    }
-  }
-
-  // Without tensio, as when it hangs.
-  void pass(double seconds) {
-    clock.sleep_until(clock.steady_s() + seconds);
-    device->advance_to(clock.steady_s());
-  }
-
-  void dose(double volume_ul) {
-    v1::Request request;
-    request.mutable_dose()->set_volume_ul(volume_ul);
-    stage->carry_out(request);
-  }
-
-  void ask(v1::Request::Empty* (v1::Request::*command)()) {
-    v1::Request request;
-    (request.*command)();
-    stage->carry_out(request);
-  }
-
-  [[nodiscard]] std::string fault() const {
-    const std::optional<Diagnostic> cause = stage->state().fault;
-    return cause ? cause->text() : "";
-  }
-
-  VirtualClock clock;
-  LineFaults faults;
-  std::unique_ptr<EmulatedPump> device;
-  std::vector<Diagnostic> notices;
-  std::optional<DoserStage> stage;
-  double frames_per_s = 20;
-  double claimed_frames_per_s = 20;
-  bool camera_stalls = false;
-  bool has_a_scale = true;
-
- private:
-  v1::Sample sample(std::optional<double> arrival_s = std::nullopt) {
-    v1::Sample sample;
-    sample.set_time_s(frame_ / claimed_frames_per_s);
-    sample.set_arrival_unix_s(clock.unix_s() - clock.steady_s() +
-                              arrival_s.value_or(frame_ / frames_per_s));
-    sample.set_geometry("pendant");
-    if (!has_a_scale) return sample;
-    const double volume_mm3 = 12 + device->travel_ul + 1e-3 * std::normal_distribution()(random_);
-    sample.set_volume_mm3(volume_mm3);
-    sample.set_area_mm2(std::cbrt(36 * kPi * square(volume_mm3)));
-    return sample;
-  }
-
-  double frame_ = -1;
-  std::mt19937_64 random_;
-};
+  double harmonics = 0;
+  for (int k = 2; k < std::ssize(sums); ++k) harmonics += std::norm(sums[k]);
+  return {2 * std::abs(sums[1] / sums[0]), std::sqrt(harmonics) / std::abs(sums[1])};
+}
 
 class EachPump : public testing::TestWithParam<std::string> {
  protected:
-  static const PumpDriver& driver() {
-    return *std::ranges::find(kPumpDrivers, GetParam(), &PumpDriver::name);
-  }
+  static const std::string& driver() { return GetParam(); }
   static bool has_a_start_key() { return GetParam() != "grbl"; }
 };
 
@@ -119,9 +56,9 @@ TEST_P(EachPump, ADoseIsCountedByTheClockWhateverTheFramesClaim) {
     bench.claimed_frames_per_s = claimed;
     bench.dose(1);
     bench.run(10);
-    EXPECT_EQ(bench.stage->state().activity, DoseActivity::kIdle) << bench.fault();
+    EXPECT_EQ(bench.state().activity, DoseActivity::kIdle) << bench.fault();
     EXPECT_NEAR(bench.device->travel_ul, 1, 0.01);
-    EXPECT_NEAR(bench.stage->state().travel_ul, bench.device->travel_ul, 0.005);
+    EXPECT_NEAR(bench.state().travel_ul, bench.device->travel_ul, 0.005);
     EXPECT_FALSE(bench.device->is_running());
   }
 }
@@ -133,7 +70,7 @@ TEST_P(EachPump, ASineOverASlowLineTurnsRoundTwiceACycle) {
   bench.run(20);
   bench.device->furthest_ul = 0;
   bench.run(32);
-  EXPECT_EQ(bench.stage->state().activity, DoseActivity::kDone) << bench.fault();
+  EXPECT_EQ(bench.state().activity, DoseActivity::kDone) << bench.fault();
   EXPECT_NEAR(bench.device->furthest_ul, 12 * (std::pow(1.05, 1.5) - 1), 0.03);
   EXPECT_LE(bench.device->reversals, 22);
   EXPECT_LE(bench.device->memory_writes - writes, 24);
@@ -176,7 +113,7 @@ TEST_P(EachPump, AStopIsConfirmedByThePumpOrIsAnError) {
   bench.run(5);
   EXPECT_FALSE(bench.device->is_running());
   EXPECT_NO_THROW(bench.ask(&v1::Request::mutable_stop_pump));
-  EXPECT_NEAR(bench.stage->state().travel_ul, bench.device->travel_ul, 0.01);
+  EXPECT_NEAR(bench.state().travel_ul, bench.device->travel_ul, 0.01);
 }
 
 TEST_P(EachPump, AStopForStaleSamplesCountsAllTheTravel) {
@@ -187,62 +124,267 @@ TEST_P(EachPump, AStopForStaleSamplesCountsAllTheTravel) {
   bench.run(1);
   EXPECT_THAT(bench.fault(), HasSubstr("stale samples"));
   EXPECT_GT(bench.device->travel_ul, 1.3);
-  EXPECT_NEAR(bench.stage->state().travel_ul, bench.device->travel_ul, 0.01);
+  EXPECT_NEAR(bench.state().travel_ul, bench.device->travel_ul, 0.01);
 }
 
-TEST_P(EachPump, AfterACrashItStopsByItself) {
-  PumpBench bench(driver(), {});
+// These are the times in the manual's table of what happens after a crash.
+TEST_P(EachPump, AfterACrashAtAnyMomentItStopsByItself) {
+  const std::map<std::string, double> promised_s = {{"ne1000", 2}, {"harvard", 1}, {"grbl", 0.16}};
+  const Programme steps = {sine_of(0.05, 0.3, 2),
+                           {.kind = DoseStep::Kind::kStep, .seconds = 2, .change = -0.1},
+                           {.kind = DoseStep::Kind::kRamp, .seconds = 2, .change = 0.003}};
+  int crashes_in_motion = 0;
+  for (int seed = 0; seed < 150; ++seed) {
+    PumpBench bench(driver(), {.programme = steps}, seed);
+    const double crash_s = bench.faults.dead_from_s = bench.clock.steady_s() + 0.071 * seed;
+    bench.run(crash_s - bench.clock.steady_s());
+    bench.pass(30);
+    // A Harvard that crawls ends on a whole microstep, which may take it half a second more.
+    const bool crawled = bench.device->travel_ul - bench.device->travel_at(crash_s) < 0.005 &&
+                         bench.device->travel_at(crash_s) - bench.device->travel_ul < 0.005;
+    const double leeway_s = driver() == "harvard" && crawled ? 0.5 : 0.02;
+    EXPECT_LT(bench.device->last_running_s - crash_s, promised_s.at(driver()) + leeway_s) << seed;
+    crashes_in_motion += bench.device->last_running_s > crash_s ? 1 : 0;
+    bench.kill();
+  }
+  EXPECT_GT(crashes_in_motion, 80);
+}
+
+TEST_P(EachPump, AfterACrashAndAPowerCutItStaysAtRest) {
+  PumpBench bench(driver(), {}, 1,
+                  [](EmulatedPump& pump) { pump.restarts_after_a_power_cut = true; });
   bench.dose(-10);
   bench.run(1);
-  const double before_ul = bench.device->travel_ul;
-  bench.pass(60);
+  bench.kill();
+  bench.device->cut_power(3);
+  bench.pass(10);
   EXPECT_FALSE(bench.device->is_running());
-  const std::map<std::string, double> promised_s = {{"ne1000", 2}, {"harvard", 1}, {"grbl", 0.16}};
-  EXPECT_LT(before_ul - bench.device->travel_ul, 1.01 * promised_s.at(GetParam()));
+  EXPECT_EQ(std::ranges::count(bench.notice_names(), "restart switched off"), driver() == "ne1000");
 }
 
-TEST_P(EachPump, ThePlungerStaysWithinTheLimitsWhateverGoesWrong) {
-  double closest_share = 0;
-  for (int seed = 0; seed < 60; ++seed) {
-    std::mt19937_64 random(seed);
-    const auto between = [&](double least, double most) {
-      return std::uniform_real_distribution(least, most)(random);
-    };
-    const DoseLimits limits{between(0.3, 5), between(0.5, 5)};
-    const Programme far = {
-        {.kind = DoseStep::Kind::kStep, .seconds = 20, .change = seed % 2 == 0 ? 0.5 : -0.5}};
-    PumpBench bench(driver(), {.programme = far, .limits = limits}, seed);
-    bench.claimed_frames_per_s = between(5, 100);
-    for (int turn = 0; turn < 40; ++turn) {
-      const double chance = between(0, 1);
-      bench.camera_stalls = chance < 0.1;
-      bench.faults = {between(0, 0.03), chance > 0.7 ? 0.1 : 0, chance > 0.8 ? 0.1 : 0,
-                      chance > 0.95};
-      if (between(0, 1) < 0.1) bench.device->fiddle();
-      if (between(0, 1) < 0.15 && !bench.faults.is_cut) bench.device->press_key();
-      if (between(0, 1) < 0.1) bench.pass(between(0, 5));
-      try {
-        const double wish = between(-1.5, 1.5);
-        if (std::abs(wish) > 1) bench.ask(&v1::Request::mutable_start_program);
-        bench.dose(wish * limits.travel_ul - bench.stage->state().travel_ul);
-      } catch (const UserError&) {  // NOLINT(bugprone-empty-catch): busy, or without frames
-      }
-      bench.run(between(0.1, 2));
+TEST_P(EachPump, UnpluggedInADoseItRaisesTheAlarmUntilItIsBack) {
+  PumpBench bench(driver(), {});
+  bench.dose(5);
+  bench.run(1);
+  bench.faults.is_unplugged = true;
+  bench.run(5);
+  v1::Dose dose = bench.status().dose();
+  EXPECT_THAT(bench.notice_names(), ElementsAre("stop not confirmed"));
+  EXPECT_THAT(dose.alarm(), HasSubstr("unplugged"));
+  EXPECT_TRUE(dose.stale());
+  EXPECT_NEAR(dose.plunger_ul(), bench.device->travel_ul, dose.plunger_doubt_ul());
+  EXPECT_THAT([&] { bench.dose(1); }, is_refused("pump fault"));
+
+  bench.faults.is_unplugged = false;
+  bench.run(5);
+  dose = bench.status().dose();
+  EXPECT_THAT(bench.notice_names(),
+              ElementsAre("stop not confirmed", "stop confirmed", "pump stopped"));
+  EXPECT_TRUE(dose.alarm().empty() && !dose.stale());
+  EXPECT_THAT(dose.fault(), HasSubstr("in order again"));
+  // Opening its port resets a GRBL board, which then no longer knows where its last jogs ended.
+  EXPECT_LT(dose.plunger_doubt_ul(), driver() == "grbl" ? 0.6 : 0.005);
+  EXPECT_NEAR(dose.plunger_ul(), bench.device->travel_ul, dose.plunger_doubt_ul() + 0.005);
+  const double before_ul = bench.device->travel_ul;
+  bench.dose(-1);
+  bench.run(5);
+  EXPECT_NEAR(bench.device->travel_ul, before_ul - 1, 0.01);
+  EXPECT_TRUE(bench.rack->close());
+}
+
+TEST_P(EachPump, APowerCutAtRestIsNoAlarmAndItIsSetUpAgain) {
+  PumpBench bench(driver(), {});
+  bench.dose(1);
+  bench.run(5);
+  bench.device->cut_power(4);
+  bench.run(3);
+  EXPECT_THAT(bench.fault(), HasSubstr("does not answer"));
+  bench.run(8);
+  EXPECT_EQ(bench.fault(), "");
+  EXPECT_THAT(bench.notice_names(), ElementsAre("device lost", "device back"));
+  const int writes = bench.device->memory_writes;
+  bench.dose(1);
+  bench.run(5);
+  EXPECT_NEAR(bench.device->travel_ul, 2, 0.02);
+  EXPECT_NEAR(bench.status().dose().plunger_ul(), 2, 0.02);
+  EXPECT_LE(bench.device->memory_writes - writes, 2);
+}
+
+TEST_P(EachPump, AnotherPumpUnderItsNameIsLeftAlone) {
+  const auto stranger = emulated_pump(driver());
+  stranger->serial_number = 2;
+  PumpBench bench(driver(), {});
+  bench.dose(5);
+  bench.run(1);
+  bench.faults.is_unplugged = true;
+  bench.run(8);
+  bench.faults = {.stranger = stranger.get()};
+  stranger->press_key();
+  const bool was_running = stranger->is_running();
+  bench.run(8);
+  EXPECT_THAT(bench.status().dose().alarm(), HasSubstr("another device"));
+  EXPECT_FALSE(bench.rack->close());
+  EXPECT_EQ(stranger->memory_writes, 0);
+  EXPECT_EQ(stranger->is_running(), was_running);
+}
+
+TEST_P(EachPump, AStopArrivesThoughNoReplyDoes) {
+  PumpBench bench(driver(), {});
+  bench.dose(5);
+  bench.run(1);
+  bench.faults.loses_every_reply = true;
+  const double asked_s = bench.clock.steady_s();
+  EXPECT_THAT([&] { bench.ask(&v1::Request::mutable_stop_pump); }, is_refused("not confirmed"));
+  bench.run(10);
+  EXPECT_LT(bench.device->last_running_s, asked_s + 0.05);
+}
+
+TEST_P(EachPump, ThePlungerIsKeptThroughRestartsAndCrashesUntilItIsRefilled) {
+  const Scratch folder;
+  const auto record = [&] {
+    return std::make_shared<PlungerRecord>(folder / "plunger.toml", 16.7);
+  };
+  PumpBench bench(driver(), {.limits = {.travel_ul = 20}, .virtual_plunger = record()});
+  const auto start_again = [&] {
+    bench.dose_settings.virtual_plunger = record();
+    bench.start();
+    bench.run(1);
+  };
+  bench.dose(6);
+  bench.run(10);
+  EXPECT_TRUE(bench.rack->close());
+  start_again();
+  EXPECT_EQ(bench.status().dose().travel_ul(), 0);
+  EXPECT_NEAR(bench.status().dose().plunger_ul(), 6, 0.01);
+  EXPECT_THAT([&] { bench.dose(14.1); }, is_refused("refilled"));
+
+  bench.dose(10);
+  bench.run(2);
+  bench.kill();
+  bench.pass(10);
+  start_again();
+  const v1::Dose dose = bench.status().dose();
+  EXPECT_NEAR(dose.plunger_ul(), bench.device->travel_ul, dose.plunger_doubt_ul());
+  EXPECT_LT(dose.plunger_doubt_ul(), 4);
+
+  bench.rack.reset();
+  folder.write("plunger.toml", "");
+  start_again();
+  EXPECT_FALSE(bench.status().dose().has_plunger_ul());
+  EXPECT_THAT([&] { bench.dose(1); }, is_refused("plunger unknown"));
+  bench.ask(&v1::Request::mutable_refilled);
+  EXPECT_TRUE(bench.notices.back().is(Notice::kSyringeRefilled));
+  bench.rack.reset();
+  start_again();
+  EXPECT_NO_THROW(bench.dose(20));
+}
+
+TEST(DoserStage, APlungerFileOfVersionOneIsRead) {
+  const Scratch folder;
+  folder.write("plunger.toml", "version = 1\nleast_mm = -0.5\nmost_mm = 1.5\n");
+  const PlungerRecord record(folder / "plunger.toml", 10);
+  EXPECT_DOUBLE_EQ(record.range().value().middle_ul(), 5);
+  EXPECT_DOUBLE_EQ(record.range().value().doubt_ul(), 10);
+}
+
+TEST(DoserStage, APlungerThatCannotBeSavedIsNamedAndCountedAllTheSame) {
+  PumpBench bench("grbl", {.virtual_plunger = std::make_shared<PlungerRecord>("/proc/none/x", 10)});
+  bench.dose(1);
+  bench.run(4);
+  EXPECT_THAT(bench.notice_names(), ElementsAre("plunger not kept"));
+  EXPECT_NEAR(bench.status().dose().plunger_ul(), 1, 0.01);
+}
+
+TEST(DoserStage, AHarvardMakesASineAtItsOwnPaceOrRefusesItBeforehand) {
+  struct Case {
+    double command_s, frequency_hz, most_thd;
+  };
+  for (const Case& each : {Case{0.005, 0.5, 0.01}, Case{0.005, 1, 0.03}, Case{0.05, 0.2, 0.01},
+                           Case{0.05, 0.5, 0.03}}) {
+    for (const int seed : {0, 1}) {
+      SCOPED_TRACE(testing::Message() << each.command_s << " s, " << each.frequency_hz << " Hz");
+      PumpBench bench("harvard", {.programme = Programme{sine_of(0.03, each.frequency_hz, 12)}},
+                      seed, [&](EmulatedPump& pump) { pump.command_s = each.command_s; });
+      bench.run(10 / each.frequency_hz);
+      const auto [amplitude, thd] = amplitude_and_thd(bench, each.frequency_hz);
+      EXPECT_EQ(bench.fault(), "");
+      EXPECT_NEAR(amplitude, 0.03, 0.0006);
+      EXPECT_LT(thd, each.most_thd);
+      EXPECT_LT(bench.device->furthest_ul, 1.25 * PumpBench::kRestMm3 * 1.5 * 0.03);
     }
-    bench.pass(60);
-    EXPECT_LE(bench.device->furthest_ul, limits.travel_ul + bench.device->by_hand_ul)
-        << "seed " << seed;
-    closest_share = std::max(closest_share, bench.device->furthest_ul / limits.travel_ul);
   }
-  EXPECT_GT(closest_share, 0.95);
+  const PumpBench bench("harvard", {.programme = Programme{{.seconds = 9}, sine_of(0.03, 1, 9)}}, 1,
+                        [](EmulatedPump& pump) { pump.command_s = 0.05; });
+  EXPECT_THAT(bench.fault(), HasSubstr("too fast: step 2"));
+  EXPECT_EQ(bench.device->furthest_ul, 0);
+}
+
+TEST(DoserStage, AHarvardThatOnlyInfusesRefusesWhatNeedsMore) {
+  PumpBench bench("harvard", {.programme = kTenCycles}, 1,
+                  [](EmulatedPump& pump) { pump.only_infuses = true; });
+  EXPECT_THAT(bench.fault(), HasSubstr("only infuses"));
+  EXPECT_THAT([&] { bench.dose(-1); }, is_refused("only infuses"));
+  bench.dose(1);
+  bench.run(5);
+  EXPECT_NEAR(bench.device->travel_ul, 1, 0.01);
+}
+
+TEST(DoserStage, AHarvardThatEndsAMicrostepShortOfItsTargetGoesOn) {
+  PumpBench bench("harvard", {.limits = {.rate_ul_per_s = 0.2}});
+  bench.dose(2);
+  for (int hang = 0; hang < 5; ++hang) {
+    bench.run(1);
+    bench.pass(1.1);
+    EXPECT_FALSE(bench.device->is_running());
+  }
+  bench.run(5);
+  EXPECT_EQ(bench.fault(), "");
+  EXPECT_NEAR(bench.device->travel_ul, 2, 0.01);
+}
+
+TEST(DoserStage, AnNe1000WhoseWatchdogRanOutAtRestIsNoFault) {
+  PumpBench bench("ne1000", {});
+  bench.pass(3);
+  bench.run(1);
+  bench.dose(1);
+  bench.run(4);
+  EXPECT_THAT(bench.notices, testing::IsEmpty());
+  EXPECT_NEAR(bench.device->travel_ul, 1, 0.01);
+}
+
+TEST(DoserStage, ABoardThatLetsItsMotorGoIsNamed) {
+  const PumpBench bench("grbl", {}, 1, [](EmulatedPump& pump) { pump.idle_delay_ms = 25; });
+  EXPECT_THAT(bench.notice_names(), ElementsAre("motor not held"));
+  EXPECT_THAT(bench.status().device_warnings(), ElementsAre(HasSubstr("$1=255")));
+}
+
+TEST(DoserStage, AmplitudesThatWillBeCutAreNamedBeforeThePumpMoves) {
+  const Programme sweep = {{.seconds = 5},
+                           sine_of(0.02, 0.4, 3),
+                           sine_of(0.1, 0.4, 3),
+                           sine_of(0.2, 0.4, 3),
+                           sine_of(0.1, 0.4, 3)};
+  PumpBench bench("grbl", {.programme = sweep, .limits = {.rate_ul_per_s = 3}});
+  EXPECT_THAT(bench.notice_names(), ElementsAre("amplitude cut", "amplitude cut"));
+  // 70 % of the rate, on a volume that goes with the area to the power of 1.5.
+  const double allowed = 0.7 * 3 / (2 * kPi * 0.4 * 1.5 * PumpBench::kRestMm3);
+  EXPECT_NEAR(std::get<double>(bench.notices[0].details[2]), 100 * allowed, 7 * allowed);
+  bench.run(8);
+  EXPECT_FALSE(bench.status().dose().has_asked_amplitude());
+  bench.run(8);
+  EXPECT_EQ(bench.status().dose().asked_amplitude(), 0.1);
+  EXPECT_NEAR(bench.status().dose().allowed_amplitude(), allowed, 0.03 * allowed);
+  bench.run(20);
+  EXPECT_THAT(bench.notice_names(),
+              ElementsAre("amplitude cut", "amplitude cut", "programme done"));
 }
 
 TEST(DoserStage, WithoutAScaleAHangingDropIsNotMadeLarger) {
-  PumpBench bench(kPumpDrivers[0], {});
+  PumpBench bench("ne1000", {});
   bench.has_a_scale = false;
   bench.dose(5);
   bench.run(2);
-  EXPECT_TRUE(bench.stage->state().fault.value().is(StopCause::kNoGuard));
+  EXPECT_TRUE(bench.state().fault.value().is(StopCause::kNoGuard));
   EXPECT_LT(bench.device->travel_ul, 0.6);
   EXPECT_THAT([&] { bench.dose(1); }, ThrowsMessage<UserError>(HasSubstr("no guard")));
   bench.dose(-1);
@@ -251,8 +393,8 @@ TEST(DoserStage, WithoutAScaleAHangingDropIsNotMadeLarger) {
 }
 
 TEST(DoserStage, AProgrammeIsSlowedAndThenStoppedAtTheVolumeLimit) {
-  PumpBench bench(kPumpDrivers[0], {.programme = Programme{{.seconds = 100, .target = 35}},
-                                    .limits = {.travel_ul = 2}});
+  PumpBench bench("ne1000", {.programme = Programme{{.seconds = 100, .target = 35}},
+                             .limits = {.travel_ul = 2}});
   bench.run(40);
   ASSERT_THAT(bench.notices, testing::SizeIs(2));
   EXPECT_TRUE(bench.notices[0].is(Notice::kNearTheVolumeLimit));
@@ -261,16 +403,16 @@ TEST(DoserStage, AProgrammeIsSlowedAndThenStoppedAtTheVolumeLimit) {
 }
 
 TEST(DoserStage, ABoardThatFallsBehindIsAFaultAndNotAShortDose) {
-  PumpBench bench(kPumpDrivers[2], {});
+  PumpBench bench("grbl", {});
   bench.device->pace = 0.6;
   bench.dose(2);
   bench.run(5);
   EXPECT_THAT(bench.fault(), HasSubstr("falls behind"));
-  EXPECT_NEAR(bench.stage->state().travel_ul, bench.device->travel_ul, 0.02);
+  EXPECT_NEAR(bench.state().travel_ul, bench.device->travel_ul, 0.02);
 }
 
 TEST(DoserStage, ASlowPumpIsNotBlamedOnTheCamera) {
-  PumpBench bench(kPumpDrivers[0], {.programme = kTenCycles});
+  PumpBench bench("ne1000", {.programme = kTenCycles});
   bench.faults.latency_s = 0.38;
   bench.run(30);
   EXPECT_THAT(bench.fault(), HasSubstr("pump fault"));

@@ -26,7 +26,7 @@ struct BreakablePump : Pump {
 
   void set_rate(double rate_ul_per_s) override {
     last_rate_ul_per_s = rate_ul_per_s;
-    if (broken) throw UserError("the motor has stalled");
+    if (broken && rate_ul_per_s != 0) throw UserError("the motor has stalled");
     real->set_rate(rate_ul_per_s);
   }
   void stop() override { set_rate(0); }
@@ -154,6 +154,8 @@ TEST(Pipeline, TheEndOfARunStopsThePump) {
   bench.run(10);
   EXPECT_EQ(bench.pump->last_rate_ul_per_s, 0);
   EXPECT_EQ(bench.events.end()[-2].dose().state(), "stopped");
+  EXPECT_THAT(bench.events.back().end().cut_short(),
+              StartsWith("cut short: the programme was stopped in step 1 of 1"));
 }
 
 TEST(Pipeline, FramesThatAreNotLiveMoveNoPump) {
@@ -162,7 +164,7 @@ TEST(Pipeline, FramesThatAreNotLiveMoveNoPump) {
   Frame frame{.image = picture.view(), .time_s = 0};
   bench.pipeline.begin_run();
   bench.pipeline.measure(frame);
-  EXPECT_TRUE(bench.pipeline.doser()->state().fault.value().is(StopCause::kNotLive));
+  EXPECT_TRUE(bench.pipeline.rack().doser()->state().fault.value().is(StopCause::kNotLive));
 }
 
 TEST(Pipeline, ALiveTemperatureHoldsOnlyForItsTime) {

@@ -17,6 +17,12 @@ def no_process_outlives_its_test():
         Process.running.pop().kill()
 
 
+@pytest.fixture(autouse=True)
+def plungers_are_kept_apart_from_the_users(monkeypatch, tmp_path_factory):
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path_factory.mktemp("state")))
+    monkeypatch.delenv("STATE_DIRECTORY", raising=False)
+
+
 @pytest.fixture(scope="session")
 def video(tmp_path_factory):
     """4 s at 25 frames a second of a drop of 45 mN/m, with a modulus of 40 at 2 Hz."""

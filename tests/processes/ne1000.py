@@ -49,6 +49,7 @@ class Ne1000(SerialDevice):
         self.refusals = []
         self.counted_ul = {"INF": 0, "WDR": 0}
         self.phase, self.second_function = "1", "INC"
+        self.restarts_after_a_power_cut = True
         self.spoil_every = 0
         self._packets = 0
         self._heard_s = self._moved_s = time.monotonic()
@@ -86,6 +87,7 @@ class Ne1000(SerialDevice):
 
     def _pass_time(self):
         if 0 < self.timeout_s < time.monotonic() - self._heard_s and not self.alarm:
+            self._heard_s = math.inf  # it is idle until the next packet
             self.raise_alarm("T")
 
     @staticmethod
@@ -126,6 +128,8 @@ class Ne1000(SerialDevice):
             "RAT": digits(self.rate) + self.unit,
             "DIA": digits(self.diameter_mm),
             "DIR": "INF" if self.infusing else "WDR",
+            "VER": f"NE1000V3.{927 + self.serial_number}",
+            "PF": f"{self.restarts_after_a_power_cut:d}",
             "DIS": f"I{infused}W{withdrawn}UL",
         }
 
@@ -171,6 +175,9 @@ class Ne1000(SerialDevice):
             if not 0.1 <= number(value) <= 50:
                 raise Refused("?OOR")
             self.diameter_mm = number(value)
+            self.counted_ul = {"INF": 0, "WDR": 0}
+        elif name == "PF0":
+            self.restarts_after_a_power_cut = False
         elif name == "CLD":
             self.counted_ul[value] = 0
         elif name == "PHN":

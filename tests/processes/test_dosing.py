@@ -9,7 +9,7 @@ import zmq
 from bench_drop import REST_MM3, Album, BenchDrop
 from ne1000 import Ne1000, safe_packet
 from rig import ANY_PORT, JSONL, PATIENCE_S, WATER, after_frames, assert_refused, eventually
-from rig import of, run, serve
+from rig import of, run, serve, start
 from tensio.v1.control_pb2 import Reply, Request
 
 SYRINGE = ["--syringe-mm", 4.61]
@@ -36,7 +36,7 @@ def programme(folder, step):
 
 @pytest.fixture
 def bench(album, pump, tmp_path):
-    def start(*words, step=None):
+    def begin(*words, step=None):
         drop = BenchDrop(album, tmp_path, pump.travel)
         steps = programme(tmp_path, step) if step else []
         server = serve(drop.pipeline, *WATER, "--pump", pump.device, *SYRINGE, *steps, *words)
@@ -45,7 +45,7 @@ def bench(album, pump, tmp_path):
         eventually(lambda: pump.running or not step, lambda: server.err)
         return server
 
-    return start
+    return begin
 
 
 def comes_to(server, state):
@@ -185,7 +185,58 @@ def test_a_lost_pump_is_reported_and_measuring_goes_on(bench, pump, fault, cause
         pump.unplug()
     assert cause in comes_to(server, "stopped").fault
     after_frames(server, 10)
-    assert server.stop().status == 0
+    assert server.control.status().dose.stale and "pump stopped" not in server.err
+    assert server.stop().status == 3 and "ALARM: the pump has not confirmed" in server.err
+
+
+def test_a_pump_that_is_plugged_in_again_is_stopped_and_counted(bench, pump):
+    server = bench()
+    server.control.dose(-50)
+    eventually(lambda: pump.travel() < -0.3)
+    pump.unplug()
+    server.says("stop not confirmed")
+    status = run("control", "--connect", server.endpoint, "status").out
+    assert "ALARM" in status and "an estimate" in status
+    pump.plug_in()
+    server.says("pump stopped: pump fault")
+    dose = server.control.status().dose
+    assert not (pump.running or dose.alarm or dose.stale)
+    assert dose.travel_ul == pytest.approx(pump.travel(), abs=0.01)
+    assert server.stop().status == 0 and "the pump has confirmed" in server.err
+
+
+def test_the_pump_is_watched_while_the_service_waits_to_begin(pump, album, tmp_path):
+    drop = BenchDrop(album, tmp_path, pump.travel)
+    server = serve(drop.pipeline, *WATER, "--pump", pump.device, *SYRINGE, "--wait-for", 1,
+                   *programme(tmp_path, LONG_SINE))
+    set_up_s = time.time()
+    eventually(lambda: pump.heard[-1][0] > set_up_s + pump.timeout_s + 0.5)
+    start("subscribe", server.endpoint)
+    eventually(lambda: pump.running, lambda: server.err)
+    assert "restart switched off" in server.err and not pump.restarts_after_a_power_cut
+
+
+def test_the_limit_counts_across_starts_until_the_syringe_is_refilled(bench, pump, camera):
+    server = bench("--max-volume-ul", 1)
+    server.control.dose(0.7)
+    comes_to(server, "idle")
+    server.stop()
+
+    def again(*words):
+        server = serve(camera, *WATER, "--pump", pump.device, *SYRINGE, "--max-volume-ul", 1, *words)
+        after_frames(server, 3)
+        return server
+
+    server = again()
+    dose = server.control.status().dose
+    assert (dose.travel_ul, dose.plunger_ul) == pytest.approx((0, 0.7), abs=0.02)
+    with pytest.raises(tensio.TensioError, match="last refilled"):
+        server.control.dose(0.7)
+    assert server.control.refilled().dose.plunger_ul == 0
+    server.control.dose(0.7)
+    comes_to(server, "idle")
+    server.stop()
+    assert again("--refilled").control.status().dose.plunger_ul == 0
 
 
 def test_sigterm_stops_the_pump_and_leaves_it_in_basic_mode(bench, pump):

@@ -1,4 +1,7 @@
 """The service drives an emulated thermostat."""
+import resource
+import signal
+
 import pytest
 import tensio
 from rig import ANY_PORT, JSONL, WATER, after_frames, assert_refused, eventually, of, run, serve
@@ -31,8 +34,13 @@ def steps(tmp_path):
     return write
 
 
-def heating(camera, bath, *words):
-    server = serve(camera, *WATER, *bath.options, *words)
+def without_core_files():
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    signal.signal(signal.SIGQUIT, signal.SIG_DFL)  # a shell ignores it in a job in the background
+
+
+def heating(camera, bath, *words, **options):
+    server = serve(camera, *WATER, *bath.options, *words, **options)
     after_frames(server, 1)
     assert not bath.on
     assert server.control.heat(37).thermostat.target_c == 37
@@ -84,14 +92,57 @@ def test_a_limit_passed_or_heating_without_effect_switches_it_off(bath, camera):
 def test_a_thermostat_that_falls_silent_is_switched_off_when_it_is_back(bath, camera):
     server = heating(camera, bath)
     bath.deaf = True
-    server.says("heat off: thermostat fault")
+    server.says("stop not confirmed")
     with pytest.raises(tensio.TensioError, match="has not confirmed"):
         server.control.stop_heating()
     sample = next(e.sample for e in tensio.subscribe(server.endpoint, from_now=True)
                   if e.HasField("sample"))
     assert not sample.HasField("temperature_c") and "no temperature" in sample.warnings[-1]
+    assert "heat off" not in server.err
     bath.deaf = False
-    eventually(lambda: not bath.on)
+    server.says("heat off: thermostat fault")
+    assert not bath.on
+
+
+@pytest.mark.parametrize("bath", [Modbus], indirect=True)
+def test_a_replugged_furnace_is_switched_off_and_a_strangers_is_an_alarm(bath, camera):
+    server = heating(camera, bath)
+    bath.unplug()
+    server.says("stop not confirmed")
+    bath.plug_in()
+    server.says("heat off: thermostat fault")
+    assert bath.set_point_c == 0
+    server.control.heat(37)
+    bath.unplug()
+    bath.serial_number = 2
+    bath.plug_in()
+    eventually(lambda: "another device" in server.control.status().thermostat.alarm)
+    assert server.stop().status == 3 and "ALARM: the thermostat has not" in server.err
+    assert bath.set_point_c == 37
+
+
+@pytest.mark.parametrize("number", [signal.SIGSEGV, signal.SIGABRT, signal.SIGQUIT])
+def test_a_crash_switches_the_heat_off_first(bath, camera, number):
+    server = heating(camera, bath, preexec_fn=without_core_files)
+    assert server.stop(number).status == -number
+    assert not bath.on and "the thermostat has confirmed that it is off" in server.err
+
+
+@pytest.mark.parametrize("bath", [Julabo], indirect=True)
+def test_a_second_ctrl_c_waits_for_the_heat_to_be_off(bath, camera):
+    server = heating(camera, bath)
+    server.signal(signal.SIGINT)
+    server.stop(signal.SIGTERM)
+    assert not bath.on
+
+
+def test_a_stop_cancels_a_programme_that_has_not_begun(bath, camera, steps):
+    server = serve(camera, *WATER, *bath.options, *steps(SWEEP.split("pictures")[0]), "--wait-for", 1)
+    server.control.stop_heating()
+    events = tensio.subscribe(server.endpoint)
+    next(event for event in events if event.sample.frame > 25)
+    assert not bath.on and bath.set_point_c == 20
+    assert "before its first step" in server.says("cut short")
 
 
 def test_a_sweep_takes_pictures_and_its_readings_are_kept(bath, camera, steps, tmp_path):

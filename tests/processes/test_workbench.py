@@ -3,21 +3,21 @@
 import json
 import os
 import shutil
-import sqlite3
 
 import pytest
 import tensio
 from bench_drop import Album, BenchDrop
 from ne1000 import Ne1000
-from rig import WATER, eventually, run
+from rig import eventually, run
 from selenium.webdriver import Keys
+from stop_load import store_runs
 from thermostats import Huber
 from workbench import WATER_ON_18G, Workbench, add_step, fill, go_to, photograph_both
 
 RIG = {"source": "rig", "pump": "virtual", **WATER_ON_18G}
 GETS = "state choices setup runs rehearsal settings programme file".split()
 POSTS = """open close start end plan compare cameras settings programme labels rehearse calibrate
-    picture cancel quit report workbook upload""".split()
+    picture cancel heat quit report workbook upload""".split()
 
 
 def hold(seconds):
@@ -26,7 +26,7 @@ def hold(seconds):
 
 def test_every_route_needs_the_token_and_refuses_other_sites(tmp_path):
     bench = Workbench(tmp_path, "--http-token", "0123456789abcdef")
-    token = "?token=0123456789abcdef"
+    bench.token, token = "", "?token=0123456789abcdef"
     for route, body in [(route, None) for route in GETS] + [(route, "{}") for route in POSTS]:
         kind = "application/octet-stream" if route == "upload" else "application/json"
         path = f"/bench/{route}"
@@ -181,16 +181,35 @@ def test_real_devices_are_driven_and_the_bath_stays_warm_between_runs(page, tmp_
     eventually(lambda: bath.on)
 
     ramp = '[[step]]\nkind = "ramp"\nchange = 0.05\nseconds = 2\n'
-    assert not bench.run(programme=ramp)["fault"]
+    outcome = bench.run(programme=ramp)
+    assert not outcome["fault"] and not outcome["cutShort"]
     assert pump.travel() > 0.3 and not pump.running
-    eventually(lambda: bath.on and bath.set_point_c == 37)
+    page.shows("#pump-rate", f"{pump.travel():+.2f}"[:-1])
+    bench.post("close")
+    page.shows("#nothing-open", "No camera")
+    page.shows("#heat-is-on", "37 °C")
+    go_to(page, "setup")
+    page.find("#open-source").click()
+    eventually(lambda: page.number("tension"), lambda: page.text("#refusal") + bench.process.err)
+    assert bath.on and not any(b"{M140000" in request for _, request in bath.heard)
+    dose = bench.get("/page/state")["status"]["dose"]
+    assert dose["plunger_ul"] == pytest.approx(pump.travel(), abs=0.01)
+    page.find("#refilled").click()
+    page.shows("#pump-rate", "+0.00 µL since")
+    page.photograph("workbench_warm")
+
+    page.find("#keep-heat").click()
+    eventually(lambda: not bench.get("/bench/state")["keepsTheHeat"])
     bench.post("start", programme=ramp.replace("2", "200"))
     eventually(lambda: pump.running)
     go_to(page, "runs")
-    page.shows("#stop-pump-anywhere", "Stop pump")
     page.find("#choose-none").send_keys("s")
     eventually(lambda: not pump.running)
-    assert bench.process.stop().status == 0 and not bath.on
+    assert bath.on
+    bench.post("end")
+    eventually(lambda: not bath.on and not page.text("#heat-is-on"))
+    bench.fetch("/page/request", json.dumps({"heat": {"celsius": 30}}))
+    assert bath.on and bench.process.stop().status == 0 and not bath.on
     pump.unplug()
     bath.unplug()
 
@@ -206,12 +225,8 @@ def test_a_desktop_gets_its_browser(tmp_path):
 
 
 def test_five_hundred_runs_are_listed_and_found(page, video, tmp_path):
-    first = tmp_path / "0.tensio"
-    assert run("analyze", video, *WATER, "--record", first, "--sample", "Lot 0").status == 0
-    for number in range(1, 500):
-        with sqlite3.connect(shutil.copy(first, tmp_path / f"{number}.tensio")) as copy:
-            copy.execute("PRAGMA synchronous = OFF")
-            copy.execute("UPDATE about SET value = ? WHERE name = 'sample'", (f"Lot {number}",))
+    store_runs(tmp_path, video, 500)
+    shutil.copy(tmp_path / "1.tensio", tmp_path / "2.tensio")
     (tmp_path / "broken.tensio").write_text("nothing")
     bench = Workbench(tmp_path)
     page.open(bench.address + "#runs", width=1366)

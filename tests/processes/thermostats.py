@@ -1,6 +1,10 @@
-"""A Julabo, a Huber and a Modbus controller on pseudo-terminals. Each gets there in a moment."""
+"""A Julabo, a Huber and a Modbus controller on pseudo-terminals. Each gets there in a moment.
+
+tests/support/emulated_thermostats.cpp has the same devices with their modes, units and power cuts.
+"""
 import os
 import struct
+import time
 
 from serial_device import SerialDevice
 
@@ -22,6 +26,7 @@ class Bath(SerialDevice):
 
 class Julabo(Bath):
     OPTIONS = ["--thermostat-model", "julabo"]
+    complaint = ""
 
     def _answer(self, request):
         name, _, value = request.decode().strip().partition(" ")
@@ -29,14 +34,20 @@ class Julabo(Bath):
             "in_pv_00": "---.--" if self.sensor_open else f"{self.celsius:.2f}",
             "in_sp_00": f"{self.set_point_c:.2f}",
             "in_mode_05": f"{self.on:d}",
-            "status": "03 REMOTE START" if self.on else "02 REMOTE STOP",
+            "in_sp_06": "0",
+            "in_mode_01": "0",
+            "version": f"JULABO HIGHTECH HL VERSION 7.{self.serial_number}",
+            "status": self.complaint or ("03 REMOTE START" if self.on else "02 REMOTE STOP"),
         }
+        self.complaint = "" if name == "status" else self.complaint
         if name in replies:
             os.write(self._line, replies[name].encode() + b"\r\n")
         elif name == "out_sp_00":
             self.set_point_c = float(value)
         elif name == "out_mode_05":
             self.on = value == "1"
+        else:
+            self.complaint = "-08 INVALID COMMAND"
 
 
 class Huber(Bath):
@@ -54,6 +65,7 @@ class Huber(Bath):
             "01": 0xC504 if self.sensor_open else 100 * self.celsius,
             "05": 0,
             "14": self.on,
+            "1B": self.serial_number,
             "40": self.watchdog_s,
         }
         reply = f"{{S{address}{round(values.get(address, 0x7FFF)) & 0xFFFF:04X}\r\n"
@@ -71,6 +83,13 @@ def with_crc(frame):
 
 class Modbus(Bath):
     OPTIONS = ["--thermostat-model", "modbus", "--modbus-decimals", 1]
+    SILENCE_S = 3.5 * 10 / 9600
+    is_manual = False
+    _replied_s = 0
+
+    def __init__(self):
+        super().__init__()
+        self.set_point_c = 0
 
     @staticmethod
     def _first_request(received):
@@ -78,11 +97,25 @@ class Modbus(Bath):
 
     def _answer(self, request):
         unit, function, register, value = struct.unpack(">BBHh", request[:6])
-        if request != with_crc(request[:6]) or unit != 1:
+        is_early = time.monotonic() < self._replied_s + self.SILENCE_S
+        if request != with_crc(request[:6]) or unit != 1 or is_early:
             return
         if function == 6 and register == 2:
-            self.set_point_c, self.on = value / 10, value != 0
-            return os.write(self._line, request)
-        reading = 0x7FFF if self.sensor_open else round(10 * self.celsius)
-        value = {1: reading, 2: round(10 * self.set_point_c)}[register]
-        os.write(self._line, with_crc(struct.pack(">BBBh", unit, 3, 2, value)))
+            self.set_point_c = value / 10
+        if function == 6 and register == 273:
+            self.is_manual = value != 0
+        self.on = self.is_manual or self.set_point_c != 0
+        values = {
+            1: 0x7FFF if self.sensor_open else round(10 * self.celsius),
+            2: round(10 * self.set_point_c),
+            122: self.serial_number,
+            273: self.is_manual,
+        }
+        if register not in values:
+            reply = bytes([unit, function | 0x80, 2])
+        elif function == 6:
+            reply = request[:6]
+        else:
+            reply = struct.pack(">BBBh", unit, 3, 2, values[register])
+        self._replied_s = time.monotonic()
+        os.write(self._line, with_crc(reply))

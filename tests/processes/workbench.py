@@ -4,7 +4,7 @@ import http.client
 import json
 from urllib.parse import urlencode, urlsplit
 
-from rig import PATIENCE_S, eventually, start
+from rig import PATIENCE_S, PROGRAM, Process, eventually
 from selenium.webdriver.support.select import Select
 
 WATER_ON_18G = {
@@ -13,15 +13,20 @@ WATER_ON_18G = {
 
 
 class Workbench:
-    def __init__(self, folder, *words, **options):
+    def __init__(self, folder, *words, prefix=(), **options):
         self.folder = folder
-        self.process = start("workbench", "--data-dir", folder, "--http", 0, *words, **options)
+        self.process = Process(
+            *prefix, PROGRAM, "workbench", "--data-dir", folder, "--http", 0, *words, **options
+        )
         self.address = self.process.says("the page is on ")
+        self.token = self.address.partition("token=")[2]
 
     def fetch(self, path, body=None, kind="application/json", **headers):
         port = urlsplit(self.address).port
         connection = http.client.HTTPConnection("127.0.0.1", port, timeout=PATIENCE_S)
         headers = {name.replace("_", "-"): value for name, value in headers.items()}
+        if self.token:
+            headers["Cookie"] = f"tensio_{port}={self.token}"
         method = "GET" if body is None else "POST"
         connection.request(method, path, body, {"Content-Type": kind, **headers})
         response = connection.getresponse()

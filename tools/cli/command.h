@@ -13,6 +13,7 @@ enum ExitStatus {
   kMeasured = 0,
   kNothingMeasured = 1,  // the input was read
   kWrongCallOrInput = 2,
+  kStopNotConfirmed = 3,  // by a pump or a thermostat
 };
 
 using Words = std::vector<std::string>;

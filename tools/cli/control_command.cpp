@@ -11,12 +11,16 @@
 #include "common/log.h"
 #include "formats/event_format.h"
 #include "formats/service_text.h"
+#include "rack/rack.h"
 #include "runfile/run_labels.h"
 
 namespace tensio {
 namespace {
 
 constexpr double kTimeoutS = 5;
+
+// A bath takes a quarter of a second for each command, and one that was lost has to be greeted.
+constexpr double kDeviceTimeoutS = 20;
 
 enum class Action {
   kStatus,
@@ -27,6 +31,7 @@ enum class Action {
   kStopPump,
   kStartProgram,
   kStopHeating,
+  kRefilled,
   kRecord,
   kDose,
   kMark,
@@ -37,11 +42,10 @@ enum class Action {
   kTemperature,
   kHeat
 };
-constexpr std::array<std::string_view, 17> kActions = {
-    "status",      "pause",         "resume",       "step",       "stop-recording",
-    "stop-pump",   "start-program", "stop-heating", "record",     "dose",
-    "mark",        "set",           "seek",         "seek-frame", "speed",
-    "temperature", "heat"};
+constexpr std::array<std::string_view, 18> kActions = {
+    "status",        "pause",        "resume",     "step",   "stop-recording", "stop-pump",
+    "start-program", "stop-heating", "refilled",   "record", "dose",           "mark",
+    "set",           "seek",         "seek-frame", "speed",  "temperature",    "heat"};
 
 struct ControlArguments {
   std::string endpoint = kDefaultTrackerEndpoint;
@@ -91,6 +95,9 @@ v1::Request request_for(Action action, const Words& words, const ControlArgument
     case Action::kStopHeating:
       request.mutable_stop_heating();
       break;
+    case Action::kRefilled:
+      request.mutable_refilled();
+      break;
     case Action::kHeat:
       request.mutable_heat()->set_celsius(parse_number(text, -1e6, 1e6));
       break;
@@ -135,7 +142,8 @@ ExitStatus control(const ControlArguments& settings, const Words& words) {
   } catch (const UserError& error) {
     throw UserError(fmt::format("{} {}", subject, error.what()));
   }
-  const v1::Reply reply = ask_service(settings.endpoint, settings.key, request, kTimeoutS);
+  const v1::Reply reply = ask_service(settings.endpoint, settings.key, request,
+                                      is_for_a_device(request) ? kDeviceTimeoutS : kTimeoutS);
   if (!reply.error().empty()) throw UserError(reply.error());
   std::string text;
   if (settings.json) {
@@ -158,7 +166,8 @@ Command control_command() {
       "Ask a running service for its status, or tell it what to do",
       {"REQUEST",
        "status, set NAME=VALUE..., record [NAME], stop-recording, mark TEXT, temperature "
-       "CELSIUS; with a pump: dose MICROLITRES, stop-pump, start-program; with a thermostat: "
+       "CELSIUS; with a pump: dose MICROLITRES, stop-pump, start-program, refilled; with a "
+       "thermostat: "
        "heat CELSIUS, stop-heating; in a replay: pause, "
        "resume, step, seek SECONDS, seek-frame NUMBER, speed FACTOR",
        1, -1},

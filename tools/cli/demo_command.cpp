@@ -78,7 +78,7 @@ ExitStatus demo(const DemoArguments& settings) {
                                    .virtual_pump = rig.pump()},
                           .clock = &clock});
   const std::string& endpoint = station.publisher().inner_endpoint();
-  const Monitor monitor(settings.http, endpoint, preview, {command_line(), input});
+  const Monitor monitor(settings.http, endpoint, preview, station.rack(), {command_line(), input});
   fmt::print("A virtual pump takes a virtual drop through a frequency sweep. Watch it on {} {}\n",
              monitor.address(), attended ? "(Ctrl-C ends it)" : "for half a minute");
   std::fflush(stdout);

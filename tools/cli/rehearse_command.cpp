@@ -61,7 +61,7 @@ class Rehearsal {
     const bool for_people = settings_.output.is_for_people();
     fmt::print(for_people ? stdout : stderr, "{}{}", beside_the_truth(bursts_, settings_.rig),
                beside_the_truth(thermal_, settings_.rig));
-    return pipeline_.doser()->state().fault ? kNothingMeasured : kMeasured;
+    return doser_->state().fault ? kNothingMeasured : kMeasured;
   }
 
  private:
@@ -78,10 +78,10 @@ class Rehearsal {
   bool goes_on(const Frame& frame, const Measurement& result) {
     if (digest_ != nullptr) pictures_.offer(frame, pipeline_.tracker().last_fit(), result);
     const double time_s = *frame.time_s;
-    const DoseState state = pipeline_.doser()->state();
+    const DoseState state = doser_->state();
     if (state.activity != DoseActivity::kWaiting) waiting_since_s_ = time_s;
     if (time_s > waiting_since_s_ + kLongestWaitS) {
-      pipeline_.doser()->stop({StopCause::kNoDropCame, pipeline_.tracker().summary().first_reason});
+      doser_->stop(Diagnostic(StopCause::kNoDropCame, pipeline_.tracker().summary().first_reason));
       return false;
     }
     if (progress_.due()) {
@@ -95,7 +95,7 @@ class Rehearsal {
   }
 
   void wait_for_the_furnace() {
-    ThermostatStage& thermostat = *pipeline_.thermostat();
+    ThermostatStage& thermostat = *pipeline_.rack().thermostat();
     for (int i = 0; i < kReadingsToAFrame && !thermostat.state().is_steady; ++i) {
       rig_.skip_frames(kReadingS);
       thermostat.watch();
@@ -134,6 +134,7 @@ class Rehearsal {
   VirtualClock clock_;
   RigDevices rig_;
   Pipeline pipeline_;
+  std::shared_ptr<DoserStage> doser_ = pipeline_.rack().doser();
 };
 
 ExitStatus rehearse(RehearseArguments& settings, const std::string& path) {

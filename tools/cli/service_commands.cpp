@@ -37,14 +37,23 @@ ExitStatus serve(ServeSettings settings, const Words& words) {
   Station station(input, settings);
   std::optional<Monitor> monitor;
   if (with_page) {
-    monitor.emplace(settings.http, station.publisher().inner_endpoint(), preview,
+    monitor.emplace(settings.http, station.publisher().inner_endpoint(), preview, station.rack(),
                     RunOrigin{command_line(), input, settings.labels});
     log_line(fmt::format("the page is on {}", monitor->address()));
   }
   transcript.follow(station.publisher().inner_endpoint());
-  const RunSummary summary = station.run();
+  RunSummary summary;
+  try {
+    summary = station.run();
+  } catch (const std::exception& error) {
+    if (station.release_devices()) throw;
+    log_line(error.what());
+    return kStopNotConfirmed;
+  }
+  const bool devices_are_safe = station.release_devices();
   transcript.finish(station.publisher().position(), preview);
   const ExitStatus status = report(input, summary);
+  if (!devices_are_safe) return kStopNotConfirmed;
   if (!station.records_are_whole()) return kWrongCallOrInput;
   // To whoever asked it to stop, a service that did so has not failed.
   return stop_requested() && status == kNothingMeasured ? kMeasured : status;

@@ -56,11 +56,12 @@ Command workbench_command() {
             if (!words.empty()) settings->source = words.front();
             if (settings->data_folder.empty())
               settings->data_folder = std::filesystem::path(g_get_home_dir()) / "tensio";
-            serve_workbench(*settings, [&](const std::string& address) {
-              log_line(fmt::format("the page is on {}", address));
-              if (!settings->no_browser) open_browser(address);
-            });
-            return kMeasured;
+            const bool devices_are_safe =
+                serve_workbench(*settings, [&](const std::string& address) {
+                  log_line(fmt::format("the page is on {}", address));
+                  if (!settings->no_browser) open_browser(address);
+                });
+            return devices_are_safe ? kMeasured : kStopNotConfirmed;
           }};
 }
 

@@ -8,6 +8,7 @@ import {showPump} from "./pump.js";
 import {showThermostat} from "./thermostat.js";
 import {byId, fetchJson} from "./service.js";
 import {showSettings} from "./settings.js";
+import {showStops} from "./stop.js";
 
 const STATE_PAUSE_MS = 250;
 const PICTURE_PAUSE_MS = 80;
@@ -30,7 +31,7 @@ async function updateState() {
   heardMs = performance.now();
   revision = state.revision;
   if (state.status.run_id !== runId) [runId, serial] = [state.status.run_id || "", 0];
-  for (const show of [showPanels, showControls, showPump, showThermostat, showSettings, showGuides]) show(state);
+  for (const show of [showStops, showPanels, showControls, showPump, showThermostat, showSettings, showGuides]) show(state);
   document.dispatchEvent(new CustomEvent("run-state", {detail: state}));
 }
 

@@ -81,7 +81,8 @@ function showReadouts({readouts, sample, isStill}) {
 
 /** @param {State} state */
 function showSafetyStop({status: {dose, thermostat}}) {
-  const causes = [dose && dose.fault, thermostat && thermostat.fault].filter(Boolean);
+  // Until a device has confirmed its stop, its alarm is shown instead.
+  const causes = [dose, thermostat].map((device) => device && !device.alarm && device.fault).filter(Boolean);
   byId("safety").hidden = causes.length === 0;
   setText(byId("safety"), causes.map((cause) => `Safety stop. ${plainWords(String(cause))}.`).join(" "));
 }

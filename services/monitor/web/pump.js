@@ -1,7 +1,7 @@
-// The pump: a programme's progress, manual dosing and the stop button.
+// The pump: a programme's progress, manual dosing and the syringe.
 import {byId, request, setText} from "./service.js";
 
-export const AT_REST = ["idle", "done", "stopped"];
+const AT_REST = ["idle", "done", "stopped"];
 
 /** @type {Record<string, string>} */
 const ACTIVITIES = {
@@ -11,7 +11,7 @@ const ACTIVITIES = {
   done: "The programme is done",
   stopped: "The pump is stopped",
 };
-const PUMP_PARTS = ["dose-label", "infuse", "withdraw", "pump-rate"];
+const PUMP_PARTS = ["dose-label", "infuse", "withdraw", "syringe"];
 
 /** @param {number} seconds */
 export function clock(seconds) {
@@ -21,6 +21,7 @@ export function clock(seconds) {
 
 /** @param {import("./service.js").Dose} dose */
 function describe(dose) {
+  if (dose.alarm) return "The pump may still be running";
   if (dose.fault) return `Safety stop: ${dose.fault.split(":")[0]}`;
   if (ACTIVITIES[dose.state] || !dose.step_text) return ACTIVITIES[dose.state] || "";
   // A wait for a temperature has only its limit, which says little of how long it will take.
@@ -29,16 +30,16 @@ function describe(dose) {
 }
 
 /** @param {import("./service.js").State} state */
-export function showPump({status}) {
+export function showPump({status, plunger}) {
   const dose = status.dose;
   byId("pump").hidden = !dose;
   if (!dose) return;
   const busy = !AT_REST.includes(dose.state);
   const hasPump = Boolean(status.pump_connected);
   for (const id of PUMP_PARTS) byId(id).hidden = !hasPump;
-  setText(byId("stop-pump"), hasPump ? "Stop pump" : "Stop programme");
   setText(byId("pump-text"), hasPump ? describe(dose) : describe(dose).replace("The pump", "The programme"));
-  setText(byId("pump-rate"), `${dose.rate_ul_per_s.toFixed(2)} µL/s · net ${dose.travel_ul.toFixed(2)} µL`);
+  setText(byId("pump-rate"), dose.stale ? plunger : `${dose.rate_ul_per_s.toFixed(2)} µL/s · ${plunger}`);
+  byId("refilled").hidden = busy;
   byId("progress").hidden = !busy || !dose.total_s;
   byId("progress").value = dose.total_s && dose.remaining_s !== undefined ? 1 - dose.remaining_s / dose.total_s : 0;
   byId("dosing").hidden = busy;
@@ -53,4 +54,4 @@ function dose(sign) {
 byId("infuse").addEventListener("click", () => dose(1));
 byId("withdraw").addEventListener("click", () => dose(-1));
 byId("start-program").addEventListener("click", () => request({start_program: {}}));
-byId("stop-pump").addEventListener("click", () => request({stop_pump: {}}));
+byId("refilled").addEventListener("click", () => request({refilled: {}}));

@@ -10,17 +10,20 @@
  *   recording_frames?: boolean, dose?: Dose, program_loaded?: boolean, pump_connected?: boolean,
  *   thermostat?: Thermostat}} Status
  * @typedef {{temperature_c?: number, target_c?: number, drift_k_per_min?: number, steady?: boolean,
- *   power?: number, fault?: string}} Thermostat
+ *   power?: number, fault?: string, alarm?: string, on?: boolean}} Thermostat
  * @typedef {{state: string, rate_ul_per_s: number, travel_ul: number, step?: number, steps?: number,
- *   step_text?: string, remaining_s?: number, total_s?: number, fault?: string}} Dose
+ *   step_text?: string, remaining_s?: number, total_s?: number, fault?: string, alarm?: string, stale?: boolean}} Dose
  * @typedef {{status: Status, settings: {values?: Record<string, string>, delta_rho_kg_per_m3?: number},
  *   sample: {reason?: string, geometry?: string}, sampleAgeS: number | null, lagS: number, isStill: boolean,
  *   readouts: Record<string, Readout | null>, warnings: string[], plots: Plot[], revision: string,
- *   methods: TextTable, tables: Record<string, TextTable> | null}} State
+ *   plunger: string, methods: TextTable, tables: Record<string, TextTable> | null}} State
  */
 
 const TIMEOUT_MS = 4000;
-const REQUEST_TIMEOUT_MS = 12000;
+const REQUEST_TIMEOUT_MS = 20000;
+
+// From the service's answers: the key that its stop path takes, and the latest time on its clock.
+let stamp = {key: "", timeS: 0};
 
 // The service's messages name the command line's options. The page has its own words for them.
 /** @type {[RegExp, string][]} */
@@ -82,15 +85,38 @@ export function setText(target, text) {
   if (target.textContent !== text) target.textContent = text;
 }
 
+export function stopKey() {
+  return stamp.key;
+}
+
+/**
+ * Call this when the user asks, before anything is waited for. It carries that moment, so that the
+ * service can refuse a start that a stop has passed on its way.
+ * @param {object} body
+ * @returns {RequestInit}
+ */
+export function posting(body) {
+  const headers = {"Content-Type": "application/json", ...(stamp.key && {"Tensio-Asked": String(stamp.timeS)})};
+  return {method: "POST", headers, body: JSON.stringify(body)};
+}
+
+/** @param {Response} response */
+function takeStamp(response) {
+  const [key, time] = (response.headers.get("Tensio-Stamp") || "").split(" ");
+  if (key && (key !== stamp.key || Number(time) > stamp.timeS)) stamp = {key, timeS: Number(time)};
+}
+
 /**
  * @param {string} address
- * @param {RequestInit} options
+ * @param {RequestInit} options its signal cancels the request, and the service's work on it
  */
 export async function fetchJson(address, options = {}, timeoutMs = TIMEOUT_MS) {
   const abort = new AbortController();
   const timer = setTimeout(() => abort.abort(), timeoutMs);
+  if (options.signal) options.signal.addEventListener("abort", () => abort.abort());
   try {
     const response = await fetch(address, {...options, signal: abort.signal});
+    takeStamp(response);
     if (!response.ok) throw Object.assign(new Error(await response.text()), {name: "Refusal"});
     return await response.json();
   } finally {
@@ -104,8 +130,7 @@ export async function fetchJson(address, options = {}, timeoutMs = TIMEOUT_MS) {
  */
 export async function tryRequest(command) {
   try {
-    const options = {method: "POST", headers: {"Content-Type": "application/json"}, body: JSON.stringify(command)};
-    return plainWords((await fetchJson("page/request", options, REQUEST_TIMEOUT_MS)).error || "");
+    return plainWords((await fetchJson("page/request", posting(command), REQUEST_TIMEOUT_MS)).error || "");
   } catch (error) {
     return error instanceof Error && error.name === "Refusal" ? plainWords(error.message) : "The service does not answer";
   }

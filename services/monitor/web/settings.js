@@ -29,14 +29,14 @@ function setOpen(open, asking = false) {
 }
 
 /** @param {import("./service.js").State} state */
-export function showSettings({settings, status}) {
+export function showSettings({settings, status, sampleAgeS}) {
   const values = settings.values || {};
   for (const field of fields) {
     const value = values[field.name] || "";
     if (!edited.has(field.name) && field.value !== value) field.value = value;
   }
   byId("open-settings").hidden = status.stage === "replay" || status.state === "idle";
-  if (status.stage === "replay" || !status.frames || askedInRun === status.run_id) return;
+  if (status.stage === "replay" || sampleAgeS === null || askedInRun === status.run_id) return;
   askedInRun = status.run_id || "";
   const missing = [
     ...(values.needle || values.needle_mm || values.px_per_mm || values.calibration ? [] : ["the needle's diameter or a scale"]),

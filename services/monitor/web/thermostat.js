@@ -1,10 +1,11 @@
-// The thermostat: its reading, a target by hand, and the off button.
+// The thermostat: its reading, and a target by hand.
 import {byId, request, setText} from "./service.js";
 
 /** @param {import("./service.js").Thermostat} thermostat */
-function describe({temperature_c: celsius, target_c: target, steady}) {
+function describe({temperature_c: celsius, target_c: target, steady, alarm, on}) {
   const reading = celsius === undefined ? "No temperature" : `${celsius.toFixed(2)} °C`;
-  if (target === undefined) return `${reading} · tensio is not heating`;
+  if (alarm) return `${reading} · it may still be heating`;
+  if (target === undefined) return `${reading} · ${on ? "on, but not by tensio" : "tensio is not heating"}`;
   return `${reading} · ${steady ? "steady at" : "going to"} ${target} °C`;
 }
 
@@ -25,4 +26,3 @@ byId("heat").addEventListener("submit", (/** @type {Event} */ event) => {
   event.preventDefault();
   request({heat: {celsius: byId("heat-target").valueAsNumber}});
 });
-byId("stop-heating").addEventListener("click", () => request({stop_heating: {}}));

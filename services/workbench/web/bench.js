@@ -1,5 +1,5 @@
 // Talking to the workbench, and what its panels share.
-import {byId, fetchJson, plainWords, setText, showRefusal} from "../../monitor/web/service.js";
+import {byId, fetchJson, plainWords, posting, setText, showRefusal} from "../../monitor/web/service.js";
 
 /**
  * @typedef {{id: string, kind: string, name: string, modes: string}} Source
@@ -8,12 +8,13 @@ import {byId, fetchJson, plainWords, setText, showRefusal} from "../../monitor/w
  *   largestUploadBytes: number, uploadPieceBytes: number}} Choices
  * @typedef {{kind: string, serial: number, pictures: number, output: string, phase: string}} Errand
  * @typedef {{isOpen: boolean, isChanging: boolean, isLive: boolean, isVirtual: boolean, endpoint: string, fault: string,
- *   run: {title: string, hasProgramme: boolean} | null, errand: Errand,
- *   lastRun: {name: string, fault: string, wasSafetyStop: boolean} | null}} BenchState
+ *   run: {title: string, hasProgramme: boolean, cutShort: string} | null, errand: Errand, keepsTheHeat: boolean,
+ *   lastRun: {name: string, fault: string, cutShort: string, wasSafetyStop: boolean} | null}} BenchState
  */
 
 // Opening a camera, or writing a large workbook, takes its time.
 const PATIENCE_MS = 600000;
+const MOST_PLAN_WARNINGS = 5;
 let waiting = 0;
 
 /**
@@ -24,17 +25,44 @@ export function get(route, query = {}) {
   return fetchJson(`bench/${route}?${new URLSearchParams(query)}`, {}, PATIENCE_MS);
 }
 
-/** @param {object} body */
-export function posting(body) {
-  return {method: "POST", headers: {"Content-Type": "application/json"}, body: JSON.stringify(body)};
-}
-
 /**
  * @param {string} route
  * @param {object} body
+ * @param {RequestInit} more what `posting` gave when the user asked, if that was earlier, or a signal
  */
-export function post(route, body = {}) {
-  return fetchJson(`bench/${route}`, posting(body), PATIENCE_MS);
+export function post(route, body = {}, more = {}) {
+  return fetchJson(`bench/${route}`, {...posting(body), ...more, body: JSON.stringify(body)}, PATIENCE_MS);
+}
+
+/**
+ * Asks a route whose answer is of no use once it has been asked again, and cancels the request before.
+ * @param {string} route
+ * @returns {(body: object | null) => Promise<any>} undefined for one that was cancelled; null asks nothing
+ */
+export function newestOnly(route) {
+  let last = new AbortController();
+  return async (body) => {
+    last.abort();
+    const {signal} = last = new AbortController();
+    try {
+      const answer = body && await post(route, body, {signal});
+      return signal.aborted ? undefined : answer;
+    } catch (error) {
+      if (signal.aborted) return undefined;
+      throw error;
+    }
+  };
+}
+
+/**
+ * @param {HTMLElement} place
+ * @param {{warnings: string[]} | null} plan
+ */
+export function showPlanWarnings(place, plan) {
+  const warnings = plan ? plan.warnings.map((warning) => `${plainWords(warning)}.`) : [];
+  place.hidden = warnings.length === 0;
+  const more = warnings.length > MOST_PLAN_WARNINGS ? [`There are ${warnings.length - MOST_PLAN_WARNINGS} more.`] : [];
+  setText(place, [...warnings.slice(0, MOST_PLAN_WARNINGS), ...more].join("\n"));
 }
 
 /** @param {unknown} error */

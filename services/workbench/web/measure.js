@@ -1,16 +1,22 @@
 // Starting and ending a run.
-import {byId, setText} from "../../monitor/web/service.js";
-import {get, offer, on, onUse, post, valuesOf} from "./bench.js";
+import {byId, plainWords, posting, setText} from "../../monitor/web/service.js";
+import {attempt, get, newestOnly, offer, on, onUse, post, showPlanWarnings, valuesOf} from "./bench.js";
 import {editedProgramme} from "./programme.js";
 import {programmeText, stepsIn} from "./steps.js";
 
 // No saved name has a slash.
 const EDITED = "/edited";
 
+// What a programme can do depends on the drop in view, which changes.
+const PLAN_EVERY_MS = 3000;
+
 const form = byId("new-run");
 /** @type {string[]} */
 let saved = [];
 let hasChosen = false;
+const askForPlan = newestOnly("plan");
+let plannedMs = 0;
+let choiceIsOnItsWay = false;
 
 function offerProgrammes() {
   const edited = editedProgramme() ? [[EDITED, "The programme in the editor"]] : [];
@@ -24,12 +30,25 @@ async function programmeFor(choice) {
   return choice === EDITED ? editedProgramme() : programmeText(stepsIn(await get("programme", {name: choice})));
 }
 
+async function showWarnings() {
+  plannedMs = performance.now();
+  const {programme} = form.elements;
+  const isWanted = location.hash === "#measure" && !form.hidden && !programme.disabled;
+  const text = isWanted ? await programmeFor(programme.value).catch(() => "") : "";
+  const plan = await askForPlan(text ? {programme: text} : null).catch(() => null);
+  if (plan !== undefined) showPlanWarnings(byId("run-warnings"), form.hidden ? null : plan);
+}
+
 on("choices", (/** @type {import("./bench.js").Choices} */ {programmes}) => {
   saved = programmes;
   offerProgrammes();
 });
-on("tab", offerProgrammes);
-on("bench-state", (/** @type {import("./bench.js").BenchState} */ {isOpen, isChanging, isLive, run}) => {
+on("tab", () => {
+  offerProgrammes();
+  showWarnings();
+});
+on("bench-state", (/** @type {import("./bench.js").BenchState} */ {isOpen, isChanging, isLive, run, keepsTheHeat}) => {
+  if (!choiceIsOnItsWay) byId("keep-heat").checked = keepsTheHeat;
   if (isChanging) return;
   byId("nothing-open").hidden = isOpen;
   form.hidden = !isOpen || Boolean(run);
@@ -37,12 +56,25 @@ on("bench-state", (/** @type {import("./bench.js").BenchState} */ {isOpen, isCha
   setText(byId("start-run"), isLive ? "Start run" : "Save as a run");
   byId("present-run").hidden = !run;
   setText(byId("present-run").firstChild, run ? `● Recording ${run.title}` : "");
+  setText(byId("cut-short"), run && run.cutShort ? `${plainWords(run.cutShort)}.` : "");
+  if (form.hidden) byId("run-warnings").hidden = true;
+  else if (performance.now() > plannedMs + PLAN_EVERY_MS) showWarnings();
 });
 
-form.elements.programme.addEventListener("change", () => (hasChosen = true));
+form.elements.programme.addEventListener("change", () => {
+  hasChosen = true;
+  showWarnings();
+});
+byId("keep-heat-label").hidden = false;
+byId("keep-heat").addEventListener("change", async () => {
+  choiceIsOnItsWay = true;
+  await attempt(() => post("heat", {keep: byId("keep-heat").checked}));
+  choiceIsOnItsWay = false;
+});
 onUse("new-run", async () => {
+  const asked = posting({});
   const values = valuesOf(form);
   await post("start", {...values, frames: Boolean(values.frames), programme: await programmeFor(values.programme),
-    speed: Number(byId("rig-speed").value)});
+    speed: Number(byId("rig-speed").value)}, asked);
 });
 onUse("end-run", () => post("end"));

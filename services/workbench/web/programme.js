@@ -2,7 +2,7 @@
 import {showPlot} from "../../monitor/web/panels.js";
 import {byId, plainWords, setText} from "../../monitor/web/service.js";
 import {element} from "../../report/web/plots.js";
-import {attempt, causeOf, get, offer, on, onUse, post, saveByName} from "./bench.js";
+import {attempt, causeOf, get, newestOnly, offer, on, onUse, post, saveByName, showPlanWarnings} from "./bench.js";
 import {showResults} from "./results.js";
 import {KINDS, keyOf, newStep, programmeText, stepsIn} from "./steps.js";
 
@@ -22,7 +22,7 @@ const CHOICE_WORDS = {"": "–", true: "At its end"};
  * @type {Step[]}
  */
 let steps = JSON.parse(localStorage.getItem("steps") || "[]");
-let plans = 0;
+const askForPlan = newestOnly("plan");
 let shownRehearsal = "";
 
 export function editedProgramme() {
@@ -49,18 +49,18 @@ function describe(plan) {
 
 async function showPlan() {
   localStorage.setItem("steps", JSON.stringify(steps));
-  const number = ++plans;
   /** @type {any} */
   let plan = null;
   let fault = "";
   try {
-    if (steps.length > 0) plan = await post("plan", {programme: editedProgramme()});
+    plan = await askForPlan(steps.length > 0 ? {programme: editedProgramme()} : null);
   } catch (error) {
     fault = causeOf(error).replace(/^The programme:\d+: step/, "Step")
       .replace(/; it is a share of the area.*/, " (as a share of the area)")
       .replace(/\b[a-z]+(_[a-z0-9]+)+\b/g, (key) => `“${keyOf(key).label}”`);
   }
-  if (number !== plans) return;
+  if (plan === undefined) return;
+  showPlanWarnings(byId("plan-warnings"), plan);
   setText(byId("plan-time"), plan ? describe(plan) : fault ? "" : "Add a step, and its planned area and time appear here.");
   setText(byId("plan-error"), fault);
   byId("plan-error").hidden = !fault;

@@ -1,13 +1,13 @@
 // The list of runs. One that is chosen is opened, and several are laid over each other and averaged.
 import {clock} from "../../monitor/web/pump.js";
-import {byId, setText} from "../../monitor/web/service.js";
+import {byId, posting, setText} from "../../monitor/web/service.js";
 import {element, save} from "../../report/web/plots.js";
-import {attempt, get, on, onUse, post, posting, refusal, valuesOf} from "./bench.js";
+import {attempt, get, newestOnly, on, onUse, post, refusal, valuesOf} from "./bench.js";
 import {showResults} from "./results.js";
 
 /**
  * @typedef {{name: string, sample?: string, concentration?: number | null, unit?: string, notes?: string, startedUnixS: number,
- *   seconds?: number | null, hasFrames?: boolean, isClosed?: boolean, isDamaged?: boolean}} Run
+ *   seconds?: number | null, hasFrames?: boolean, isClosed?: boolean, isDamaged?: boolean, wasCutShort?: boolean}} Run
  */
 
 const list = byId("run-list").querySelector("tbody");
@@ -16,7 +16,7 @@ const labels = byId("run-labels");
 let runs = [];
 /** @type {Set<string>} */
 const chosen = new Set();
-let studies = 0;
+const compare = newestOnly("compare");
 let lastRunName = "";
 
 /** @param {Run} run */
@@ -27,7 +27,8 @@ function rowFor(run) {
   name.append(box, run.sample || run.name);
   const started = new Date(1000 * run.startedUnixS);
   const local = new Date(started.getTime() - 60000 * started.getTimezoneOffset());
-  const length = [typeof run.seconds === "number" && clock(run.seconds), run.hasFrames && "with frames",
+  const length = [typeof run.seconds === "number" && clock(run.seconds), run.wasCutShort && "cut short",
+    run.hasFrames && "with frames",
     run.isDamaged ? "cannot be read" : !run.isClosed && "not closed"];
   const row = element("tr");
   row.appendChild(element("td")).append(name);
@@ -55,7 +56,6 @@ function showRows() {
 
 async function showStudy() {
   showRows();
-  const number = ++studies;
   const only = chosen.size === 1 ? runs.find(({name}) => chosen.has(name)) : undefined;
   labels.hidden = !only;
   byId("save-workbook").disabled = byId("save-study").disabled = chosen.size === 0;
@@ -68,10 +68,11 @@ async function showStudy() {
   }
   let study = null;
   try {
-    if (chosen.size > 0) study = await post("compare", {runs: runs.map(({name}) => name).filter((name) => chosen.has(name))});
+    const isWanted = chosen.size > 0 && location.hash === "#runs";
+    study = await compare(isWanted ? {runs: runs.map(({name}) => name).filter((name) => chosen.has(name))} : null);
   } finally {
     const shownToo = ["tensions", "moduli", "mean-moduli"];
-    if (number === studies) {
+    if (study !== undefined) {
       showResults(byId("study"), !study ? [] : [
         {plots: study.run ? [...study.run.plots,
           ...study.plots.filter((/** @type {{id: string}} */ {id}) => !shownToo.includes(id))]
@@ -109,7 +110,7 @@ async function download(route, name) {
   save(name, await response.blob());
 }
 
-on("tab", (tab) => tab === "runs" && attempt(showList));
+on("tab", (tab) => (tab === "runs" ? attempt(showList) : compare(null)));
 on("bench-state", (/** @type {import("./bench.js").BenchState} */ {lastRun}) => {
   const name = lastRun ? lastRun.name : "";
   if (name && name !== lastRunName && location.hash === "#runs") attempt(showList);

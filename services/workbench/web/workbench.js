@@ -1,7 +1,6 @@
 // The tabs, and what is shown on all of them.
-import {AT_REST} from "../../monitor/web/pump.js";
-import {byId, fetchJson, plainWords, request, setText} from "../../monitor/web/service.js";
-import {attempt, on, post, refreshChoices} from "./bench.js";
+import {byId, fetchJson, plainWords, setText} from "../../monitor/web/service.js";
+import {attempt, post, refreshChoices} from "./bench.js";
 import "./calibrate.js";
 import "./measure.js";
 import {openRun} from "./runs.js";
@@ -13,7 +12,6 @@ const WITH_THE_DROP = ["setup", "calibrate", "measure"];
 
 let tab = "";
 let isConnected = false;
-let isPumping = false;
 let dismissed = "";
 /** @type {import("./bench.js").BenchState | null} */
 let bench = null;
@@ -23,7 +21,6 @@ function showLayout() {
   /** @type {HTMLElement} */ (document.querySelector("main")).hidden = !hasDrop;
   byId("virtual").hidden = !hasDrop || tab === "setup" || !bench || !bench.isVirtual || Boolean(bench.run);
   byId("open-settings").disabled = !hasDrop;
-  byId("stop-pump-anywhere").hidden = !isPumping || tab === "measure";
 }
 
 function showTab() {
@@ -51,9 +48,10 @@ function showOutcome({fault, lastRun}) {
   // A run that failed stays in view, wherever the page is scrolled to, until it is closed or the next begins.
   const home = lastRun.fault ? byId("top") : byId("panels");
   if (notice.parentElement !== home) home.insertBefore(notice, lastRun.fault ? null : home.firstChild);
-  notice.className = lastRun.fault ? "banner" : "notice";
+  notice.className = lastRun.fault ? "banner" : lastRun.cutShort ? "notice doubt" : "notice";
   const heading = lastRun.wasSafetyStop ? "Safety stop in the last run" : "The last run failed";
-  const cause = lastRun.fault && `${heading}. ${plainWords(lastRun.fault)}. `;
+  const cause = lastRun.fault ? `${heading}. ${plainWords(lastRun.fault)}. `
+    : lastRun.cutShort && `${plainWords(lastRun.cutShort)}. `;
   setText(notice.firstChild, cause + (lastRun.name ? `The run is saved${cause ? " up to there" : ""}.` : ""));
   byId("open-last-run").hidden = !lastRun.name;
 }
@@ -73,11 +71,6 @@ async function follow() {
   setTimeout(follow, STATE_PAUSE_MS);
 }
 
-on("run-state", (/** @type {import("../../monitor/web/service.js").State} */ {status}) => {
-  isPumping = Boolean(status.dose && !AT_REST.includes(status.dose.state));
-  showLayout();
-});
-byId("stop-pump-anywhere").addEventListener("click", () => request({stop_pump: {}}));
 byId("close-last-run").addEventListener("click", () => (dismissed = JSON.stringify(bench && bench.lastRun)));
 byId("open-last-run").addEventListener("click", () => bench && bench.lastRun && openRun(bench.lastRun.name));
 for (const button of document.querySelectorAll(".cancel")) button.addEventListener("click", () => attempt(() => post("cancel")));

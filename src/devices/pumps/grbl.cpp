@@ -7,7 +7,6 @@
 #include <fmt/core.h>
 
 #include "common/errors.h"
-#include "common/log.h"
 #include "common/text.h"
 #include "devices/pumps/registry.h"
 
@@ -21,15 +20,7 @@ class Grbl : public Pump {
         settings_(std::move(settings)),
         axis_(settings_.axis.back() - 'X'),
         ul_per_mm_((settings_.axis.front() == '-' ? -1 : 1) * settings_.bore_mm2()) {
-    // Opening the port resets an Arduino, which is then deaf for a while.
-    const double deadline_s = dialogue_.now_s() + kStartS;
-    while (!ask_status() && dialogue_.now_s() < deadline_s) {
-    }
-    const Status status = standstill();
-    if (status.state != "Idle")
-      dialogue_.fail(
-          fmt::format("it is in the state {}; if it asks to be homed, set $22=0", status.state));
-    read_settings();
+    dialogue_.keep_in_touch([this] { greet(); });
     anchor_at(read_status().position_mm);
   }
   Grbl(const Grbl&) = delete;
@@ -37,9 +28,8 @@ class Grbl : public Pump {
 
   ~Grbl() override {
     try {
-      standstill();
-    } catch (const UserError& error) {
-      log_line(fmt::format("{}; it stops by itself within {:g} s", error.what(), kQueueS));
+      if (dialogue_.is_in_touch()) standstill();
+    } catch (const std::exception&) {  // NOLINT(bugprone-empty-catch): the last stop was reported
     }
   }
 
@@ -62,6 +52,7 @@ class Grbl : public Pump {
   void stop() override {
     const bool was_at_rest = !is_moving_ && !in_doubt_;
     in_doubt_ = true;
+    dialogue_.keep_in_touch([this] { greet(); });
     if (was_at_rest) {
       follow(read_status());
     } else {
@@ -82,7 +73,16 @@ class Grbl : public Pump {
   [[nodiscard]] double doubt_ul() const override {
     return doubt_ul_ + std::abs(ul_per_mm_) * digit_mm();
   }
+  [[nodiscard]] bool is_in_touch() const override { return dialogue_.is_in_touch(); }
   [[nodiscard]] double coast_s() const override { return kQueueS; }
+  [[nodiscard]] PumpAbilities abilities() const override {
+    return {.tick_s = reply_time_.seconds()};
+  }
+
+  [[nodiscard]] std::vector<Diagnostic> remarks() const override {
+    if (idle_delay_ms_ == kHoldsForEver) return {};
+    return {{Notice::kMotorNotHeld, dialogue_.name(), idle_delay_ms_}};
+  }
 
  private:
   static constexpr double kStartS = 4;
@@ -94,6 +94,7 @@ class Grbl : public Pump {
   static constexpr std::size_t kPlannerBlocks = 18;
   static constexpr double kPathToleranceMm = 0.02;
   static constexpr double kReportDigitMm = 0.003;  // in inches it has four decimals
+  static constexpr double kHoldsForEver = 255;     // as the setting $1
 
   struct Status {
     std::string state;
@@ -102,6 +103,32 @@ class Grbl : public Pump {
 
   // Of the positions that it reports.
   [[nodiscard]] double digit_mm() const { return mm_per_unit_ == 1 ? 0.001 : kReportDigitMm; }
+
+  void greet() {
+    // Opening the port resets an Arduino, which is then deaf for a while.
+    const double deadline_s = dialogue_.now_s() + (dialogue_.may_be_another() ? kStartS : 0);
+    while (dialogue_.now_s() < deadline_s && !ask_status()) {
+    }
+    // A board that is at work of its own is not the one that tensio left.
+    const bool is_known = steps_per_mm_ > 0;
+    Status status = is_known && dialogue_.may_be_another() ? read_status() : Status{"Idle"};
+    if (status.state == "Idle" || (status.state == "Jog" && is_moving_)) status = standstill();
+    if (status.state != "Idle")
+      dialogue_.fail(
+          fmt::format("it is in the state {}; if it asks to be homed, set $22=0", status.state));
+    read_settings();
+  }
+
+  // As in "[VER:1.1h.20190825:]", where its owner may have put a name after the last colon. It is
+  // empty if the board refuses the question, and nothing if it is silent.
+  std::optional<std::string> read_version() {
+    const ReplyTaker take = line_that_starts({"[VER:", "ok", "error"});
+    std::optional<std::string> line = dialogue_.ask("$I\n", kReplyS, take);
+    if (!line) return std::nullopt;
+    if (!line->starts_with('[')) return "";
+    dialogue_.listen(kReplyS, take);
+    return line;
+  }
 
   void read_settings() {
     std::map<int, double> values;
@@ -115,9 +142,14 @@ class Grbl : public Pump {
       }
       line = dialogue_.listen(kReplyS, up_to('\n'));
     }
+    if (!(values[100 + axis_] > 0)) dialogue_.fail("it does not list its steps per millimetre");
+    dialogue_.recognise([&] {
+      const std::optional<std::string> version = read_version();
+      return version ? fmt::format("{}{:g} steps/mm", *version, values[100 + axis_]) : "";
+    });
     mm_per_unit_ = values[13] != 0 ? 25.4 : 1;
     steps_per_mm_ = values[100 + axis_];
-    if (!(steps_per_mm_ > 0)) dialogue_.fail("it does not list its steps per millimetre");
+    idle_delay_ms_ = values.contains(1) ? values[1] : kHoldsForEver;
     if (values[110 + axis_] / 60 * settings_.bore_mm2() < settings_.most_rate_ul_per_s) {
       dialogue_.fail(fmt::format(
           "with ${}={:g} it cannot give {:g} µL/s from this syringe; lower --max-rate-ul-s",
@@ -213,10 +245,12 @@ class Grbl : public Pump {
 
   // As in "<Jog|MPos:1.250,0.000,0.000|FS:12,0>". With WPos only the origin differs.
   Status read_status() {
+    const double asked_s = dialogue_.now_s();
     std::optional<std::string> line = ask_status();
+    reply_time_.add(dialogue_.now_s() - asked_s);
     if (!line) line = ask_status();
     if (!line)
-      dialogue_.fail(fmt::format("it does not answer; check its power, cable and baud rate ({})",
+      dialogue_.lose(fmt::format("it does not answer; check its power, cable and baud rate ({})",
                                  settings_.baud));
     const std::vector<std::string_view> fields =
         split(std::string_view(*line).substr(1, line->size() - 2), '|');
@@ -236,6 +270,8 @@ class Grbl : public Pump {
   double ul_per_mm_;  // with its sign
   double steps_per_mm_ = 0;
   double mm_per_unit_ = 1;
+  double idle_delay_ms_ = kHoldsForEver;  // after which the board lets its motor go
+  ReplyTime reply_time_;
 
   std::deque<double> path_mm_;  // the ends of all jogs that may be under way
   std::deque<std::array<double, 2>>

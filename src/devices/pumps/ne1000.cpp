@@ -7,7 +7,6 @@
 #include <fmt/core.h>
 
 #include "common/errors.h"
-#include "common/log.h"
 #include "common/text.h"
 #include "devices/pumps/ne1000_packets.h"
 #include "devices/pumps/registry.h"
@@ -38,19 +37,18 @@ class Ne1000 : public Pump {
           "--pump-baud to 19200",
           settings_.baud, exchange_s()));
     }
-    // An old alarm, such as that of being switched on, takes the place of the first command.
-    if (exchange(fmt::format("SAF{}", kWatchdogS)).status == 'A')
-      order(fmt::format("SAF{}", kWatchdogS));
     try {
-      set_up();
+      dialogue_.keep_in_touch([this] { greet(); });
     } catch (const UserError&) {
-      release();
+      if (!dialogue_.may_be_another()) release();
       throw;
     }
   }
   Ne1000(const Ne1000&) = delete;
   Ne1000& operator=(const Ne1000&) = delete;
-  ~Ne1000() override { release(); }
+  ~Ne1000() override {
+    if (dialogue_.is_in_touch()) release();
+  }
 
   void set_rate(double rate_ul_per_s) override {
     if (in_doubt_ || (motion_ == 0 && 60 * std::abs(rate_ul_per_s) < least_ul_per_min_))
@@ -60,6 +58,8 @@ class Ne1000 : public Pump {
     const double ul_per_min =
         std::clamp(60 * std::abs(rate_ul_per_s), least_ul_per_min_, kMostNumber);
     in_doubt_ = true;
+    last_reach_ul_ = travel_ul() + (wanted == 'I' ? 1 : -1) * ul_per_min / 60 * coast_s();
+    uncounted_.include(last_reach_ul_);
     if (motion_ == 0) start(wanted);
     // Whichever of the two commands is the last that it hears, it runs no faster than is safe
     // there.
@@ -78,14 +78,28 @@ class Ne1000 : public Pump {
   }
 
   void stop() override {
-    if (motion_ != 0 || in_doubt_) return halt();
+    const bool was_at_rest = motion_ == 0 && !in_doubt_;
     in_doubt_ = true;
+    dialogue_.keep_in_touch([this] { greet(); });
+    if (!was_at_rest) return halt();
     count_travel();
     in_doubt_ = false;
   }
 
   [[nodiscard]] double travel_ul() const override { return odometer_.at(dialogue_.now_s()); }
+  [[nodiscard]] bool is_in_touch() const override { return dialogue_.is_in_touch(); }
   [[nodiscard]] double coast_s() const override { return lease_s() + kWatchdogS + exchange_s(); }
+  [[nodiscard]] double doubt_ul() const override { return doubt_ul_; }
+
+  // A tick is a rate and, every few ticks, a question for the count.
+  [[nodiscard]] PumpAbilities abilities() const override {
+    return {.tick_s = 1.25 * reply_time_.seconds(), .lag_s = reply_time_.seconds() / 2};
+  }
+
+  std::vector<Diagnostic> take_notices() override {
+    if (!std::exchange(had_restart_on_, false)) return {};
+    return {{Notice::kRestartSwitchedOff, dialogue_.name()}};
+  }
 
  private:
   static constexpr int kLeastBaud = 1200;
@@ -108,8 +122,35 @@ class Ne1000 : public Pump {
   // sent nothing but STP.
   [[nodiscard]] double lease_s() const { return 1.2 + 8 * exchange_s(); }
 
-  void set_up() {
+  void greet() {
+    // Any other packet would feed the watchdog of a pump that may still be running.
+    if (motion_ != 0 && dialogue_.now_s() < renewed_s_ + coast_s() + kWatchdogS) press_stop();
+    motion_ = 0;
+    dialogue_.recognise([this] { return exchange_past_alarms("VER").data; });
     press_stop();
+    // Setting the diameter clears the count.
+    if (counted_) count_travel(true);
+    exchange_past_alarms(fmt::format("SAF{}", kWatchdogS));
+    set_up();
+  }
+
+  // An old alarm, such as that of being switched on, takes the place of the first command.
+  Reply exchange_past_alarms(const std::string& command) {
+    const Reply reply = exchange(command);
+    return reply.status == 'A' ? exchange(command) : reply;
+  }
+
+  // After a power cut the watchdog is idle, so a pump that restarts by itself would never stop.
+  void switch_restart_off() {
+    if (exchange("PF").data != "1") return;
+    order("PF0");
+    had_restart_on_ = true;
+    if (order("PF").data != "0")
+      dialogue_.fail("it keeps its power-failure restart on; set PF to 0 at its keypad");
+  }
+
+  void set_up() {
+    switch_restart_off();
     order("DIA" + number_text(settings_.syringe_mm));
     // One phase that pumps without end, whatever programme was left in the pump.
     for (const char* command : {"PHN2", "FUNSTP", "PHN1", "FUNRAT", "VOL0"}) order(command);
@@ -145,10 +186,17 @@ class Ne1000 : public Pump {
 
   // While it stood, anything may have been changed at its keypad.
   void start(char wanted) {
-    if (!has("DIA", settings_.syringe_mm)) order("DIA" + number_text(settings_.syringe_mm));
+    if (!has("DIA", settings_.syringe_mm)) {
+      order("DIA" + number_text(settings_.syringe_mm));
+      clear_count();
+      uncounted_.include(last_reach_ul_);
+    }
+    switch_restart_off();
     restore_rate();
+    give_way_to_a_stop();
     const std::string direction = wanted == 'I' ? "INF" : "WDR";
     if (order("DIR").data != direction) order("DIR" + direction);
+    give_way_to_a_stop();
     renewed_s_ = dialogue_.now_s();
     motion_ = wanted;
     ul_per_min_ = least_ul_per_min_;
@@ -163,6 +211,7 @@ class Ne1000 : public Pump {
   }
 
   void change_rate(double ul_per_min) {
+    give_way_to_a_stop();
     const std::string text = number_text(ul_per_min);
     ul_per_min_ = *to_number(text);
     note_motion(order("RAT" + text));
@@ -207,8 +256,14 @@ class Ne1000 : public Pump {
 
   // Brings the odometer into line with the pump's own count, as in "I1.234W0.567UL". Gives the
   // part of the difference that the timing of commands cannot explain.
-  double count_travel() {
-    const Reply reply = exchange("DIS");
+  double count_travel(bool was_away = false) {
+    if (was_away) dialogue_.wait_out_late_replies();
+    Reply reply = exchange("DIS");
+    // The watchdog also runs out on a pump at rest, as while this computer sleeps, and harms
+    // nothing.
+    // A reply without data is a late one to another command.
+    if ((motion_ == 0 && reply.data == "?T") || reply.data.empty()) reply = exchange("DIS");
+    if (was_away && reply.data.empty()) dialogue_.lose("it does not give its count");
     if (reply.data != "?") check(reply, "DIS");
     const double since_s = dialogue_.now_s() - std::exchange(counted_s_, dialogue_.now_s());
     const std::size_t middle = reply.data.find('W');
@@ -223,9 +278,19 @@ class Ne1000 : public Pump {
     if (infused && withdrawn) {
       const double unit_ul = reply.data.ends_with("ML") ? 1000 : 1;
       const std::array<double, 2> now_ul = {unit_ul * *infused, unit_ul * *withdrawn};
-      // They start again at 9999, and when they are cleared or the diameter is set.
-      if (!counted_ || now_ul[0] < (*counted_)[0] || now_ul[1] < (*counted_)[1])
-        zero_ul_ = odometer_.at(reply.sent_s) - (now_ul[0] - now_ul[1]);
+      // The counts start again at 9999, and when tensio clears them. Any other time it is a power
+      // cut, whose alarm may have been lost, and which may have come at any time since the last
+      // count.
+      constexpr double kAboutToWrap = 9000;
+      const bool start_again =
+          !counted_ || now_ul[0] < (*counted_)[0] || now_ul[1] < (*counted_)[1];
+      const bool were_lost = counted_ && std::max((*counted_)[0], (*counted_)[1]) < kAboutToWrap &&
+                             (start_again || (missed_a_reply_ && now_ul[0] + now_ul[1] == 0));
+      if (were_lost) {
+        doubt_ul_ += uncounted_.doubt_ul();
+        odometer_ = {uncounted_.middle_ul()};
+      }
+      if (start_again || were_lost) zero_ul_ = odometer_.at(reply.sent_s) - (now_ul[0] - now_ul[1]);
       counted_ = now_ul;
       const double digit_ul =
           unit_ul * std::pow(10, std::floor(std::log10(std::max({*infused, *withdrawn, 1.0}))) - 3);
@@ -234,6 +299,8 @@ class Ne1000 : public Pump {
       miss_ul = reported_ul - std::clamp(reported_ul, least_ul - digit_ul, most_ul + digit_ul);
       odometer_.travel_ul += miss_ul;
       missed_a_reply_ = false;
+      uncounted_ = PlungerRange(odometer_.at(reply.sent_s));
+      if (motion_ != 0) uncounted_.include(last_reach_ul_);
     }
     check_motion(reply);
     const double leeway_ul =
@@ -246,8 +313,7 @@ class Ne1000 : public Pump {
       press_stop();
       dialogue_.ask(ne1000_packet(fmt::format("{}SAF0", settings_.address)), kReplyS,
                     take_ne1000_payload);
-    } catch (const UserError& error) {
-      log_line(fmt::format("{}; it stops by itself within {} s", error.what(), kWatchdogS));
+    } catch (const std::exception&) {  // NOLINT(bugprone-empty-catch): the last stop was reported
     }
   }
 
@@ -303,11 +369,17 @@ class Ne1000 : public Pump {
                         kReplyS + 2 * exchange_s(), take);
       // If it came just now, the real reply is still on its way.
       if (payload && (*payload)[2] == 'A') dialogue_.listen(kReplyS / 4, take);
-      if (payload && !payload->ends_with("?COM"))
+      if (payload && payload->ends_with("A?R")) {
+        missed_a_reply_ = true;
+        if (dialogue_.is_in_touch()) dialogue_.lose("alarm: its power was interrupted");
+      }
+      if (payload && !payload->ends_with("?COM")) {
+        reply_time_.add(dialogue_.now_s() - sent_s);
         return {(*payload)[2], payload->substr(3), sent_s};
+      }
       missed_a_reply_ = true;
     }
-    dialogue_.fail(
+    dialogue_.lose(
         fmt::format("it does not answer; check its power, cable, baud rate ({}) and address ({})",
                     settings_.baud, settings_.address));
   }
@@ -315,17 +387,22 @@ class Ne1000 : public Pump {
   Dialogue dialogue_;
   PumpSettings settings_;
   double least_ul_per_min_ = 0;
+  bool had_restart_on_ = false;
+  ReplyTime reply_time_;
 
   char motion_ = 0;  // the status that it should report: 'I', 'W', or 0 for at rest
   double ul_per_min_ = 0;
   double renewed_s_ = 0;
-  bool in_doubt_ = false;  // after an error, until it has been halted
-  bool missed_a_reply_ = false;
+  bool in_doubt_ = false;        // after an error, until it has been halted
+  bool missed_a_reply_ = false;  // since the last count, or the pump has lost its power
 
   Odometer odometer_;
   std::optional<std::array<double, 2>> counted_;  // infused and withdrawn, in µL
   double zero_ul_ = 0;                            // the travel at which those were equal
   double counted_s_ = 0;
+  double last_reach_ul_ = 0;  // where the last rate would end if nothing followed it
+  PlungerRange uncounted_;    // where the plunger may have gone since the last count
+  double doubt_ul_ = 0;
 };
 
 }  // namespace

@@ -15,34 +15,35 @@ class ArduinoHeater : public Thermostat {
  public:
   ArduinoHeater(Dialogue dialogue, ThermostatSettings settings)
       : dialogue_(std::move(dialogue)), settings_(std::move(settings)) {
-    // Opening the port resets it, and its first reading takes a moment more.
-    const double deadline_s = dialogue_.now_s() + kStartS;
-    while (dialogue_.now_s() < deadline_s &&
-           try_to_exchange().value_or(Reply{}).state == kNoReadingYet)
-      dialogue_.sleep_until(dialogue_.now_s() + kReplyS / 2);
-    exchange();
+    dialogue_.keep_in_touch([this] { greet(); });
   }
 
   ThermostatReading read() override {
+    dialogue_.keep_in_touch([this] { greet(); });
     const Reply reply = exchange();
-    if (reply.state == kSensorFault) return {};
+    const bool is_on = power_ != kOff;
+    if (reply.state == kSensorFault) return {.is_on = false};
     if (reply.state == kNoReadingYet || reply.state == kNoConverter)
       dialogue_.fail("its MAX31856 does not answer; check the wiring");
     if (reply.state == kCutOff && reply.celsius <= settings_.most_c)
       dialogue_.fail("it cut the heater by itself, after a silence, a reset or a bad reading");
-    return {reply.celsius};
+    return {.celsius = reply.celsius,
+            .is_under_range = reply.state == kUnderRange,
+            .is_on = is_on && reply.state != kCutOff};
   }
 
   [[nodiscard]] bool is_a_bare_heater() const override { return true; }
 
   // A refusal shows in the next reading.
   void set_power(double share) override {
+    dialogue_.keep_in_touch([this] { greet(); });
     power_ = static_cast<int>(std::lround(kFullPower * share));
     exchange();
   }
 
   void switch_off() override {
     power_ = kOff;
+    dialogue_.keep_in_touch([this] { greet(); });
     exchange();
   }
 
@@ -55,7 +56,7 @@ class ArduinoHeater : public Thermostat {
   }
 
  private:
-  enum State { kGood, kNoReadingYet, kSensorFault, kNoConverter, kCutOff };
+  enum State { kGood, kNoReadingYet, kSensorFault, kNoConverter, kCutOff, kUnderRange };
   static constexpr int kOff = -1;
   static constexpr int kFullPower = 10000;
   static constexpr int kMostCount = 99;
@@ -67,6 +68,20 @@ class ArduinoHeater : public Thermostat {
     int state = kNoReadingYet;
     double celsius = 0;
   };
+
+  // Opening the port resets the board, and its first reading takes a moment more. The checked
+  // replies are all that identifies it.
+  void greet() {
+    power_ = kOff;
+    const double deadline_s = dialogue_.now_s() + kStartS;
+    for (std::optional<Reply> reply; dialogue_.now_s() < deadline_s;) {
+      reply = try_to_exchange();
+      if (reply ? reply->state != kNoReadingYet : !dialogue_.may_be_another()) break;
+      dialogue_.sleep_until(dialogue_.now_s() + kReplyS / 2);
+    }
+    exchange();
+    dialogue_.recognise([] { return "tensio's heater"; });
+  }
 
   // Each number is weighted by its place, so that two cannot be swapped unseen.
   static double check_of(std::span<const double> numbers) {
@@ -91,7 +106,7 @@ class ArduinoHeater : public Thermostat {
     std::array<double, 4> got{};
     for (std::size_t i = 0; i < got.size(); ++i) got[i] = to_number(words[i + 1]).value_or(NAN);
     if (got[0] != tag_ || got[3] != check_of(std::span(got).first(3)) ||
-        !(got[1] >= 0 && got[1] <= static_cast<double>(kCutOff)))
+        !(got[1] >= 0 && got[1] <= static_cast<double>(kUnderRange)))
       return std::nullopt;
     return Reply{static_cast<int>(got[1]), got[2] / kCountsPerK};
   }
@@ -100,7 +115,7 @@ class ArduinoHeater : public Thermostat {
     for (int attempt = 0; attempt < 2; ++attempt) {
       if (const std::optional<Reply> reply = try_to_exchange()) return *reply;
     }
-    dialogue_.fail("it does not answer; check its cable, and that it runs tensio's firmware");
+    dialogue_.lose("it does not answer; check its cable, and that it runs tensio's firmware");
   }
 
   Dialogue dialogue_;

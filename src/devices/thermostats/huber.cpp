@@ -7,7 +7,6 @@
 
 #include <fmt/core.h>
 
-#include "common/log.h"
 #include "devices/thermostats/registry.h"
 
 namespace tensio {
@@ -17,16 +16,21 @@ class Huber : public Thermostat {
  public:
   Huber(Dialogue dialogue, ThermostatSettings settings)
       : dialogue_(std::move(dialogue)), settings_(std::move(settings)) {
+    dialogue_.keep_in_touch([this] { greet(); });
     if (exchange(settings_.reads_probe ? kProbe : kBath) == kUnsupported)
       dialogue_.fail("it does not give that temperature; it may need another E-grade");
+    has_a_watchdog_ = exchange(kWatchdog) != kUnsupported;
   }
 
   ThermostatReading read() override {
+    dialogue_.keep_in_touch([this] { greet(); });
     ThermostatReading reading{temperature(kBath)};
-    if (settings_.reads_probe && reading.celsius) reading = {temperature(kProbe), reading.celsius};
+    if (const bool by_probe = controls_by_probe(); by_probe || settings_.reads_probe)
+      reading = bath_reading(reading.celsius, temperature(kProbe), by_probe);
+    reading.is_on = exchange(kControl) == 1;
     if (!set_point_ || !reading.celsius) return reading;
     check_error();
-    if (exchange(kControl) != 1) dialogue_.fail("it was switched off at its panel");
+    if (!*reading.is_on) dialogue_.fail("it was switched off at its panel, or by a power cut");
     if (exchange(kSetPoint) != *set_point_)
       dialogue_.fail("its set point was changed at its panel");
     exchange(kWatchdog, kWatchdogS);
@@ -34,22 +38,31 @@ class Huber : public Thermostat {
   }
 
   void hold(double celsius) override {
-    const long hundredths = std::lround(100 * celsius);
-    const bool was_on = set_point_.has_value();
+    dialogue_.keep_in_touch([this] { greet(); });
+    int hundredths = static_cast<int>(std::lround(100 * celsius));
+    if (hundredths == kUnsupported) --hundredths;
     check_error();
-    if (hundredths <= kNoTemperature || hundredths >= kUnsupported ||
-        exchange(kSetPoint, static_cast<int>(hundredths)) != hundredths)
+    if (hundredths <= kNoTemperature || hundredths > kHighestSetPoint ||
+        exchange(kSetPoint, hundredths) != hundredths)
       dialogue_.fail(fmt::format("it does not take {:g} °C as its set point", celsius));
     set_point_ = hundredths;
-    if (exchange(kWatchdog, kWatchdogS) == kUnsupported && !was_on)
-      log_line("this Huber has no watchdog, so it would keep its set point after a crash");
+    exchange(kWatchdog, kWatchdogS);
     if (exchange(kControl, 1) != 1 && !comes_to(1)) dialogue_.fail("it does not start");
   }
 
   void switch_off() override {
     set_point_.reset();
+    dialogue_.keep_in_touch([this] {
+      if (!dialogue_.may_be_another()) exchange(kControl, 0);
+      greet();
+    });
     if (exchange(kControl, 0) != 0 && !comes_to(0)) dialogue_.fail("it does not stop");
     exchange(kWatchdog, 0);
+  }
+
+  [[nodiscard]] std::vector<Diagnostic> remarks() const override {
+    if (has_a_watchdog_) return {};
+    return {{Notice::kNoWatchdog, dialogue_.name()}};
   }
 
  private:
@@ -58,19 +71,48 @@ class Huber : public Thermostat {
     kBath = 0x01,
     kError = 0x05,
     kProbe = 0x07,
+    kStatus = 0x0a,
+    kControlMode = 0x13,
     kControl = 0x14,
+    kSerialNumberLow = 0x1b,
+    kSerialNumberHigh = 0x1c,
     kWatchdog = 0x40
   };
   static constexpr int kUnsupported = 0x7fff;
   static constexpr int kNoTemperature = -15100;
+  static constexpr int kLowestTemperature = -15111;
+  static constexpr int kHighestSetPoint = 50000;
+  static constexpr int kProcessControlBit = 1 << 3;  // of the status
   static constexpr int kWatchdogS = 20;
   static constexpr double kReplyS = 1;
 
-  // Above 327 °C the 16 bits wrap round, to below the value that stands for no sensor.
+  void greet() {
+    dialogue_.recognise([this] {
+      const unsigned high = exchange(kSerialNumberHigh) & 0xffff;
+      return fmt::format("serial number {}", high << 16 | (exchange(kSerialNumberLow) & 0xffff));
+    });
+  }
+
+  // The mode itself can only be read with the E-grade Exclusive, and the status with any.
+  bool controls_by_probe() {
+    if (has_control_mode_) {
+      if (const int mode = exchange(kControlMode); mode != kUnsupported) return mode == 1;
+      has_control_mode_ = false;
+    }
+    const int status = exchange(kStatus);
+    return status != kUnsupported && (status & kProcessControlBit) != 0;
+  }
+
+  // 327.67 °C has the bits that also stand for "unsupported", and is told by the reading before.
   std::optional<double> temperature(Address address) {
+    constexpr int kNearHundredths = 500;
     const int value = exchange(address);
-    if (value == kNoTemperature || value == kUnsupported) return std::nullopt;
-    return (value < kNoTemperature ? value + 0x10000 : value) / 100.0;
+    int& last = last_readings_[address == kBath ? 0 : 1];
+    if (value == kNoTemperature ||
+        (value == kUnsupported && std::abs(last - value) > kNearHundredths))
+      return std::nullopt;
+    last = value;
+    return value / 100.0;
   }
 
   bool comes_to(int control) {
@@ -88,7 +130,13 @@ class Huber : public Thermostat {
           fmt::format("it reports error {}, which has to be cleared at its panel", error));
   }
 
-  // Gives the value that it has afterwards.
+  // Values are signed, but temperatures over 327 °C wrap round to below the lowest one.
+  static int number_of(std::uint16_t bits, Address address) {
+    const int value = static_cast<std::int16_t>(bits);
+    return address != kError && value < kLowestTemperature ? bits : value;
+  }
+
+  // Gives the value that the variable has afterwards.
   int exchange(Address address, std::optional<int> value = std::nullopt) {
     const std::string request =
         fmt::format("{{M{:02X}{}\r\n", static_cast<int>(address),
@@ -100,15 +148,20 @@ class Huber : public Thermostat {
       const char* end = reply.data() + reply.size();
       if (reply.size() == 8 && reply.starts_with(start) &&
           std::from_chars(end - 4, end, bits, 16).ptr == end)
-        return static_cast<std::int16_t>(bits);
+        return number_of(bits, address);
     }
-    dialogue_.fail(fmt::format("it does not answer; check its power, cable and baud rate ({})",
+    dialogue_.lose(fmt::format("it does not answer; check its power, cable and baud rate ({})",
                                settings_.baud));
   }
 
   Dialogue dialogue_;
   ThermostatSettings settings_;
-  std::optional<long> set_point_;  // in hundredths of a degree
+  bool has_a_watchdog_ = false;
+  bool has_control_mode_ = true;
+
+  // In hundredths of a degree.
+  std::optional<int> set_point_;
+  std::array<int, 2> last_readings_{};  // of the bath and the probe
 };
 
 }  // namespace

@@ -8,7 +8,7 @@
 
 namespace tensio {
 
-// Each makes sure that its device answers, and changes nothing. They throw UserError.
+// Each identifies its device and reads its settings, and changes nothing. They throw UserError.
 std::unique_ptr<Thermostat> open_julabo(Dialogue dialogue, const ThermostatSettings& settings);
 std::unique_ptr<Thermostat> open_huber(Dialogue dialogue, const ThermostatSettings& settings);
 std::unique_ptr<Thermostat> open_modbus(Dialogue dialogue, const ThermostatSettings& settings);

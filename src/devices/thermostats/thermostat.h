@@ -4,15 +4,15 @@
 
 #include <optional>
 #include <string>
+#include <vector>
+
+#include "model/diagnostics.h"
+#include "model/thermostat_reading.h"
 
 namespace tensio {
 
-struct ThermostatReading {
-  std::optional<double> celsius;    // at the sample; nothing if the sensor is open
-  std::optional<double> control_c;  // of a bath whose outside probe gives the first
-};
-
 // One thread at a time. Errors, and the device's alarms, are UserError; after one, switch it off.
+// A device that was unplugged is found and set up again by the next call that can reach it.
 class Thermostat {
  public:
   virtual ~Thermostat() = default;
@@ -31,9 +31,14 @@ class Thermostat {
 
   [[nodiscard]] virtual bool has_a_relay() const { return false; }
   virtual void pulse_relay() {}
+
+  // What its user should know of its settings.
+  [[nodiscard]] virtual std::vector<Diagnostic> remarks() const { return {}; }
 };
 
 struct ThermostatSettings {
+  static constexpr int kEurothermModeRegister = 273;
+
   std::string device;
   int baud = 0;  // 0 for the usual one of its model
   double most_c = 0;
@@ -45,9 +50,20 @@ struct ThermostatSettings {
   std::optional<int> decimals;
   int reading_register = 1;
   int set_point_register = 2;
+  int mode_register = kEurothermModeRegister;  // holds 1 in manual mode; 0 stands for none
   double off_c = 0;
 
   char thermocouple = 'K';  // on the Arduino
+
+  bool operator==(const ThermostatSettings&) const = default;
 };
+
+// A bath has a sensor of its own and may have a probe in the sample. Its set point applies to one
+// of them, and frames take the probe's temperature if it does so there, or if the user asks.
+inline ThermostatReading bath_reading(std::optional<double> bath_c, std::optional<double> probe_c,
+                                      bool controls_by_probe) {
+  if (!bath_c || !probe_c) return {};
+  return {.celsius = probe_c, .control_c = controls_by_probe ? probe_c : bath_c, .bath_c = bath_c};
+}
 
 }  // namespace tensio

@@ -50,9 +50,9 @@ class SimulatedBoard : public Clock {
       avr_raise_irq(avr_io_getirq(chip_, AVR_IOCTL_UART_GETIRQ('0'), UART_IRQ_INPUT), byte);
   }
 
-  std::unique_ptr<Thermostat> open(double most_c = 400) {
+  std::unique_ptr<Thermostat> open(double most_c = 400, char thermocouple = 'S') {
     return open_arduino(Dialogue(std::make_unique<Line>(*this), *this, "the heater"),
-                        {.most_c = most_c, .thermocouple = 'S'});
+                        {.most_c = most_c, .thermocouple = thermocouple});
   }
 
   // The share of the coming time for which the heater is on.
@@ -75,6 +75,7 @@ class SimulatedBoard : public Clock {
     explicit Line(SimulatedBoard& its_board) : board(its_board) {}
 
     void write(std::string_view bytes) override { board.send(bytes); }
+    bool reopen() override { return false; }
     std::string read(double timeout_s) override {
       for (const double until_s = board.steady_s() + timeout_s;
            board.received_.empty() && board.steady_s() < until_s;)
@@ -105,11 +106,15 @@ class SimulatedBoard : public Clock {
     is_heating_ = level != 0;
   }
 
-  // The data sheet's 19 bits of 1/128 K stand at the top of three bytes, and faults follow.
+  // The data sheet's 19 bits of 1/128 K stand at the top of three bytes, and faults follow. A
+  // reading outside its type's range is held at the end of that range, and flagged.
   void transfer(std::uint32_t byte) {
-    const std::uint32_t bits = static_cast<std::uint32_t>(std::lround(128 * celsius)) << 5;
+    const bool is_type_b = registers[1] == 0;
+    const double shown_c =
+        std::clamp(celsius, is_type_b ? 95.0 : -50.0, is_type_b ? 1798.0 : 1768.0);
+    const std::uint32_t bits = static_cast<std::uint32_t>(std::lround(128 * shown_c)) << 5;
     for (int i = 0; i < 3; ++i) registers[12 + i] = bits >> (16 - 8 * i);
-    registers[15] = is_open ? 1 : 0;
+    registers[15] = (is_open ? 1 : 0) | (shown_c != celsius ? 0x40 : 0);
     std::uint8_t reply = 0;
     if (address_) {
       std::uint8_t& place = registers[*address_ % 16];
@@ -148,6 +153,24 @@ TEST(Firmware, ReadsItsThermocoupleAndGivesThePowerThatIsAskedFor) {
   board.heat_for(0.5);
   heater->read();
   EXPECT_EQ(board.relay_pulses, 1);
+}
+
+TEST(Firmware, HeatsAColdTypeBCoupleAndNoOtherThatIsOutOfRange) {
+  struct Case {
+    char type;
+    double celsius;
+    bool is_open, heats;
+  };
+  for (const Case& each : {Case{'B', 25, false, true}, Case{'B', 25, true, false},
+                           Case{'B', 1810, false, false}, Case{'S', -60, false, false}}) {
+    SimulatedBoard board;
+    board.celsius = each.celsius;
+    board.is_open = each.is_open;
+    const auto heater = board.open(1900, each.type);
+    heater->set_power(1);
+    EXPECT_EQ(board.heat_for(0.5) > 0, each.heats) << each.type << each.celsius;
+    EXPECT_EQ(heater->read().is_under_range, each.heats);
+  }
 }
 
 TEST(Firmware, CutsTheHeaterWhenTheHostFallsSilentOrBabbles) {

@@ -13,7 +13,7 @@ inline constexpr const char* kWithoutACommand =
     "modulus found.";
 inline constexpr const char* kExitStatuses =
     "Exit status: 0 something was measured, 1 nothing could be, 2 a wrong call or unreadable "
-    "input.";
+    "input, 3 a pump or a thermostat has not confirmed its stop.";
 
 std::string man_page(const std::vector<Command>& commands);
 std::string bash_completion(const std::vector<Command>& commands);

@@ -96,6 +96,10 @@ class Service:
     def start_program(self) -> Status:
         return self.request(Request(start_program=Request.Empty())).status
 
+    def refilled(self) -> Status:
+        """Says that the syringe was refilled, so the volume limit counts from where it is now."""
+        return self.request(Request(refilled=Request.Empty())).status
+
     def heat(self, celsius: float) -> Status:
         """Sets the thermostat's target. `status().thermostat.steady` says when it is there."""
         return self.request(Request(heat=Request.Heat(celsius=celsius))).status

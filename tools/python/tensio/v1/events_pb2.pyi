@@ -64,13 +64,19 @@ class Compression(_message.Message):
     def __init__(self, start_s: _Optional[float] = ..., end_s: _Optional[float] = ..., of_a_cycle: bool = ..., strain: _Optional[float] = ..., solvent_tension_mn_per_m: _Optional[float] = ..., max_modulus_mn_per_m: _Optional[float] = ..., max_modulus_sd_mn_per_m: _Optional[float] = ..., max_modulus_pressure_mn_per_m: _Optional[float] = ..., collapse_pressure_mn_per_m: _Optional[float] = ..., collapse_tension_mn_per_m: _Optional[float] = ..., collapse_area: _Optional[float] = ..., area: _Optional[_Iterable[float]] = ..., pressure_mn_per_m: _Optional[_Iterable[float]] = ..., modulus_mn_per_m: _Optional[_Iterable[float]] = ..., modulus_sd_mn_per_m: _Optional[_Iterable[float]] = ..., source: _Optional[str] = ...) -> None: ...
 
 class Dose(_message.Message):
-    __slots__ = ["backlash_ul", "delay_s", "fault", "rate_ul_per_s", "remaining_s", "skin_reference", "state", "step", "step_text", "steps", "target", "time_s", "total_s", "travel_ul", "valid_until_unix_s"]
+    __slots__ = ["alarm", "allowed_amplitude", "asked_amplitude", "backlash_ul", "delay_s", "fault", "plunger_doubt_ul", "plunger_ul", "rate_ul_per_s", "remaining_s", "skin_reference", "stale", "state", "step", "step_text", "steps", "target", "time_s", "total_s", "travel_ul", "valid_until_unix_s"]
+    ALARM_FIELD_NUMBER: _ClassVar[int]
+    ALLOWED_AMPLITUDE_FIELD_NUMBER: _ClassVar[int]
+    ASKED_AMPLITUDE_FIELD_NUMBER: _ClassVar[int]
     BACKLASH_UL_FIELD_NUMBER: _ClassVar[int]
     DELAY_S_FIELD_NUMBER: _ClassVar[int]
     FAULT_FIELD_NUMBER: _ClassVar[int]
+    PLUNGER_DOUBT_UL_FIELD_NUMBER: _ClassVar[int]
+    PLUNGER_UL_FIELD_NUMBER: _ClassVar[int]
     RATE_UL_PER_S_FIELD_NUMBER: _ClassVar[int]
     REMAINING_S_FIELD_NUMBER: _ClassVar[int]
     SKIN_REFERENCE_FIELD_NUMBER: _ClassVar[int]
+    STALE_FIELD_NUMBER: _ClassVar[int]
     STATE_FIELD_NUMBER: _ClassVar[int]
     STEPS_FIELD_NUMBER: _ClassVar[int]
     STEP_FIELD_NUMBER: _ClassVar[int]
@@ -80,12 +86,18 @@ class Dose(_message.Message):
     TOTAL_S_FIELD_NUMBER: _ClassVar[int]
     TRAVEL_UL_FIELD_NUMBER: _ClassVar[int]
     VALID_UNTIL_UNIX_S_FIELD_NUMBER: _ClassVar[int]
+    alarm: str
+    allowed_amplitude: float
+    asked_amplitude: float
     backlash_ul: float
     delay_s: float
     fault: str
+    plunger_doubt_ul: float
+    plunger_ul: float
     rate_ul_per_s: float
     remaining_s: float
     skin_reference: bool
+    stale: bool
     state: str
     step: int
     step_text: str
@@ -95,15 +107,17 @@ class Dose(_message.Message):
     total_s: float
     travel_ul: float
     valid_until_unix_s: float
-    def __init__(self, time_s: _Optional[float] = ..., rate_ul_per_s: _Optional[float] = ..., valid_until_unix_s: _Optional[float] = ..., travel_ul: _Optional[float] = ..., state: _Optional[str] = ..., fault: _Optional[str] = ..., step: _Optional[int] = ..., steps: _Optional[int] = ..., step_text: _Optional[str] = ..., target: _Optional[float] = ..., remaining_s: _Optional[float] = ..., total_s: _Optional[float] = ..., backlash_ul: _Optional[float] = ..., delay_s: _Optional[float] = ..., skin_reference: bool = ...) -> None: ...
+    def __init__(self, time_s: _Optional[float] = ..., rate_ul_per_s: _Optional[float] = ..., valid_until_unix_s: _Optional[float] = ..., travel_ul: _Optional[float] = ..., state: _Optional[str] = ..., fault: _Optional[str] = ..., step: _Optional[int] = ..., steps: _Optional[int] = ..., step_text: _Optional[str] = ..., target: _Optional[float] = ..., remaining_s: _Optional[float] = ..., total_s: _Optional[float] = ..., backlash_ul: _Optional[float] = ..., delay_s: _Optional[float] = ..., skin_reference: bool = ..., alarm: _Optional[str] = ..., plunger_ul: _Optional[float] = ..., plunger_doubt_ul: _Optional[float] = ..., stale: bool = ..., asked_amplitude: _Optional[float] = ..., allowed_amplitude: _Optional[float] = ...) -> None: ...
 
 class End(_message.Message):
-    __slots__ = ["frames", "reason"]
+    __slots__ = ["cut_short", "frames", "reason"]
+    CUT_SHORT_FIELD_NUMBER: _ClassVar[int]
     FRAMES_FIELD_NUMBER: _ClassVar[int]
     REASON_FIELD_NUMBER: _ClassVar[int]
+    cut_short: str
     frames: int
     reason: str
-    def __init__(self, frames: _Optional[int] = ..., reason: _Optional[str] = ...) -> None: ...
+    def __init__(self, frames: _Optional[int] = ..., reason: _Optional[str] = ..., cut_short: _Optional[str] = ...) -> None: ...
 
 class Event(_message.Message):
     __slots__ = ["camera", "compression", "cycle", "dose", "end", "gap", "heartbeat", "isotherm", "kinetics", "linear_range", "mark", "modulus", "notice", "relaxation", "run_id", "sample", "seek", "sequence", "settings", "skin", "step", "thermal", "thermostat"]
@@ -775,8 +789,9 @@ class Skin(_message.Message):
     def __init__(self, provisional: bool = ..., start_s: _Optional[float] = ..., end_s: _Optional[float] = ..., law: _Optional[str] = ..., reference_s: _Optional[float] = ..., reference_tension_mn_per_m: _Optional[float] = ..., frequency_hz: _Optional[float] = ..., dilational_modulus_mn_per_m: _Optional[float] = ..., dilational_modulus_sd_mn_per_m: _Optional[float] = ..., dilational_modulus_uncertainty_mn_per_m: _Optional[float] = ..., shear_modulus_mn_per_m: _Optional[float] = ..., shear_modulus_sd_mn_per_m: _Optional[float] = ..., shear_modulus_uncertainty_mn_per_m: _Optional[float] = ..., dilational_loss_mn_per_m: _Optional[float] = ..., dilational_loss_sd_mn_per_m: _Optional[float] = ..., dilational_loss_uncertainty_mn_per_m: _Optional[float] = ..., shear_loss_mn_per_m: _Optional[float] = ..., shear_loss_sd_mn_per_m: _Optional[float] = ..., shear_loss_uncertainty_mn_per_m: _Optional[float] = ..., poisson_ratio: _Optional[float] = ..., poisson_ratio_uncertainty: _Optional[float] = ..., strain_amplitude: _Optional[float] = ..., misfit_px: _Optional[float] = ..., wrinkling_strain: _Optional[float] = ..., wrinkling_depth_mm: _Optional[float] = ..., states: _Optional[_Iterable[_Union[Skin.State, _Mapping]]] = ..., source: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Status(_message.Message):
-    __slots__ = ["control_endpoint", "dose", "end_s", "frame", "frames", "frames_lost", "frames_per_s", "last_sequence", "live", "program", "program_loaded", "pump_connected", "recording", "recording_fault", "recording_frames", "run_id", "source", "speed", "stage", "start_s", "state", "thermostat", "time_s", "unix_s"]
+    __slots__ = ["control_endpoint", "device_warnings", "dose", "end_s", "frame", "frames", "frames_lost", "frames_per_s", "last_sequence", "live", "program", "program_loaded", "pump_connected", "recording", "recording_fault", "recording_frames", "run_id", "source", "speed", "stage", "start_s", "state", "thermostat", "time_s", "unix_s"]
     CONTROL_ENDPOINT_FIELD_NUMBER: _ClassVar[int]
+    DEVICE_WARNINGS_FIELD_NUMBER: _ClassVar[int]
     DOSE_FIELD_NUMBER: _ClassVar[int]
     END_S_FIELD_NUMBER: _ClassVar[int]
     FRAMES_FIELD_NUMBER: _ClassVar[int]
@@ -801,6 +816,7 @@ class Status(_message.Message):
     TIME_S_FIELD_NUMBER: _ClassVar[int]
     UNIX_S_FIELD_NUMBER: _ClassVar[int]
     control_endpoint: str
+    device_warnings: _containers.RepeatedScalarFieldContainer[str]
     dose: Dose
     end_s: float
     frame: int
@@ -824,7 +840,7 @@ class Status(_message.Message):
     thermostat: Thermostat
     time_s: float
     unix_s: float
-    def __init__(self, unix_s: _Optional[float] = ..., program: _Optional[str] = ..., stage: _Optional[str] = ..., state: _Optional[str] = ..., run_id: _Optional[str] = ..., last_sequence: _Optional[int] = ..., control_endpoint: _Optional[str] = ..., source: _Optional[str] = ..., live: bool = ..., frames: _Optional[int] = ..., frames_lost: _Optional[int] = ..., frames_per_s: _Optional[float] = ..., frame: _Optional[int] = ..., time_s: _Optional[float] = ..., speed: _Optional[float] = ..., start_s: _Optional[float] = ..., end_s: _Optional[float] = ..., recording: _Optional[str] = ..., recording_frames: bool = ..., recording_fault: _Optional[str] = ..., dose: _Optional[_Union[Dose, _Mapping]] = ..., program_loaded: bool = ..., pump_connected: bool = ..., thermostat: _Optional[_Union[Thermostat, _Mapping]] = ...) -> None: ...
+    def __init__(self, unix_s: _Optional[float] = ..., program: _Optional[str] = ..., stage: _Optional[str] = ..., state: _Optional[str] = ..., run_id: _Optional[str] = ..., last_sequence: _Optional[int] = ..., control_endpoint: _Optional[str] = ..., source: _Optional[str] = ..., live: bool = ..., frames: _Optional[int] = ..., frames_lost: _Optional[int] = ..., frames_per_s: _Optional[float] = ..., frame: _Optional[int] = ..., time_s: _Optional[float] = ..., speed: _Optional[float] = ..., start_s: _Optional[float] = ..., end_s: _Optional[float] = ..., recording: _Optional[str] = ..., recording_frames: bool = ..., recording_fault: _Optional[str] = ..., dose: _Optional[_Union[Dose, _Mapping]] = ..., program_loaded: bool = ..., pump_connected: bool = ..., thermostat: _Optional[_Union[Thermostat, _Mapping]] = ..., device_warnings: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Step(_message.Message):
     __slots__ = ["end_s", "final_modulus_mn_per_m", "final_modulus_sd_mn_per_m", "initial_modulus_mn_per_m", "initial_modulus_sd_mn_per_m", "relaxation_time_s", "relaxation_time_sd_s", "source", "start_s", "strain", "strain_sd", "warnings"]
@@ -896,19 +912,23 @@ class Thermal(_message.Message):
     def __init__(self, reference_c: _Optional[float] = ..., tension_mn_per_m: _Optional[float] = ..., tension_slope_mn_per_m_k: _Optional[float] = ..., tension_slope_sd_mn_per_m_k: _Optional[float] = ..., volume_mm3: _Optional[float] = ..., density_kg_per_m3: _Optional[float] = ..., expansion_per_k: _Optional[float] = ..., expansion_sd_per_k: _Optional[float] = ..., steps: _Optional[_Iterable[_Union[Thermal.Step, _Mapping]]] = ..., warnings: _Optional[_Iterable[str]] = ..., tension_slope_uncertainty_mn_per_m_k: _Optional[float] = ...) -> None: ...
 
 class Thermostat(_message.Message):
-    __slots__ = ["drift_k_per_min", "fault", "power", "steady", "target_c", "temperature_c", "time_s"]
+    __slots__ = ["alarm", "drift_k_per_min", "fault", "on", "power", "steady", "target_c", "temperature_c", "time_s"]
+    ALARM_FIELD_NUMBER: _ClassVar[int]
     DRIFT_K_PER_MIN_FIELD_NUMBER: _ClassVar[int]
     FAULT_FIELD_NUMBER: _ClassVar[int]
+    ON_FIELD_NUMBER: _ClassVar[int]
     POWER_FIELD_NUMBER: _ClassVar[int]
     STEADY_FIELD_NUMBER: _ClassVar[int]
     TARGET_C_FIELD_NUMBER: _ClassVar[int]
     TEMPERATURE_C_FIELD_NUMBER: _ClassVar[int]
     TIME_S_FIELD_NUMBER: _ClassVar[int]
+    alarm: str
     drift_k_per_min: float
     fault: str
+    on: bool
     power: float
     steady: bool
     target_c: float
     temperature_c: float
     time_s: float
-    def __init__(self, time_s: _Optional[float] = ..., temperature_c: _Optional[float] = ..., target_c: _Optional[float] = ..., drift_k_per_min: _Optional[float] = ..., steady: bool = ..., power: _Optional[float] = ..., fault: _Optional[str] = ...) -> None: ...
+    def __init__(self, time_s: _Optional[float] = ..., temperature_c: _Optional[float] = ..., target_c: _Optional[float] = ..., drift_k_per_min: _Optional[float] = ..., steady: bool = ..., power: _Optional[float] = ..., fault: _Optional[str] = ..., alarm: _Optional[str] = ..., on: bool = ...) -> None: ...

@@ -1,9 +1,11 @@
-#include "pipeline/doser_thread.h"
+#include "rack/doser_thread.h"
 
 namespace tensio {
 
-DoserThread::DoserThread(DoserStage& stage)
-    : stage_(stage), thread_([this](const std::stop_token& stop) { work(stop); }) {}
+DoserThread::DoserThread(DoserStage& stage, Guard guard)
+    : stage_(stage),
+      guard_(std::move(guard)),
+      thread_([this](const std::stop_token& stop) { work(stop); }) {}
 
 void DoserThread::feed(const v1::Sample& sample) {
   const std::scoped_lock lock(mutex_);
@@ -20,8 +22,8 @@ void DoserThread::work(const std::stop_token& stop) {
     const bool any = arrived_.wait_for(lock, kWatchInterval, [this] { return is_fresh_; });
     if (std::exchange(is_fresh_, false)) sample.Swap(&newest_);
     lock.unlock();
-    if (any) stage_.take(sample);
-    stage_.watch();
+    if (any) guard_([&] { stage_.take(sample); });
+    guard_([&] { stage_.watch(); });
   }
 }
 
