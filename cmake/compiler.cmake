@@ -25,6 +25,8 @@ if(TENSIO_SANITIZE STREQUAL "address")
   add_compile_definitions(_GLIBCXX_ASSERTIONS)
 elseif(TENSIO_SANITIZE STREQUAL "thread")
   set(sanitizers -fsanitize=thread)
+  # With this macro Protobuf's headers lay out a map otherwise than its installed library does.
+  add_compile_options(-U__SANITIZE_THREAD__)
 elseif(TENSIO_SANITIZE)
   message(FATAL_ERROR "TENSIO_SANITIZE has to be address or thread, not '${TENSIO_SANITIZE}'")
 endif()

@@ -35,10 +35,16 @@ function(add_test_program name label)
   gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 300 LABELS ${label})
 endfunction()
 
-# Unit tests call the libraries. The others run the program or the firmware, or use a real port.
+# Unit tests call the libraries. Those of the readers of outside input are a program of their own,
+# which is quick to build with sanitizers. The others run the program or the firmware.
 file(GLOB_RECURSE unit_sources CONFIGURE_DEPENDS *_test.cpp)
 file(GLOB program_sources CONFIGURE_DEPENDS cli/*_test.cpp capture/video/*_test.cpp devices/*/*_test.cpp)
 list(REMOVE_ITEM unit_sources ${program_sources})
+set(input_sources ${unit_sources})
+set(input_folders "/tests/(tables|bus|capture|settings|events|formats)/")
+list(FILTER input_sources INCLUDE REGEX ${input_folders})
+list(FILTER unit_sources EXCLUDE REGEX ${input_folders})
+set_source_files_properties(${input_sources} PROPERTIES UNITY_GROUP input)
 foreach(source ${unit_sources})
   set(group services)
   if(source MATCHES "/tests/(shape|vision|fit|scene|measure|methods|calibration|simulate|skin)/")
@@ -55,7 +61,10 @@ target_link_libraries(emulated_devices PUBLIC tensio_devices_pumps tensio_device
 
 add_test_program(unit_tests unit ${unit_sources})
 target_link_libraries(unit_tests PRIVATE emulated_devices tensio_calibrator tensio_capture tensio_pipeline tensio_study
-                      tensio_rig tensio_settings tensio_runfile PkgConfig::highway PkgConfig::zeromq)
+                      tensio_rig tensio_settings tensio_runfile tensio_workbench PkgConfig::highway PkgConfig::zeromq)
+
+add_test_program(input_tests input ${input_sources})
+target_link_libraries(input_tests PRIVATE tensio_bus tensio_capture tensio_formats tensio_settings tensio_tables)
 
 add_test_program(program_tests program ${program_sources})
 pkg_check_modules(simavr REQUIRED IMPORTED_TARGET simavr)

@@ -31,6 +31,7 @@ function showTab() {
     else link.removeAttribute("aria-current");
   }
   showLayout();
+  if (bench) showOutcome(bench);
   scrollTo(0, 0);
   document.dispatchEvent(new CustomEvent("tab", {detail: tab}));
 }
