@@ -1,15 +1,17 @@
 cmake_minimum_required(VERSION 3.25)
-project(tensio VERSION 0.1.0 LANGUAGES CXX)
+project(tensio VERSION 0.3.0 LANGUAGES CXX)
 
 option(TENSIO_TESTS "Build the tests" OFF)
 option(TENSIO_WERROR "Treat warnings as errors" OFF)
 option(TENSIO_UNITY "Compile each folder as one unit, which is quicker but hides missing includes" ON)
 option(TENSIO_CORE_ONLY "Build only what measures, fits and controls, and its tests" OFF)
 option(TENSIO_FUZZ "Build the fuzz targets with libFuzzer; it needs clang" OFF)
+set(TENSIO_WITHOUT "" CACHE STRING "Optional parts to leave out: aravis, webp, xlsx_reader, xlsx_writer")
 set(TENSIO_SANITIZE "" CACHE STRING "address (with undefined behaviour), thread, or empty for none")
 
 include(GNUInstallDirs)
 include(cmake/compiler.cmake)
+include(cmake/tensio_optional.cmake)
 include(cmake/dependencies.cmake)
 include(cmake/tensio_embed.cmake)
 include(cmake/tensio_optimise.cmake)

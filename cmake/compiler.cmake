@@ -5,6 +5,7 @@ endif()
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
@@ -17,11 +18,12 @@ if(TENSIO_WERROR)
   add_compile_options(-Werror)
 endif()
 
+# Left out: checks of pointers that AddressSanitizer mostly repeats, and of the scope of each of
+# Eigen's temporaries. Together they would double the time of the build and of the tests.
+set(address_sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all -fno-sanitize-address-use-after-scope
+    -fno-sanitize=null,vptr,pointer-overflow,object-size,alignment)
 if(TENSIO_SANITIZE STREQUAL "address")
-  # Left out: checks of pointers that AddressSanitizer mostly repeats, and of the scope of each of
-  # Eigen's temporaries. Together they would double the time of the build and of the tests.
-  set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all -fno-sanitize-address-use-after-scope
-      -fno-sanitize=null,vptr,pointer-overflow,object-size,alignment)
+  set(sanitizers ${address_sanitizers})
   add_compile_definitions(_GLIBCXX_ASSERTIONS)
 elseif(TENSIO_SANITIZE STREQUAL "thread")
   set(sanitizers -fsanitize=thread)

@@ -1,3 +1,6 @@
 include(CMakeFindDependencyMacro)
-find_dependency(Protobuf)
+find_package(Protobuf QUIET CONFIG)
+if(NOT Protobuf_FOUND)
+  find_dependency(Protobuf MODULE)
+endif()
 include(${CMAKE_CURRENT_LIST_DIR}/tensio-targets.cmake)

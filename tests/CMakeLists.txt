@@ -21,7 +21,7 @@ if(TENSIO_CORE_ONLY)
 endif()
 
 add_library(test_support OBJECT support/allocations.cpp support/process.cpp support/scratch.cpp)
-tensio_optimise(test_support 0)
+tensio_optimise(test_support 0 MESSAGES)
 target_compile_definitions(test_support PUBLIC TENSIO_PROGRAM="${PROJECT_BINARY_DIR}/tensio"
                            TENSIO_ROOT="${PROJECT_SOURCE_DIR}")
 target_link_libraries(test_support PUBLIC tensio_capture_stills tensio_events test_scenes GTest::gmock_main)
@@ -30,13 +30,12 @@ target_link_libraries(test_support PUBLIC tensio_capture_stills tensio_events te
 function(add_test_program name label)
   add_executable(${name} ${ARGN})
   set_target_properties(${name} PROPERTIES UNITY_BUILD_MODE GROUP)
-  tensio_optimise(${name} 0)
-  target_link_libraries(${name} PRIVATE test_support)
+  tensio_optimise(${name} 0 MESSAGES)
   gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 300 LABELS ${label})
 endfunction()
 
 # Unit tests call the libraries. Those of the readers of outside input are a program of their own,
-# which is quick to build with sanitizers. The others run the program or the firmware.
+# in which those readers have sanitizers. The others run the program or the firmware.
 file(GLOB_RECURSE unit_sources CONFIGURE_DEPENDS *_test.cpp)
 file(GLOB program_sources CONFIGURE_DEPENDS cli/*_test.cpp capture/video/*_test.cpp devices/*/*_test.cpp)
 list(REMOVE_ITEM unit_sources ${program_sources})
@@ -60,15 +59,16 @@ tensio_optimise(emulated_devices 1)
 target_link_libraries(emulated_devices PUBLIC tensio_devices_pumps tensio_devices_thermostats)
 
 add_test_program(unit_tests unit ${unit_sources})
-target_link_libraries(unit_tests PRIVATE emulated_devices tensio_calibrator tensio_capture tensio_pipeline tensio_study
+target_link_libraries(unit_tests PRIVATE test_support emulated_devices tensio_calibrator tensio_capture tensio_pipeline tensio_study
                       tensio_rig tensio_settings tensio_runfile tensio_workbench PkgConfig::highway PkgConfig::zeromq)
 
 add_test_program(input_tests input ${input_sources})
-target_link_libraries(input_tests PRIVATE tensio_bus tensio_capture tensio_formats tensio_settings tensio_tables)
+target_link_libraries(input_tests PRIVATE tensio_checked_input test_support tensio_bus tensio_capture tensio_formats tensio_settings
+                      tensio_tables)
 
 add_test_program(program_tests program ${program_sources})
 pkg_check_modules(simavr REQUIRED IMPORTED_TARGET simavr)
-target_link_libraries(program_tests PRIVATE emulated_devices tensio_capture tensio_devices_thermostats
+target_link_libraries(program_tests PRIVATE test_support emulated_devices tensio_capture tensio_devices_thermostats
                       PkgConfig::simavr PkgConfig::zeromq)
 target_compile_definitions(program_tests PRIVATE TENSIO_FIRMWARE="${PROJECT_BINARY_DIR}/tensio-heater.hex")
 add_dependencies(program_tests firmware tensio)
@@ -82,12 +82,17 @@ file(GLOB scripts CONFIGURE_DEPENDS processes/test_*.py)
 foreach(script ${scripts})
   cmake_path(GET script STEM name)
   add_test(NAME ${name} COMMAND /usr/bin/python3 -B -m pytest -q -p no:cacheprovider ${script})
-  set_tests_properties(${name} PROPERTIES TIMEOUT 600 COST 100 LABELS process
+  set_tests_properties(${name} PROPERTIES TIMEOUT 900 COST 100 LABELS process
                        ENVIRONMENT TENSIO_BUILD=${PROJECT_BINARY_DIR})
 endforeach()
+# These give it bad input, so they get the program whose readers have sanitizers. GStreamer's own
+# leaks would fail every run.
+set_property(TEST test_routes test_tables APPEND PROPERTY ENVIRONMENT TENSIO_PROGRAM_NAME=tensio_checked
+             ASAN_OPTIONS=detect_leaks=0)
 
 # Without libFuzzer this is only compiled, so that it keeps up with the readers.
 add_library(fuzz_readers OBJECT fuzz/readers.cpp)
+tensio_optimise(fuzz_readers 0 MESSAGES)
 target_link_libraries(fuzz_readers PUBLIC tensio_bus tensio_runfile tensio_settings tensio_tables)
 if(TENSIO_FUZZ)
   foreach(reader table run_file request programme)

@@ -1,17 +1,20 @@
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS cli/*.cpp)
-add_executable(tensio ${sources})
-target_include_directories(tensio PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
-target_link_libraries(tensio PRIVATE tensio_calibrator tensio_capture tensio_monitor tensio_rig tensio_settings
+add_library(tensio_cli OBJECT ${sources})
+target_include_directories(tensio_cli PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+target_link_libraries(tensio_cli PUBLIC tensio_calibrator tensio_capture tensio_monitor tensio_rig tensio_settings
                       tensio_station tensio_study tensio_workbench PkgConfig::glib)
+tensio_optimise(tensio_cli 1 MESSAGES)
 
-# Nothing here is hot, and optimising CLI11 alone takes most of a minute.
-tensio_optimise(tensio 1)
-set_source_files_properties(cli/main.cpp PROPERTIES COMPILE_OPTIONS -O0 SKIP_PRECOMPILE_HEADERS ON)
+add_executable(tensio)
+target_link_libraries(tensio PRIVATE tensio_cli)
 add_custom_command(TARGET tensio POST_BUILD WORKING_DIRECTORY ${PROJECT_BINARY_DIR}
                    COMMAND tensio --man-page | gzip -9n > tensio.1.gz
                    COMMAND tensio --bash-completion > tensio.bash)
 
 if(TENSIO_TESTS)
+  add_executable(tensio_checked)
+  target_link_libraries(tensio_checked PRIVATE tensio_checked_input tensio_cli)
+
   find_package(benchmark REQUIRED)
   add_executable(frame_benchmarks EXCLUDE_FROM_ALL benchmarks/frame_benchmarks.cpp benchmarks/frame_pool.cpp)
   target_include_directories(frame_benchmarks PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})

@@ -1,6 +1,6 @@
 #include "calibrator/film_calibration.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "calibration/calibration_parts.h"
 #include "capture/inputs.h"

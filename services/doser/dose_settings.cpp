@@ -1,6 +1,7 @@
 #include "doser/dose_settings.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "common/errors.h"
 #include "common/text_file.h"

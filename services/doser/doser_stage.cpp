@@ -1,6 +1,6 @@
 #include "doser/doser_stage.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "common/errors.h"
 #include "common/stop_signal.h"

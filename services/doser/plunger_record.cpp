@@ -6,7 +6,7 @@
 #include <cstring>
 #include <map>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <glib.h>
 
 #include "common/errors.h"

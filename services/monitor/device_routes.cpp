@@ -1,17 +1,15 @@
 #include "monitor/device_routes.h"
 
-#include <google/protobuf/util/json_util.h>
-
 #include "common/clocks.h"
 #include "common/errors.h"
+#include "events/events.h"
 #include "report/json.h"
 
 namespace tensio {
 
 v1::Request parse_json_request(const std::string& body) {
   v1::Request request;
-  const google::protobuf::LogSilencer quiet;
-  if (!google::protobuf::util::JsonStringToMessage(body, &request).ok())
+  if (!parse_json_quietly(body, request))
     throw UserError("the request is not a tensio.v1.Request in JSON");
   return request;
 }

@@ -1,5 +1,5 @@
-// cpp-httplib with what a service on a laboratory's machine needs around it: limits, checks of Host
-// and Origin, a token beyond loopback, and a path for stops that no other requests can fill.
+// libmicrohttpd with what a service on a laboratory's machine needs around it: limits, checks of
+// Host and Origin, a token beyond loopback, and a path for stops that no other requests can fill.
 //
 // Each answer has a header Tensio-Stamp, with the key that the stop path takes in place of the
 // token and with the server's steady time. A request may give such a time back as Tensio-Asked.
@@ -13,14 +13,15 @@
 
 namespace tensio {
 
-inline constexpr std::size_t kMostUploadPieceBytes = 4 << 20;
 inline constexpr std::string_view kStopPath = "/page/stop";
 
 struct HttpSettings {
   std::string host;                  // if empty: loopback, on the usual port or else on a free one
   int port = 0;                      // 0 for any that is free
   std::optional<std::string> token;  // beyond loopback, one is made up if none is given
-  std::string upload_path;  // the one route that takes bytes, and more of them than a request
+
+  // The routes that take plain bytes instead of JSON, and the most that each takes in one request.
+  std::map<std::string, std::size_t> upload_routes;
 };
 
 // "127.0.0.1:8080", or a port alone for loopback. Throws UserError.

@@ -1,6 +1,6 @@
 #include "monitor/monitor.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "common/errors.h"
 #include "monitor/device_routes.h"

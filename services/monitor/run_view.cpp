@@ -1,6 +1,6 @@
 #include "monitor/run_view.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "bus/endpoints.h"
 #include "bus/requester.h"

@@ -9,7 +9,7 @@
 #include <csignal>
 #include <cstring>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "common/log.h"
 #include "common/stop_signal.h"

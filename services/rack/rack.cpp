@@ -2,7 +2,7 @@
 
 #include <sys/eventfd.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "common/descriptor.h"
 #include "common/errors.h"

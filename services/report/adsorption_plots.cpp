@@ -1,5 +1,5 @@
 // The plots of kinetics, isotherms and compressions.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "report/plots.h"
 

@@ -2,9 +2,9 @@
 
 #include <set>
 
-#include <fmt/chrono.h>
 #include <fmt/format.h>
 
+#include "common/calendar.h"
 #include "common/errors.h"
 #include "formats/settings_text.h"
 #include "materials/fluids.h"
@@ -131,11 +131,10 @@ TextTable condition_table(const RunDigest& run) {
   if (run.settings.empty()) return table;
   const Conditions facts(run);
   const v1::Sample& sample = facts.sample;
-  constexpr double kLatestUnixS = 1e11;
-  add("Measured", fmt::format("{:%Y-%m-%d at %H:%M}, from {}",
-                              fmt::localtime(static_cast<std::time_t>(std::clamp(
-                                  run.settings.front().settings.unix_s(), 0.0, kLatestUnixS))),
-                              without_folders(facts.settings.source())));
+  add("Measured",
+      fmt::format("{}, from {}",
+                  date_text("%Y-%m-%d at %H:%M", run.settings.front().settings.unix_s()),
+                  without_folders(facts.settings.source())));
   if (!sample.geometry().empty()) add("Shape", facts.shape());
   add("Inside", facts.phase("drop_density"));
   add("Around it", facts.phase("ambient_density"));

@@ -1,6 +1,6 @@
 #include "report/drop_figure.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "capture/stills/still_file.h"
 #include "report/html.h"

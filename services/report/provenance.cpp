@@ -2,19 +2,22 @@
 
 #include <fstream>
 
-#include <fmt/chrono.h>
+#include <fmt/format.h>
 #include <glib.h>
 #include <utility>
 
+#include "common/calendar.h"
 #include "common/log.h"
 #include "common/stop_signal.h"
 #include "common/text.h"
 #include "report/json.h"
+#include "runfile/files_being_written.h"
 
 namespace tensio {
 namespace {
 
 std::string sha256_of(const std::filesystem::path& path) {
+  if (is_being_written_here(path)) return "still being recorded";
   g_autoptr(GChecksum) sum = g_checksum_new(G_CHECKSUM_SHA256);
   std::ifstream file(path, std::ios::binary);
   for (std::vector<char> block(1 << 20); file && !stop_requested();) {
@@ -44,11 +47,10 @@ std::string shell_line(const std::vector<std::string>& words) {
 }
 
 std::string settings_file_text(const v1::Settings& settings) {
-  constexpr double kLatestUnixS = 1e11;
   std::string text = fmt::format(
-      "# Measured on {:%Y-%m-%d at %H:%M:%S} UTC by {}. What is not given has its default.\n"
+      "# Measured on {} UTC by {}. What is not given has its default.\n"
       "# Source: {}\nversion = 1\n",
-      fmt::gmtime(static_cast<std::time_t>(std::clamp(settings.unix_s(), 0.0, kLatestUnixS))),
+      date_text("%Y-%m-%d at %H:%M:%S", settings.unix_s(), TimeZone::kUtc),
       printable(settings.program()), printable(settings.source()));
   // JSON's quoting is also TOML's.
   for (const auto& [name, value] :

@@ -1,8 +1,10 @@
 #include "report/report.h"
 
-#include <fmt/chrono.h>
+#include <fmt/format.h>
 
 #include "capture/stills/still_file.h"
+#include "common/calendar.h"
+#include "common/clocks.h"
 #include "common/text.h"
 #include "common/version.h"
 #include "formats/settings_text.h"
@@ -202,11 +204,12 @@ std::string Report::html() const {
 <title>tensio report: {}</title>
 <style>{}{}</style>
 <main>
-<header><h1>tensio report</h1><p>Made on {:%Y-%m-%d at %H:%M %Z} by {}.</p><p>{}</p></header>
+<header><h1>tensio report</h1><p>Made on {} by {}.</p><p>{}</p></header>
 <noscript><p>The plots need JavaScript.</p></noscript>
 )",
       html_text(runs.empty() ? "" : runs.front().title()), report_asset("base.css"),
-      report_asset("report.css"), fmt::localtime(std::time(nullptr)), program_version(), kLegend);
+      report_asset("report.css"), date_text("%Y-%m-%d at %H:%M %Z", unix_now_s()),
+      program_version(), kLegend);
   if (thermal) {
     page += "<section>\n<h2>Against temperature</h2>\n";
     add_thermal(*thermal, page);

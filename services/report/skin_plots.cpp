@@ -1,5 +1,5 @@
 // The stresses along a skin, and its moduli against frequency.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "report/plots.h"
 

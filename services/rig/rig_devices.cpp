@@ -1,6 +1,6 @@
 #include "rig/rig_devices.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "common/stop_signal.h"
 #include "tracker/settings_message.h"
@@ -85,9 +85,9 @@ void RigDevices::skip_frames(double seconds) {
 }
 
 Input RigDevices::input() {
-  return {.kind = Input::Kind::kVirtual, .name = kRigName, .open_virtual = [this] {
-            return std::make_unique<Camera>(*this);
-          }};
+  return {.kind = Input::Kind::kVirtual,
+          .name = kRigName,
+          .open_own = [this](const SourceOptions&) { return std::make_unique<Camera>(*this); }};
 }
 
 TrackerSettings RigDevices::tracker_settings() const {

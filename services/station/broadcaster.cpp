@@ -1,6 +1,6 @@
 #include "station/broadcaster.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "common/clocks.h"
 #include "common/errors.h"
@@ -30,6 +30,8 @@ void Broadcaster::publish(const v1::Event& event) {
   std::unique_lock lock(mutex_);
   if (!is_under_way()) return;
   send(event);
+  if (event.has_settings() && !said_on_opening_.empty())
+    publish_moment(std::exchange(said_on_opening_, ""), &v1::Event::mutable_notice);
   if (!event.has_end()) return;
   state_ = RunState::kEnded;
   lock.unlock();
@@ -63,6 +65,8 @@ void Broadcaster::publish_moment(const std::string& text, Moment* (v1::Event::*p
 void Broadcaster::notify(const Diagnostic& notice) {
   log_notice(notice);
   const std::scoped_lock lock(mutex_);
+  if (state_ == RunState::kWaiting && notice.is(Notice::kCameraNotFixed))
+    said_on_opening_ = notice.text();
   if (!is_under_way()) return;
   if (notice.is(Notice::kCameraLost)) state_ = RunState::kStalled;
   publish_moment(notice.text(), &v1::Event::mutable_notice);

@@ -56,6 +56,9 @@ class Broadcaster {
   RunState state_ = RunState::kWaiting;
   std::optional<v1::Event> settings_;
 
+  // The camera opens before the run begins, and what it left automatic belongs in the run's record.
+  std::string said_on_opening_;
+
   bool records_are_whole_ = true;
 
   v1::Status tally_;

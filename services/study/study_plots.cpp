@@ -1,5 +1,5 @@
 // The plots of several runs over each other.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "formats/rheology_text.h"
 #include "study/study.h"

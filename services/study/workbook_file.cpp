@@ -3,6 +3,7 @@
 #include <variant>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <xlsxwriter.h>
 
 #include "common/errors.h"
@@ -206,7 +207,7 @@ void add_frames(lxw_workbook* book, const Study& study, std::size_t index) {
 
 }  // namespace
 
-void write_workbook(const Study& study, const std::filesystem::path& path) {
+void write_xlsx(const Study& study, const std::filesystem::path& path) {
   lxw_workbook_options options{.constant_memory = LXW_TRUE};
   std::unique_ptr<lxw_workbook, void (*)(lxw_workbook*)> book(
       workbook_new_opt(path.c_str(), &options), lxw_workbook_free);

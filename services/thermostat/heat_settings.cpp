@@ -1,6 +1,7 @@
 #include "thermostat/heat_settings.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "common/drop_limits.h"
 #include "common/errors.h"

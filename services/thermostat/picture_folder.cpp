@@ -4,7 +4,7 @@
 
 #include <charconv>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "capture/stills/still_file.h"
 #include "common/errors.h"

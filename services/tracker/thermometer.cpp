@@ -1,6 +1,6 @@
 #include "tracker/thermometer.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "common/errors.h"
 #include "common/text.h"

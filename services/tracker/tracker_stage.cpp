@@ -1,6 +1,6 @@
 #include "tracker/tracker_stage.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "common/errors.h"
 #include "common/text.h"

@@ -4,6 +4,7 @@
 
 #include "capture/inputs.h"
 #include "formats/settings_text.h"
+#include "host/parts.h"
 #include "runfile/data_folder.h"
 #include "runfile/run_format.h"
 #include "workbench/uploads.h"
@@ -27,16 +28,23 @@ bool is_a_serial_port(const std::string& name) {
 
 }  // namespace
 
-Catalogue::Catalogue(fs::path data_folder, const std::optional<std::string>& offered_source,
+Catalogue::Catalogue(fs::path data_folder, BrowserCamera& browser_camera,
+                     const std::optional<std::string>& offered_source,
                      std::vector<std::string> offered_ports)
-    : data_folder_(std::move(data_folder)), offered_ports_(std::move(offered_ports)) {
+    : data_folder_(std::move(data_folder)),
+      browser_camera_(browser_camera),
+      offered_ports_(std::move(offered_ports)) {
   if (offered_source) offered_ = group_inputs({*offered_source}).front();
 }
 
 void Catalogue::look_for_cameras(bool on_the_network) {
   std::vector<CameraListing> local = list_v4l2_cameras();
-  std::vector<CameraListing> genicam =
-      on_the_network ? list_genicam_cameras() : std::vector<CameraListing>{};
+  std::vector<CameraListing> genicam;
+  if constexpr (kGenicamPart.is_built) {
+    if (on_the_network) genicam = list_genicam_cameras();
+  } else if (on_the_network) {
+    throw kGenicamPart.refusal();
+  }
   const std::scoped_lock lock(mutex_);
   local_cameras_ = std::move(local);
   if (on_the_network) genicam_cameras_ = std::move(genicam);
@@ -59,6 +67,7 @@ Json Catalogue::sources() const {
     }
   }
   add(kRigSource, "rig", "The virtual rig");
+  add(kBrowserSource, "browser", "This computer's camera, through the browser");
   for (const std::string& name : file_names_in(data_folder_ / kUploadFolder, ""))
     add(std::string(kFilePrefix) + name, "file", name);
   for (const std::string& name : file_names_in(data_folder_, kRunFileEnding))
@@ -90,6 +99,7 @@ bool Catalogue::is_a_camera(const std::string& source) const {
 
 Input Catalogue::input_of(const std::string& source) const {
   if (source == kOfferedSource && offered_) return *offered_;
+  if (source == kBrowserSource) return browser_camera_.input();
   if (is_a_camera(source)) return group_inputs({source}).front();
   const bool is_a_run = source.starts_with(kRunPrefix) && source.ends_with(kRunFileEnding);
   if (is_a_run || source.starts_with(kFilePrefix)) {

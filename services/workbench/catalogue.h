@@ -4,6 +4,7 @@
 
 #include <mutex>
 
+#include "capture/cameras/browser_camera.h"
 #include "capture/cameras/cameras.h"
 #include "model/frame_source.h"
 #include "report/json.h"
@@ -11,13 +12,15 @@
 namespace tensio {
 
 inline constexpr const char* kRigSource = "rig";
+inline constexpr const char* kBrowserSource = "browser";
 inline constexpr const char* kOfferedSource = "offered";
 inline constexpr const char* kVirtualPort = "virtual";
 
 class Catalogue {
  public:
   // The last two come from the command line.
-  Catalogue(std::filesystem::path data_folder, const std::optional<std::string>& offered_source,
+  Catalogue(std::filesystem::path data_folder, BrowserCamera& browser_camera,
+            const std::optional<std::string>& offered_source,
             std::vector<std::string> offered_ports);
 
   // Looking for GenICam cameras broadcasts on the network, so those are kept from one search to the
@@ -34,6 +37,7 @@ class Catalogue {
 
  private:
   std::filesystem::path data_folder_;
+  BrowserCamera& browser_camera_;
   std::optional<Input> offered_;
   std::vector<std::string> offered_ports_;
   mutable std::mutex mutex_;

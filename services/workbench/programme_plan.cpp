@@ -1,6 +1,6 @@
 #include "workbench/programme_plan.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "common/numbers.h"
 #include "report/plots.h"

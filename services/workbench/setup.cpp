@@ -113,6 +113,9 @@ SessionPlan plan_of(Setup setup, const RunLabels& labels, const Catalogue& catal
     plan.rig = rig_for(plan.station.tracker, labels);
   } else {
     plan.input = catalogue.input_of(source);
+  }
+  // No command line opens the rig or the browser's camera.
+  if (source != kRigSource && source != kBrowserSource) {
     plan.command = flags_of(for_a_file(setup, catalogue));
     std::erase_if(plan.command,
                   [](const std::string& flag) { return flag.starts_with("--source="); });

@@ -1,6 +1,6 @@
 #include "workbench/uploads.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "common/errors.h"
 #include "runfile/data_folder.h"

@@ -12,6 +12,7 @@
 namespace tensio {
 
 inline constexpr std::uint64_t kLargestUploadBytes = 8'000'000'000;
+inline constexpr std::size_t kMostUploadPieceBytes = 4 << 20;
 inline constexpr const char* kUploadFolder = "uploads";
 
 class Uploads {

@@ -6,10 +6,12 @@
 #include "common/descriptor.h"
 #include "common/log.h"
 #include "common/stop_signal.h"
+#include "host/platform.h"
 #include "materials/fluids.h"
 #include "materials/needles.h"
 #include "monitor/monitor.h"
 #include "settings/programme_file.h"
+#include "workbench/camera_routes.h"
 #include "workbench/errands.h"
 #include "workbench/programme_plan.h"
 #include "workbench/run_library.h"
@@ -51,9 +53,10 @@ class Workbench {
  public:
   explicit Workbench(const WorkbenchSettings& settings)
       : folder_(settings.data_folder),
+        folder_for_the_user_(path_for_the_user(folder_)),
         shelf_(folder_),
         uploads_(folder_, folder_ / kWorkFolder / "upload"),
-        catalogue_(folder_, settings.source, settings.ports),
+        catalogue_(folder_, browser_camera_, settings.source, settings.ports),
         library_(folder_, folder_ / kWorkFolder),
         bench_(folder_, catalogue_, settings.publisher),
         errands_(bench_, shelf_, folder_, folder_ / kWorkFolder) {
@@ -62,6 +65,9 @@ class Workbench {
 
   HttpResponse answer(const HttpRequest& request) {
     if (std::optional<HttpResponse> response = bench_.answer(request)) return std::move(*response);
+    if (std::optional<HttpResponse> response =
+            answer_for_the_camera(browser_camera_, bench_, request))
+      return std::move(*response);
     if (request.path == "/" && !request.is_post) return first_page();
     if (!request.path.starts_with("/bench/")) return asset_response(request, workbench_asset);
     const std::string route = request.path.substr(request.path.rfind('/') + 1);
@@ -121,7 +127,7 @@ class Workbench {
         {"settings", shelf_.names(Shelf::Kind::kSettings)},
         {"programmes", shelf_.names(Shelf::Kind::kProgramme)},
         {"calibrations", shelf_.names(Shelf::Kind::kCalibration)},
-        {"folder", folder_},
+        {"folder", folder_for_the_user_},
         {"largestUploadBytes", kLargestUploadBytes},
         {"uploadPieceBytes", kMostUploadPieceBytes}};
   }
@@ -158,6 +164,7 @@ class Workbench {
     if (route != "state") throw UserError("there is no such route");
     Json state = bench_.state();
     state["errand"] = errands_.state();
+    state["browserCamera"] = camera_state(browser_camera_, bench_);
     const std::scoped_lock lock(mutex_);
     state["lastRun"] = last_run_;
     return state;
@@ -261,8 +268,10 @@ class Workbench {
   }
 
   std::filesystem::path folder_;
+  std::string folder_for_the_user_;
   Shelf shelf_;
   Uploads uploads_;
+  BrowserCamera browser_camera_;
   Catalogue catalogue_;
   RunLibrary library_;
   Bench bench_;
@@ -288,7 +297,8 @@ bool serve_workbench(const WorkbenchSettings& given,
     throw UserError(
         fmt::format("{}: this folder cannot be written to; choose another with --data-dir",
                     given.data_folder.string()));
-  if (flock(lock.get(), LOCK_EX | LOCK_NB) != 0) {
+  // Some shared mounts have no locks. A second workbench on the folder then goes unnoticed.
+  if (flock(lock.get(), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
     std::string address(1000, '\0');
     address.resize(std::max<ssize_t>(pread(lock.get(), address.data(), address.size(), 0), 0));
     if (!address.starts_with("http://"))
@@ -303,7 +313,8 @@ bool serve_workbench(const WorkbenchSettings& given,
   bool devices_are_safe = false;
   {
     Workbench workbench(settings);
-    settings.http.upload_path = "/bench/upload";
+    settings.http.upload_routes = {{"/bench/upload", kMostUploadPieceBytes},
+                                   {kFramesPath, kMostFramePostBytes}};
     const HttpServer server(settings.http, [&workbench](const HttpRequest& request) {
       return workbench.answer(request);
     });

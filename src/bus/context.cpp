@@ -7,7 +7,7 @@
 #include <filesystem>
 #include <thread>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "bus/endpoints.h"
 #include "common/descriptor.h"

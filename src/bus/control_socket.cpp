@@ -10,6 +10,12 @@ namespace {
 
 constexpr std::size_t kMostWaitingCommands = 256;
 
+// A burst of replies can fill a client's queue before ZeroMQ's own thread has had a turn. So small
+// ones, among them a stop's confirmation, are tried again for a while. History is asked for again.
+constexpr std::size_t kMostUnsentReplies = 1024;
+constexpr std::size_t kLargestUnsentBytes = 16 << 10;
+constexpr double kLongestUnsentS = 10;
+
 v1::Reply refusal(const std::exception& error) {
   v1::Reply reply;
   reply.set_error(valid_utf8(error.what()));
@@ -38,6 +44,7 @@ void ControlSocket::begin_first(Lane& lane) {
 void ControlSocket::work(double timeout_s) {
   constexpr std::chrono::milliseconds kGlance{1};
   if (!is_busy()) await_any({&socket_}, timeout_s);
+  unsent_.remove_if([this](const Answer& answer) { return is_rid_of(answer); });
   Route parts;
   const bool came = receive_now(socket_, parts);
   if (came) take(std::move(parts));
@@ -47,7 +54,7 @@ void ControlSocket::work(double timeout_s) {
     if (!lane->first_reply.valid() ||
         lane->first_reply.wait_for(came ? 0 * kGlance : kGlance) != std::future_status::ready)
       continue;
-    send(lane->waiting.front().route, lane->first_reply.get());
+    send(std::move(lane->waiting.front().route), lane->first_reply.get());
     lane->waiting.pop_front();
   }
 }
@@ -64,7 +71,7 @@ void ControlSocket::take(Route parts) {
     if (!request.has_history() && lane_for(request).waiting.size() == kMostWaitingCommands)
       throw UserError("too many requests are waiting; ask again later");
   } catch (const UserError& error) {
-    return send(parts, refusal(error));
+    return send(std::move(parts), refusal(error));
   }
   if (!request.has_history()) {
     Lane& lane = lane_for(request);
@@ -73,13 +80,25 @@ void ControlSocket::take(Route parts) {
   v1::Reply reply;
   history_.read(request.history(), reply);
   last_history_s_ = steady_now_s();
-  send(parts, std::move(reply));
+  send(std::move(parts), std::move(reply));
 }
 
-void ControlSocket::send(const Route& route, v1::Reply reply) {
+void ControlSocket::send(Route route, v1::Reply reply) {
   describe_(*reply.mutable_status());
-  for (const zmq::message_t& part : route) send_now(socket_, part.to_string_view(), true);
-  send_now(socket_, reply.SerializeAsString());
+  Answer answer{std::move(route), reply.SerializeAsString(), steady_now_s() + kLongestUnsentS};
+  if (is_rid_of(answer) || answer.bytes.size() > kLargestUnsentBytes) return;
+  if (unsent_.size() == kMostUnsentReplies) unsent_.pop_front();
+  unsent_.push_back(std::move(answer));
+}
+
+// True if the answer was sent, or never will be. Only a message's first part can be refused.
+bool ControlSocket::is_rid_of(const Answer& answer) {
+  for (const zmq::message_t& part : answer.route) {
+    if (!send_now(socket_, part.to_string_view(), true))
+      return zmq_errno() != EAGAIN || steady_now_s() > answer.expires_s;
+  }
+  send_now(socket_, answer.bytes);
+  return true;
 }
 
 }  // namespace tensio

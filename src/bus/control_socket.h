@@ -8,6 +8,7 @@
 #include <deque>
 #include <functional>
 #include <future>
+#include <list>
 
 #include "bus/context.h"
 #include "bus/history.h"
@@ -26,7 +27,9 @@ class ControlSocket {
       : socket_(std::move(socket)),
         history_(history),
         carry_out_(std::move(carry_out)),
-        describe_(std::move(describe)) {}
+        describe_(std::move(describe)) {
+    socket_.set(zmq::sockopt::router_mandatory, true);
+  }
 
   // Does what there is to do, after waiting up to `timeout_s` for something.
   void work(double timeout_s);
@@ -50,16 +53,24 @@ class ControlSocket {
     std::future<v1::Reply> first_reply;
   };
 
+  struct Answer {
+    Route route;
+    std::string bytes;
+    double expires_s;
+  };
+
   Lane& lane_for(const v1::Request& request);
   void begin_first(Lane& lane);
   void take(Route parts);
-  void send(const Route& route, v1::Reply reply);
+  void send(Route route, v1::Reply reply);
+  bool is_rid_of(const Answer& answer);
 
   zmq::socket_t socket_;
   const History& history_;
   Handler carry_out_;
   Describer describe_;
   std::array<Lane, 3> lanes_;  // the usual one, and those for stopping the pump and the heat
+  std::list<Answer> unsent_;
   double last_history_s_ = 0;
 };
 

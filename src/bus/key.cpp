@@ -3,7 +3,7 @@
 #include <array>
 #include <cstdint>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <zmq.h>
 
 #include "common/errors.h"

@@ -5,7 +5,7 @@
 #include <random>
 #include <thread>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "bus/context.h"
 #include "bus/control_socket.h"

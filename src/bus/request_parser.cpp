@@ -1,6 +1,6 @@
 #include "bus/request_parser.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "common/errors.h"
 #include "events/events.h"

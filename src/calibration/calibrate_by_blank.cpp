@@ -1,11 +1,11 @@
 #include "calibration/calibrate_by_blank.h"
 
-#include <fmt/core.h>
-#include <Eigen/Cholesky>
+#include <fmt/format.h>
 
 #include <utility>
 
 #include "calibration/calibration_parts.h"
+#include "common/linear_systems.h"
 #include "rheology/budget.h"
 
 namespace tensio {
@@ -181,7 +181,7 @@ FlowTable flow_of(const BlankPass& pass) {
 
 void store_uncertainties(const BlankEquations& equations, const BlankPass& pass,
                          Calibration& calibration) {
-  const BlankMatrix covariance = equations.normal.llt().solve(BlankMatrix::Identity());
+  const BlankMatrix covariance = solve_positive(equations.normal, identity_like(equations.normal));
   // An error of the aspect has been made up for by the other two, so those are given with it held.
   // Only the part of it that the blank's own errors allow is then left to count.
   const BlankMatrix held = covariance - covariance.col(kOwnAspect) * covariance.row(kOwnAspect) /
@@ -220,7 +220,7 @@ BlankResult calibrate_by_blank(const Blank& blank) {
   BlankPass pass = first;
   BlankEquations equations = equations_of(blank, now, pass);
   for (int count = 1; count < kMostPasses; ++count) {
-    const BlankVector step = equations.normal.llt().solve(equations.right);
+    const BlankVector step = solve_positive(equations.normal, equations.right);
     now.lens.aspect += aspect_row(pass).dot(step);
     now.lens.radial_per_px2 += step[kRadialShare] / now.corner_px2();
     now.lens.edge_offset_px += step[kOffsetPx];

@@ -2,7 +2,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "calibration/calibration_parts.h"
 #include "measure/edge_uncertainty.h"

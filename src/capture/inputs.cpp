@@ -6,7 +6,7 @@
 #include <array>
 #include <cstring>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "capture/cameras/camera_openers.h"
 #include "capture/cameras/live_source.h"
@@ -128,7 +128,7 @@ std::vector<Input> group_inputs(const std::vector<std::string>& words) {
 }
 
 std::unique_ptr<FrameSource> open_source(const Input& input, const SourceOptions& options) {
-  if (input.kind == Input::Kind::kVirtual) return input.open_virtual();
+  if (input.open_own) return input.open_own(options);
   if (input.kind == Input::Kind::kRunFile) return open_run_frames(input, options);
   check_wishes(input, options);
   if (input.kind == Input::Kind::kStills) return open_stills(input.stills, options);

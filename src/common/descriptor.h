@@ -22,6 +22,9 @@ class Descriptor {
   [[nodiscard]] int get() const { return number_; }
   explicit operator bool() const { return number_ >= 0; }
 
+  // Call this once another owner has taken the descriptor over.
+  void release() { number_ = -1; }
+
  private:
   int number_;
 };

@@ -1,6 +1,6 @@
 #include "control/programme.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace tensio {
 namespace {

@@ -4,8 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include <Eigen/Cholesky>
-
+#include "common/linear_systems.h"
 #include "common/numbers.h"
 
 namespace tensio {
@@ -105,7 +104,7 @@ PumpModel::Fit PumpModel::fit_with_delay(const std::deque<Sight>& sights, double
     products += row * (sight.volume_mm3 - last.volume_mm3);
     squares += square(sight.volume_mm3 - last.volume_mm3);
   }
-  const Eigen::Vector3d found = normal.ldlt().solve(products);
+  const Eigen::Vector3d found = solve_semidefinite(normal, products);
   return {{traits_.backlash_ul, delay_s, found[2]}, found[1], squares - found.dot(products)};
 }
 

@@ -11,10 +11,11 @@
 #include <cstring>
 #include <map>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "common/descriptor.h"
 #include "common/errors.h"
+#include "host/platform.h"
 
 namespace tensio {
 namespace {
@@ -67,6 +68,10 @@ class SerialPort : public SerialLine {
     if (!speeds.contains(baud_))
       fail(fmt::format("{} is not one of the usual baud rates, such as 9600 or 115200", baud_));
     Descriptor file(open(path_.c_str(), O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC));
+    if (!file && errno == ENOENT) {
+      const std::string advice = advice_on_a_missing_port(path_);
+      fail(std::strerror(ENOENT) + (advice.empty() ? "" : "; " + advice));
+    }
     if (!file)
       fail(errno == EACCES ? "permission denied; join the group 'dialout'" : std::strerror(errno));
     termios line{};

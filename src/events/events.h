@@ -21,6 +21,7 @@ struct Position {
 
 // False for bytes that are not such a message. Protobuf would also write to standard error.
 bool parse_quietly(std::string_view bytes, google::protobuf::Message& message);
+bool parse_json_quietly(const std::string& json, google::protobuf::Message& message);
 
 // The fields of the Event's payload, one for each topic.
 std::vector<const google::protobuf::FieldDescriptor*> topic_fields();

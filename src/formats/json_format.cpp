@@ -1,7 +1,7 @@
 // Protobuf's own JSON printer quotes 64-bit integers, and takes longer than measuring a frame.
 #include <map>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "formats/event_format.h"
 #include "formats/field_text.h"

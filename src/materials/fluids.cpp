@@ -1,6 +1,6 @@
 #include "materials/fluids.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "common/drop_limits.h"
 #include "common/errors.h"

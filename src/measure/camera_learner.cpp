@@ -1,7 +1,6 @@
 #include "measure/camera_learner.h"
 
-#include <Eigen/Cholesky>
-
+#include "common/linear_systems.h"
 #include "common/numbers.h"
 
 namespace tensio {
@@ -96,7 +95,7 @@ void CameraLearner::solve() {
   const Products products = Eigen::Map<const Products>(products_.data()) / frames;
   Eigen::Matrix3d normal = products.topLeftCorner<kFaults, kFaults>();
   normal.diagonal().array() += 1e-9;  // a drop at rest says nothing of the readout
-  const Eigen::Matrix3d inverse = normal.llt().solve(Eigen::Matrix3d::Identity());
+  const Eigen::Matrix3d inverse = solve_positive(normal, identity_like(normal));
   const auto fitted_to = [&](int column) -> Eigen::Vector3d {
     return -inverse * products.block<kFaults, 1>(0, column);
   };

@@ -4,8 +4,7 @@
 #include <array>
 #include <cmath>
 
-#include <Eigen/Cholesky>
-
+#include "common/linear_systems.h"
 #include "common/numbers.h"
 
 namespace tensio {
@@ -84,7 +83,7 @@ MirrorFit fit_with_mirror(const Bands& bands, int first_mirrored) {
     gradient += seen.count * miss_px * moves;
     squares_px2 += seen.count * square(miss_px);
   }
-  const Eigen::Vector4d change = hessian.ldlt().solve(gradient);
+  const Eigen::Vector4d change = solve_semidefinite(hessian, gradient);
   return {squares_px2 - change.dot(gradient), depth_px + change[3],
           std::abs(change[3]) < length(bands[1].place - bands[0].place)};
 }

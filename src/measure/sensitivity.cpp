@@ -1,9 +1,8 @@
 #include "measure/sensitivity.h"
 
-#include <Eigen/Cholesky>
-
 #include <utility>
 
+#include "common/linear_systems.h"
 #include "common/numbers.h"
 
 namespace tensio {
@@ -153,7 +152,7 @@ Sensitivity sensitivity_of(const DropFit& drop) {
   }
   Matrix hessian = moves.transpose().lazyProduct(moves);
   hessian.diagonal() *= 1 + kRidge;
-  const Matrix inverse = hessian.llt().solve(Matrix::Identity());
+  const Matrix inverse = solve_positive(hessian, identity_like(hessian));
 
   // tension ~ (size / tabulated arc)^2 / beta
   Vector tension = Vector::Zero();

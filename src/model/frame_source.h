@@ -74,6 +74,8 @@ class FrameSource {
 // Pictures that tensio has drawn on. They are passed over in a folder of stills.
 inline constexpr std::string_view kOverlayEnding = ".overlay.png";
 
+struct SourceOptions;
+
 struct Input {
   enum class Kind {
     kStills,
@@ -84,14 +86,15 @@ struct Input {
     kLibcamera,
     kRtsp,
     kPipeline,
+    kBrowser,
     kVirtual
   };
   Kind kind;
   std::string name;  // as given
   std::vector<std::filesystem::path> stills;
 
-  // For a source that the program makes itself.
-  std::function<std::unique_ptr<FrameSource>()> open_virtual;
+  // Opens a source that lives in this process: the virtual rig, or the page's camera.
+  std::function<std::unique_ptr<FrameSource>(const SourceOptions&)> open_own;
 
   [[nodiscard]] bool is_file() const { return kind <= Kind::kRunFile; }
 

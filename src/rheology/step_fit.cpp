@@ -4,10 +4,9 @@
 #include <cmath>
 #include <numeric>
 
-#include <Eigen/Cholesky>
-
 #include "common/least_squares.h"
 #include "common/line_sums.h"
+#include "common/linear_systems.h"
 #include "common/numbers.h"
 
 namespace tensio {
@@ -154,7 +153,8 @@ class StepData {
                                                double log_slowing) const {
     const Eigen::MatrixX4d columns = columns_for(model, log_time, log_slowing);
     const Eigen::Vector4d found =
-        (columns.transpose() * columns).ldlt().solve(columns.transpose() * weighted_tensions());
+        solve_semidefinite(Eigen::Matrix4d(columns.transpose().lazyProduct(columns)),
+                           Eigen::Vector4d(columns.transpose().lazyProduct(weighted_tensions())));
     return {found[0], found[1], found[2], found[3], log_time, log_slowing};
   }
 

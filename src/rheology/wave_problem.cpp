@@ -103,14 +103,13 @@ bool WaveProblem::solve() {
   for (int j = 0; j < unknowns(); ++j) {
     for (int k = 0; k <= j; ++k) gram(j, k) = weighted_.col(j).dot(weighted_.col(k));
   }
-  factor_.compute(gram);
-  if (factor_.info() != Eigen::Success ||
-      !(square(factor_.matrixLLT().diagonal().minCoeff()) > kLeastPivot * gram(0, 0))) {
+  factor_ = gram;
+  if (!factorise_in_place(factor_) ||
+      !(square(factor_.diagonal().minCoeff()) > kLeastPivot * gram(0, 0))) {
     return false;
   }
   for (int series = 0; series < kSeries; ++series) {
-    coefficients_[series] =
-        factor_.solve(weighted_.transpose() * root_weight_.cwiseProduct(values_[series]));
+    coefficients_[series] = terms_of(root_weight_.cwiseProduct(values_[series]));
     residuals_[series] = values_[series] - design_ * coefficients_[series];
   }
   return true;
@@ -193,7 +192,7 @@ void WaveProblem::store_errors() const {
   if (omega_weight_ > 0)
     fit_.frequency_variance_hz2 = area_power / exposure / omega_weight_ / square(2 * kPi);
 
-  const Gram inverse = factor_.solve(Gram::Identity(unknowns(), unknowns()));
+  const Gram inverse = solve_factorised(factor_, identity_like(factor_));
   fit_.strain_variance =
       area_power / exposure * inverse(trend_terms_, trend_terms_) / square(fit_.area.mean());
   const Phasor gain = fit_.area.mean() / fit_.area.fundamental();
@@ -222,7 +221,7 @@ void WaveProblem::store_effects(const std::vector<Reading>& points) const {
     Column change(rows_);
     for (Eigen::Index i = 0; i < rows_; ++i)
       change[i] = root_weight_[i] * values_[series][i] * points[i].effects[effect];
-    const Unknowns terms = factor_.solve(weighted_.transpose() * change);
+    const Unknowns terms = terms_of(change);
     return std::pair{terms[0], Phasor(terms[trend_terms_], terms[trend_terms_ + 1])};
   };
   const auto effect_of = [&](Effect of_tension) {
@@ -243,7 +242,7 @@ void WaveProblem::store_skin_signs(const std::vector<Reading>& points) const {
     if (points[i].effects[kApparentAspect] == 0) return;
     aspect[i] = root_weight_[i] * points[i].effects[kApparentAspect];
   }
-  const Unknowns terms = factor_.solve(weighted_.transpose() * aspect);
+  const Unknowns terms = terms_of(aspect);
   const Phasor strain = fit_.area.fundamental() / fit_.area.mean();
   fit_.skin = {Phasor(terms[trend_terms_], terms[trend_terms_ + 1]) / strain,
                2 * unexplained(aspect).squaredNorm() / fit_.freedom / root_weight_.squaredNorm() /
@@ -355,9 +354,12 @@ Phasor WaveProblem::phasor(Series series, int k) const {
           coefficients_[series][trend_terms_ + 2 * k + 1]};
 }
 
+WaveProblem::Unknowns WaveProblem::terms_of(const Column& weighted_column) const {
+  return solve_factorised(factor_, Unknowns(weighted_.transpose() * weighted_column));
+}
+
 WaveProblem::Column WaveProblem::unexplained(const Column& weighted_column) const {
-  return weighted_column -
-         weighted_ * Unknowns(factor_.solve(weighted_.transpose() * weighted_column));
+  return weighted_column - weighted_ * terms_of(weighted_column);
 }
 
 }  // namespace tensio

@@ -2,8 +2,7 @@
 // the frequency and modulation that they share, which come from the area.
 #pragma once
 
-#include <Eigen/Cholesky>
-
+#include "common/linear_systems.h"
 #include "rheology/wave_fit.h"
 
 namespace tensio {
@@ -55,6 +54,7 @@ class WaveProblem {
   [[nodiscard]] double robust_sd(Series series) const;
   [[nodiscard]] double memory_of(Series series) const;
   [[nodiscard]] Phasor phasor(Series series, int k) const;
+  [[nodiscard]] Unknowns terms_of(const Column& weighted_column) const;
   [[nodiscard]] Column unexplained(const Column& weighted_column) const;
 
   WaveFit& fit_;
@@ -65,7 +65,7 @@ class WaveProblem {
   std::array<Unknowns, kSeries> coefficients_;
   Unknowns area_trend_;  // that the area has been divided by
   Design design_, weighted_;
-  Eigen::LLT<Gram> factor_;
+  Gram factor_;  // Cholesky's, of the weighted design's Gram matrix
   double omega_weight_ = 0;
 };
 

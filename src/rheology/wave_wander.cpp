@@ -4,6 +4,8 @@
 
 #include "rheology/wave_problem.h"
 
+#include "common/linear_systems.h"
+
 namespace tensio {
 namespace {
 
@@ -108,7 +110,7 @@ double WaveProblem::step_modulation() {
     products[j] = own.dot(root_weight_.cwiseProduct(residuals_[kArea]));
   }
   normal.diagonal().array() += kDamping * normal.diagonal().mean();
-  const Column step = Eigen::LLT<Design>(normal).solve(products);
+  const Column step = solve_positive(normal, products);
   const double largest = step.cwiseAbs().maxCoeff();
   if (!(largest > kCloseEnough)) return 0;
   for (Eigen::Index knot = 0; knot < knots; ++knot) {

@@ -1,10 +1,10 @@
 #include "runfile/data_folder.h"
 
-#include <ctime>
-
-#include <fmt/chrono.h>
+#include <fmt/format.h>
 #include <glib.h>
 
+#include "common/calendar.h"
+#include "common/clocks.h"
 #include "common/errors.h"
 #include "common/log.h"
 #include "runfile/run_format.h"
@@ -15,8 +15,13 @@ namespace fs = std::filesystem;
 
 fs::path path_in(const fs::path& folder, const std::string& name) {
   constexpr std::size_t kLongestNameBytes = 200;
+  if (name.find('\\') != std::string::npos) {
+    throw UserError(
+        "this looks like a Windows path; give a name alone, since the page keeps everything in its "
+        "data folder");
+  }
   if (name.empty() || name.size() > kLongestNameBytes || name.starts_with('.') ||
-      name.find_first_of("/\\") != std::string::npos || printable(name) != name) {
+      name.find('/') != std::string::npos || printable(name) != name) {
     throw UserError(fmt::format(
         "a file in the data folder needs a plain name of up to {} bytes, with no slash and no dot "
         "in front",
@@ -60,7 +65,7 @@ std::string plain_stem(std::string_view text) {
 fs::path run_file_path(const fs::path& wanted, std::string_view title) {
   std::error_code ignored;
   if (!fs::is_directory(wanted, ignored)) return wanted;
-  std::string stem = fmt::format("{:%Y-%m-%d_%H-%M-%S}", fmt::localtime(std::time(nullptr)));
+  std::string stem = date_text("%Y-%m-%d_%H-%M-%S", unix_now_s());
   if (const std::string plain = plain_stem(title); !plain.empty()) stem += '_' + plain;
   fs::path path = wanted / fmt::format("{}{}", stem, kRunFileEnding);
   for (int copy = 2; fs::exists(path, ignored); ++copy)

@@ -1,6 +1,6 @@
 #include "runfile/run_format.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "common/errors.h"
 #include "common/version.h"

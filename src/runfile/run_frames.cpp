@@ -1,11 +1,12 @@
 #include "runfile/run_frames.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "common/compression.h"
 #include "common/errors.h"
 #include "common/stop_signal.h"
 #include "common/text.h"
+#include "runfile/files_being_written.h"
 #include "runfile/run_format.h"
 
 #include <array>
@@ -136,6 +137,7 @@ class RunFrames : public FrameSource {
 }  // namespace
 
 bool is_run_file(const std::filesystem::path& path) {
+  if (is_being_written_here(path)) return true;
   constexpr std::string_view kMagic = "SQLite format 3";
   std::array<char, kMagic.size()> start{};
   std::error_code ignored;

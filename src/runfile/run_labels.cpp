@@ -1,6 +1,7 @@
 #include "runfile/run_labels.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "common/errors.h"
 #include "runfile/run_format.h"

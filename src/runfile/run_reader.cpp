@@ -1,6 +1,6 @@
 #include "runfile/run_reader.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <google/protobuf/util/json_util.h>
 
 #include "common/errors.h"

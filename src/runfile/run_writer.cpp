@@ -1,11 +1,14 @@
 #include "runfile/run_writer.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "common/compression.h"
 #include "common/errors.h"
+#include "common/log.h"
 #include "common/text_file.h"
 #include "formats/event_format.h"
+#include "host/mounts.h"
 
 namespace tensio {
 namespace {
@@ -60,8 +63,15 @@ void StoredFrame::compress() {
 }
 
 RunWriter::RunWriter(const std::filesystem::path& path, const RunLabels& labels)
-    : database_(created(path, labels), Database::Access::kWrite),
+    : being_written_(created(path, labels)),
+      database_(path, Database::Access::kWrite),
       insert_frame_(database_, insertion("frames", kFrameColumns)) {
+  if (is_on_a_shared_mount(path)) {
+    log_line(
+        fmt::format("{} is on a shared or network folder, so other programs can read it only once "
+                    "its recording has ended",
+                    path.string()));
+  }
   database_.execute("PRAGMA synchronous = NORMAL; PRAGMA wal_autocheckpoint = 1");
   database_.execute("PRAGMA journal_size_limit = 100000000");
   for (const Field* topic : recorded_topics()) {

@@ -6,6 +6,7 @@
 #include <span>
 
 #include "model/frame_source.h"
+#include "runfile/files_being_written.h"
 #include "runfile/run_format.h"
 #include "runfile/run_labels.h"
 
@@ -40,6 +41,7 @@ class RunWriter {
   void insert(const v1::Event& event, std::int64_t id);
   void insert(const StoredFrame& stored, bool with_settings);
 
+  BeingWritten being_written_;
   Database database_;
   std::map<int, Statement> inserts_;  // by topic
   Statement insert_frame_;

@@ -5,11 +5,12 @@
 #include <cmath>
 #include <cstring>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <glib.h>
 #include <sqlite3.h>
 
 #include "common/errors.h"
+#include "host/mounts.h"
 
 namespace tensio {
 namespace {
@@ -18,25 +19,53 @@ namespace fs = std::filesystem;
 
 constexpr int kBusyMs = 1000;
 
-// A file that was never closed is in write-ahead mode, and reading that needs a second file beside
-// it. In an archive that cannot be written to, it is read as it stands.
-std::string address_of(const fs::path& path, Database::Access access) {
-  if (access == Database::Access::kInMemory) return ":memory:";
-  const fs::path whole = fs::absolute(path);
-  g_autofree gchar* escaped = g_uri_escape_string(whole.c_str(), "/", FALSE);
-  const bool frozen = access == Database::Access::kRead &&
-                      ::access(whole.parent_path().c_str(), W_OK) != 0 &&
-                      ::access((whole.native() + "-shm").c_str(), F_OK) != 0;
-  return fmt::format("file://{}{}", escaped, frozen ? "?immutable=1" : "");
+std::string address_of(const fs::path& path, std::string_view query = "") {
+  g_autofree gchar* escaped = g_uri_escape_string(fs::absolute(path).c_str(), "/", FALSE);
+  return fmt::format("file://{}?{}", escaped, query);
+}
+
+bool has_beside_it(const fs::path& path, const char* ending) {
+  return access((path.native() + ending).c_str(), F_OK) == 0;
 }
 
 }  // namespace
 
 Database::Database(const fs::path& path, Access access)
     : name_(path.string()), handle_(nullptr, sqlite3_close_v2) {
+  if (access == Access::kInMemory) {
+    open(":memory:", access);
+  } else if (access == Access::kWrite) {
+    open(address_of(path, is_on_a_shared_mount(path) ? "vfs=unix-excl" : ""), access);
+  } else {
+    open_for_reading(path);
+  }
+}
+
+void Database::open_for_reading(const fs::path& path) {
+  open(address_of(path), Access::kRead);
+  if (try_to_execute("PRAGMA schema_version")) return;
+  const int code = sqlite3_errcode(handle_.get());
+  if (code == SQLITE_BUSY && is_on_a_shared_mount(path)) {
+    throw UserError(fmt::format(
+        "{}: it is being recorded to a shared or network folder, where it can be read only once "
+        "that has ended; 'tensio subscribe' follows it live",
+        name_));
+  }
+  if ((code != SQLITE_CANTOPEN && code != SQLITE_READONLY && code != SQLITE_IOERR) ||
+      has_beside_it(path, "-journal"))
+    fail();
+  // The file was never closed, and its log's index cannot be made in this archive or on this mount.
+  // With these settings SQLite builds the index in its own memory, and changes no file.
+  open(address_of(path, has_beside_it(path, "-wal") ? "vfs=unix-none" : "immutable=1"),
+       Access::kRead);
+  sqlite3_db_config(handle_.get(), SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, nullptr);
+  execute("PRAGMA locking_mode = EXCLUSIVE");
+}
+
+void Database::open(const std::string& address, Access access) {
   sqlite3* handle = nullptr;
   const int status =
-      sqlite3_open_v2(address_of(path, access).c_str(), &handle,
+      sqlite3_open_v2(address.c_str(), &handle,
                       SQLITE_OPEN_URI | SQLITE_OPEN_NOMUTEX |
                           (access == Access::kRead ? SQLITE_OPEN_READONLY : SQLITE_OPEN_READWRITE),
                       nullptr);

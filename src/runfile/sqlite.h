@@ -1,4 +1,9 @@
 // Owners of SQLite's handles. Errors are UserError, and name the file.
+//
+// A run is recorded through a write-ahead log, whose index is normally memory that all users of the
+// file map. A shared mount cannot give that. There the writer keeps the index to its own process,
+// and locks other processes out. A rollback journal would instead let any reader hold up the
+// writer.
 #pragma once
 
 #include <cstdint>
@@ -30,6 +35,9 @@ class Database {
 
  private:
   friend class Statement;
+  void open(const std::string& address, Access access);
+  void open_for_reading(const std::filesystem::path& path);
+
   std::string name_;
   std::unique_ptr<sqlite3, int (*)(sqlite3*)> handle_;
 };

@@ -5,8 +5,7 @@
 #include <tuple>
 #include <utility>
 
-#include <Eigen/Cholesky>
-
+#include "common/linear_systems.h"
 #include "scene/thresholds.h"
 
 namespace tensio {
@@ -69,7 +68,7 @@ std::optional<LocalArc> arc_before(std::span<const TracePoint> points, std::size
     hessian += row * row.transpose();
     gradient += row * at.y;
   }
-  arc.terms = hessian.ldlt().solve(gradient);
+  arc.terms = solve_semidefinite(hessian, gradient);
   for (const TracePoint& point : used) arc.rms_px += square(arc.distance_px(point.place));
   arc.rms_px = std::sqrt(arc.rms_px / static_cast<double>(used.size() - 3));
   return arc;

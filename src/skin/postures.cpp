@@ -61,7 +61,7 @@ std::vector<std::vector<double>> shares_in_terms(const std::vector<Terms>& rows,
     for (int i = 0; i < count * count; ++i)
       normal(i / count, i % count) += row[i / count] * row[i % count];
   }
-  const SmallMatrix inverse = normal.inverse();
+  const SmallMatrix inverse = solve_general(normal, identity_like(normal));
   std::vector shares(count, std::vector<double>(rows.size()));
   for (std::size_t frame = 0; frame < rows.size(); ++frame) {
     for (int i = 0; i < count * count; ++i)

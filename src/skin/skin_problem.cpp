@@ -188,7 +188,7 @@ bool SkinProblem::linearise() {
     normal(i / unknowns, i % unknowns) = product(tests[i / unknowns], left[i % unknowns]);
   const double prior = square(kUsualMisfitPx / std::max(shutter_.sd_s, 1e-6));
   if (is_cycle()) normal(kShutterS, kShutterS) += prior;
-  const SmallMatrix inverse = normal.inverse();
+  const SmallMatrix inverse = solve_general(normal, identity_like(normal));
   gains_.fill(zero);
   for (int k = 0; k < unknowns; ++k) {
     for (int other = 0; other < unknowns; ++other)

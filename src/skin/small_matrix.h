@@ -1,6 +1,6 @@
 #pragma once
 
-#include <Eigen/LU>
+#include "common/linear_systems.h"
 
 namespace tensio {
 

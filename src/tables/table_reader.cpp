@@ -2,10 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
+#include <fstream>
 
 #include <utility>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <google/protobuf/util/json_util.h>
 
 #include "common/errors.h"
@@ -14,6 +16,7 @@
 #include "common/text_file.h"
 #include "events/events.h"
 #include "formats/sample_effects.h"
+#include "host/parts.h"
 #include "model/densities.h"
 #include "runfile/run_frames.h"
 #include "runfile/run_reader.h"
@@ -399,6 +402,19 @@ TableSummary read_sheet(const std::vector<Sheet>& sheets, const TableOptions& op
   return rows.finish();
 }
 
+// Whether the file starts as a zip archive does. Throws UserError for the older .xls.
+bool is_workbook(const std::filesystem::path& path) {
+  std::error_code ignored;
+  if (!std::filesystem::is_regular_file(path, ignored)) return false;
+  std::array<char, 4> bytes{};
+  std::ifstream(path, std::ios::binary).read(bytes.data(), bytes.size());
+  const std::string_view start(bytes.data(), bytes.size());
+  if (start == "\xd0\xcf\x11\xe0")
+    throw UserError(fmt::format("{}: this is an old or encrypted workbook; save it as .xlsx or CSV",
+                                path.string()));
+  return start == "PK\3\4";
+}
+
 }  // namespace
 
 bool holds_events(const std::filesystem::path& path) {
@@ -408,8 +424,11 @@ bool holds_events(const std::filesystem::path& path) {
 TableSummary read_table(const std::filesystem::path& path, const TableOptions& options,
                         const RowSink& sink) {
   if (is_run_file(path)) return read_run(path, options, sink);
-  if (is_workbook(path))
-    return naming(path, [&] { return read_sheet(read_workbook(path), options, sink); });
+  if (is_workbook(path)) {
+    if constexpr (kXlsxReadingPart.is_built)
+      return naming(path, [&] { return read_sheet(read_workbook(path), options, sink); });
+    throw kXlsxReadingPart.refusal();
+  }
   LineReader lines(path);
   std::vector<std::string> sample;
   for (std::size_t bytes = 0; sample.size() < kSampleLines && bytes < kMostSampleBytes;) {

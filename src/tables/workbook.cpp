@@ -6,11 +6,10 @@
 #include <chrono>
 #include <cmath>
 #include <cstring>
-#include <fstream>
 #include <map>
 #include <memory>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <algorithm>
 #include <pugixml.hpp>
 
@@ -207,18 +206,6 @@ class Workbook {
 };
 
 }  // namespace
-
-bool is_workbook(const std::filesystem::path& path) {
-  std::error_code ignored;
-  if (!std::filesystem::is_regular_file(path, ignored)) return false;
-  std::array<char, 4> bytes{};
-  std::ifstream(path, std::ios::binary).read(bytes.data(), bytes.size());
-  const std::string_view start(bytes.data(), bytes.size());
-  if (start == "\xd0\xcf\x11\xe0")
-    throw UserError(fmt::format("{}: this is an old or encrypted workbook; save it as .xlsx or CSV",
-                                path.string()));
-  return start == "PK\3\4";
-}
 
 std::vector<Sheet> read_workbook(const std::filesystem::path& path) {
   return Workbook(path).sheets();

@@ -7,16 +7,13 @@
 
 namespace tensio {
 
-// Of all its parts together, unpacked.
+// Limit on a workbook's unpacked size, summed over its parts.
 inline constexpr std::size_t kLargestWorkbookBytes = 200'000'000;
 
 struct Sheet {
   std::string name;
   std::vector<std::string> lines;  // one for each row, the empty ones too
 };
-
-// Whether it starts as a zip archive does. Throws UserError for the older .xls.
-bool is_workbook(const std::filesystem::path& path);
 
 // Formulas give their stored results, and dates and times are written out. Errors are UserError.
 std::vector<Sheet> read_workbook(const std::filesystem::path& path);

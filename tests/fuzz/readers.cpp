@@ -4,7 +4,7 @@
 
 #include <fstream>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "bus/request_parser.h"
 #include "common/errors.h"

@@ -59,7 +59,7 @@ class RigBench {
 
   // Up to that frame, with `change` called after each.
   void run(std::uint64_t last_frame, const std::function<void(std::uint64_t)>& change = {}) {
-    pipeline.run(*rig_.input().open_virtual(), [&](const Frame& frame, const Measurement&) {
+    pipeline.run(*rig_.input().open_own({}), [&](const Frame& frame, const Measurement&) {
       if (change) change(frame.index);
       return frame.index < last_frame;
     });
@@ -224,7 +224,7 @@ TEST(Pipeline, ALiveFrameNeverWaitsForARheometerThatHangs) {
       },
       [&](const Diagnostic& notice) { notices.push_back(notice); });
   pipeline.begin_run();
-  const auto camera = rig.input().open_virtual();
+  const auto camera = rig.input().open_own({});
   for (int i = 0; i < 80; ++i) {
     rig.pump()->set_rate(3 * std::cos(2 * kPi * i / 20));
     Frame frame = camera->next().value();

@@ -23,10 +23,10 @@ FLAGS = [
 
 
 class Browser:
-    def __init__(self, downloads):
+    def __init__(self, downloads, *flags):
         options = webdriver.ChromeOptions()
         options.binary_location = shutil.which("chromium")
-        for flag in FLAGS + (["--no-sandbox"] if os.geteuid() == 0 else []):
+        for flag in [*FLAGS, *flags] + (["--no-sandbox"] if os.geteuid() == 0 else []):
             options.add_argument(flag)
         options.set_capability("goog:loggingPrefs", {"browser": "SEVERE"})
         self.driver = webdriver.Chrome(

@@ -11,7 +11,7 @@ import tensio
 
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("TENSIO_BUILD", ROOT / "build"))
-PROGRAM = BUILD / "tensio"
+PROGRAM = BUILD / os.environ.get("TENSIO_PROGRAM_NAME", "tensio")
 WATER = ["--delta-rho", 997, "--needle-mm", 1.27]
 ANY_PORT = ["--publish", "tcp://127.0.0.1:*"]
 JSONL = ["--format", "jsonl"]
@@ -114,6 +114,16 @@ def serve(*words, stage="serve", **options):
     server = start(stage, *words, *([] if "--publish" in words else ANY_PORT), **options)
     server.control = tensio.Service(server.endpoint, timeout_s=PATIENCE_S)
     return server
+
+
+def with_page(*words, http="127.0.0.1:0", **options):
+    server = serve(*words, "--http", http, **options)
+    server.address = server.says("the page is on ")
+    return server
+
+
+def values(server):
+    return dict(server.control.settings().values)
 
 
 def after_frames(server, count):

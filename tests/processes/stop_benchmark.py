@@ -28,7 +28,8 @@ def test_stop_under_load(page, tmp_path):
                 const runs = Array.from({length: 100}, (_, number) => `${number}.tensio`);
                 for (let i = 0; i < 6; ++i) {
                   fetch("bench/report", {method: "POST", body: JSON.stringify({runs}),
-                    headers: {"Content-Type": "application/json"}, signal: reports.signal}).catch(() => null);
+                    headers: {"Content-Type": "application/json"},
+                    signal: reports.signal}).catch(() => null);
                 }""")
         assert pump.running, bench.process.err
         list(times_s.values())[press % 2].append(press_stop(page, pump))

@@ -223,7 +223,8 @@ def test_the_limit_counts_across_starts_until_the_syringe_is_refilled(bench, pum
     server.stop()
 
     def again(*words):
-        server = serve(camera, *WATER, "--pump", pump.device, *SYRINGE, "--max-volume-ul", 1, *words)
+        server = serve(camera, *WATER, "--pump", pump.device, *SYRINGE,
+                       "--max-volume-ul", 1, *words)
         after_frames(server, 3)
         return server
 

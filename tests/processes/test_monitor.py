@@ -1,12 +1,10 @@
 """The page, in a real browser, on the real service."""
 import csv
 import hashlib
-import http.client
 import json
 import math
 import re
 import signal
-import socket
 import sqlite3
 from urllib.parse import urlsplit
 from xml.etree import ElementTree
@@ -17,28 +15,18 @@ from rig import (
     JSONL,
     PATIENCE_S,
     WATER,
-    Host,
     after_frames,
     assert_refused,
     eventually,
-    make,
     run,
     serve,
     start,
+    values,
+    with_page,
 )
 from selenium.webdriver import ActionChains, Keys
 
 MARKUP = "<img src=x onerror=\"document.title='hacked'\"></script>"
-
-
-def with_page(*words, http="127.0.0.1:0", **options):
-    server = serve(*words, "--http", http, **options)
-    server.address = server.says("the page is on ")
-    return server
-
-
-def values(server):
-    return dict(server.control.settings().values)
 
 
 def drag(page, start_px, end_px):
@@ -306,70 +294,11 @@ def test_hours_of_data_are_drawn_with_few_points_and_keep_their_peak(page, video
     assert len(points) < 1000 and [1234.5, 77] in points
 
 
-def fetch(server, path="/page/state", body=None, **headers):
-    connection = http.client.HTTPConnection(
-        "127.0.0.1", urlsplit(server.address).port, timeout=PATIENCE_S
-    )
-    headers = {name.replace("_", "-"): value for name, value in headers.items()}
-    connection.request(
-        "POST" if body else "GET", path, body, {"Content-Type": "application/json", **headers}
-    )
-    return connection.getresponse()
-
-
-def test_other_sites_and_large_requests_are_refused(camera):
-    server = with_page(camera, *WATER)
-    after_frames(server, 1)
-    change = '{"settings": {"values": {"needle_mm": "2"}}}'
-    assert fetch(server, Host="localhost:9000").status == 200
-    for host in "rebound.example", "127.0.0.1.example", "":
-        assert fetch(server, Host=host).status == 403
-    for origin in "http://other.example", "null", "http://127.0.0.1:1":
-        assert fetch(server, "/page/request", change, Origin=origin).status == 403
-    assert fetch(server, "/page/request", change, Content_Type="text/plain").status == 415
-    assert fetch(server, "/page/request", change, Content_Length=str(10**9)).status == 413
-    assert fetch(server, "/page/request", change, Content_Encoding="gzip").status == 413
-    assert fetch(server, "/page/request", "[" * 10000).status == 400
-    assert fetch(server, "/../../etc/passwd").status == 404
-    assert fetch(server, "/", Range="bytes=999999-").status in (200, 206)
-    with socket.create_connection(
-        ("127.0.0.1", urlsplit(server.address).port), PATIENCE_S
-    ) as endless:
-        with pytest.raises(ConnectionError):
-            endless.sendall(b"GET / HTTP/1.1\r\nX: " + b"x" * 50_000_000)
-    assert values(server)["needle_mm"] == "1.27"
-    assert fetch(server, "/page/request", change, Origin=server.address[:-1]).status == 200
-    eventually(lambda: values(server)["needle_mm"] == "2")
-    assert_refused(
-        run(
-            "serve",
-            camera,
-            "--publish",
-            "tcp://127.0.0.1:*",
-            "--http",
-            urlsplit(server.address).netloc,
-        ),
-        "the port is in use",
-    )
-
-
-def test_beyond_loopback_there_is_always_a_token(camera):
-    host = Host()
-    address = host.start("serve", camera, "--http", "0.0.0.0:8080").says("the page is on ")
-    script = f"""
-import http.client
-for query in "", "?token=wrong", "?{urlsplit(address).query}":
-    connection = http.client.HTTPConnection("127.0.0.1", 8080)
-    connection.request("GET", "/page/state" + query)
-    print(connection.getresponse().status)
-"""
-    assert make(*host.prefix, "/usr/bin/python3", "-c", script).split() == ["401", "401", "200"]
-
-
 def test_the_token_in_the_address_lets_the_whole_page_in(page, camera):
     assert_refused(run("serve", camera, "--http", 8080, "--http-token", "short"), "needs 16 to")
     server = with_page(camera, *WATER, "--http-token", "0123456789abcdef")
-    assert fetch(server, "/").status == 401
+    page.open(server.address.partition("?")[0])
+    page.shows("body", "with its token")
     page.open(server.address)
     page.shows("#state", "Live")
     page.driver.refresh()

@@ -26,7 +26,7 @@ def test_the_package_names_all_that_it_needs(package):
     for library in (line.split("[")[1][:-1] for line in dynamic.splitlines() if "NEEDED" in line):
         owners = make("dpkg", "--search", f"*-linux-gnu/{library}")
         assert any(line.partition(":")[0] in depends for line in owners.splitlines()), library
-    assert {"ffmpeg", "gstreamer1.0-plugins-good", "libaravis-0.8-0"} <= depends
+    assert {"ffmpeg", "gstreamer1.0-plugins-good"} <= depends
     assert str(BUILD) not in dynamic
     assert (
         make("dpkg-deb", "--field", file, "Version") == make(PROGRAM, "--version").split()[1] + "\n"
@@ -124,7 +124,8 @@ samples = list(tensio.samples({server.endpoint!r}))
 print(len(samples), "tensio", importlib.metadata.version("tensio"))
 assert importlib.resources.files("tensio").joinpath("py.typed").is_file()
 """
-    assert make(python, "-c", script, cwd=tmp_path) == "100 " + make(PROGRAM, "--version")
+    version = make(PROGRAM, "--version").split()[:2]
+    assert make(python, "-c", script, cwd=tmp_path).split() == ["100", *version]
 
 
 def test_the_python_messages_are_those_of_the_proto_files(tmp_path):

@@ -50,7 +50,7 @@ def test_a_run_file_holds_all_that_was_published(camera, tmp_path):
     assert exported(path) == events and "end" in events[-1]
     assert sorted(each.name for each in tmp_path.glob("a run*")) == [path.name]
     assert events[0]["settings"]["calibration"] == calibration.read_text()
-    assert events[0]["settings"]["program"] == make(PROGRAM, "--version").strip()
+    assert events[0]["settings"]["program"] == make(PROGRAM, "--version").splitlines()[0]
 
     samples = of(events, "sample")
     rows = list(csv.DictReader(io.StringIO(run("export", path, "--format", "csv").out)))

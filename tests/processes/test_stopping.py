@@ -27,7 +27,7 @@ def pump():
 
 
 class Gate:
-    """A proxy on loopback. While it is shut, it holds every request but a stop without an answer."""
+    """A proxy on loopback. While it is shut, it leaves every request but a stop unanswered."""
 
     def __init__(self, address):
         self._port = urlsplit(address).port
@@ -41,7 +41,8 @@ class Gate:
 
     def _accept(self):
         while True:
-            threading.Thread(target=self._pass, args=self._listener.accept()[:1], daemon=True).start()
+            client, _ = self._listener.accept()
+            threading.Thread(target=self._pass, args=(client,), daemon=True).start()
 
     def _pass(self, client):
         request = client.recv(1 << 16)
@@ -93,7 +94,8 @@ def test_stop_arrives_with_every_other_connection_blocked_and_is_sent_again(page
     # Without the token, the stop path takes only its own key, and nothing but stops.
     bench.token = ""
     assert bench.fetch("/page/stop?stop_key=guess", STOP)[0] == 401
-    assert bench.fetch(f"/page/stop?token={TOKEN}", json.dumps({"dose": {"volume_ul": 1}}))[0] == 400
+    dose = json.dumps({"dose": {"volume_ul": 1}})
+    assert bench.fetch(f"/page/stop?token={TOKEN}", dose)[0] == 400
 
 
 def test_a_stop_that_the_pump_does_not_confirm_is_an_alarm_until_it_does(page, pump, tmp_path):
@@ -217,7 +219,8 @@ def test_stop_stays_in_view_and_its_key_works_everywhere_and_the_run_says_so(pag
     page.script("scrollTo(0, 1e6)")
     assert page.script("""
         const {x, y, width, height} = arguments[0].getBoundingClientRect();
-        return scrollY > 0 && document.elementFromPoint(x + width / 2, y + height / 2) === arguments[0]
+        return scrollY > 0 &&
+          document.elementFromPoint(x + width / 2, y + height / 2) === arguments[0]
         """, page.find("#stop-pump"))
     page.script("scrollTo(0, 0)")
     page.photograph("cut_short")

@@ -137,7 +137,8 @@ def test_a_second_ctrl_c_waits_for_the_heat_to_be_off(bath, camera):
 
 
 def test_a_stop_cancels_a_programme_that_has_not_begun(bath, camera, steps):
-    server = serve(camera, *WATER, *bath.options, *steps(SWEEP.split("pictures")[0]), "--wait-for", 1)
+    server = serve(camera, *WATER, *bath.options, *steps(SWEEP.split("pictures")[0]),
+                   "--wait-for", 1)
     server.control.stop_heating()
     events = tensio.subscribe(server.endpoint)
     next(event for event in events if event.sample.frame > 25)

@@ -1,4 +1,4 @@
-"""The workbench's sources, devices, limits and guards."""
+"""The workbench's sources, devices and limits."""
 
 import json
 import os
@@ -15,73 +15,10 @@ from thermostats import Huber
 from workbench import WATER_ON_18G, Workbench, add_step, fill, go_to, photograph_both
 
 RIG = {"source": "rig", "pump": "virtual", **WATER_ON_18G}
-GETS = "state choices setup runs rehearsal settings programme file".split()
-POSTS = """open close start end plan compare cameras settings programme labels rehearse calibrate
-    picture cancel heat quit report workbook upload""".split()
 
 
 def hold(seconds):
     return f'[[step]]\nkind = "hold"\nseconds = {seconds}\n'
-
-
-def test_every_route_needs_the_token_and_refuses_other_sites(tmp_path):
-    bench = Workbench(tmp_path, "--http-token", "0123456789abcdef")
-    bench.token, token = "", "?token=0123456789abcdef"
-    for route, body in [(route, None) for route in GETS] + [(route, "{}") for route in POSTS]:
-        kind = "application/octet-stream" if route == "upload" else "application/json"
-        path = f"/bench/{route}"
-        assert bench.fetch(path, body, kind)[0] == 401
-        assert bench.fetch(path + token, body, kind, Origin="http://other.example")[0] == 403
-        assert bench.fetch(path + token, body, kind, Sec_Fetch_Site="cross-site")[0] == 403
-    assert bench.fetch("/bench/upload" + token, "x", "text/plain")[0] == 415
-    assert bench.fetch("/bench/quit" + token)[0] == 400
-    assert bench.fetch("/bench/open" + token, "{}", Content_Length="20000")[0] == 413
-    assert bench.fetch("/bench/quit" + token, "{}")[0] == 200
-    assert bench.process.wait().status == 0
-
-
-def test_the_page_can_name_no_path_address_or_pipeline(tmp_path, video):
-    data = tmp_path / "data"
-    bench = Workbench(data)
-    shutil.copy(video, tmp_path / "outside.mkv")
-    (data / "uploads").mkdir()
-    (data / "uploads/link.mkv").symlink_to(video)
-    for source in (str(video), "file:../../outside.mkv", "file:link.mkv", "run:../x.tensio",
-                   "videotestsrc", "rtsp://127.0.0.1:1/", "offered", "/dev/video0", ""):
-        bench.refusal("open", setup={"source": source})
-    for key in "record", "program", "publish", "pictures", "temperatures", "data_dir", "overlay":
-        assert "cannot set" in bench.refusal("open", setup={**RIG, key: str(tmp_path / "x")})
-    assert "plain name" in bench.refusal("open", setup={**RIG, "calibration": "../x.toml"})
-    assert "cannot drive a real" in bench.refusal("open", setup={**RIG, "pump": "/dev/null"})
-    assert "plain name" in bench.refusal("programme", name="../x", programme=hold(1))
-    assert "plain name" in bench.refusal("compare", runs=["../x.tensio"])
-    assert bench.fetch("/bench/file?name=.workbench.lock")[0] == 400
-    for body in "[]", '{"setup": 3}', '{"setup": {"source": []}}', "{":
-        assert bench.fetch("/bench/open", body)[0] == 400
-    assert not bench.get("/bench/state")["isOpen"]
-    assert sorted(path.name for path in tmp_path.iterdir()) == ["data", "outside.mkv"]
-
-
-def test_an_upload_is_one_file_of_a_known_kind_and_size(tmp_path, video):
-    bench = Workbench(tmp_path)
-    film = video.read_bytes()
-    for playlist in (
-        f"#EXTM3U\n#EXT-X-TARGETDURATION:4\n#EXTINF:4,\n{video}\n",
-        f"ffconcat version 1.0\nfile {video}\n",
-        f'abcdftyp<MPD profiles="urn:mpeg:dash:profile"><BaseURL>{video}</BaseURL></MPD>',
-    ):
-        status, answer = bench.upload("film.mkv", playlist.encode())
-        assert status == 400 and b"playlists" in answer
-    assert b"8 GB" in bench.upload("film.mkv", film[:1000], whole=9 * 10**9)[1]
-    too_long = {"Content_Length": str(5 << 20)}
-    assert bench.fetch("/bench/upload", b"x", "application/octet-stream", **too_long)[0] == 413
-    assert bench.upload("film.mkv", film[:1000], whole=len(film))[0] == 200
-    assert b"broken off" in bench.upload("film.mkv", film[2000:3000], 2000, len(film))[1]
-    assert b"not a run file" in bench.upload("x.tensio", b"SQLite format 3\0" + bytes(999))[1]
-    for offset in range(0, len(film), 1 << 21):
-        answer = bench.upload("../a b.m3u8", film[offset:offset + (1 << 21)], offset, len(film))[1]
-    assert json.loads(answer) == {"source": "file:a-b.mkv"}
-    assert [path.read_bytes() for path in (tmp_path / "uploads").iterdir()] == [film]
 
 
 def test_a_dropped_video_is_measured_saved_and_measured_again(page, tmp_path, video):

@@ -3,7 +3,7 @@
 #include <deque>
 #include <utility>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "common/text.h"
 #include "devices/pumps/ne1000_packets.h"

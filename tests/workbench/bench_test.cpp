@@ -20,7 +20,8 @@ std::jthread polling(std::function<void()> ask) {
 
 TEST(BenchThreads, RunsAreRecordedAndStoppedWhileOthersWatchAndChangeSettings) {
   const Scratch folder;
-  const Catalogue catalogue(folder / "", std::nullopt, {});
+  BrowserCamera camera;
+  const Catalogue catalogue(folder / "", camera, std::nullopt, {});
   Bench bench(folder / "", catalogue, {});
   const auto answer = [&](const std::string& path, const std::string& body = "") {
     const HttpRequest request{!body.empty(), path, {}, body, steady_now_s()};

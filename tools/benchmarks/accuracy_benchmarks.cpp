@@ -1,5 +1,5 @@
 // The errors of the default method on simulated drops, whose true values are known.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <Eigen/Dense>
 
 #include "support/films.h"

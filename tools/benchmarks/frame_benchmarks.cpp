@@ -3,7 +3,7 @@
 #include <map>
 
 #include <benchmark/benchmark.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <opencv2/imgproc.hpp>
 
 #include "benchmarks/frame_pool.h"

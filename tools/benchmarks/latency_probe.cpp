@@ -2,7 +2,7 @@
 // frame's arrival, and how many frames were lost.
 #include <vector>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "bus/subscriber.h"
 #include "common/clocks.h"

@@ -1,7 +1,7 @@
 // Each method's error and cost on simulated 1280x1024 pictures of several kinds.
 #include <functional>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "common/clocks.h"
 #include "common/statistics.h"

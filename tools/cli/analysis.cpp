@@ -3,7 +3,7 @@
 #include <atomic>
 #include <thread>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "capture/inputs.h"
 #include "cli/progress.h"

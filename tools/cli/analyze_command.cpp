@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "calibrator/film_calibration.h"
 #include "capture/inputs.h"

@@ -2,6 +2,7 @@
 #include <memory>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "calibrator/film_calibration.h"
 #include "capture/inputs.h"

@@ -25,6 +25,8 @@ struct Command {
     int least = 0;
     int most = 0;         // -1 for any number
     std::string setting;  // under which a settings file may give them, if it may
+
+    [[nodiscard]] bool may_be_paths() const { return name != "REQUEST" && name != "ENDPOINT"; }
   };
 
   std::string name;

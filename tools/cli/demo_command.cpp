@@ -3,7 +3,7 @@
 
 #include <thread>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "cli/analysis.h"
 #include "cli/rig_options.h"

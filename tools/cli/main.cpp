@@ -4,7 +4,7 @@
 #include <iostream>
 #include <list>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <CLI/CLI.hpp>
 
 #include "cli/command.h"
@@ -15,6 +15,8 @@
 #include "common/log.h"
 #include "common/stop_signal.h"
 #include "common/version.h"
+#include "host/parts.h"
+#include "host/platform.h"
 #include "runfile/run_frames.h"
 
 namespace tensio {
@@ -83,8 +85,10 @@ ExitStatus run(const Subcommand& sub, const std::list<Subcommand>& all) {
                            operands.emplace_back(word);
                        }});
   }
-  set_options(options, typed, sub.settings_file, elsewhere);
+  set_options(options, typed, local_path(sub.settings_file), elsewhere);
   check_count(command, operands);
+  if (command.operands.may_be_paths())
+    std::ranges::transform(operands, operands.begin(), local_path);
   return command.run(operands);
 }
 
@@ -100,7 +104,7 @@ std::optional<std::string> obvious_command(const std::filesystem::path& file) {
 
 int parse_and_run(Words words) {
   CLI::App program(kPurpose, "tensio");
-  program.set_version_flag("--version", program_version());
+  program.set_version_flag("--version", program_version() + describe_parts(kParts));
   program.require_subcommand(0, 1);
   program.get_formatter()->column_width(32);
   program.footer(fmt::format("{}\n{}", kWithoutACommand, kExitStatuses));
@@ -117,7 +121,7 @@ int parse_and_run(Words words) {
                                  return sub.command.name == words.front();
                                });
   if (!names_a_command) {
-    const std::optional<std::string> command = obvious_command(words.front());
+    const std::optional<std::string> command = obvious_command(local_path(words.front()));
     if (!command)
       throw UserError(fmt::format("{}: no such command or file; see --help", words.front()));
     words.insert(words.begin(), *command);

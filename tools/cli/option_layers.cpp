@@ -2,9 +2,10 @@
 
 #include <algorithm>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "common/errors.h"
+#include "host/platform.h"
 
 namespace tensio {
 namespace {
@@ -14,6 +15,10 @@ bool clash(const Options& options, const std::string& a, const std::string& b) {
     return (option.name == a && std::ranges::count(option.excludes, b) > 0) ||
            (option.name == b && std::ranges::count(option.excludes, a) > 0);
   });
+}
+
+bool names_a_path(const std::string& value_name) {
+  return value_name == "FILE" || value_name == "DIR" || value_name == "TABLE";
 }
 
 void refuse_clashes(const Options& options, const std::vector<Setting>& layer) {
@@ -42,12 +47,16 @@ void set_options(const Options& options, const std::vector<Setting>& typed,
                                   setting.place, setting.name));
     }
     if (known->value_name == "FILE" || known->value_name == "DIR")
-      setting.value = file.parent_path() / setting.value;
+      setting.value = file.parent_path() / local_path(setting.value);
     const bool displaced = std::ranges::any_of(
         typed, [&](const Setting& other) { return clash(options, setting.name, other.name); });
     if (!displaced) set_option(setting, options);
   }
-  for (const Setting& setting : typed) set_option(setting, options);
+  for (Setting setting : typed) {
+    const auto option = std::ranges::find(options, setting.name, &Option::name);
+    if (names_a_path(option->value_name)) setting.value = local_path(setting.value);
+    set_option(setting, options);
+  }
 }
 
 }  // namespace tensio

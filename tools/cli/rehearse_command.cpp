@@ -1,7 +1,7 @@
 // The pipeline of `serve --program` on the virtual rig, as fast as frames can be drawn.
 #include <memory>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "cli/output.h"
 #include "cli/progress.h"
@@ -50,7 +50,7 @@ class Rehearsal {
 
   ExitStatus run() {
     pipeline_.run(
-        *rig_.input().open_virtual(),
+        *rig_.input().open_own({}),
         [this](const Frame& frame, const Measurement& result) { return goes_on(frame, result); });
     output_.end_run();
     show_status("");

@@ -1,6 +1,6 @@
 #include "cli/rig_options.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "common/drop_limits.h"
 #include "formats/rheology_text.h"

@@ -2,7 +2,7 @@
 #include <memory>
 #include <thread>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "bus/endpoints.h"
 #include "capture/inputs.h"

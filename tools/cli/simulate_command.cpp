@@ -4,6 +4,7 @@
 #include <memory>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "capture/stills/still_file.h"
 #include "capture/video/video_writer.h"

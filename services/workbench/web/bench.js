@@ -9,6 +9,7 @@ import {byId, fetchJson, plainWords, posting, setText, showRefusal} from "../../
  * @typedef {{kind: string, serial: number, pictures: number, output: string, phase: string}} Errand
  * @typedef {{isOpen: boolean, isChanging: boolean, isLive: boolean, isVirtual: boolean, endpoint: string, fault: string,
  *   run: {title: string, hasProgramme: boolean, cutShort: string} | null, errand: Errand, keepsTheHeat: boolean,
+ *   browserCamera: {isTheSource: boolean, name: string, feed: number},
  *   lastRun: {name: string, fault: string, cutShort: string, wasSafetyStop: boolean} | null}} BenchState
  */
 
@@ -114,7 +115,10 @@ export function onUse(id, action) {
  */
 export function offer(select, options) {
   const chosen = select.value;
-  select.replaceChildren(...options.map(([value, words]) => new Option(words || value, value)));
+  const fresh = options.map(([value, words]) => new Option(words || value, value));
+  // Replacing the options under an open menu would lose the user's click.
+  if (fresh.length === select.length && fresh.every((option, index) => option.isEqualNode(select.options[index]))) return;
+  select.replaceChildren(...fresh);
   if (options.some(([value]) => value === chosen)) select.value = chosen;
 }
 

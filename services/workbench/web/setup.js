@@ -2,8 +2,12 @@
 import {byId, fetchJson, plainWords, setText, showRefusal} from "../../monitor/web/service.js";
 import {RIVALS} from "../../monitor/web/settings.js";
 import {attempt, get, offer, on, onUse, post, refreshChoices, refusal, saveByName, showFor, valuesOf} from "./bench.js";
+import {listDevices} from "./camera_device.js";
+import {sendCamera} from "./camera_feed.js";
 
 const UPLOAD_PATIENCE_MS = 70000;
+// Saved settings cannot name a browser's camera, so the browser remembers the one that it last opened.
+const LAST_DEVICE_KEY = "last camera";
 /** @type {Record<string, string>} */
 const MODEL_NAMES = {
   ne1000: "New Era NE-1000 family", harvard: "Harvard or KD Scientific", grbl: "GRBL board",
@@ -30,9 +34,10 @@ function showFields() {
   offer(pump, [["", "None"], ...(kind === "rig" ? [["virtual", "The virtual pump"]] : ports)]);
   offer(thermostat, [["", "None"], ...ports]);
   setText(byId("camera-modes"), modes && `It has ${modes}.`);
-  const hasPump = ["camera", "rig"].includes(kind) && Boolean(pump.value);
-  const hasThermostat = kind === "camera" && Boolean(thermostat.value);
-  showFor(form, [kind, hasPump && "pump", hasPump && kind === "camera" && "real-pump", hasThermostat && "thermostat",
+  const isReal = ["camera", "browser"].includes(kind);
+  const hasPump = (isReal || kind === "rig") && Boolean(pump.value);
+  const hasThermostat = isReal && Boolean(thermostat.value);
+  showFor(form, [kind, hasPump && "pump", hasPump && isReal && "real-pump", hasThermostat && "thermostat",
     hasThermostat && model.value === "modbus" && "modbus"]);
   const kept = Object.entries(others).map(([key, value]) => `${plainWords(key).replace(/_/g, " ").toLowerCase()} ${value}`);
   byId("other-settings").hidden = kept.length === 0;
@@ -45,6 +50,7 @@ function fill({setup, leftOut}) {
   const {source} = form.elements;
   if (setup.source && [...source.options].some(({value}) => value === setup.source)) source.value = setup.source;
   else if (setup.source) missing.push("its camera");
+  else if (localStorage.getItem(LAST_DEVICE_KEY) !== null) source.value = "browser";
   showFields();
   // A file keeps no virtual pump, but does keep its limits.
   const values = source.value === "rig" && !setup.source && Object.keys(setup).length > 0 ? {pump: "virtual", ...setup} : setup;
@@ -64,15 +70,39 @@ function fill({setup, leftOut}) {
 }
 
 export async function loadPresentSetup() {
-  if (!isEdited) fill(await get("setup"));
+  const present = isEdited ? null : await get("setup");
+  // The user may have begun to edit while it was on its way.
+  if (present && !isEdited) fill(present);
 }
 
 function setup() {
   return {setup: {...others, ...valuesOf(form)}};
 }
 
+/** @param {boolean} mayAsk for the user's permission */
+async function offerDevices(mayAsk) {
+  const select = byId("browser-device");
+  const chosen = select.value || localStorage.getItem(LAST_DEVICE_KEY);
+  const devices = await listDevices(mayAsk);
+  offer(select, devices.length > 0 ? devices : [["", "The browser will ask"]]);
+  if (devices.some(([id]) => id === chosen)) select.value = chosen;
+}
+
+/** @param {Record<string, string>} values */
+function wishesIn({camera_size: size = "", fps = "", exposure_ms: exposureMs = "", focus = ""}) {
+  return {deviceId: byId("browser-device").value, size, fps, exposureMs, focus};
+}
+
 async function open() {
-  await post("open", setup());
+  const wanted = setup();
+  if (wanted.setup.source === "browser") {
+    await sendCamera(wishesIn(wanted.setup), () => post("open", wanted));
+    await offerDevices(false);
+    localStorage.setItem(LAST_DEVICE_KEY, byId("browser-device").value);
+  } else {
+    await post("open", wanted);
+    localStorage.removeItem(LAST_DEVICE_KEY);
+  }
   isEdited = false;
   await refreshChoices();
   location.hash = "measure";
@@ -144,8 +174,13 @@ form.addEventListener("input", (/** @type {{target: HTMLInputElement}} */ {targe
     delete others[rival];
   }
 });
-form.addEventListener("change", (/** @type {{target: HTMLInputElement}} */ {target}) =>
-  (target.name === "source" ? leaveSource() : showFields()));
+form.addEventListener("change", (/** @type {{target: HTMLInputElement}} */ {target}) => {
+  if (target.name === "source" || target.id === "browser-device") leaveSource();
+  else showFields();
+  if (target.name === "source" && target.value === "browser") attempt(() => offerDevices(true));
+});
+offerDevices(false);
+onUse("send-from-here", async () => sendCamera(wishesIn((await get("setup")).setup), async () => null));
 byId("other-settings").lastElementChild.addEventListener("click", () => {
   others = {};
   isEdited = true;
@@ -153,7 +188,10 @@ byId("other-settings").lastElementChild.addEventListener("click", () => {
 });
 onUse("setup-panel", open);
 onUse("close-source", () => post("close"));
-onUse("find-cameras", () => post("cameras", {network: byId("on-the-network").checked}).then(refreshChoices));
+onUse("find-cameras", async () => {
+  await post("cameras", {network: byId("on-the-network").checked});
+  await Promise.all([refreshChoices(), offerDevices(form.elements.source.value === "browser")]);
+});
 onUse("save-settings", () => saveByName("settings", setup()));
 onUse("quit", () => post("quit"));
 byId("settings-name").addEventListener("keydown", (/** @type {KeyboardEvent} */ event) => {

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include <arv.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "capture/cameras/camera_openers.h"
 #include "capture/cameras/genicam_stream.h"

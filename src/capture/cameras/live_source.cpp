@@ -4,13 +4,14 @@
 #include <thread>
 #include <utility>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "capture/cameras/camera_openers.h"
 #include "capture/cameras/camera_timeline.h"
 #include "common/clocks.h"
 #include "common/stop_signal.h"
 #include "common/text.h"
+#include "host/parts.h"
 
 namespace tensio {
 namespace {
@@ -50,7 +51,10 @@ StreamPlan pipeline_plan(const std::string& text) {
 
 CameraOpener opener_for(const Input& input, const SourceOptions& options) {
   if (input.kind == Kind::kV4l2) return v4l2_opener(input.name, options);
-  if (input.kind == Kind::kGenicam) return genicam_opener(input.name, options);
+  if (input.kind == Kind::kGenicam) {
+    if constexpr (kGenicamPart.is_built) return genicam_opener(input.name, options);
+    throw kGenicamPart.refusal();
+  }
   if (input.kind == Kind::kLibcamera) return libcamera_opener(input.name, options);
   return [input] {
     return std::make_unique<DecodedStream>(
@@ -60,13 +64,13 @@ CameraOpener opener_for(const Input& input, const SourceOptions& options) {
 
 class LiveSource : public FrameSource {
  public:
-  LiveSource(const Input& input, SourceOptions options)
+  LiveSource(const Input& input, SourceOptions options, CameraOpener opener)
       : name_(input.public_name()),
         is_pipeline_(input.kind == Kind::kPipeline),
         options_(std::move(options)),
-        timeline_(input.kind == Kind::kRtsp) {
+        timeline_(input.kind == Kind::kRtsp || input.kind == Kind::kBrowser) {
     try {
-      open_ = opener_for(input, options_);
+      open_ = opener ? std::move(opener) : opener_for(input, options_);
       stream_ = open_();
     } catch (const UserError& error) {
       fail(error);
@@ -186,8 +190,9 @@ class LiveSource : public FrameSource {
 
 }  // namespace
 
-std::unique_ptr<FrameSource> open_live_source(const Input& input, const SourceOptions& options) {
-  return std::make_unique<LiveSource>(input, options);
+std::unique_ptr<FrameSource> open_live_source(const Input& input, const SourceOptions& options,
+                                              CameraOpener opener) {
+  return std::make_unique<LiveSource>(input, options, std::move(opener));
 }
 
 }  // namespace tensio

@@ -7,7 +7,7 @@
 #include <cmath>
 #include <cstring>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "capture/cameras/camera_openers.h"
 #include "capture/cameras/v4l2_controls.h"

@@ -2,7 +2,7 @@
 #include <cstdlib>
 #include <cstring>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <stb/stb_image.h>
 
 #include "capture/stills/still_codecs.h"

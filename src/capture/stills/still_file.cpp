@@ -8,12 +8,13 @@
 #include <string_view>
 #include <utility>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "capture/stills/orientation.h"
 #include "capture/stills/still_codecs.h"
 #include "capture/stills/white_level.h"
 #include "common/errors.h"
+#include "host/parts.h"
 
 namespace tensio {
 namespace {
@@ -94,10 +95,13 @@ std::unique_ptr<StillFile> open_still_file(const std::filesystem::path& path) {
   std::vector<std::uint8_t> bytes(size);
   file.read(reinterpret_cast<char*>(bytes.data()), static_cast<std::streamsize>(size));
   if (!file) throw UserError("the file cannot be read");
+  if (format == Format::kWebp) {
+    if constexpr (kWebpPart.is_built) return std::make_unique<SinglePage>(decode_webp(bytes));
+    throw kWebpPart.refusal();
+  }
   const auto decode = format == Format::kPng    ? decode_png
                       : format == Format::kJpeg ? decode_jpeg
                       : format == Format::kPnm  ? decode_pnm
-                      : format == Format::kWebp ? decode_webp
                                                 : decode_bmp;
   return std::make_unique<SinglePage>(decode(bytes));
 }

@@ -3,7 +3,7 @@
 #include <deque>
 #include <future>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "capture/stills/series.h"
 #include "capture/stills/still_file.h"

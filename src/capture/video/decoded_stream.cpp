@@ -4,7 +4,7 @@
 #include <array>
 #include <utility>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "capture/stills/orientation.h"
 #include "capture/stills/still_codecs.h"

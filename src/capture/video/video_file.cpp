@@ -6,7 +6,7 @@
 #include <fstream>
 #include <utility>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "capture/video/aligned_reads.h"
 #include "capture/video/container_length.h"

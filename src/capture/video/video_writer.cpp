@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gst/app/gstappsrc.h>
 #include <gst/video/video.h>
 

@@ -3,7 +3,7 @@
 // The target is pushed on as the plunger nears it, and pulled back before the rate falls.
 #include <utility>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "common/errors.h"
 #include "common/text.h"

@@ -2,7 +2,7 @@
 // models share, so after a crash the bath keeps its last set point.
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "common/text.h"
 #include "devices/thermostats/registry.h"

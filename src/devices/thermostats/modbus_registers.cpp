@@ -1,6 +1,6 @@
 #include "devices/thermostats/modbus_registers.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace tensio {
 namespace {

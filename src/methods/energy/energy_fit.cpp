@@ -3,8 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include <Eigen/Cholesky>
-
+#include "common/linear_systems.h"
 #include "common/numbers.h"
 #include "common/statistics.h"
 #include "shape/low_bond.h"
@@ -111,10 +110,10 @@ std::optional<NewtonStep> newton_step(const std::vector<Segment>& segments, doub
       ++step.held;
     }
     step.rms_px = std::sqrt(squares_px2 / step.held);
-    step.change = hessian.ldlt().solve(gradient);
+    step.change = solve_semidefinite(hessian, gradient);
   }
   if (!step.change.allFinite()) return std::nullopt;
-  step.covariance = square(step.rms_px) * hessian.ldlt().solve(Matrix::Identity());
+  step.covariance = square(step.rms_px) * solve_semidefinite(hessian, identity_like(hessian));
   const double squares_px2 = step.change.dot(hessian * step.change);
   step.movement_px = std::sqrt(squares_px2 / step.held);
   step.settled = squares_px2 < square(kSettledInSd * step.sd_px);
@@ -245,7 +244,7 @@ std::optional<EnergyFit> fit_exact(const ImageEnergy& energy, EnergyGuess guess,
     const auto step = newton_step(segments, width_px, strays);
     if (!step || !(pull.width_px > 0) || contour.length_px < 10 * width_px) return std::nullopt;
     // An edge that is not Gaussian pulls harder than its width suggests, and steps overshoot.
-    if (last_change.dot(step->covariance.ldlt().solve(step->change)) < 0) gain *= 0.7;
+    if (last_change.dot(solve_semidefinite(step->covariance, step->change)) < 0) gain *= 0.7;
     last_change = step->change;
     move(guess.pose, gain * step->change);
     // Off the edge, the gradient is lower and the edge seems wider than it is.

@@ -4,9 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include <Eigen/Cholesky>
-#include <Eigen/LU>
-
+#include "common/linear_systems.h"
 #include "common/numbers.h"
 #include "common/statistics.h"
 #include "shape/quick_search.h"
@@ -68,7 +66,7 @@ Vec2 smoothed_middle(std::span<const Vec2> window, Vec2 middle) {
       normal += powers * powers.transpose();
       products += powers * cross(along, window[i] - middle);
     }
-    parabola = normal.ldlt().solve(products);
+    parabola = solve_semidefinite(normal, products);
     for (std::size_t i = 0; i < window.size(); ++i)
       misses[i] = cross(along, window[i] - middle) - parabola.dot(powers_of(window[i]));
     most_px = kOutlierInSd * robust_sd(misses);
@@ -147,7 +145,7 @@ Eigen::Vector4d whole_move(const Eigen::Vector4d& seen, const Pairing& pairing, 
     all += moves.transpose() * moves;
     across += normal.transpose() * normal;
   }
-  return (across + kLeastTurnGain * all).partialPivLu().solve(all * seen);
+  return solve_general((across + kLeastTurnGain * all).eval(), (all * seen).eval());
 }
 
 class ShapeSearch {

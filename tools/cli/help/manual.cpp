@@ -1,6 +1,6 @@
 #include "cli/help/manual.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "common/version.h"
 

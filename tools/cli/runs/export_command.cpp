@@ -1,6 +1,6 @@
 #include <memory>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "capture/inputs.h"
 #include "capture/video/video_writer.h"

@@ -11,12 +11,15 @@ namespace tensio {
 class WorkbookOption {
  public:
   Option option() {
-    return {"workbook", "FILE",
-            "Also write an .xlsx workbook with averages, bursts, frames and methods",
-            [this](const std::string& text) {
-              refuse_to_overwrite(text);
-              path_ = text;
-            }};
+    return {
+        "workbook", "FILE",
+        "Also write an .xlsx workbook with averages, bursts, frames and methods",
+        [this](const std::string& text) {
+          if (!kXlsxWritingPart.is_built)
+            throw UserError(std::string("cannot be used: ") + kXlsxWritingPart.refusal().what());
+          refuse_to_overwrite(text);
+          path_ = text;
+        }};
   }
   [[nodiscard]] bool is_wanted() const { return path_.has_value(); }
   void write(const Study& study) const {

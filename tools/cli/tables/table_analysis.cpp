@@ -1,6 +1,6 @@
 #include "cli/tables/table_analysis.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "common/drop_limits.h"
 #include "common/errors.h"

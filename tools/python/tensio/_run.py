@@ -42,10 +42,23 @@ class Run:
             raise TensioError(f"{path}: not a run file, or a damaged one: {error}") from None
 
     def _open(self) -> closing[sqlite3.Connection]:
-        # A file that was never closed needs a second one beside it, unless it is read as it stands.
-        frozen = not os.access(self.path.parent, os.W_OK) and not Path(f"{self.path}-shm").exists()
-        address = f"{self.path.as_uri()}?{'immutable=1' if frozen else 'mode=ro'}"
-        return closing(sqlite3.connect(address, uri=True))
+        address = self.path.as_uri()
+        database = sqlite3.connect(f"{address}?mode=ro", uri=True)
+        try:
+            database.execute("PRAGMA schema_version")
+        except sqlite3.OperationalError as error:
+            database.close()
+            if "locked" in str(error):
+                raise TensioError(
+                    f"{self.path}: it is being recorded to a shared or network folder, where it "
+                    "can be read only once that has ended") from None
+            # The file was never closed, and its log's index cannot be made in this archive or on
+            # this mount. With these settings SQLite builds the index in its own memory.
+            no_locks = "vfs=win32-none" if os.name == "nt" else "vfs=unix-none"
+            query = no_locks if Path(f"{self.path}-wal").exists() else "immutable=1"
+            database = sqlite3.connect(f"{address}?mode=ro&{query}", uri=True)
+            database.execute("PRAGMA locking_mode = EXCLUSIVE")
+        return closing(database)
 
     def table(self, topic: str) -> pandas.DataFrame:
         """One row for each event of a topic. The index gives their order over all topics."""
