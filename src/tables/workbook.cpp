@@ -1,6 +1,6 @@
 #include "tables/workbook.h"
 
-#include <unzip.h>
+#include <minizip/unzip.h>
 
 #include <array>
 #include <chrono>
