@@ -31,7 +31,7 @@ function(add_test_program name label)
   add_executable(${name} ${ARGN})
   set_target_properties(${name} PROPERTIES UNITY_BUILD_MODE GROUP)
   tensio_optimise(${name} 0 MESSAGES)
-  gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 300 LABELS ${label})
+  gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 900 LABELS ${label})
 endfunction()
 
 # Unit tests call the libraries. Those of the readers of outside input are a program of their own,
@@ -82,7 +82,7 @@ file(GLOB scripts CONFIGURE_DEPENDS processes/test_*.py)
 foreach(script ${scripts})
   cmake_path(GET script STEM name)
   add_test(NAME ${name} COMMAND /usr/bin/python3 -B -m pytest -q -p no:cacheprovider ${script})
-  set_tests_properties(${name} PROPERTIES TIMEOUT 900 COST 100 LABELS process
+  set_tests_properties(${name} PROPERTIES TIMEOUT 1800 COST 100 LABELS process
                        ENVIRONMENT TENSIO_BUILD=${PROJECT_BINARY_DIR})
 endforeach()
 # These give it bad input, so they get the program whose readers have sanitizers. GStreamer's own

@@ -122,7 +122,7 @@ void History::read(const v1::Request::History& after, v1::Reply& reply) const {
       return;
     bytes = decompressed(packed, block.size).value_or("");
   }
-  reply.MergeFromString(bytes);
+  std::ignore = reply.MergeFromString(bytes);
   if (block.run_id != after.run_id()) return;
   auto& events = *reply.mutable_events();
   events.erase(events.begin(), std::ranges::find_if(events, [&](const v1::Event& event) {

@@ -88,8 +88,8 @@ class Publisher::State {
     const std::scoped_lock lock(mutex_);
     stamp_.set_sequence(stamp_.sequence() + 1);
     // Two messages written one after the other parse as one, which saves copying the event.
-    event.SerializeToString(&bytes_);
-    stamp_.AppendToString(&bytes_);
+    std::ignore = event.SerializeToString(&bytes_);
+    std::ignore = stamp_.AppendToString(&bytes_);
     history_.add(stamp_.run_id(), stamp_.sequence(), bytes_);
     send(topic_of(event), bytes_);
   }

@@ -22,7 +22,7 @@ v1::Request parse_request(std::string_view bytes) {
 
 std::string command_of(const v1::Request& request) {
   const auto* field = v1::Request::descriptor()->FindFieldByNumber(request.command_case());
-  return field != nullptr ? field->name() : "";
+  return field != nullptr ? std::string(field->name()) : "";
 }
 
 }  // namespace tensio

@@ -26,7 +26,7 @@ constexpr std::size_t kMostBytesInMemory = 512 << 10;
 void EventSpool::write(const v1::Event& event) {
   const auto size = static_cast<std::uint32_t>(event.ByteSizeLong());
   filling_.append(reinterpret_cast<const char*>(&size), sizeof size);
-  event.AppendToString(&filling_);
+  std::ignore = event.AppendToString(&filling_);
   if (filling_.size() >= kBatchBytes) flush();
 }
 
@@ -81,7 +81,7 @@ bool EventSpool::read(const EventSink& sink, std::chrono::milliseconds timeout) 
   for (std::string_view rest = batch.bytes; !rest.empty();) {
     std::uint32_t size = 0;
     std::memcpy(&size, rest.data(), sizeof size);
-    event.ParseFromArray(rest.data() + sizeof size, static_cast<int>(size));
+    std::ignore = event.ParseFromArray(rest.data() + sizeof size, static_cast<int>(size));
     sink(event);
     rest.remove_prefix(sizeof size + size);
   }

@@ -58,7 +58,7 @@ Warnings warnings_in(const v1::Sample& sample) {
   return warnings;
 }
 
-const std::string& field_name(Effect effect) {
+std::string_view field_name(Effect effect) {
   return v1::Sample::descriptor()
       ->FindFieldByNumber(effect == kApparentAspect
                               ? v1::Sample::kApparentAspectFieldNumber

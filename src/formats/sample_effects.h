@@ -11,6 +11,6 @@ CameraEffects effects_in(const v1::Sample& sample);
 Warnings warnings_in(const v1::Sample& sample);
 
 // Also its column in a CSV file.
-const std::string& field_name(Effect effect);
+std::string_view field_name(Effect effect);
 
 }  // namespace tensio

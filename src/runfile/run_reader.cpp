@@ -84,7 +84,7 @@ RunReader::RunReader(const std::filesystem::path& path)
   start_at(0);
 }
 
-bool RunReader::has_table(const std::string& name) const {
+bool RunReader::has_table(std::string_view name) const {
   Statement query(database_, "SELECT 1 FROM sqlite_schema WHERE type = 'table' AND name = ?");
   query.bind_text(0, name);
   return query.step();

@@ -55,7 +55,7 @@ class RunReader {
 
   [[nodiscard]] std::optional<v1::Event> first_of(v1::Event::PayloadCase topic) const;
   void start_at(std::int64_t id);
-  [[nodiscard]] bool has_table(const std::string& name) const;
+  [[nodiscard]] bool has_table(std::string_view name) const;
   [[nodiscard]] std::optional<double> sample_time_s(const std::string& order) const;
 
   Database database_;

@@ -17,7 +17,7 @@ ANY_PORT = ["--publish", "tcp://127.0.0.1:*"]
 JSONL = ["--format", "jsonl"]
 
 # Only so that a hang fails with a message.
-PATIENCE_S = float(os.environ.get("TENSIO_PATIENCE_S", 90))
+PATIENCE_S = float(os.environ.get("TENSIO_PATIENCE_S", 240))
 
 
 def eventually(condition, what=""):

@@ -17,7 +17,7 @@ WATER_FIELDS = {"needle_mm": "1.27", "delta_rho": "997"}
 
 @pytest.fixture(scope="module")
 def films(tmp_path_factory):
-    """Whole cycles, so that the film has no seam when Chromium plays it round and round."""
+    """Whole cycles, since Chromium plays the film round and round."""
     return film_for_chromium(
         tmp_path_factory.mktemp("film"), "--width", 320, "--height", 300, "--fps", 20,
         "--frequency-hz", 1, "--rest-s", 0, "--seconds", 6)

@@ -255,8 +255,10 @@ def test_a_libcamera_source_is_fixed_and_its_losses_are_counted(usb, tmp_path):
         "awb-enable=false", "sharpness=0",
     }
 
-    # Debian's own element, which has no controls, on a machine with no camera.
-    assert_refused(host.start("analyze", "libcamera:", *flags).wait(), "cannot set --exposure-ms")
+    # The system's own element, on a machine with no camera. Debian 12's has no controls.
+    has_controls = "exposure-time" in make("gst-inspect-1.0", "libcamerasrc")
+    assert_refused(host.start("analyze", "libcamera:", *flags).wait(),
+                   "Could not find any supported" if has_controls else "cannot set --exposure-ms")
     assert_refused(host.start("analyze", "libcamera:").wait(), "Could not find any supported")
 
 

@@ -88,7 +88,7 @@ async function fixControls(track, wished, earlier) {
     if (fixedMode && range && wanted !== undefined) await apply({[mode]: fixedMode, [value]: wanted});
     const now = track.getSettings();
     const isFixed = Boolean(fixedMode) && now[mode] === fixedMode;
-    if (!isFixed) notFixed.push(offered[mode] ? `automatic ${name}` : `automatic ${name} (the browser has no control of it)`);
+    if (!isFixed) notFixed.push(offered[mode] ? `automatic ${name}` : `automatic ${name} (if it has one)`);
     if (isFixed && now[value] !== undefined) held[value] = now[value];
     const isMet = isFixed && range && Math.abs(now[value] - wanted) <= Math.max(range.step || 0, 0.01 * wanted);
     if (wished[value] === undefined || isMet) continue;
