@@ -127,8 +127,8 @@ Foot sharpened(const EdgeTrace& trace, Foot foot, double blur_px, double half_wi
   for (int round = 0; round < 3; ++round) {
     const auto at = static_cast<std::size_t>(std::ranges::count_if(
         points, [&](const TracePoint& point) { return point.place.y < corner.y - 0.5 * blur_px; }));
-    const std::optional<LocalArc> arc =
-        at > 0 ? arc_before(points, at - 1, blur_px, half_width_px) : std::nullopt;
+    if (at == 0) break;
+    const std::optional<LocalArc> arc = arc_before(points, at - 1, blur_px, half_width_px);
     double count = 0, contrast = 0, y2 = 0, xy = 0;
     Vec2 sum;
     for (const TracePoint& point : points.subspan(at)) {
