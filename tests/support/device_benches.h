@@ -43,6 +43,7 @@ class DeviceBench {
 
   [[nodiscard]] std::vector<std::string> notice_names() const {
     std::vector<std::string> names;
+    names.reserve(notices.size());
     for (const Diagnostic& notice : notices) names.emplace_back(short_name(notice.id));
     return names;
   }
