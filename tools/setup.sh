@@ -33,7 +33,7 @@ as_root() {
 # install_packages SECTION...: installs what is missing from those sections. What cannot be installed
 # is named, and the script goes on, since it may be there by another way. CMake then checks for it.
 install_packages() {
-  local missing offered alternatives package chosen=()
+  local missing offered alternatives package log chosen=()
   missing=$(missing_packages "$@")
   [[ -n $missing ]] || return 0
   if ! command -v apt-get > /dev/null; then
@@ -64,8 +64,12 @@ install_packages() {
   ((${#chosen[@]} > 0)) || return 0
 
   echo "tensio: installing ${chosen[*]}" >&2
-  as_root env DEBIAN_FRONTEND=noninteractive \
-    apt-get -qq -o Dpkg::Use-Pty=0 install --no-install-recommends "${chosen[@]}" > /dev/null < /dev/null
+  if ! log=$(as_root env DEBIAN_FRONTEND=noninteractive \
+    apt-get -qq install --no-install-recommends "${chosen[@]}" 2>&1 < /dev/null); then
+    tail -n 30 <<< "$log" >&2
+    echo "tensio: apt-get could not install those packages, for the cause above" >&2
+    exit 2
+  fi
 }
 
 # prepare_the_build SECTION...: for a user, without the tests. The optional packages are offered only once,
