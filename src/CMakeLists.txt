@@ -53,6 +53,20 @@ tensio_library(capture/video FACES_INPUT PUBLIC tensio_capture_stills PRIVATE Pk
 tensio_library(capture/cameras FACES_INPUT PUBLIC tensio_capture_video PRIVATE PkgConfig::gstreamer optional_aravis)
 tensio_library(capture OPTIMISE 1 FACES_INPUT PUBLIC tensio_capture_cameras PRIVATE tensio_runfile PkgConfig::gstreamer)
 
+tensio_library(setup OPTIMISE 1 MESSAGES PUBLIC tensio_materials tensio_methods tensio_settings tensio_tables)
+
+# How results are put before people.
+tensio_library(present OPTIMISE 1 MESSAGES PUBLIC tensio_calibration tensio_setup tensio_simulate)
+tensio_library(present/terminal OPTIMISE 1 MESSAGES PUBLIC tensio_formats tensio_present PRIVATE PkgConfig::glib)
+tensio_library(present/digest OPTIMISE 1 MESSAGES PUBLIC tensio_present tensio_runfile)
+tensio_library(present/views OPTIMISE 1 MESSAGES PUBLIC tensio_capture_stills tensio_present_digest nlohmann_json::nlohmann_json PRIVATE PkgConfig::glib opencv)
+tensio_library(present/report OPTIMISE 1 MESSAGES PUBLIC tensio_present_views PRIVATE PkgConfig::glib)
+tensio_library(present/workbook OPTIMISE 1 MESSAGES PUBLIC tensio_present_views PRIVATE optional_xlsx_writer)
+tensio_library(present/page OPTIMISE 1 MESSAGES PUBLIC tensio_present_views PRIVATE opencv)
+file(GLOB report_files CONFIGURE_DEPENDS present/report/web/*)
+tensio_embed(tensio_present_report report_asset ${report_files} ${CHART_JS})
+
+tensio_sources_need(xlsx_writer present/workbook/workbook_file.cpp)
 tensio_sources_need(aravis capture/cameras/genicam_camera.cpp capture/cameras/genicam_stream.cpp)
 tensio_sources_need(webp capture/stills/webp_codec.cpp)
 tensio_sources_need(xlsx_reader tables/workbook.cpp)

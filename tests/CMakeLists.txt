@@ -59,12 +59,12 @@ tensio_optimise(emulated_devices 1)
 target_link_libraries(emulated_devices PUBLIC tensio_devices_pumps tensio_devices_thermostats)
 
 add_test_program(unit_tests unit ${unit_sources})
-target_link_libraries(unit_tests PRIVATE test_support emulated_devices tensio_calibrator tensio_capture tensio_pipeline tensio_study
-                      tensio_rig tensio_settings tensio_runfile tensio_workbench PkgConfig::highway PkgConfig::zeromq)
+target_link_libraries(unit_tests PRIVATE test_support emulated_devices tensio_present_terminal tensio_workbench
+                      PkgConfig::highway PkgConfig::zeromq)
 
 add_test_program(input_tests input ${input_sources})
-target_link_libraries(input_tests PRIVATE tensio_checked_input test_support tensio_bus tensio_capture tensio_formats tensio_settings
-                      tensio_tables)
+target_link_libraries(input_tests PRIVATE tensio_checked_input test_support tensio_bus tensio_capture tensio_present_terminal
+                      tensio_settings tensio_tables)
 
 add_test_program(program_tests program ${program_sources})
 pkg_check_modules(simavr REQUIRED IMPORTED_TARGET simavr)
@@ -93,7 +93,7 @@ set_property(TEST test_routes test_tables APPEND PROPERTY ENVIRONMENT TENSIO_PRO
 # Without libFuzzer this is only compiled, so that it keeps up with the readers.
 add_library(fuzz_readers OBJECT fuzz/readers.cpp)
 tensio_optimise(fuzz_readers 0 MESSAGES)
-target_link_libraries(fuzz_readers PUBLIC tensio_bus tensio_runfile tensio_settings tensio_tables)
+target_link_libraries(fuzz_readers PUBLIC tensio_bus tensio_present_terminal tensio_runfile tensio_settings tensio_tables)
 if(TENSIO_FUZZ)
   foreach(reader table run_file request programme)
     add_executable(fuzz_${reader})

@@ -1,8 +1,7 @@
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS cli/*.cpp)
 add_library(tensio_cli OBJECT ${sources})
 target_include_directories(tensio_cli PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
-target_link_libraries(tensio_cli PUBLIC tensio_calibrator tensio_capture tensio_monitor tensio_rig tensio_settings
-                      tensio_station tensio_study tensio_workbench PkgConfig::glib)
+target_link_libraries(tensio_cli PUBLIC tensio_present_terminal tensio_workbench PkgConfig::glib)
 tensio_optimise(tensio_cli 1 MESSAGES)
 
 add_executable(tensio)

@@ -41,7 +41,8 @@ def backward_includes() -> Iterator[str]:
                 yield f"{name} links {link}, which does not stand above it"
             reach |= within_reach.get(link, set())
         within_reach["tensio_" + name.replace("/", "_")] = reach
-        for path in sources_in(folder):
+        reach |= {f"{name}/panels"}
+        for path in sources_in(folder) + sources_in(folder / "panels"):
             text = path.read_text()
             for used in sorted(set(re.findall(r'#include "(.*)/', text)) - reach):
                 yield f"{path.relative_to(ROOT)} includes from {used}, which {name} does not link"

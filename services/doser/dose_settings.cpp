@@ -17,41 +17,65 @@ void read_programme(const std::string& path, DoseSettings& settings) {
 }
 
 Options limit_options(DoseLimits& limits) {
-  return {{"max-rate-ul-s", "RATE", "The fastest that the pump may run, in µL/s (default 5)",
-           number_into(limits.rate_ul_per_s, 1e-3, 160)},
-          {"max-volume-ul", "VOLUME",
-           "The furthest that it may go, either way, until the syringe is refilled (default 100)",
-           number_into(limits.travel_ul, 1e-3, 1e5)}};
+  return {{"max-rate-ul-s",
+           "RATE",
+           "The fastest that the pump may run, in µL/s",
+           number_into(limits.rate_ul_per_s, 1e-3, 160).in("µL/s"),
+           {"fastest rate", Section::kPumpLimits}},
+          {"max-volume-ul",
+           "VOLUME",
+           "The furthest that it may go, either way, until the syringe is refilled",
+           number_into(limits.travel_ul, 1e-3, 1e5).in("µL"),
+           {"furthest travel until refilled", Section::kPumpLimits}}};
 }
 
 Options dose_options(DoseSettings& settings) {
-  std::vector<std::string_view> models;
-  models.reserve(kPumpDrivers.size());
-  for (const PumpDriver& driver : kPumpDrivers) models.push_back(driver.name);
+  using enum Section;
+  Choices models;
+  for (const PumpDriver& driver : kPumpDrivers)
+    models.push_back({std::string(driver.name), std::string(driver.label)});
+  const auto choose_model = [&settings](std::size_t index) {
+    settings.driver = &kPumpDrivers[index];
+  };
+  const auto choose_axis = [&settings](std::size_t index) {
+    settings.device.axis = std::array{"X", "Y", "Z", "-X", "-Y", "-Z"}[index];
+  };
   Options options = {
       {"program", "FILE", "Steps for the pump and the thermostat, which start with the service",
-       [&settings](const std::string& path) { read_programme(path, settings); }},
-      {"pump", "DEVICE", "The serial port of a syringe pump, or 'bus' to only publish the rates",
-       text_into(settings.pump)},
-      {"pump-model", "NAME",
-       fmt::format("One of {} (default {})", fmt::join(models, ", "), models[0]),
-       [&settings, models](const std::string& text) {
-         settings.driver = &kPumpDrivers[parse_choice(text, models)];
-       }},
-      {"syringe-mm", "DIAMETER", "The syringe's inner diameter",
-       number_into(settings.device.syringe_mm, 0.1, 50)},
+       parsed_by([&settings](const std::string& path) { read_programme(path, settings); },
+                 OptionValue::Type::kFile)},
+      {"pump",
+       "DEVICE",
+       "The serial port of a syringe pump, or 'bus' to only publish the rates",
+       text_into(settings.pump, OptionValue::Type::kSerialPort),
+       {"pump", kPumpPort}},
+      {"pump-model",
+       "NAME",
+       "Its make",
+       choice_for(choose_model, models).or_else(models[0].name),
+       {"pump's model", kPump}},
+      {"syringe-mm",
+       "DIAMETER",
+       "The syringe's inner diameter",
+       number_into(settings.device.syringe_mm, 0.1, 50).in("mm"),
+       {"syringe's inner diameter", kPump}},
       {"refilled", "", "The syringe was refilled, so --max-volume-ul counts from where it is now",
        switch_into(settings.is_refilled)},
-      {"pump-baud", "RATE", "Default 19200 for ne1000, and 115200 for the others",
-       integer_into(settings.device.baud, 300, 921600)},
-      {"pump-address", "NUMBER", "Default 0", integer_into(settings.device.address, 0, 99)},
-      {"pump-axis", "NAME",
-       "Of a GRBL board: x (default), y or z, with a minus if that way infuses",
-       [&settings](const std::string& text) {
-         constexpr std::array<std::string_view, 6> kAxes = {"x", "y", "z", "-x", "-y", "-z"};
-         settings.device.axis =
-             std::array{"X", "Y", "Z", "-X", "-Y", "-Z"}[parse_choice(lower_case(text), kAxes)];
-       }}};
+      {"pump-baud",
+       "RATE",
+       "Of its serial line",
+       integer_into(settings.device.baud, 300, 921600).or_else("the model's usual one"),
+       {"pump's baud rate", kPump}},
+      {"pump-address",
+       "NUMBER",
+       "On that line",
+       integer_into(settings.device.address, 0, 99),
+       {"pump's address", kPump}},
+      {"pump-axis",
+       "NAME",
+       "Of a GRBL board, with a minus if that way infuses",
+       choice_for(choose_axis, {{"x"}, {"y"}, {"z"}, {"-x"}, {"-y"}, {"-z"}}).or_else("x"),
+       {"axis, for GRBL", kPump}}};
   append(options, limit_options(settings.limits));
   return options;
 }
@@ -64,7 +88,7 @@ std::shared_ptr<Pump> open_pump(const DoseSettings& settings) {
     throw UserError(
         "--program needs --pump: a serial port, or 'bus'; 'tensio rehearse' needs none");
   if (*settings.pump == kBusPump) return nullptr;
-  if (settings.device.syringe_mm == 0) throw UserError("the pump needs --syringe-mm");
+  if (settings.device.syringe_mm == 0) throw missing_option("syringe-mm", "the pump");
   PumpSettings device = settings.device;
   device.device = *settings.pump;
   device.most_rate_ul_per_s = settings.limits.rate_ul_per_s;

@@ -35,7 +35,6 @@ struct DoseSettings {
   }
 };
 
-// They write into what they are given, which has to outlive them.
 Options limit_options(DoseLimits& limits);
 Options dose_options(DoseSettings& settings);
 

@@ -174,8 +174,7 @@ class HttpServer::State {
 
  private:
   [[noreturn]] void fail(const char* cause) const {
-    throw UserError(
-        fmt::format("cannot serve the page on {}:{}: {}", settings_.host, settings_.port, cause));
+    throw UserError("cannot serve the page on {}:{}: {}", settings_.host, settings_.port, cause);
   }
 
   static void on_connection(void* self, MHD_Connection* connection, void** /*context*/,
@@ -251,8 +250,7 @@ class HttpServer::State {
       return refusal_response(404, "There is no such page.");
     try {
       return handle_(request);
-    } catch (const UserError& error) {
-      return refusal_response(400, error.what());
+
     } catch (const std::exception& error) {
       return refusal_response(500, error.what());
     }
@@ -280,7 +278,7 @@ void parse_http_address(const std::string& text, HttpSettings& settings) {
   const std::optional<double> port = to_number(text.substr(colon + 1));
   if (!port || *port < 0 || *port > UINT16_MAX || *port != std::floor(*port) ||
       text.find('/') != std::string::npos)
-    throw UserError(fmt::format("has to be like 127.0.0.1:8080, not '{}'", text));
+    throw UserError("has to be like 127.0.0.1:8080, not '{}'", text);
   settings.host = colon == std::string::npos || colon == 0 ? "127.0.0.1" : host_of(text);
   settings.port = static_cast<int>(*port);
 }

@@ -10,6 +10,7 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <string_view>
 
 namespace tensio {
 
@@ -55,8 +56,8 @@ struct HttpResponse {
   std::function<std::string()> next_part;
 };
 
-// It serves from its start to its end, and calls `handle` on several threads. If that throws
-// UserError, the answer is 400 with the error's text.
+// It serves from its start to its end, and calls `handle` on several threads. If that throws,
+// the answer is 500 with the exception's text.
 class HttpServer {
  public:
   using Handler = std::function<HttpResponse(const HttpRequest&)>;

@@ -1,34 +1,39 @@
 // The page in the browser, for one service.
 #pragma once
 
+#include <memory>
+#include <string>
+
 #include "common/option.h"
+#include "monitor/routes.h"
+#include "monitor/run_routes.h"
 #include "monitor/run_view.h"
 #include "rack/rack.h"
+#include "station/station.h"
+#include "tracker/snapshots.h"
 
 namespace tensio {
 
-// They write into `settings`, which has to outlive them. Its host stays empty if no page is wanted.
+// The host of `settings` stays empty if no page is wanted.
 Options monitor_options(HttpSettings& settings);
 
-// A file of web/, as built into the program; empty if there is none of that name.
-std::string_view monitor_asset(std::string_view name);
-
-// One of the page's own files. `more_assets` is asked first.
-HttpResponse asset_response(const HttpRequest& request,
-                            std::string_view (*more_assets)(std::string_view) = nullptr);
-
 // It works on threads of its own, from its start to its end.
-class Monitor {
+class Monitor : private RunHost {
  public:
-  // `endpoint` is a publisher's inner one. Throws UserError.
-  Monitor(const HttpSettings& settings, const std::string& endpoint, Preview& preview, Rack& rack,
-          RunOrigin origin);
+  // The station and the preview have to outlive it. Throws UserError.
+  Monitor(const HttpSettings& settings, Station& station, Preview& preview, RunOrigin origin);
 
-  [[nodiscard]] std::string address() const { return server_.address(); }
+  [[nodiscard]] std::string address() const { return server_->address(); }
 
  private:
+  HttpResponse lend_view(const ViewUser& use) override { return use(&view_); }
+  Rack& rack() override { return station_.rack(); }
+  void change_settings(const Edits& edits) override;
+
+  Station& station_;
   RunView view_;
-  HttpServer server_;  // last, so that it is the first to stop
+  Routes routes_;
+  std::unique_ptr<HttpServer> server_;  // last, so that it is the first to stop
 };
 
 }  // namespace tensio

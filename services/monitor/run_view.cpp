@@ -6,12 +6,11 @@
 #include "bus/requester.h"
 #include "common/clocks.h"
 #include "common/errors.h"
-#include "monitor/device_routes.h"
-#include "monitor/page_state.h"
-#include "monitor/picture_json.h"
-#include "report/drop_figure.h"
-#include "report/json.h"
-#include "report/report.h"
+#include "present/page/page_state.h"
+#include "present/page/picture_json.h"
+#include "present/report/report.h"
+#include "present/views/drop_figure.h"
+#include "present/views/json.h"
 
 namespace tensio {
 namespace {
@@ -99,47 +98,24 @@ v1::Reply RunView::ask_status() const {
   return ask(request);
 }
 
-std::optional<HttpResponse> RunView::answer(const HttpRequest& request) {
-  if (request.is_post) {
-    if (request.path != "/page/request") return std::nullopt;
-    return HttpResponse{.body = json_text(json_of(ask(parse_json_request(request.body))))};
-  }
-  if (request.path == "/page/state") return state(request);
-  if (request.path == "/page/picture") return picture(request);
-  if (request.path == "/page/table") return table(request.value_of("topic"));
-  if (request.path == "/page/report") return report();
-  if (request.path == "/page/drop") return drop();
-  return std::nullopt;
-}
-
-std::optional<HttpResponse> RunView::answer_without_a_run(const HttpRequest& request,
-                                                          const v1::Status& status) {
-  if (!request.path.starts_with("/page/")) return std::nullopt;
-  if (request.path == "/page/picture") return HttpResponse{.body = "null"};
-  if (request.path != "/page/state") throw UserError("no camera or file is open");
-  return HttpResponse{.body = page_state({}, status, 0, {})};
-}
-
-HttpResponse RunView::state(const HttpRequest& request) {
-  PageQuery query{to_number(request.value_of("window")), request.value_of("revision")};
-  if (query.window_s <= 0) query.window_s.reset();
+Json RunView::state(const PageQuery& query, const Wording& wording) {
   const v1::Status now = ask_status().status();
   const std::scoped_lock lock(mutex_);
-  return {.body = page_state(run_, now, steady_now_s() - sample_s_, query)};
+  return page_state(run_, now, steady_now_s() - sample_s_, query, wording);
 }
 
 // Encoded once, however many are watching.
-HttpResponse RunView::picture(const HttpRequest& request) {
+HttpResponse RunView::picture(const std::string& last_serial) {
   const std::scoped_lock lock(picture_mutex_);
   std::uint64_t serial = 0;
   const SharedSnapshot snapshot = preview_.latest(serial);
-  if (!snapshot || request.value_of("after") == std::to_string(serial)) return {.body = "null"};
+  if (!snapshot || last_serial == std::to_string(serial)) return {.body = "null"};
   if (std::exchange(picture_serial_, serial) != serial) picture_ = picture_json(*snapshot, serial);
   return {.body = picture_};
 }
 
 HttpResponse RunView::table(const std::string& topic) {
-  parse_choice(topic, std::array<std::string_view, 3>{"sample", "modulus", "mark"});
+  parse_choice(topic, std::array<std::string_view, 4>{"sample", "modulus", "mark", "sensor"});
   const v1::Status now = ask_status().status();
   v1::Request request;
   request.mutable_history()->set_run_id(now.run_id());

@@ -1,4 +1,4 @@
-// The routes under /page/, which show one service's run. It is one more subscriber, and what it
+// The page's view of one service's run. It is one more subscriber, and what it
 // changes it asks for over the control socket. Only the picture comes straight from the tracker.
 #pragma once
 
@@ -6,9 +6,14 @@
 #include <thread>
 
 #include "bus/subscriber.h"
+#include "common/phrase.h"
+#include "model/frame_source.h"
 #include "monitor/http_server.h"
-#include "report/run_digest.h"
+#include "present/digest/run_digest.h"
+#include "present/page/page_state.h"
+#include "present/views/json.h"
 #include "tensio/v1/control.pb.h"
+#include "tracker/snapshots.h"
 
 namespace tensio {
 
@@ -25,21 +30,17 @@ class RunView {
   // `endpoint` is a publisher's inner one.
   RunView(const std::string& endpoint, Preview& preview, RunOrigin origin);
 
-  // Nothing for a route that is not its own.
-  std::optional<HttpResponse> answer(const HttpRequest& request);
-  // The same while there is no service to show.
-  static std::optional<HttpResponse> answer_without_a_run(const HttpRequest& request,
-                                                          const v1::Status& status);
-
- private:
   [[nodiscard]] v1::Reply ask(const v1::Request& request) const;
-  [[nodiscard]] v1::Reply ask_status() const;
-  void listen(const std::stop_token& stop);
-  HttpResponse state(const HttpRequest& request);
-  HttpResponse picture(const HttpRequest& request);
+  Json state(const PageQuery& query, const Wording& wording);
+  // Null if the page has the newest picture already, whose serial it gives.
+  HttpResponse picture(const std::string& last_serial);
   HttpResponse table(const std::string& topic);
   HttpResponse report();
   HttpResponse drop();
+
+ private:
+  [[nodiscard]] v1::Reply ask_status() const;
+  void listen(const std::stop_token& stop);
 
   std::string control_endpoint_;
   Preview& preview_;

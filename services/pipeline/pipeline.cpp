@@ -1,7 +1,7 @@
 #include "pipeline/pipeline.h"
 
 #include "common/errors.h"
-#include "formats/settings_text.h"
+#include "setup/settings_changes.h"
 
 namespace tensio {
 namespace {

@@ -21,10 +21,10 @@ bool uses_the_thermostat(const std::optional<Programme>& programme) {
 }
 
 [[noreturn]] void refuse_another_device(const char* kind) {
-  throw UserError(fmt::format(
+  throw UserError(
       "the {} that is open has not confirmed its stop, so no other can take its place; plug it in "
       "again, or switch it off by hand and start tensio anew",
-      kind));
+      kind);
 }
 
 }  // namespace

@@ -1,13 +1,14 @@
 #include "recorder/recorder.h"
 
 #include <algorithm>
+#include <utility>
 
 #include <fmt/format.h>
 
 #include "common/clocks.h"
 #include "common/errors.h"
 #include "common/text.h"
-#include "formats/service_text.h"
+#include "present/service_lines.h"
 
 namespace tensio {
 namespace {

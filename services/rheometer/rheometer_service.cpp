@@ -8,7 +8,8 @@
 #include "common/errors.h"
 #include "common/log.h"
 #include "common/stop_signal.h"
-#include "formats/service_text.h"
+#include "common/text.h"
+#include "present/service_lines.h"
 
 namespace tensio {
 namespace {
@@ -28,7 +29,7 @@ struct Progress : Responder {
 
   void carry_out(const v1::Request& request, double /*asked_s*/, v1::Reply& /*reply*/) override {
     if (!request.has_status())
-      throw UserError(fmt::format("this is a rheometer; ask its tracker, on {}", tracker));
+      throw UserError("this is a rheometer; ask its tracker, on {}", tracker);
   }
 };
 

@@ -6,10 +6,12 @@
 #include "common/text_file.h"
 #include "formats/sample_effects.h"
 #include "model/densities.h"
+#include "present/result.h"
 #include "rheometer/result_events.h"
 #include "settings/calibration_file.h"
 #include "settings/settings_file.h"
 #include "settings/solution_options.h"
+#include "setup/settings_message.h"
 
 namespace tensio {
 namespace {
@@ -45,15 +47,18 @@ void publish_sweeps(const std::vector<Modulus>& bursts, const std::string& sourc
 Options rheometer_options(RheometerSettings& settings) {
   return {
       viscosity_option(settings.facts.viscosity_mpa_s),
-      {"delta-rho", "KG_M3",
-       "Density difference, for inertia, if the samples do not say (default: as in air)",
-       number_into(settings.facts.delta_rho_kg_per_m3, kLeastDeltaRhoKgPerM3, kMostDensityKgPerM3)},
+      {"delta-rho", "KG_M3", "Density difference, for inertia, if the samples do not say",
+       number_into(settings.facts.delta_rho_kg_per_m3, kLeastDeltaRhoKgPerM3, kMostDensityKgPerM3)
+           .in("kg/m³")
+           .or_else("as in air")},
       {"calibration", "FILE",
        "A blank, whose inertia and drag are taken off (default: the tracker's)",
-       [&settings](const std::string& path) {
-         settings.facts.flow =
-             parse_calibration(read_text_file(path, kLargestSettingsBytes), path).flow;
-       }}};
+       parsed_by(
+           [&settings](const std::string& path) {
+             settings.facts.flow =
+                 parse_calibration(read_text_file(path, kLargestSettingsBytes), path).flow;
+           },
+           OptionValue::Type::kFile)}};
 }
 
 RheometerStage::RheometerStage(const RheometerSettings& settings, EventSink sink)
@@ -151,10 +156,7 @@ void RheometerStage::take_settings(const v1::Settings& settings) {
   if (facts.flow.points.empty() && !settings.calibration().empty())
     facts.flow = parse_calibration(settings.calibration(), "the tracker's calibration").flow;
   Solution& solution = kinetics_.solution = {};
-  for (const Option& option : solution_options(solution)) {
-    const auto value = settings.values().find(setting_key(option.name));
-    if (value != settings.values().end() && !value->second.empty()) option.set(value->second);
-  }
+  set_options_in(settings, solution_options(solution));
   const Solution& own = given_.solution;
   if (own.concentration_mmol_per_l)
     solution.concentration_mmol_per_l = own.concentration_mmol_per_l;

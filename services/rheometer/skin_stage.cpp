@@ -1,5 +1,6 @@
 #include "rheometer/skin_stage.h"
 
+#include <algorithm>
 #include <utility>
 
 #include "common/numbers.h"
@@ -7,6 +8,9 @@
 #include "model/geometry.h"
 #include "rheometer/result_events.h"
 #include "settings/skin_options.h"
+#include "setup/measure_options.h"
+#include "setup/settings_changes.h"
+#include "setup/settings_message.h"
 
 namespace tensio {
 namespace {
@@ -95,20 +99,16 @@ SkinStage::SkinStage(bool running_estimates, EventSink sink)
       watch_([this](const SkinResult& result) { publish(result); }) {}
 
 void SkinStage::take_settings(const v1::Settings& settings) {
-  const auto value_of = [&](const std::string& key) {
-    const auto found = settings.values().find(key);
-    return found != settings.values().end() ? found->second : "";
-  };
-  settings_ = {};
-  for (const Option& option : skin_options(settings_)) {
-    if (const std::string value = value_of(setting_key(option.name)); !value.empty())
-      option.set(value);
-  }
-  needle_mm_ = to_number(value_of("needle_mm")).value_or(0);
-  if (!value_of("needle").empty()) needle_mm_ = gauge_diameter_mm(value_of("needle"));
+  TrackerSettings given;
+  Options options = measure_options(given);
+  // The calibration's value is the name of a file on the tracker's machine.
+  std::erase_if(options, [](const Option& option) { return option.value.is_a_path(); });
+  set_options_in(settings, options);
+  settings_ = given.measure.skin;
+  needle_mm_ = given.measure.needle_mm.value_or(0);
   std::string outline_settings = settings.calibration();
   for (const char* key : {"gamma", "learn_camera", "baseline", "geometry", "skin_reference_s"})
-    outline_settings += '\n' + value_of(key);
+    outline_settings += '\n' + setting_in(settings, key);
   if (std::exchange(outline_settings_, outline_settings) != outline_settings || !settings_.law)
     begin_surface();
   watch_.facts.law = settings_.law.value_or(SkinLaw::kHencky);

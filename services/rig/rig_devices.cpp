@@ -1,9 +1,11 @@
 #include "rig/rig_devices.h"
 
+#include <utility>
+
 #include <fmt/format.h>
 
 #include "common/stop_signal.h"
-#include "tracker/settings_message.h"
+#include "setup/settings_message.h"
 
 namespace tensio {
 

@@ -2,16 +2,16 @@
 #pragma once
 
 #include <atomic>
+#include <memory>
 
 #include "common/clocks.h"
 #include "devices/pumps/timed_pump.h"
 #include "devices/thermostats/thermostat.h"
+#include "model/frame_source.h"
+#include "setup/tracker_settings.h"
 #include "simulate/virtual_rig.h"
-#include "tracker/tracker_settings.h"
 
 namespace tensio {
-
-inline constexpr const char* kRigName = "the virtual rig";
 
 // It has to outlive its camera. One thread reads the camera, and the heater, and any may drive the
 // pump.

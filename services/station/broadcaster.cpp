@@ -1,15 +1,19 @@
 #include "station/broadcaster.h"
 
+#include <utility>
+
 #include <fmt/format.h>
 
 #include "common/clocks.h"
 #include "common/errors.h"
 #include "common/log.h"
+#include "present/channels.h"
 
 namespace tensio {
 namespace {
 
 constexpr std::size_t kLongestMarkBytes = 2000;
+constexpr std::size_t kLongestSensorWordBytes = 40;
 constexpr double kShortestRateWindowS = 1;
 constexpr double kLongestRateWindowS = 30;
 
@@ -20,6 +24,7 @@ void Broadcaster::begin_run() {
   publisher_.begin_run(new_run_id());
   state_ = RunState::kRunning;
   tally_.Clear();
+  sensor_units_.clear();
   tally_.set_frames(0);
   tally_.set_frames_lost(0);
   rate_start_s_ = steady_now_s();
@@ -48,6 +53,7 @@ void Broadcaster::send(const v1::Event& event) {
   tally_.set_frames_lost(tally_.frames_lost() + sample.frames_lost());
   tally_.set_frame(sample.frame());
   if (sample.has_time_s()) tally_.set_time_s(sample.time_s());
+  if (sample.has_arrival_unix_s()) arrival_unix_s_ = sample.arrival_unix_s();
   state_ = RunState::kRunning;
 }
 
@@ -79,10 +85,36 @@ void Broadcaster::check_running() const {
 
 void Broadcaster::mark(const std::string& text) {
   if (trimmed(text).empty() || text.size() > kLongestMarkBytes)
-    throw UserError(fmt::format("a mark needs a text of up to {} bytes", kLongestMarkBytes));
+    throw UserError("a mark needs a text of up to {} bytes", kLongestMarkBytes);
   const std::scoped_lock lock(mutex_);
   check_running();
   publish_moment(text, &v1::Event::mutable_mark);
+}
+
+void Broadcaster::report(const v1::Sensor& reading) {
+  const std::string& name = reading.name();
+  if (trimmed(name).empty() ||
+      std::max(name.size(), reading.unit().size()) > kLongestSensorWordBytes)
+    throw UserError("a sensor needs a name, and that and its unit may have {} bytes each",
+                    kLongestSensorWordBytes);
+  if (!reading.has_value() || !std::isfinite(reading.value()) || !std::isfinite(reading.time_s()))
+    throw UserError("a sensor's reading needs a value, and its numbers have to be finite");
+  const std::scoped_lock lock(mutex_);
+  check_running();
+  if (!reading.has_time_s() && !tally_.has_time_s())
+    throw UserError(ErrorCode::kBusy, "no frame has a time yet, so the reading needs its own");
+  if (!sensor_units_.contains(name) && sensor_units_.size() == kMostSensors)
+    throw UserError("a run may have {} sensors", kMostSensors);
+  if (const std::string& unit = sensor_units_.try_emplace(name, reading.unit()).first->second;
+      unit != reading.unit())
+    throw UserError(ErrorCode::kConflict, "in this run, the sensor {} has the unit '{}'", name,
+                    unit);
+  v1::Event event;
+  *event.mutable_sensor() = reading;
+  if (!reading.has_time_s())
+    event.mutable_sensor()->set_time_s(tally_.time_s() +
+                                       (arrival_unix_s_ ? unix_now_s() - *arrival_unix_s_ : 0));
+  send(event);
 }
 
 void Broadcaster::start_recording(const std::filesystem::path& path, bool frames,
@@ -91,8 +123,7 @@ void Broadcaster::start_recording(const std::filesystem::path& path, bool frames
   std::unique_lock lock(mutex_);
   check_running();
   if (recorder_)
-    throw UserError(
-        fmt::format("{} is still being recorded", recorder_->path().filename().string()));
+    throw UserError("{} is still being recorded", recorder_->path().filename().string());
   RecorderSettings settings{.path = path,
                             .endpoints = {publisher_.inner_endpoint()},
                             .subscriber = {.after = publisher_.position()},

@@ -25,6 +25,7 @@ class Broadcaster {
 
   // These throw UserError if no run is under way, or they cannot be done.
   void mark(const std::string& text);
+  void report(const v1::Sensor& reading);
   void start_recording(const std::filesystem::path& path, bool frames, const RunLabels& labels);
   void stop_recording();
 
@@ -63,6 +64,8 @@ class Broadcaster {
 
   v1::Status tally_;
 
+  std::optional<double> arrival_unix_s_;  // of the last frame, if the source is live
+  std::map<std::string, std::string> sensor_units_;
   double rate_start_s_ = 0;
   std::uint64_t rate_start_frames_ = 0;
 

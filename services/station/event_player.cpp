@@ -1,6 +1,6 @@
 #include "common/errors.h"
 #include "common/stop_signal.h"
-#include "formats/service_text.h"
+#include "present/service_lines.h"
 #include "runfile/run_reader.h"
 #include "station/player.h"
 

@@ -5,7 +5,7 @@
 
 #include "common/clocks.h"
 #include "common/stop_signal.h"
-#include "tracker/snapshot.h"
+#include "tracker/snapshots.h"
 
 namespace tensio {
 namespace {

@@ -6,6 +6,7 @@
 #include "pipeline/pipeline.h"
 #include "station/broadcaster.h"
 #include "station/playback.h"
+#include "tracker/snapshots.h"
 
 namespace tensio {
 

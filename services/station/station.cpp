@@ -11,7 +11,7 @@
 #include "runfile/data_folder.h"
 #include "runfile/run_reader.h"
 #include "settings/settings_file.h"
-#include "tracker/settings_message.h"
+#include "setup/settings_message.h"
 
 namespace tensio {
 namespace {
@@ -34,12 +34,12 @@ StationSettings checked(StationSettings settings, const Input& input) {
     settings.stage = Stage::kReplay;
   }
   if (settings.dose.is_wanted() && input.is_file()) {
-    throw UserError(fmt::format(
+    throw UserError(
         "{} is a recording, which no pump can move; 'tensio rehearse' tries a programme",
-        input.name));
+        input.name);
   }
   if (settings.heat.is_wanted() && input.is_file())
-    throw UserError(fmt::format("{} is a recording, which no thermostat can warm", input.name));
+    throw UserError("{} is a recording, which no thermostat can warm", input.name);
   if (settings.record_frames && !settings.record) throw UserError("--record-frames needs --record");
   if (settings.record_frames && settings.stage == Stage::kReplay)
     throw UserError("a replay of numbers has no frames to record");
@@ -47,8 +47,8 @@ StationSettings checked(StationSettings settings, const Input& input) {
   if (settings.record) refuse_to_overwrite(run_file_path(*settings.record));
   if (std::error_code error; !std::filesystem::is_directory(settings.data_folder, error)) {
     const bool is_missing = !error || error == std::errc::no_such_file_or_directory;
-    throw UserError(fmt::format("{}: {}", settings.data_folder.string(),
-                                is_missing ? "no such folder" : error.message()));
+    throw UserError("{}", is_missing ? "no such folder" : error.message())
+        .in_file(settings.data_folder.string());
   }
   return settings;
 }
@@ -76,9 +76,9 @@ Options station_options(StationSettings& settings) {
           {"wait-for", "COUNT", "Start only when this many subscribers to samples have connected",
            integer_into(settings.subscribers, 0, 1000)},
           {"record", "FILE", "Keep the run in a new file; in a folder, it is named by the time",
-           text_into(settings.record)},
+           file_into(settings.record)},
           {"data-dir", "DIR", "The only folder in which requests may name files (default .)",
-           text_into(settings.data_folder)}});
+           folder_into(settings.data_folder)}});
   append(options, label_options(settings.labels));
   if (settings.stage != Stage::kReplay) {
     options.push_back({"record-frames", "", "Keep the frames in that file too, lossless",
@@ -164,7 +164,11 @@ void Station::carry_out(const v1::Request& request, double asked_s, v1::Reply& r
   if (request.has_status()) {
     if (const auto settings = broadcaster_.settings()) *reply.mutable_settings() = *settings;
   } else if (request.has_settings()) {
-    *reply.mutable_settings() = change_settings(request.settings());
+    OptionTexts texts;
+    for (const auto& [name, value] : request.settings().values())
+      texts[setting_key(name)] = trimmed(value);
+    *reply.mutable_settings() =
+        settings_.ask_the_owner ? settings_.ask_the_owner(texts) : change_settings(texts);
   } else if (request.has_start_recording()) {
     start_recording(request.start_recording());
   } else if (request.has_stop_recording()) {
@@ -173,6 +177,8 @@ void Station::carry_out(const v1::Request& request, double asked_s, v1::Reply& r
     const v1::Request::Temperature& reading = request.temperature();
     player_->report_temperature(reading.has_celsius() ? reading.celsius() : NAN,
                                 reading.has_valid_s() ? reading.valid_s() : kTemperatureValidS);
+  } else if (request.has_sensor()) {
+    broadcaster_.report(request.sensor());
   } else if (request.has_mark()) {
     broadcaster_.mark(request.mark().text());
   } else if (is_for_a_device(request)) {
@@ -182,15 +188,14 @@ void Station::carry_out(const v1::Request& request, double asked_s, v1::Reply& r
   }
 }
 
-v1::Settings Station::change_settings(const v1::Request::ChangeSettings& request) {
+v1::Settings Station::change_settings(const OptionTexts& texts) {
   v1::Settings changes;
-  for (const auto& [name, value] : request.values()) {
-    const std::string key = setting_key(name);
-    (*changes.mutable_values())[key] = trimmed(value);
-    if (key != "calibration" || trimmed(value).empty()) continue;
+  for (const auto& [key, value] : texts) {
+    (*changes.mutable_values())[key] = value;
+    if (key != kCalibrationKey || value.empty()) continue;
     const std::filesystem::path path = path_in(settings_.data_folder, value);
     if (!std::filesystem::is_regular_file(path))
-      throw UserError(fmt::format("the data folder has no file {}", value));
+      throw UserError("the data folder has no file {}", value);
     changes.set_calibration(read_text_file(path, kLargestSettingsBytes));
   }
   const std::optional<v1::Settings> before = broadcaster_.settings();
@@ -234,7 +239,7 @@ void Station::steer(const v1::Request& request) {
   } else if (request.has_speed()) {
     const double factor = request.speed().has_factor() ? request.speed().factor() : NAN;
     if (!(factor >= 0 && factor <= kMostSpeed))
-      throw UserError(fmt::format("a speed needs a factor from 0 to {:.0f}", kMostSpeed));
+      throw UserError("a speed needs a factor from 0 to {:.0f}", kMostSpeed);
     playback_.set_speed(factor);
   } else if (request.seek().has_frame()) {
     playback_.seek({.frame = request.seek().frame()});

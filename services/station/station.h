@@ -2,6 +2,7 @@
 #pragma once
 
 #include "station/player.h"
+#include "tracker/snapshots.h"
 
 namespace tensio {
 
@@ -25,12 +26,13 @@ struct StationSettings {
   HeatSettings heat;
   const Clock* clock = &real_clock();  // a virtual rig has its own
 
+  // If the station's settings have an owner, clients' changes go to it, and it passes them on.
+  std::function<v1::Settings(const OptionTexts&)> ask_the_owner;
   // As in PipelineSettings.
   Rack* rack = nullptr;
   double asked_s = INFINITY;
 };
 
-// They write into `settings`, which has to outlive them.
 Options station_options(StationSettings& settings);
 
 class Station : private Responder {
@@ -44,9 +46,11 @@ class Station : private Responder {
   [[nodiscard]] bool records_are_whole() const { return broadcaster_.records_are_whole(); }
   [[nodiscard]] const Publisher& publisher() const { return publisher_; }
 
-  // Any thread may call these two. Unlike the control socket, they need no descriptor.
+  // Any thread may call these three. Unlike the control socket, they need no descriptor.
   [[nodiscard]] v1::Reply status();
   [[nodiscard]] Rack& rack();
+  // Gives all the settings that will then hold. Throws UserError, and then changes nothing.
+  v1::Settings change_settings(const OptionTexts& texts);
 
   // After the run. False if a device of the station's own has not confirmed its stop.
   bool release_devices();
@@ -56,7 +60,7 @@ class Station : private Responder {
   [[nodiscard]] RunState state() const;
   void describe(v1::Status& status) override;
   void carry_out(const v1::Request& request, double asked_s, v1::Reply& reply) override;
-  v1::Settings change_settings(const v1::Request::ChangeSettings& request);
+
   void start_recording(const v1::Request::StartRecording& request);
   void steer(const v1::Request& request);
 

@@ -30,7 +30,7 @@ struct HeatSettings {
   }
 };
 
-// They write into `settings`, which has to outlive them. The first are those of a rehearsal too.
+// The first are those of a rehearsal too.
 Options heating_options(HeatSettings& settings);
 Options thermostat_options(HeatSettings& settings);
 

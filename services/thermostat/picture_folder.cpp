@@ -15,7 +15,7 @@ PictureFolder::PictureFolder(std::filesystem::path folder) : folder_(std::move(f
   std::error_code error;
   std::filesystem::create_directories(folder_, error);
   if (error || access(folder_.c_str(), R_OK | W_OK | X_OK) != 0)
-    throw UserError(fmt::format("{}: pictures cannot be written there", folder_.string()));
+    throw UserError("pictures cannot be written there").in_file(folder_.string());
   for (const auto& entry : std::filesystem::directory_iterator(folder_)) {
     const std::string name = entry.path().filename();
     int number = 0;

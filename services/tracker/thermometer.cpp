@@ -23,8 +23,8 @@ void Thermometer::report(double celsius, double valid_s) {
   if (settings_.covers_every_frame())
     throw UserError("the temperatures come from a table or the files' names");
   if (!(celsius >= kColdestC && celsius <= kHottestC && valid_s > 0))
-    throw UserError(fmt::format("a temperature has to be from {} to {} °C, and hold for some time",
-                                kColdestC, kHottestC));
+    throw UserError("a temperature has to be from {} to {} °C, and hold for some time", kColdestC,
+                    kHottestC);
   const std::scoped_lock lock(mutex_);
   live_c_ = celsius;
   live_until_s_ = clock_.steady_s() + valid_s;

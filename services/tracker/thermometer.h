@@ -4,17 +4,10 @@
 #include <mutex>
 
 #include "common/clocks.h"
+#include "setup/tracker_settings.h"
 #include "tables/temperature_table.h"
 
 namespace tensio {
-
-struct ThermometerSettings {
-  bool from_names = false;
-  std::optional<TemperatureTable> table;
-  bool from_thermostat = false;  // whose stage gives it to the frames
-
-  [[nodiscard]] bool covers_every_frame() const { return from_names || table || from_thermostat; }
-};
 
 class Thermometer {
  public:

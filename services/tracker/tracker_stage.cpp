@@ -5,9 +5,9 @@
 #include "common/errors.h"
 #include "common/text.h"
 #include "common/version.h"
+#include "setup/settings_message.h"
 #include "tracker/camera_event.h"
 #include "tracker/sample_event.h"
-#include "tracker/settings_message.h"
 
 namespace tensio {
 
@@ -68,7 +68,7 @@ void TrackerStage::take_up_settings(std::string_view recorded_bytes) {
     changed_ = false;
     recorded_bytes_ = recorded_bytes;
     if (!parse_quietly(recorded_bytes, recorded_))
-      throw UserError(fmt::format("{}: its settings are damaged", source_));
+      throw UserError("its settings are damaged").in_file(source_);
     settings = completed(overlaid(recorded_, given_), has_temperatures_);
   }
   settings_ = settings_of(settings, has_temperatures_);

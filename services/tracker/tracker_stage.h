@@ -6,10 +6,12 @@
 #include <optional>
 #include <string>
 
+#include "common/clocks.h"
 #include "events/events.h"
 #include "methods/method_runner.h"
 #include "model/frame_source.h"
-#include "tracker/tracker_settings.h"
+#include "setup/tracker_settings.h"
+#include "tracker/thermometer.h"
 
 namespace tensio {
 

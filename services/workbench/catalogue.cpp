@@ -3,11 +3,10 @@
 #include <fstream>
 
 #include "capture/inputs.h"
-#include "formats/settings_text.h"
 #include "host/parts.h"
 #include "runfile/data_folder.h"
 #include "runfile/run_format.h"
-#include "workbench/uploads.h"
+#include "setup/settings_changes.h"
 
 namespace tensio {
 namespace {

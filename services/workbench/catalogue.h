@@ -7,7 +7,7 @@
 #include "capture/cameras/browser_camera.h"
 #include "capture/cameras/cameras.h"
 #include "model/frame_source.h"
-#include "report/json.h"
+#include "present/views/json.h"
 
 namespace tensio {
 
@@ -15,6 +15,7 @@ inline constexpr const char* kRigSource = "rig";
 inline constexpr const char* kBrowserSource = "browser";
 inline constexpr const char* kOfferedSource = "offered";
 inline constexpr const char* kVirtualPort = "virtual";
+inline constexpr const char* kUploadFolder = "uploads";
 
 class Catalogue {
  public:

@@ -30,7 +30,7 @@ class Session {
   [[nodiscard]] const Input& input() const { return input_; }
   [[nodiscard]] const std::string& endpoint() const { return station_->publisher().endpoint(); }
   [[nodiscard]] SharedSnapshot picture();
-  [[nodiscard]] v1::Reply status() { return station_->status(); }
+  [[nodiscard]] Station& station() { return *station_; }
   [[nodiscard]] ProgrammeEnd programme_end() const {
     return doser_ ? doser_->programme_end() : ProgrammeEnd{};
   }

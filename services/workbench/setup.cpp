@@ -1,58 +1,74 @@
 #include "workbench/setup.h"
 
-#include <random>
-
 #include "common/text_file.h"
 #include "materials/fluids.h"
+#include "present/page/page_wording.h"
 #include "runfile/data_folder.h"
 #include "settings/settings_file.h"
-#include "tracker/settings_message.h"
+#include "setup/measure_options.h"
+#include "setup/settings_message.h"
 
 namespace tensio {
 namespace {
 
 constexpr int kRigSidePx = 400;
 
-bool has_key(const Options& options, const std::string& key) {
-  return std::ranges::any_of(options,
-                             [&](const Option& option) { return setting_key(option.name) == key; });
-}
-
-Options device_options(StationSettings& settings) {
-  Options options = dose_options(settings.dose);
-  append(options, thermostat_options(settings.heat));
-  std::erase_if(options, [](const Option& option) {
-    return option.value_name == "FILE" || option.value_name == "DIR" || option.name == "refilled";
-  });
+Options options_of(StationSettings& station) {
+  Options options = measure_options(station.tracker);
+  append(options, source_options(station.tracker));
+  append(options, dose_options(station.dose));
+  append(options, thermostat_options(station.heat));
   return options;
 }
 
-bool is_a_camera_setting(const std::string& key) {
-  TrackerSettings unused;
-  return has_key(source_options(unused), key) && !key.starts_with("temperature");
-}
-
-void set_devices(const Setup& setup, const Catalogue& catalogue, SessionPlan& plan) {
-  for (const Option& option : device_options(plan.station)) {
-    const auto given = setup.find(setting_key(option.name));
-    if (given == setup.end()) continue;
-    if (option.value_name == "DEVICE") {
-      if (plan.rig && option.name == "pump" && given->second == kVirtualPort) {
-        plan.uses_the_rigs_pump = true;
-        continue;
-      }
-      // A real pump would be steered by a drop that it does not move.
-      if (plan.rig)
-        throw UserError(fmt::format("the virtual rig cannot drive a real {}", option.name));
-      if (std::ranges::count(catalogue.ports(), given->second) == 0)
-        throw UserError(
-            fmt::format("the {}'s port is not in the list; is it plugged in?", option.name));
-    }
-    set_option({option.name, given->second, ""}, {option});
+// The set-up keeps a camera's exposure and its pump while a file is open, which has no use for
+// them.
+bool is_in_use(Section section, const OptionTexts& setup, const SessionPlan& plan) {
+  using enum Section;
+  const bool is_a_camera = !plan.rig && !plan.input.is_file();
+  switch (section) {
+    case kFrameRate:
+      return !plan.rig;
+    case kAnyCamera:
+    case kThermostatPort:
+      return is_a_camera;
+    case kDirectCamera:
+      return is_a_camera && plan.input.kind != Input::Kind::kBrowser;
+    case kPumpPort:
+    case kPumpLimits:
+      return is_a_camera || plan.rig;
+    case kPump:
+      return is_a_camera && setup.contains("pump");
+    case kThermostat:
+    case kModbus:
+    case kArduino:
+      return is_a_camera && setup.contains("thermostat");
+    default:
+      return section != kSource;
   }
 }
 
-// It is what the user says that it is, so that the numbers come out true.
+void check_port(const Option& option, const std::string& port, const Catalogue& catalogue,
+                const SessionPlan& plan) {
+  // A real pump would be steered by a drop that it does not move.
+  if (plan.rig)
+    throw UserError(ErrorCode::kConflict, "the virtual rig cannot drive a real {}", option.name);
+  if (std::ranges::count(catalogue.ports(), port) == 0)
+    throw UserError("the {}'s port is not in the list; is it plugged in?", option.name);
+}
+
+// The command line that measures the same, for a report.
+std::vector<std::string> command_for(const Input& input, const OptionTexts& used) {
+  std::vector<std::string> words = {"tensio", input.is_file() ? "analyze" : "serve",
+                                    input.public_name()};
+  StationSettings unused;
+  const Options options = options_of(unused);
+  for (const auto& [key, value] : used)
+    words.push_back(fmt::format("--{}={}", find_option(options, key)->name, value));
+  return words;
+}
+
+// The virtual drop is what the user says that it is, so that the numbers come out true.
 RigSettings rig_for(const TrackerSettings& tracker, const RunLabels& labels) {
   const MeasureSettings measure = resolve(tracker);
   RigSettings rig{.evaporation_ul_per_s = 0};
@@ -71,79 +87,71 @@ RigSettings rig_for(const TrackerSettings& tracker, const RunLabels& labels) {
 
 }  // namespace
 
-bool belongs_in_a_setup(const std::string& key) {
-  StationSettings unused;
-  return key == "source" || has_key(measure_options(unused.tracker), key) ||
-         is_a_camera_setting(key) || has_key(device_options(unused), key);
+const Options& setup_options() {
+  static StationSettings defaults;
+  static const Options options = [] {
+    Options all = {{.name = kSourceKey,
+                    .value = {OptionValue::Type::kChoice},
+                    .role = {"camera or file", Section::kSource}}};
+    append(all, with_fields(options_of(defaults)));
+    return all;
+  }();
+  return options;
 }
 
-Setup measuring_part(const Setup& setup) {
-  TrackerSettings unused;
-  const Options options = measure_options(unused);
-  Setup part = setup;
-  std::erase_if(part, [&](const auto& entry) { return !has_key(options, entry.first); });
-  return part;
-}
-
-SessionPlan plan_of(Setup setup, const RunLabels& labels, const Catalogue& catalogue,
-                    const std::filesystem::path& data_folder) {
-  const std::string source = setup["source"];
-  if (const auto mmol_per_l = labels.concentration_mmol_per_l())
-    setup["concentration_mmol_l"] = fmt::format("{}", *mmol_per_l);
-  const Setup measuring = measuring_part(setup);
-  v1::Settings given;
+void set_options_from(const OptionTexts& setup, const Options& options,
+                      const std::filesystem::path& data_folder, TrackerSettings& tracker) {
   for (const auto& [key, value] : setup) {
-    if (!belongs_in_a_setup(key)) throw UserError(fmt::format("the page cannot set '{}'", key));
-    if (measuring.contains(key) || (is_a_camera_setting(key) && source != kRigSource))
-      (*given.mutable_values())[key] = value;
-  }
-  if (setup.contains("calibration")) {
-    const std::filesystem::path path = path_in(data_folder, setup["calibration"]);
+    const Option* option = find_option(options, key);
+    if (option == nullptr) continue;
+    if (key != kCalibrationKey) {
+      set_option(*option, value, key);
+      continue;
+    }
+    const std::filesystem::path path = path_in(data_folder, value);
     if (!std::filesystem::is_regular_file(path))
-      throw UserError("that calibration is not in the list");
-    given.set_calibration(read_text_file(path, kLargestSettingsBytes));
+      throw UserError("is not in the list").of_option(key);
+    set_calibration(tracker, value, read_text_file(path, kLargestSettingsBytes));
   }
-  SessionPlan plan;
-  plan.station = {.tracker = settings_of(overlaid({}, given)),
-                  .speed = 0,
-                  .stay = true,
-                  .labels = labels,
-                  .data_folder = data_folder};
+}
+
+SessionPlan plan_of(const OptionTexts& setup, const RunLabels& labels, const Catalogue& catalogue,
+                    const std::filesystem::path& data_folder) {
+  SessionPlan plan{
+      .station = {.speed = 0, .stay = true, .labels = labels, .data_folder = data_folder}};
+  const std::string source = text_in(setup, kSourceKey);
   if (source == kRigSource) {
-    plan.rig = rig_for(plan.station.tracker, labels);
+    plan.rig.emplace();
   } else {
     plan.input = catalogue.input_of(source);
   }
-  // No command line opens the rig or the browser's camera.
-  if (source != kRigSource && source != kBrowserSource) {
-    plan.command = flags_of(for_a_file(setup, catalogue));
-    std::erase_if(plan.command,
-                  [](const std::string& flag) { return flag.starts_with("--source="); });
-    plan.command.insert(plan.command.begin(), {"tensio", plan.input.is_file() ? "analyze" : "serve",
-                                               plan.input.public_name()});
+  plan.uses_the_rigs_pump = plan.rig && text_in(setup, "pump") == kVirtualPort;
+
+  OptionTexts used;
+  for (const auto& [key, value] : setup) {
+    const Option& option = *find_option(setup_options(), key);
+    const bool is_a_port = option.value.type == OptionValue::Type::kSerialPort;
+    if (!is_in_use(option.role.section, setup, plan) || (is_a_port && plan.uses_the_rigs_pump))
+      continue;
+    if (is_a_port) check_port(option, value, catalogue, plan);
+    used[key] = value;
   }
-  set_devices(setup, catalogue, plan);
+  if (const auto mmol_per_l = labels.concentration_mmol_per_l())
+    used["concentration_mmol_l"] = fmt::format("{}", *mmol_per_l);
+  set_options_from(used, options_of(plan.station), data_folder, plan.station.tracker);
   plan.station.tracker.thermometer.from_thermostat = plan.station.heat.is_wanted();
+  resolve(plan.station.tracker);
+
+  if (plan.rig) plan.rig = rig_for(plan.station.tracker, labels);
+  // No command line opens the rig or the browser's camera.
+  if (!plan.rig && source != kBrowserSource) plan.command = command_for(plan.input, used);
   return plan;
 }
 
-Setup for_a_file(Setup setup, const Catalogue& catalogue) {
-  std::erase_if(setup, [&](const auto& entry) {
-    return (entry.first == "source" && !catalogue.is_a_camera(entry.second)) ||
-           (entry.first == "pump" && entry.second == kVirtualPort);
-  });
+OptionTexts for_a_file(OptionTexts setup, const Catalogue& catalogue) {
+  if (!catalogue.is_a_camera(text_in(setup, kSourceKey))) setup.erase(kSourceKey);
+  if (text_in(setup, "pump") == kVirtualPort) setup.erase("pump");
   return setup;
-}
-
-std::vector<std::string> flags_of(const Setup& setup) {
-  std::vector<std::string> flags;
-  flags.reserve(setup.size());
-  for (const auto& [key, value] : setup) {
-    std::string name = key;
-    std::ranges::replace(name, '_', '-');
-    flags.push_back(fmt::format("--{}={}", name, value));
-  }
-  return flags;
 }
 
 }  // namespace tensio

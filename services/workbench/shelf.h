@@ -1,16 +1,16 @@
 // The settings, programmes and calibrations of the data folder, by name. They are the files that
-// the command line reads: NAME.settings.toml, and so on. Errors are UserError.
+// the command line reads: NAME.settings.toml, and so on. Any thread may call. Errors are UserError.
 #pragma once
 
 #include <filesystem>
 #include <map>
+#include <mutex>
 #include <string>
 #include <vector>
 
-namespace tensio {
+#include "common/option.h"
 
-// Options as text, by their keys in a settings file.
-using Setup = std::map<std::string, std::string>;
+namespace tensio {
 
 class Shelf {
  public:
@@ -24,12 +24,14 @@ class Shelf {
   // A file that is replaced is whole at every moment.
   void write(Kind kind, const std::string& name, const std::string& text, bool replace) const;
 
-  [[nodiscard]] Setup read_setup(const std::string& name) const;
+  // It leaves out the keys that a set-up cannot have, and adds them to `left_out`.
+  [[nodiscard]] OptionTexts read_setup(const std::string& name,
+                                       std::vector<std::string>& left_out) const;
+  void write_setup(const std::string& name, const OptionTexts& setup, bool replace) const;
 
  private:
   std::filesystem::path folder_;
+  mutable std::mutex writing_mutex_;
 };
-
-std::string settings_text(const Setup& setup);
 
 }  // namespace tensio

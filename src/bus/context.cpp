@@ -3,6 +3,8 @@
 #include <sys/socket.h>
 #include <sys/un.h>
 
+#include <algorithm>
+#include <chrono>
 #include <cmath>
 #include <filesystem>
 #include <thread>
@@ -150,7 +152,7 @@ std::string bind_to(zmq::socket_t& socket, const std::string& endpoint, std::str
           "the port is in use; stop the program that has it, or choose another with --{}", option);
     }
   }
-  throw UserError(fmt::format("cannot listen on {}: {}", endpoint, cause));
+  throw UserError("cannot listen on {}: {}", endpoint, cause);
 }
 
 void connect_to(zmq::socket_t& socket, const std::string& endpoint) {
@@ -158,8 +160,8 @@ void connect_to(zmq::socket_t& socket, const std::string& endpoint) {
     check_port(endpoint);
     socket.connect(endpoint);
   } catch (const zmq::error_t& error) {
-    throw UserError(fmt::format("cannot connect to {}: {}; an endpoint looks like {}", endpoint,
-                                error.what(), kDefaultTrackerEndpoint));
+    throw UserError("cannot connect to {}: {}; an endpoint looks like {}", endpoint, error.what(),
+                    kDefaultTrackerEndpoint);
   }
 }
 

@@ -69,7 +69,7 @@ void ControlSocket::take(Route parts) {
     if (!request.has_history() && !request.has_status() && !is_from_trusted_peer(last))
       throw UserError("control from another host needs a key: give both sides the same --key");
     if (!request.has_history() && lane_for(request).waiting.size() == kMostWaitingCommands)
-      throw UserError("too many requests are waiting; ask again later");
+      throw UserError(ErrorCode::kBusy, "too many requests are waiting; ask again later");
   } catch (const UserError& error) {
     return send(std::move(parts), refusal(error));
   }

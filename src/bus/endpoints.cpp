@@ -23,8 +23,8 @@ void check_port(const std::string& endpoint) {
   const std::string port = endpoint.substr(up_to_port(endpoint).size());
   const bool digits = std::ranges::all_of(port, [](char c) { return c >= '0' && c <= '9'; });
   if (port == "*" || (digits && to_number(port).value_or(1e9) <= 65535)) return;
-  throw UserError(fmt::format("{} has no port from 1 to 65535; an endpoint looks like {}", endpoint,
-                              kDefaultTrackerEndpoint));
+  throw UserError("{} has no port from 1 to 65535; an endpoint looks like {}", endpoint,
+                  kDefaultTrackerEndpoint);
 }
 
 bool is_local_address(std::string_view address) {

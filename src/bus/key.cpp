@@ -41,11 +41,10 @@ Key read_key(const fs::path& path) {
   KeyText public_text{};
   if (secret_text.size() != kKeyLetters || trimmed(lines[0]) != kFirstLine ||
       zmq_curve_public(public_text.data(), secret_text.c_str()) != 0) {
-    throw UserError(fmt::format("{}: not a key; 'tensio key FILE' makes one", path.string()));
+    throw UserError("not a key; 'tensio key FILE' makes one").in_file(path.string());
   }
   if ((fs::status(path).permissions() & fs::perms::others_read) != fs::perms::none) {
-    throw UserError(
-        fmt::format("{}: every user can read this key; run 'chmod o-r' on it", path.string()));
+    throw UserError("every user can read this key; run 'chmod o-r' on it").in_file(path.string());
   }
   return {public_text.data(), secret_text};
 }

@@ -210,18 +210,20 @@ void Publisher::wait_for_subscribers(int count) const {
 
 Option key_option(std::optional<Key>& key) {
   return {"key", "FILE", "The key that service and clients share, from 'tensio key'",
-          [&key](const std::string& path) { key = read_key(path); }};
+          parsed_by([&key](const std::string& path) { key = read_key(path); },
+                    OptionValue::Type::kFile)};
 }
 
 Options publisher_options(PublisherSettings& settings) {
   return {
       {"publish", "ENDPOINT", fmt::format("Where to publish (default {})", settings.endpoint),
        text_into(settings.endpoint)},
-      {"control-port", "PORT", "For requests (default: a free one, which clients learn unasked)",
-       integer_into(settings.control_port, 1, 65535)},
+      {"control-port", "PORT", "For requests",
+       integer_into(settings.control_port, 1, 65535)
+           .or_else("a free one, which clients learn unasked")},
       key_option(settings.key),
-      {"history-mb", "SIZE", "Temporary disk space for clients that catch up (default 2000)",
-       number_into(settings.history_mb, 0, 1e5)},
+      {"history-mb", "SIZE", "Temporary disk space for clients that catch up",
+       number_into(settings.history_mb, 0, 1e5).in("MB")},
   };
 }
 

@@ -22,7 +22,6 @@ struct PublisherSettings {
   double history_mb = 2000;
 };
 
-// They write into `settings`, which has to outlive them.
 Options publisher_options(PublisherSettings& settings);
 Option key_option(std::optional<Key>& key);
 

@@ -9,8 +9,8 @@ namespace tensio {
 
 v1::Request parse_request(std::string_view bytes) {
   if (bytes.size() > kMostRequestBytes) {
-    throw UserError(fmt::format("the request has {} bytes, and the limit is {}", bytes.size(),
-                                kMostRequestBytes));
+    throw UserError("the request has {} bytes, and the limit is {}", bytes.size(),
+                    kMostRequestBytes);
   }
   v1::Request request;
   if (!parse_quietly(bytes, request))

@@ -35,8 +35,7 @@ std::optional<std::string> find_control(const std::string& endpoint, const std::
 Subscriber::Subscriber(const std::vector<std::string>& endpoints,
                        const SubscriberSettings& settings) {
   for (const std::string& endpoint : endpoints) {
-    if (std::ranges::count(endpoints, endpoint) > 1)
-      throw UserError(fmt::format("{} is given twice", endpoint));
+    if (std::ranges::count(endpoints, endpoint) > 1) throw UserError("{} is given twice", endpoint);
     feeds_.push_back(std::make_unique<Feed>(endpoint, settings));
   }
 }
@@ -68,13 +67,12 @@ v1::Reply ask_service(const std::string& endpoint, const std::optional<Key>& key
   parse_request(request.SerializeAsString());
   const auto control = find_control(endpoint, key, steady_now_s() + timeout_s);
   if (!control) {
-    throw UserError(fmt::format("no service answers on {}; is it running, and with {}?", endpoint,
-                                key ? "the same key" : "no key"));
+    throw UserError("no service answers on {}; is it running, and with {}?", endpoint,
+                    key ? "the same key" : "no key");
   }
   std::optional<v1::Reply> reply = Requester(*control, key).ask(request, timeout_s);
   if (!reply) {
-    throw UserError(
-        fmt::format("no reply came from {}; the request may have been carried out", *control));
+    throw UserError("no reply came from {}; the request may have been carried out", *control);
   }
   return std::move(*reply);
 }

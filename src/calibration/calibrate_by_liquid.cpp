@@ -90,8 +90,8 @@ CalibrationResult calibrate_by_liquid(std::span<const NamedPicture> pictures,
                                       const MeasureSettings& settings,
                                       std::optional<double> tension_mn_per_m) {
   if (pictures.size() < kFewestPictures)
-    throw UserError(fmt::format(
-        "a liquid calibration needs at least {} pictures of different volumes", kFewestPictures));
+    throw UserError("a liquid calibration needs at least {} pictures of different volumes",
+                    kFewestPictures);
   if (tension_mn_per_m && !settings.delta_rho_kg_per_m3)
     throw UserError("--tension gives the scale only with --delta-rho");
   const Calibration start = starting_calibration(pictures, settings, "liquid");

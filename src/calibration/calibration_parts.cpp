@@ -34,9 +34,9 @@ Calibration starting_calibration(std::span<const NamedPicture> pictures,
   for (const NamedPicture& picture : pictures) {
     const Region& size = picture.image.bounds;
     if (size.width() == calibration.width_px && size.height() == calibration.height_px) continue;
-    throw UserError(fmt::format(
-        "{}: the picture is {} x {} pixels, and the calibration is for {} x {}", picture.name,
-        size.width(), size.height(), calibration.width_px, calibration.height_px));
+    throw UserError("the picture is {} x {} pixels, and the calibration is for {} x {}",
+                    size.width(), size.height(), calibration.width_px, calibration.height_px)
+        .in_file(picture.name);
   }
   calibration.made_from.append(calibration.made_from.empty() ? "" : ", then ").append(method);
   calibration.px_per_mm.reset();

@@ -47,8 +47,8 @@ std::vector<fs::path> stills_in(const fs::path& folder) {
     log_notice({Notice::kPassedOver, valid_utf8(std::ranges::min(others).string()),
                 std::uint64_t{others.size()}});
   if (stills.empty()) {
-    throw UserError(fmt::format("{}: the folder holds no {} picture; give videos by name",
-                                folder.string(), kStillFormats));
+    throw UserError("the folder holds no {} picture; give videos by name", kStillFormats)
+        .in_file(folder.string());
   }
   std::ranges::sort(stills, [](const fs::path& a, const fs::path& b) {
     return naturally_before(a.native(), b.native());
@@ -73,22 +73,20 @@ Input input_of(const std::string& word) {
       return {Input::Kind::kRtsp, word, {}};
     if (looks_like_pipeline(word)) return {Input::Kind::kPipeline, word, {}};
     if (word.starts_with("/dev/video"))
-      throw UserError(
-          fmt::format("{}: no such camera; is it plugged in? 'tensio cameras' lists them", word));
-    throw UserError(
-        fmt::format("{}: {}", word,
-                    status.type() == fs::file_type::not_found ? "no such file" : error.message()));
+      throw UserError("{}: no such camera; is it plugged in? 'tensio cameras' lists them", word);
+    throw UserError("{}: {}", word,
+                    status.type() == fs::file_type::not_found ? "no such file" : error.message());
   }
   if (access(word.c_str(), R_OK) != 0) {
-    throw UserError(fmt::format("{}: {}{}", word, std::strerror(errno),
-                                fs::is_character_file(status) ? "; join the group 'video'" : ""));
+    throw UserError("{}: {}{}", word, std::strerror(errno),
+                    fs::is_character_file(status) ? "; join the group 'video'" : "");
   }
   if (fs::is_directory(status)) return {Input::Kind::kStills, word, stills_in(word)};
   if (fs::is_character_file(status)) return {Input::Kind::kV4l2, word, {}};
   if (!fs::is_regular_file(status)) return {Input::Kind::kVideoFile, word, {}};
   if (is_run_file(word)) return {Input::Kind::kRunFile, word, {}};
   if (has_still_name(word) || is_still_file(word)) return {Input::Kind::kStills, word, {word}};
-  if (fs::file_size(word) == 0) throw UserError(fmt::format("{}: the file is empty", word));
+  if (fs::file_size(word) == 0) throw UserError("{}: the file is empty", word);
   return {Input::Kind::kVideoFile, word, {}};
 }
 
@@ -98,14 +96,14 @@ void check_wishes(const Input& input, const SourceOptions& options) {
   if (input.kind == Input::Kind::kV4l2 || input.kind == Input::Kind::kGenicam ||
       input.kind == Input::Kind::kLibcamera) {
     if (wishes.exposure_ms.value_or(0) * options.frames_per_s.value_or(0) > 1e3) {
-      throw UserError(fmt::format("an exposure of {:g} ms is too long for {:g} frames a second",
-                                  *wishes.exposure_ms, *options.frames_per_s));
+      throw UserError("an exposure of {:g} ms is too long for {:g} frames a second",
+                      *wishes.exposure_ms, *options.frames_per_s);
     }
   } else if (!input.is_file() &&
              (wishes.any() || (options.frames_per_s && input.kind == Input::Kind::kRtsp))) {
-    throw UserError(fmt::format(
-        "{}: exposure, gain, focus, size, format and rate have to be set in the {}",
-        input.public_name(), input.kind == Input::Kind::kRtsp ? "camera itself" : "pipeline"));
+    throw UserError("exposure, gain, focus, size, format and rate have to be set in the {}",
+                    input.kind == Input::Kind::kRtsp ? "camera itself" : "pipeline")
+        .in_file(input.public_name());
   }
 }
 

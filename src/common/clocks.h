@@ -73,4 +73,18 @@ class PacedClock : public Clock {
   std::atomic<double> steady_s_ = 0;
 };
 
+// Paces work that would be wasted if it were done for each frame, such as showing progress.
+class Ticker {
+ public:
+  // True about ten times a second.
+  bool due() {
+    if (steady_now_s() < last_s_ + 0.1) return false;
+    last_s_ = steady_now_s();
+    return true;
+  }
+
+ private:
+  double last_s_ = steady_now_s();
+};
+
 }  // namespace tensio

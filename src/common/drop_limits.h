@@ -17,8 +17,11 @@ inline constexpr double kColdestC = -273.15;
 inline constexpr double kHottestC = 4000;
 
 inline Option viscosity_option(std::optional<double>& viscosity_mpa_s) {
-  return {"viscosity", "MPA_S", "Difference between the two phases' viscosities, to warn of drag",
-          number_into(viscosity_mpa_s, 0, 1e9)};
+  return {"viscosity",
+          "MPA_S",
+          "Difference between the two phases' viscosities, to warn of drag",
+          number_into(viscosity_mpa_s, 0, 1e9).in("mPa s"),
+          {"viscosity difference Δη", Section::kFurther}};
 }
 
 }  // namespace tensio

@@ -6,7 +6,6 @@
 #include <cmath>
 
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 #include <glib.h>
 
 #include "common/errors.h"
@@ -64,28 +63,26 @@ std::optional<double> to_number(std::string_view text) {
 double parse_number(std::string_view text, double least, double most) {
   const std::optional<double> value = to_number(text);
   if (!value) {
-    throw UserError(
-        fmt::format("'{}' is not a number{}", text,
-                    text.find(',') == std::string_view::npos ? "" : " (use a decimal point)"));
+    throw UserError(ErrorCode::kBadValue, "'{}' is not a number{}", text,
+                    text.find(',') == std::string_view::npos ? "" : " (use a decimal point)");
   }
   if (*value < least || *value > most) {
-    throw UserError(fmt::format("has to be {}from {:g} to {:g}, not {}",
-                                least > 0 && *value <= 0 ? "positive, " : "", least, most, text));
+    throw UserError(ErrorCode::kOutOfRange, "has to be {}from {:g} to {:g}, not {}",
+                    least > 0 && *value <= 0 ? "positive, " : "", least, most, text);
   }
   return *value;
 }
 
 int parse_integer(std::string_view text, int least, int most) {
   const double value = parse_number(text, least, most);
-  if (value != std::floor(value))
-    throw UserError(fmt::format("has to be a whole number, not {}", text));
+  if (value != std::floor(value)) throw UserError("has to be a whole number, not {}", text);
   return static_cast<int>(value);
 }
 
 std::vector<double> parse_numbers(std::string_view text, std::size_t count) {
   const std::vector<std::string_view> parts = split(text, ',');
   if (parts.size() != count)
-    throw UserError(fmt::format("needs {} numbers with commas between, not '{}'", count, text));
+    throw UserError("needs {} numbers with commas between, not '{}'", count, text);
   constexpr double kLargest = 1e6;
   std::vector<double> values;
   values.reserve(count);
@@ -97,7 +94,7 @@ std::vector<double> parse_numbers(std::string_view text, std::size_t count) {
 std::size_t parse_choice(std::string_view text, std::span<const std::string_view> choices) {
   const auto found = std::find(choices.begin(), choices.end(), lower_case(trimmed(text)));
   if (found == choices.end())
-    throw UserError(fmt::format("has to be one of {}, not '{}'", fmt::join(choices, ", "), text));
+    throw UserError("has to be one of {}, not '{}'", listed(choices), text);
   return found - choices.begin();
 }
 

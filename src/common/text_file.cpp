@@ -50,13 +50,12 @@ struct LineReader::File {
     std::size_t size = 0;
     for (pollfd source{descriptor.get(), POLLIN, 0}; size < wanted;) {
       if (poll(&source, 1, kSliceMs) <= 0) {
-        if (stop_requested()) throw UserError(fmt::format("{}: stopped before its end", name));
+        if (stop_requested()) throw UserError("stopped before its end").in_file(name);
         continue;
       }
       const ssize_t count = ::read(source.fd, target + size, wanted - size);
       if (count == 0) break;
-      if (count < 0 && errno != EAGAIN)
-        throw UserError(fmt::format("{}: {}", name, std::strerror(errno)));
+      if (count < 0 && errno != EAGAIN) throw UserError("{}", std::strerror(errno)).in_file(name);
       size += std::max<ssize_t>(count, 0);
     }
     return size;
@@ -69,8 +68,7 @@ LineReader::LineReader(const std::filesystem::path& path)
                                     : open(path.c_str(), O_RDONLY | O_NONBLOCK | O_CLOEXEC))}),
       name_(path.string()) {
   if (!file_->descriptor)
-    throw UserError(
-        fmt::format("{}: {}", name_, errno == ENOENT ? "no such file" : std::strerror(errno)));
+    throw UserError("{}", errno == ENOENT ? "no such file" : std::strerror(errno)).in_file(name_);
 }
 
 LineReader::~LineReader() = default;
@@ -86,13 +84,12 @@ bool LineReader::refill() {
     if (size >= 2 && (chunk[size - high_byte] & 0xfc) == 0xd8)
       size += file_->read(&chunk[size], 2, name_);
     const auto text = to_utf8({chunk.data(), size - size % 2}, encoding);
-    if (!text) throw UserError(fmt::format("{}: not a text file", name_));
+    if (!text) throw UserError("not a text file").in_file(name_);
     chunk = *text;
   } else {
     chunk.resize(size);
   }
-  if (chunk.find('\0') != std::string::npos)
-    throw UserError(fmt::format("{}: not a text file", name_));
+  if (chunk.find('\0') != std::string::npos) throw UserError("not a text file").in_file(name_);
   constexpr std::string_view kMark = "\xef\xbb\xbf";
   if (!std::exchange(file_->started, true) && chunk.starts_with(kMark))
     chunk.erase(0, kMark.size());
@@ -110,7 +107,7 @@ std::optional<std::string_view> LineReader::next() {
     length =
         std::find_if(first + static_cast<std::ptrdiff_t>(length), buffer_.end(), ends_line) - first;
     if (length > kLongestLineBytes)
-      throw UserError(fmt::format("{}: line {} is over the limit of 1 MB", name_, number_ + 1));
+      throw UserError("line {} is over the limit of 1 MB", number_ + 1).in_file(name_);
     if (start_ + length < buffer_.size()) break;
     if (!refill()) {
       if (length == 0) return std::nullopt;
@@ -134,8 +131,8 @@ std::string read_text_file(const std::filesystem::path& path, std::size_t most_b
   while (const auto line = reader.next()) {
     text.append(*line).push_back('\n');
     if (text.size() > most_bytes)
-      throw UserError(
-          fmt::format("{}: the file is over the limit of {} kB", path.string(), most_bytes >> 10));
+      throw UserError("the file is over the limit of {} kB", most_bytes >> 10)
+          .in_file(path.string());
   }
   return text;
 }
@@ -143,7 +140,7 @@ std::string read_text_file(const std::filesystem::path& path, std::size_t most_b
 void refuse_to_overwrite(const std::filesystem::path& path) {
   std::error_code ignored;
   if (std::filesystem::exists(std::filesystem::symlink_status(path, ignored))) {
-    throw UserError(fmt::format("{}: the file exists, and is not overwritten", path.string()));
+    throw UserError("the file exists, and is not overwritten").in_file(path.string());
   }
 }
 
@@ -166,7 +163,7 @@ void write_new_file(const std::filesystem::path& path, std::string_view text,
   if (fill(named)) return;
   const int error = errno;
   if (named) std::remove(path.c_str());
-  throw UserError(fmt::format("{}: cannot be written: {}", path.string(), std::strerror(error)));
+  throw UserError("cannot be written: {}", std::strerror(error)).in_file(path.string());
 }
 
 }  // namespace tensio

@@ -60,9 +60,9 @@ void Doser::dose(double volume_ul) {
   const double most_ul = std::max(room_ul(1) + slight_doubt_ul, 0.0);
   if (!(volume_ul >= least_ul && volume_ul <= most_ul) || volume_ul == 0) {
     throw UserError(
-        fmt::format("a dose can be from {:.4g} to {:.4g} µL, and not 0; --max-volume-ul sets that, "
-                    "from where the syringe was last refilled",
-                    least_ul, most_ul));
+        "a dose can be from {:.4g} to {:.4g} µL, and not 0; --max-volume-ul sets that, "
+        "from where the syringe was last refilled",
+        least_ul, most_ul);
   }
   if (volume_ul < 0 && !pump_.abilities.withdraws)
     throw UserError(Diagnostic(StopCause::kOnlyInfuses, std::string("this dose")).text());

@@ -113,7 +113,7 @@ std::optional<std::string> Dialogue::listen(double timeout_s, const ReplyTaker& 
 }
 
 void Dialogue::fail(std::string_view cause) const {
-  throw UserError(fmt::format("{}: {}", name_, printable(valid_utf8(cause))));
+  throw UserError("{}", printable(valid_utf8(cause))).in_file(name_);
 }
 
 void Dialogue::lose(std::string_view cause) {

@@ -6,6 +6,7 @@
 #include <sys/stat.h>
 #include <termios.h>
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstring>
@@ -99,7 +100,7 @@ class SerialPort : public SerialLine {
   // While a dead USB port is held open, Linux gives the replugged adapter another name.
   [[noreturn]] void fail(const std::string& cause) {
     close_port();
-    throw UserError(fmt::format("{}: {}", path_, cause));
+    throw UserError("{}", cause).in_file(path_);
   }
 
   std::string path_;

@@ -17,8 +17,8 @@ constexpr std::size_t kBatchBytes = 64 << 10;
 constexpr std::size_t kMostBytesInMemory = 512 << 10;
 
 [[noreturn]] void fail() {
-  throw UserError(fmt::format("results cannot wait in a temporary file ({}); use --jobs 1",
-                              std::strerror(errno)));
+  throw UserError("results cannot wait in a temporary file ({}); use --jobs 1",
+                  std::strerror(errno));
 }
 
 }  // namespace

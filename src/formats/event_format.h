@@ -31,9 +31,6 @@ std::unique_ptr<EventFormatter> json_lines_formatter();
 // would take for a formula gets an apostrophe in front.
 std::unique_ptr<EventFormatter> csv_formatter();
 
-// For people: rounded, with units and each warning spelt out once.
-std::unique_ptr<EventFormatter> table_formatter(bool with_cycles, bool sums_up_films = false);
-
 void append_json(const google::protobuf::Message& message, std::string& text);
 
 void append_json_string(std::string_view value, std::string& text);

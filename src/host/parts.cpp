@@ -5,8 +5,8 @@
 namespace tensio {
 
 UserError Part::refusal() const {
-  return UserError(fmt::format("this tensio was built without {}; install {}, and build it again",
-                               feature, packages));
+  return UserError("this tensio was built without {}; install {}, and build it again", feature,
+                   packages);
 }
 
 std::string describe_parts(std::span<const Part> parts) {

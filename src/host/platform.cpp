@@ -59,24 +59,25 @@ std::string local_path(const std::string& typed) {
   if (std::filesystem::exists(typed, ignored)) return typed;
   if (!runs_under_wsl()) {
     if (!is_absolute) return typed;
-    throw UserError(fmt::format(
-        "{}: this is a Windows path, and {}", path,
+    throw UserError(
+        "this is a Windows path, and {}",
         runs_in_a_container()
             ? "the container sees only the folder that it was given; put the file there, and name "
               "it as /data/NAME"
-            : "tensio runs on Linux here; name the file by its path on this machine"));
+            : "tensio runs on Linux here; name the file by its path on this machine")
+        .in_file(path);
   }
   if (is_absolute) {
     if (const std::optional<std::string> converted = converted_by_wsl("-u", path))
       return *converted;
-    throw UserError(fmt::format(
-        "{}: WSL has not mounted this drive or share; copy the file to a drive such as C:", path));
+    throw UserError("WSL has not mounted this drive or share; copy the file to a drive such as C:")
+        .in_file(path);
   }
   if (has_drive) {
-    throw UserError(fmt::format(
-        "{}: the shell has taken the backslashes out of this Windows path; put it in single "
-        "quotes, or write it with /",
-        path));
+    throw UserError(
+        "the shell has taken the backslashes out of this Windows path; put it in single "
+        "quotes, or write it with /")
+        .in_file(path);
   }
   // A GStreamer pipeline has backslashes of its own.
   if (path.find('!') != std::string::npos || path.find('\\') == std::string::npos) return typed;

@@ -4,6 +4,7 @@
 
 #include "common/drop_limits.h"
 #include "common/errors.h"
+#include "common/text.h"
 #include "model/densities.h"
 
 namespace tensio {
@@ -30,9 +31,8 @@ constexpr std::array<Fluid, 14> kFluids = {{
 
 double change_from_25(const Fluid& fluid, const std::array<double, 3>& parabola, double celsius) {
   if (celsius < fluid.coldest_c || celsius > fluid.hottest_c)
-    throw UserError(
-        fmt::format("the density of {} is known from {:g} to {:g} °C; give it as a number",
-                    fluid.name, fluid.coldest_c, fluid.hottest_c));
+    throw UserError("the density of {} is known from {:g} to {:g} °C; give it as a number",
+                    fluid.name, fluid.coldest_c, fluid.hottest_c);
   return (celsius - 25) * (parabola[1] + (celsius - 25) * parabola[2]);
 }
 

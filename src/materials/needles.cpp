@@ -1,5 +1,6 @@
 #include "materials/needles.h"
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 
@@ -19,9 +20,8 @@ double gauge_diameter_mm(std::string_view gauge) {
     digits.erase(std::min(letter, digits.size()), 1);
   const double number = to_number(trimmed(digits)).value_or(0);
   if (number < kThickestGauge || number > kThinnestGauge || number != std::floor(number))
-    throw UserError(
-        fmt::format("has to be a gauge from {}G to {}G, not '{}'; a diameter goes in --needle-mm",
-                    kThickestGauge, kThinnestGauge, gauge));
+    throw UserError("has to be a gauge from {}G to {}G, not '{}'; a diameter goes in --needle-mm",
+                    kThickestGauge, kThinnestGauge, gauge);
   return kDiametersMm[static_cast<int>(number) - kThickestGauge];
 }
 

@@ -16,15 +16,16 @@ enum class Method { kLaplace, kEnergy, kMedian, kCurvature, kPlane, kAll };
 struct RegisteredMethod {
   Method id;
   std::string_view name;
+  std::string_view label;                // on the page
   std::unique_ptr<Estimator> (*make)();  // null for the tracker's own fit
 };
 
 inline constexpr auto kMethods = std::to_array<RegisteredMethod>({
-    {Method::kLaplace, "laplace", nullptr},
-    {Method::kEnergy, "energy", energy_estimator},
-    {Method::kMedian, "median", median_estimator},
-    {Method::kCurvature, "curvature", curvature_estimator},
-    {Method::kPlane, "plane", plane_estimator},
+    {Method::kLaplace, "laplace", "Young–Laplace fit", nullptr},
+    {Method::kEnergy, "energy", "Image energy: noise, blur", energy_estimator},
+    {Method::kMedian, "median", "Medians: a dirty outline", median_estimator},
+    {Method::kCurvature, "curvature", "Curvature regression", curvature_estimator},
+    {Method::kPlane, "plane", "Two dimensions", plane_estimator},
 });
 
 static_assert(

@@ -494,7 +494,7 @@ std::string_view describe(Failure failure) { return kept_text(failure); }
 std::string_view describe(Warning warning) { return kept_text(warning); }
 
 std::optional<Warning> warning_in(std::string_view text) {
-  const std::string_view name = text.substr(0, text.find(':'));
+  const std::string_view name = short_name(text);
   for (const DiagnosticWords& words : kDiagnostics) {
     if (const auto* warning = std::get_if<Warning>(&words.id);
         warning != nullptr && words.name == name)

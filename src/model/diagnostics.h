@@ -234,6 +234,10 @@ struct DiagnosticWords {
 
 std::span<const DiagnosticWords> diagnostics_table();
 std::string_view short_name(DiagnosticId id);
+// The short name of a diagnostic as messages and run files have it: "short name: cause; remedy".
+inline std::string_view short_name(std::string_view message) {
+  return message.substr(0, message.find(':'));
+}
 
 // One occurrence, with the figures and names that its cause quotes.
 struct Diagnostic {

@@ -74,6 +74,9 @@ class FrameSource {
 // Pictures that tensio has drawn on. They are passed over in a folder of stills.
 inline constexpr std::string_view kOverlayEnding = ".overlay.png";
 
+// The source of a run whose data are simulated.
+inline constexpr const char* kRigName = "the virtual rig";
+
 struct SourceOptions;
 
 struct Input {

@@ -27,9 +27,9 @@ ToneCurve parse_tone_curve(std::string_view text) {
   const std::optional<double> exponent = to_number(name);
   if (!exponent || *exponent < 1 || *exponent > 4) {
     throw UserError(
-        fmt::format("has to be srgb, bt709 or an exponent from 1 to 4 (2.2 for a camera that says "
-                    "0.45), not '{}'",
-                    text));
+        "has to be srgb, bt709 or an exponent from 1 to 4 (2.2 for a camera that says "
+        "0.45), not '{}'",
+        text);
   }
   return {.exponent = *exponent};
 }

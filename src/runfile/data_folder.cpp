@@ -7,6 +7,7 @@
 #include "common/clocks.h"
 #include "common/errors.h"
 #include "common/log.h"
+#include "common/text.h"
 #include "runfile/run_format.h"
 
 namespace tensio {
@@ -22,14 +23,14 @@ fs::path path_in(const fs::path& folder, const std::string& name) {
   }
   if (name.empty() || name.size() > kLongestNameBytes || name.starts_with('.') ||
       name.find('/') != std::string::npos || printable(name) != name) {
-    throw UserError(fmt::format(
+    throw UserError(
         "a file in the data folder needs a plain name of up to {} bytes, with no slash and no dot "
         "in front",
-        kLongestNameBytes));
+        kLongestNameBytes);
   }
   std::error_code ignored;
   if (fs::is_symlink(folder / name, ignored))
-    throw UserError(fmt::format("{} is a link, which could lead out of the data folder", name));
+    throw UserError("{} is a link, which could lead out of the data folder", name);
   return folder / name;
 }
 

@@ -67,10 +67,11 @@ std::string empty_run_file(const RunLabels& labels) {
 
 void check_run_format(const Database& database) {
   if (pragma(database, "application_id") != kApplicationId)
-    throw UserError(fmt::format("{}: an SQLite file, but not a run file", database.name()));
+    throw UserError("an SQLite file, but not a run file").in_file(database.name());
   if (const std::int64_t version = pragma(database, "user_version"); version > kRunFileVersion) {
-    throw UserError(fmt::format("{}: a run file of version {}; this tensio reads up to {}",
-                                database.name(), version, kRunFileVersion));
+    throw UserError("a run file of version {}; this tensio reads up to {}", version,
+                    kRunFileVersion)
+        .in_file(database.name());
   }
 }
 

@@ -1,5 +1,9 @@
 #include "runfile/run_frames.h"
 
+#include <array>
+#include <fstream>
+#include <utility>
+
 #include <fmt/format.h>
 
 #include "common/compression.h"
@@ -8,9 +12,6 @@
 #include "common/text.h"
 #include "runfile/files_being_written.h"
 #include "runfile/run_format.h"
-
-#include <array>
-#include <fstream>
 
 namespace tensio {
 namespace {
@@ -31,8 +32,8 @@ class RunFrames : public FrameSource {
         rows_(database_, "SELECT * FROM frames WHERE id >= ? ORDER BY id") {
     Statement last(database_, "SELECT id, time_s FROM frames ORDER BY id DESC");
     if (!last.step()) {
-      throw UserError(fmt::format(
-          "{}: it was recorded without --record-frames; 'tensio export' gives its numbers", name_));
+      throw UserError("it was recorded without --record-frames; 'tensio export' gives its numbers")
+          .in_file(name_);
     }
     last_id_ = last.integer(0);
     if (!options_.frames_per_s) end_s_ = last.real(1);

@@ -1,9 +1,11 @@
 #include "runfile/run_labels.h"
 
+#include <algorithm>
+
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 
 #include "common/errors.h"
+#include "common/text.h"
 #include "runfile/run_format.h"
 
 namespace tensio {
@@ -18,13 +20,13 @@ void check_labels(const RunLabels& labels) {
   constexpr std::size_t kLongestNotesBytes = 8000;
   constexpr double kMostConcentration = 1e5;
   if (labels.sample.size() > kLongestSampleBytes || labels.notes.size() > kLongestNotesBytes)
-    throw UserError(fmt::format("a sample's name may have {} bytes, and its notes {}",
-                                kLongestSampleBytes, kLongestNotesBytes));
+    throw UserError("a sample's name may have {} bytes, and its notes {}", kLongestSampleBytes,
+                    kLongestNotesBytes);
   const double concentration = labels.concentration.value_or(0);
   if (!(concentration >= 0 && concentration <= kMostConcentration) ||
       std::ranges::count(kConcentrationUnits, labels.unit) == 0)
-    throw UserError(fmt::format("a concentration has to be from 0 to {:.0f}, in one of {}",
-                                kMostConcentration, fmt::join(kConcentrationUnits, ", ")));
+    throw UserError("a concentration has to be from 0 to {:.0f}, in one of {}", kMostConcentration,
+                    listed(kConcentrationUnits));
 }
 
 Options label_options(RunLabels& labels) {

@@ -27,7 +27,7 @@ struct RunLabels {
 // Throws if a text is past its limit, or the concentration is none.
 void check_labels(const RunLabels& labels);
 
-// The sample and the notes. They write into `labels`, which has to outlive them.
+// The sample and the notes.
 Options label_options(RunLabels& labels);
 
 RunLabels read_labels(const Database& database);

@@ -28,11 +28,9 @@ void set_scalar(const Statement& row, int column, const Field& field,
 }
 
 std::filesystem::path checked(const std::filesystem::path& path) {
-  if (!std::filesystem::exists(path))
-    throw UserError(fmt::format("{}: no such file", path.string()));
+  if (!std::filesystem::exists(path)) throw UserError("no such file").in_file(path.string());
   if (!is_run_file(path)) {
-    throw UserError(
-        fmt::format("{}: not a run file; 'tensio serve --record' makes them", path.string()));
+    throw UserError("not a run file; 'tensio serve --record' makes them").in_file(path.string());
   }
   return path;
 }
@@ -69,8 +67,7 @@ void RunReader::Table::read(v1::Event& event) {
   if (lists != last_lists) {
     const std::string json = fmt::format(R"({{"{}":{{{}}}}})", topic->name(), lists);
     if (!google::protobuf::util::JsonStringToMessage(json, &parsed_lists).ok())
-      throw UserError(
-          fmt::format("row {} of '{}' is damaged", rows.integer(kIdColumn), topic->name()));
+      throw UserError("row {} of '{}' is damaged", rows.integer(kIdColumn), topic->name());
     last_lists = lists;
   }
   event.MergeFrom(parsed_lists);
@@ -99,14 +96,19 @@ void RunReader::start_at(std::int64_t id) {
 }
 
 double RunReader::skim(std::uint64_t most) {
-  Statement count(database_, "SELECT count(*) FROM sample");
-  count.step();
-  const double share = std::min(
-      static_cast<double>(most) / static_cast<double>(std::max<std::int64_t>(count.integer(0), 1)),
-      1.0);
+  const auto share_of = [&](std::string_view table) {
+    Statement count(database_, fmt::format("SELECT count(*) FROM {}", table));
+    count.step();
+    return std::min(static_cast<double>(most) /
+                        static_cast<double>(std::max<std::int64_t>(count.integer(0), 1)),
+                    1.0);
+  };
+  const double share = share_of("sample");
   // Multiples of the golden ratio are spread evenly, and never repeat.
-  constexpr double kTurn = 4294967296;
-  const std::string picked = fmt::format("id * 2654435761 % {:.0f} < {:.0f}", kTurn, share * kTurn);
+  const auto picked = [](double part) {
+    constexpr double kTurn = 4294967296;
+    return fmt::format("id * 2654435761 % {:.0f} < {:.0f}", kTurn, part * kTurn);
+  };
   tables_.clear();
   for (const Field* topic : recorded_topics()) {
     const int number = topic->number();
@@ -114,9 +116,10 @@ double RunReader::skim(std::uint64_t most) {
       continue;
     const bool has_estimates = topic->message_type()->FindFieldByName("provisional") != nullptr;
     tables_.emplace_back(database_, *topic,
-                         (number == v1::Event::kSample ? picked
-                          : has_estimates              ? "provisional IS NOT 1"
-                                                       : "TRUE") +
+                         (number == v1::Event::kSample   ? picked(share)
+                          : number == v1::Event::kSensor ? picked(share_of(topic->name()))
+                          : has_estimates                ? "provisional IS NOT 1"
+                                                         : "TRUE") +
                              " ORDER BY id");
   }
   return share;
@@ -152,7 +155,7 @@ bool RunReader::next(v1::Event& event) {
   try {
     first->read(event);
   } catch (const UserError& error) {
-    throw UserError(fmt::format("{}: {}", database_.name(), error.what()));
+    throw error.in_file(database_.name());
   }
   first->has_row = first->rows.step();
   return true;

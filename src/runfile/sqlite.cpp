@@ -46,10 +46,10 @@ void Database::open_for_reading(const fs::path& path) {
   if (try_to_execute("PRAGMA schema_version")) return;
   const int code = sqlite3_errcode(handle_.get());
   if (code == SQLITE_BUSY && is_on_a_shared_mount(path)) {
-    throw UserError(fmt::format(
-        "{}: it is being recorded to a shared or network folder, where it can be read only once "
-        "that has ended; 'tensio subscribe' follows it live",
-        name_));
+    throw UserError(
+        "it is being recorded to a shared or network folder, where it can be read only once "
+        "that has ended; 'tensio subscribe' follows it live")
+        .in_file(name_);
   }
   if ((code != SQLITE_CANTOPEN && code != SQLITE_READONLY && code != SQLITE_IOERR) ||
       has_beside_it(path, "-journal"))
@@ -97,11 +97,11 @@ void Database::fail() const {
   const int code = sqlite3_errcode(handle_.get());
   const int system_code = sqlite3_system_errno(handle_.get());
   const bool from_system = (code == SQLITE_IOERR || code == SQLITE_CANTOPEN) && system_code != 0;
-  throw UserError(fmt::format("{}: {}", name_,
-                              code == SQLITE_FULL      ? "the disk is full"
-                              : code == SQLITE_CORRUPT ? "the file is damaged or truncated"
-                              : from_system            ? std::strerror(system_code)
-                                                       : sqlite3_errmsg(handle_.get())));
+  throw UserError("{}", code == SQLITE_FULL      ? "the disk is full"
+                        : code == SQLITE_CORRUPT ? "the file is damaged or truncated"
+                        : from_system            ? std::strerror(system_code)
+                                                 : sqlite3_errmsg(handle_.get()))
+      .in_file(name_);
 }
 
 Statement::Statement(const Database& database, const std::string& sql)

@@ -6,6 +6,7 @@
 #include <fmt/ranges.h>
 
 #include "common/errors.h"
+#include "common/text.h"
 #include "model/image.h"
 #include "settings/settings_file.h"
 
@@ -28,9 +29,9 @@ struct FlowColumns {
         std::ranges::adjacent_find(frequencies_hz, std::greater_equal()) != frequencies_hz.end() ||
         (count > 0 && !(frequencies_hz.front() > 0 && tension_mn_per_m > 0))) {
       throw UserError(
-          fmt::format("{}: the four flow lists need a number each for two or more rising "
-                      "frequencies, and flow_tension_mn_per_m",
-                      file_name));
+          "the four flow lists need a number each for two or more rising "
+          "frequencies, and flow_tension_mn_per_m")
+          .in_file(file_name);
     }
     std::vector<FlowTable::Point> points(count);
     for (std::size_t i = 0; i < count; ++i)
@@ -42,8 +43,7 @@ struct FlowColumns {
 auto list_into(std::vector<double>& target) {
   return [&target](const std::string& text) {
     const std::size_t count = split(text, ',').size();
-    if (count > kMostFlowPoints)
-      throw UserError(fmt::format("may have {} numbers at most", kMostFlowPoints));
+    if (count > kMostFlowPoints) throw UserError("may have {} numbers at most", kMostFlowPoints);
     target = parse_numbers(text, count);
   };
 }
@@ -84,23 +84,19 @@ Calibration parse_calibration(std::string_view file_text, const std::string& fil
   double radial = 0;
   Calibration::Edge edge;
   FlowColumns flow;
-  const auto keys = [](const std::string& name, auto set) {
-    return Option{.name = name, .set = set};
+  const auto keys = [](const std::string& name, const OptionValue& value) {
+    return Option{.name = name, .value = value};
   };
   const Options required = {
-      keys("format",
-           [](const std::string& text) {
-             parse_choice(text, {&kFormat, 1});
-           }),
+      keys("format", choice_for([](std::size_t) {}, choices_of({&kFormat, 1}))),
       keys("width-px", integer_into(calibration.width_px, 1, kMostPixelsPerSide)),
       keys("height-px", integer_into(calibration.height_px, 1, kMostPixelsPerSide)),
       keys("aspect", number_into(lens.aspect, 0.2, 5)),
-      keys("covered-px",
-           [&](const std::string& text) {
+      keys("covered-px", parsed_by([&](const std::string& text) {
              const std::vector<double> box = parse_numbers(text, 4);
              calibration.covered = {static_cast<int>(box[0]), static_cast<int>(box[1]),
                                     static_cast<int>(box[2]), static_cast<int>(box[3])};
-           }),
+           })),
       keys("aspect-sd", number_into(calibration.aspect_sd_share, 0, 0.1)),
       keys("skew", number_into(lens.skew, -0.2, 0.2)),
       keys("radial", number_into(radial, -kMostRadial, kMostRadial)),
@@ -116,7 +112,8 @@ Calibration parse_calibration(std::string_view file_text, const std::string& fil
       keys("readout-sd-s", number_into(calibration.readout_sd_s, 0, 1e4)),
       keys("aspect-per-radial", number_into(calibration.aspect_per_radial, -100, 100)),
       keys("aspect-per-edge-px", number_into(calibration.aspect_per_edge_px, -100, 100)),
-      keys("gamma", [&](const std::string& text) { calibration.curve = parse_tone_curve(text); }),
+      keys("gamma",
+           parsed_by([&](const std::string& text) { calibration.curve = parse_tone_curve(text); })),
       keys("edge-offset-px",
            number_into(lens.edge_offset_px, -kMostEdgeOffsetPx, kMostEdgeOffsetPx)),
       keys("edge-sd-px", number_into(edge.sd_px, 1e-9, kMostEdgeOffsetPx)),
@@ -124,29 +121,29 @@ Calibration parse_calibration(std::string_view file_text, const std::string& fil
       keys("edge-blur-px", number_into(edge.blur_px, 0.01, 1000)),
       keys("edge-clipping-px", number_into(edge.clipping_px, 0, 1000)),
       keys("flow-tension-mn-per-m", number_into(calibration.flow.tension_mn_per_m, 0.01, 3000)),
-      keys("flow-hz", list_into(flow.frequencies_hz)),
-      keys("flow-storage-mn-per-m", list_into(flow.storages)),
-      keys("flow-loss-mn-per-m", list_into(flow.losses)),
-      keys("flow-sd-mn-per-m", list_into(flow.sds)),
+      keys("flow-hz", parsed_by(list_into(flow.frequencies_hz))),
+      keys("flow-storage-mn-per-m", parsed_by(list_into(flow.storages))),
+      keys("flow-loss-mn-per-m", parsed_by(list_into(flow.losses))),
+      keys("flow-sd-mn-per-m", parsed_by(list_into(flow.sds))),
   };
   const std::vector<Setting> settings = parse_settings(file_text, file_name, kCalibrationVersion);
   for (const Option& key : required) {
     if (std::ranges::count(settings, key.name, &Setting::name) > 0) continue;
-    throw UserError(
-        fmt::format("{}: not a whole calibration, as '{}' is missing; 'tensio calibrate' makes one",
-                    file_name, key.name));
+    throw UserError("not a whole calibration, as '{}' is missing; 'tensio calibrate' makes one",
+                    key.name)
+        .in_file(file_name);
   }
   for (const Setting& setting : settings) {
     if (!set_option(setting, required) && !set_option(setting, optional)) {
-      throw UserError(fmt::format("{}: a calibration has no '{}'", setting.place, setting.name));
+      throw setting.placed(UserError("a calibration has no '{}'", setting.name));
     }
   }
   lens.radial_per_px2 = radial / calibration.corner_px2();
   if ((edge.sd_px > 0) != (edge.blur_px > 0))
-    throw UserError(fmt::format("{}: edge_sd_px and edge_blur_px go together", file_name));
+    throw UserError("edge_sd_px and edge_blur_px go together").in_file(file_name);
   if (edge.sd_px > 0) calibration.edge = edge;
   if (calibration.readout_s != 0 && !calibration.readout_sd_s)
-    throw UserError(fmt::format("{}: readout_s needs readout_sd_s", file_name));
+    throw UserError("readout_s needs readout_sd_s").in_file(file_name);
   calibration.flow.points = flow.points(file_name, calibration.flow.tension_mn_per_m);
   return calibration;
 }

@@ -5,10 +5,10 @@
 #include <sstream>
 
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 
 #include "common/drop_limits.h"
 #include "common/errors.h"
+#include "settings/step_keys.h"
 #include "settings/step_table.h"
 
 namespace tensio {
@@ -17,29 +17,25 @@ namespace {
 using Kind = DoseStep::Kind;
 
 constexpr int kProgrammeVersion = 1;
-constexpr std::size_t kMostSteps = 10'000;
+
 constexpr int kMostNestedRepeats = 3;
 
-constexpr Range kSeconds = {0.1, 1e7};
-constexpr Range kFrequency = {1e-5, 2, "; no syringe pump follows faster"};
-constexpr Range kAmplitude = {1e-3, 0.5, "; it is a share of the area, so 5 % is 0.05"};
-constexpr Range kChange = {-0.8, 4, "; it is a share of the area, so 5 % is 0.05"};
-constexpr Range kSize = {1e-3, 1e5};
-constexpr Range kRate = {1e-3, 1e3};
-constexpr Range kWindow = {1, 1e6};
-constexpr Range kCelsius = {kColdestC, kHottestC};
-
 Held held_in(StepTable& table, Held otherwise) {
-  return static_cast<Held>(
-      table.choice("quantity", kHeldNames).value_or(static_cast<int>(otherwise)));
+  return static_cast<Held>(table.choice("quantity").value_or(static_cast<int>(otherwise)));
+}
+
+void check_window(double window_s, double longest_wait_s) {
+  if (window_s > longest_wait_s)
+    throw UserError(ErrorCode::kConflict, "{} is longer than {}", OptionName{"window_seconds"},
+                    OptionName{"max_seconds"});
 }
 
 DoseStep hold_of(StepTable& table) {
   constexpr std::array<const char*, 3> kTargets = {"area_mm2", "volume_mm3", "tension_mn_per_m"};
-  DoseStep step{.kind = Kind::kHold, .seconds = table.needed("seconds", kSeconds)};
-  std::optional<std::size_t> held = table.choice("quantity", kHeldNames);
+  DoseStep step{.kind = Kind::kHold, .seconds = table.needed("seconds")};
+  std::optional<std::size_t> held = table.choice("quantity");
   for (std::size_t i = 0; i < kTargets.size(); ++i) {
-    const std::optional<double> target = table.number(kTargets[i], kSize);
+    const std::optional<double> target = table.number(kTargets[i]);
     if (!target) continue;
     if (held.value_or(i) != i) throw UserError("only one quantity can be held");
     held = i;
@@ -53,34 +49,35 @@ DoseStep hold_of(StepTable& table) {
 DoseStep grow_of(StepTable& table) {
   DoseStep step{.kind = Kind::kGrow,
                 .held = Held::kVolume,
-                .target = table.number("volume_mm3", kSize),
-                .worthington = table.number("worthington", {0.1, 0.85})};
-  step.rate_ul_per_s = table.number("rate_ul_s", kRate).value_or(step.rate_ul_per_s);
+                .target = table.number("volume_mm3"),
+                .worthington = table.number("worthington")};
+  step.rate_ul_per_s = table.number("rate_ul_s").value_or(step.rate_ul_per_s);
   table.finish();
   if (step.target.has_value() == step.worthington.has_value())
-    throw UserError("it needs either volume_mm3 or worthington");
+    throw UserError(ErrorCode::kMissing, "it needs either {} or {}", OptionName{"volume_mm3"},
+                    OptionName{"worthington"});
   return step;
 }
 
 DoseStep equilibrium_of(StepTable& table) {
   DoseStep step{.kind = Kind::kEquilibrium,
-                .seconds = table.number("max_seconds", kSeconds).value_or(3600),
+                .seconds = table.number("max_seconds").value_or(3600),
                 .held = held_in(table, Held::kArea)};
   step.skin_reference = table.is_true("skin_reference");
   if (step.held == Held::kTension)
     throw UserError("a tension that is held cannot show its equilibrium");
   step.drift_mn_per_m_per_min =
-      table.number("drift_mn_per_m_min", {1e-4, 1e3}).value_or(step.drift_mn_per_m_per_min);
-  step.window_s = table.number("window_seconds", kWindow).value_or(step.window_s);
-  if (step.window_s > step.seconds) throw UserError("window_seconds is longer than max_seconds");
+      table.number("drift_mn_per_m_min").value_or(step.drift_mn_per_m_per_min);
+  step.window_s = table.number("window_seconds").value_or(step.window_s);
+  check_window(step.window_s, step.seconds);
   return step;
 }
 
 void add_fresh_drop(StepTable& table, Programme& steps) {
   DoseStep shed{.kind = Kind::kShed,
                 .held = Held::kVolume,
-                .drops = table.whole("drops", {1, 1000}, 1),
-                .most_ul = table.needed("max_volume_ul", kSize)};
+                .drops = table.whole("drops", 1),
+                .most_ul = table.needed("max_volume_ul")};
   const DoseStep grow = grow_of(table);
   shed.rate_ul_per_s = grow.rate_ul_per_s;
   steps.insert(steps.end(), {shed, grow});
@@ -88,31 +85,33 @@ void add_fresh_drop(StepTable& table, Programme& steps) {
 
 DoseStep compression_of(StepTable& table) {
   DoseStep step{.kind = Kind::kCompression,
-                .change = table.needed("change", kChange),
-                .frequency_hz =
-                    1 / table.needed("period_seconds", {1 / kFrequency.most, 1 / kFrequency.least}),
-                .cycles = table.whole("cycles", {1, 1e6})};
+                .change = table.needed("change"),
+                .frequency_hz = 1 / table.needed("period_seconds"),
+                .cycles = table.whole("cycles")};
   step.seconds = step.cycles / step.frequency_hz;
-  if (std::abs(step.change) < kAmplitude.least)
-    throw UserError("change has to be more than nothing");
+  if (std::abs(step.change) < kLeastAmplitude)
+    throw UserError("has to be more than nothing").of_option("change");
   return step;
 }
 
 void add_temperatures(StepTable& table, const std::vector<double>& temperatures_c,
                       Programme& steps) {
-  constexpr std::array<std::string_view, 2> kTriggers = {"software", "relay"};
+  constexpr double kLongestWindowS = 3600;
   DoseStep step{.kind = Kind::kTemperature,
-                .seconds = table.number("max_seconds", kSeconds).value_or(7200),
+                .seconds = table.number("max_seconds").value_or(7200),
                 .held = held_in(table, Held::kNothing),
-                .pictures = table.whole("pictures", {0, 1000}, 0),
-                .trigger = static_cast<Trigger>(table.choice("trigger", kTriggers).value_or(0))};
-  step.picture_s = table.number("picture_seconds", {0.5, 1e5}).value_or(step.picture_s);
+                .pictures = table.whole("pictures", 0),
+                .trigger = static_cast<Trigger>(table.choice("trigger").value_or(0))};
+  step.picture_s = table.number("picture_seconds").value_or(step.picture_s);
   Steadiness& steady = step.steadiness;
-  steady.within_k = table.number("within_k", {0.01, 100}).value_or(steady.within_k);
-  steady.drift_k_per_min =
-      table.number("drift_k_per_min", {1e-4, 1e3}).value_or(steady.drift_k_per_min);
-  steady.window_s = table.number("window_seconds", {1, 3600}).value_or(steady.window_s);
-  if (steady.window_s > step.seconds) throw UserError("window_seconds is longer than max_seconds");
+  steady.within_k = table.number("within_k").value_or(steady.within_k);
+  steady.drift_k_per_min = table.number("drift_k_per_min").value_or(steady.drift_k_per_min);
+  steady.window_s = table.number("window_seconds").value_or(steady.window_s);
+  if (steady.window_s > kLongestWindowS)
+    throw UserError(ErrorCode::kOutOfRange, "has to be a number from {:g} to {:g}", 1.0,
+                    kLongestWindowS)
+        .of_option("window_seconds");
+  check_window(steady.window_s, step.seconds);
   for (const double celsius : temperatures_c) {
     step.celsius = celsius;
     steps.push_back(step);
@@ -121,12 +120,12 @@ void add_temperatures(StepTable& table, const std::vector<double>& temperatures_
 
 // A list, or from one end to the other in equal ratios, or differences.
 std::vector<double> sweep_of(StepTable& table, const std::string& list_key, const std::string& unit,
-                             const Range& range, bool in_ratios = true) {
-  std::vector<double> values = table.list(list_key, range);
+                             bool in_ratios = true) {
+  std::vector<double> values = table.list(list_key);
   if (!values.empty()) return values;
-  const double from = table.needed("from" + unit, range);
-  const double to = table.needed("to" + unit, range);
-  const int points = table.whole("points", {2, kMostInASweep});
+  const double from = table.needed("from" + unit);
+  const double to = table.needed("to" + unit);
+  const int points = table.whole("points");
   for (int i = 0; i < points; ++i) {
     const double share = i / (points - 1.0);
     values.push_back(in_ratios ? from * std::pow(to / from, share) : std::lerp(from, to, share));
@@ -136,8 +135,8 @@ std::vector<double> sweep_of(StepTable& table, const std::string& list_key, cons
 
 void add_sines(StepTable& table, const std::vector<double>& frequencies_hz,
                const std::vector<double>& amplitudes, Programme& steps) {
-  const int cycles = table.whole("cycles", {1, 1e6});
-  const double rest_s = table.number("rest_seconds", {0, kSeconds.most}).value_or(0);
+  const int cycles = table.whole("cycles");
+  const double rest_s = table.number("rest_seconds").value_or(0);
   for (const double frequency_hz : frequencies_hz) {
     for (const double amplitude : amplitudes) {
       steps.push_back({.kind = Kind::kSine,
@@ -150,27 +149,20 @@ void add_sines(StepTable& table, const std::vector<double>& frequencies_hz,
   }
 }
 
-// An error of a step, which already says where that is.
-struct PlacedError {
-  std::size_t line;
-  std::string text;
-};
-
 void check_length(std::size_t steps) {
-  if (steps > kMostSteps) throw UserError(fmt::format("a programme may have {} steps", kMostSteps));
+  if (steps > kMostSteps) throw UserError("a programme may have {} steps", kMostSteps);
 }
 
 Programme steps_in(const toml::array& tables, const std::string& prefix, int depth);
 
 void add_repeat(StepTable& table, const std::string& name, int depth, Programme& steps) {
-  const int times = table.whole("times", {1, kMostSteps});
+  const int times = table.whole("times");
   const toml::node* inner = table.find("step");
   table.finish();
-  if (depth == kMostNestedRepeats)
-    throw UserError(fmt::format("repeats may be {} deep", kMostNestedRepeats));
+  if (depth == kMostNestedRepeats) throw UserError("repeats may be {} deep", kMostNestedRepeats);
   if (inner == nullptr || !inner->is_array_of_tables())
-    throw UserError(fmt::format("it needs steps of its own, each under [[{}]]",
-                                fmt::join(std::vector<std::string>(depth + 2, "step"), ".")));
+    throw UserError("it needs steps of its own, each under [[{}]]",
+                    listed(std::vector<std::string>(depth + 2, "step"), "."));
   const Programme group = steps_in(*inner->as_array(), name + ".", depth + 1);
   check_length(steps.size() + times * group.size());
   for (int round = 1; round <= times; ++round) {
@@ -198,7 +190,7 @@ void add_step(StepTable table, const std::string& name, int depth, Programme& st
                                                        "temperature_sweep",
                                                        "heat_off"};
   const std::optional<std::size_t> choice = table.choice("kind", kKinds);
-  if (!choice) throw UserError(fmt::format("it needs a kind: {}", fmt::join(kKinds, ", ")));
+  if (!choice) throw UserError("it needs a kind: {}", listed(kKinds));
   const std::string_view kind = kKinds[*choice];
   if (kind == "hold") {
     steps.push_back(hold_of(table));
@@ -213,22 +205,22 @@ void add_step(StepTable table, const std::string& name, int depth, Programme& st
   } else if (kind == "repeat") {
     add_repeat(table, name, depth, steps);
   } else if (kind == "temperature") {
-    add_temperatures(table, {table.needed("celsius", kCelsius)}, steps);
+    add_temperatures(table, {table.needed("celsius")}, steps);
   } else if (kind == "temperature_sweep") {
-    add_temperatures(table, sweep_of(table, "temperatures_c", "_c", kCelsius, false), steps);
+    add_temperatures(table, sweep_of(table, "temperatures_c", "_c", false), steps);
   } else if (kind == "heat_off") {
     steps.push_back({.kind = Kind::kHeatOff, .held = Held::kNothing});
   } else if (kind == "step" || kind == "ramp") {
     steps.push_back({.kind = kind == "step" ? Kind::kStep : Kind::kRamp,
-                     .seconds = table.needed("seconds", kSeconds),
-                     .change = table.needed("change", kChange)});
+                     .seconds = table.needed("seconds"),
+                     .change = table.needed("change")});
   } else {
-    const std::vector<double> frequencies_hz =
-        kind == "frequency_sweep" ? sweep_of(table, "frequencies_hz", "_hz", kFrequency)
-                                  : std::vector{table.needed("frequency_hz", kFrequency)};
+    const std::vector<double> frequencies_hz = kind == "frequency_sweep"
+                                                   ? sweep_of(table, "frequencies_hz", "_hz")
+                                                   : std::vector{table.needed("frequency_hz")};
     add_sines(table, frequencies_hz,
-              kind == "amplitude_sweep" ? sweep_of(table, "amplitudes", "_amplitude", kAmplitude)
-                                        : std::vector{table.needed("amplitude", kAmplitude)},
+              kind == "amplitude_sweep" ? sweep_of(table, "amplitudes", "_amplitude")
+                                        : std::vector{table.needed("amplitude")},
               steps);
   }
   table.finish();
@@ -243,7 +235,7 @@ Programme steps_in(const toml::array& tables, const std::string& prefix, int dep
     try {
       add_step(StepTable(*node.as_table()), name, depth, steps);
     } catch (const UserError& error) {
-      throw PlacedError{node.source().begin.line, fmt::format("step {}: {}", name, error.what())};
+      throw error.in_step(name, node.source().begin.line);
     }
   }
   return steps;
@@ -265,17 +257,17 @@ Programme parse_programme(std::string_view text, const std::string& file_name) {
     const bool good = key == "version" ? node.value_or(0) == kProgrammeVersion
                                        : key == "step" && node.is_array_of_tables();
     if (good) continue;
-    throw UserError(fmt::format(
-        "{}:{}: {}", file_name, node.source().begin.line,
-        key == "version"
-            ? fmt::format("this tensio reads programmes of version {}", kProgrammeVersion)
-            : fmt::format("'{}' is out of place; each step starts with [[step]]", key.str())));
+    throw UserError(
+        "{}", key == "version"
+                  ? fmt::format("this tensio reads programmes of version {}", kProgrammeVersion)
+                  : fmt::format("'{}' is out of place; each step starts with [[step]]", key.str()))
+        .in_file(file_name, node.source().begin.line);
   }
-  if (!file.contains("step")) throw UserError(fmt::format("{}: it has no [[step]]", file_name));
+  if (!file.contains("step")) throw UserError("it has no [[step]]").in_file(file_name);
   try {
     return steps_in(*file["step"].as_array(), "", 0);
-  } catch (const PlacedError& error) {
-    throw UserError(fmt::format("{}:{}: {}", file_name, error.line, error.text));
+  } catch (const UserError& error) {
+    throw error.in_file(file_name);
   }
 }
 

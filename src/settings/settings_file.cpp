@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 
 #include "common/errors.h"
+#include "common/text.h"
 #include "common/text_file.h"
 #include "settings/toml_text.h"
 
@@ -22,9 +23,8 @@ std::string text_of(const toml::node& node, const Setting& setting, bool in_list
       joined.append(joined.empty() ? "" : ",").append(text_of(item, setting, true));
     return joined;
   }
-  throw UserError(
-      fmt::format("{}: '{}' has to be a number, text or a list; the file has no [sections]",
-                  setting.place, setting.name));
+  throw setting.placed(UserError(
+      "'{}' has to be a number, text or a list; the file has no [sections]", setting.name));
 }
 
 }  // namespace
@@ -37,34 +37,32 @@ std::vector<Setting> parse_settings(std::string_view text, const std::string& fi
                                     int newest_version) {
   std::vector<Setting> settings;
   for (const auto& [key, node] : parse_toml(text, file_name)) {
-    Setting setting{lower_case(key.str()), "",
-                    fmt::format("{}:{}", file_name, node.source().begin.line)};
+    Setting setting{lower_case(key.str()), "", file_name, node.source().begin.line};
     std::ranges::replace(setting.name, '_', '-');
     setting.value = text_of(node, setting);
     if (std::ranges::count(settings, setting.name, &Setting::name) > 0) {
-      throw UserError(fmt::format("{}: '{}' is set twice", setting.place, setting.name));
+      throw setting.placed(UserError("'{}' is set twice", setting.name));
     }
     if (setting.name != "version") {
       settings.push_back(std::move(setting));
     } else if (const double version = to_number(setting.value).value_or(0);
                version < 1 || version > newest_version) {
-      throw UserError(fmt::format("{}: this tensio reads versions up to {}, not '{}'",
-                                  setting.place, newest_version, setting.value));
+      throw setting.placed(UserError("this tensio reads versions up to {}, not '{}'",
+                                     newest_version, setting.value));
     }
   }
   return settings;
 }
 
 bool set_option(const Setting& setting, const Options& options) {
-  const auto option = std::ranges::find(options, setting.name, &Option::name);
-  if (option == options.end()) return false;
+  const Option* option = find_option(options, setting.name);
   try {
-    option->set(setting.value);
+    if (option != nullptr)
+      set_option(*option, setting.value, (setting.file.empty() ? "--" : "") + setting.name);
   } catch (const UserError& error) {
-    throw UserError(fmt::format("{}{}{} {}", setting.place, setting.place.empty() ? "--" : ": ",
-                                setting.name, error.what()));
+    throw setting.placed(error);
   }
-  return true;
+  return option != nullptr;
 }
 
 }  // namespace tensio

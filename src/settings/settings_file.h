@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "common/errors.h"
 #include "common/option.h"
 
 namespace tensio {
@@ -16,7 +17,13 @@ inline constexpr std::size_t kLargestSettingsBytes = 256 << 10;
 struct Setting {
   std::string name;   // as on the command line: needle_mm becomes needle-mm
   std::string value;  // as on the command line: a list gets commas
-  std::string place;  // "file:line", for errors
+  std::string file;   // empty if it was typed
+  std::size_t line = 0;
+
+  // The same error, in the file and line where this stands.
+  [[nodiscard]] UserError placed(const UserError& error) const {
+    return file.empty() ? error : error.in_file(file, line);
+  }
 };
 
 // Takes out `version`, and refuses one above `newest_version`. A file without one is version 1.

@@ -5,7 +5,6 @@
 
 namespace tensio {
 
-// They write into `skin`, which has to outlive them.
 Options skin_options(SkinSettings& skin);
 
 }  // namespace tensio

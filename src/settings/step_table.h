@@ -2,6 +2,7 @@
 // never asked for.
 #pragma once
 
+#include <optional>
 #include <set>
 #include <span>
 #include <vector>
@@ -10,25 +11,17 @@
 
 namespace tensio {
 
-inline constexpr std::size_t kMostInASweep = 100;
-
-struct Range {
-  double least;
-  double most;
-  const char* hint = "";
-};
-
-// Errors are UserError.
+// Each key has to be one of `step_keys`, which has its range. Errors are UserError.
 class StepTable {
  public:
   explicit StepTable(const toml::table& table) : table_(table) {}
 
-  std::optional<double> number(const std::string& key, const Range& range);
-  double needed(const std::string& key, const Range& range);
-  int whole(const std::string& key, const Range& range,
-            std::optional<int> otherwise = std::nullopt);
+  std::optional<double> number(const std::string& key);
+  double needed(const std::string& key);
+  int whole(const std::string& key, std::optional<int> otherwise = std::nullopt);
   bool is_true(const std::string& key);
-  std::vector<double> list(const std::string& key, const Range& range);
+  std::vector<double> list(const std::string& key);
+  std::optional<std::size_t> choice(const std::string& key);
   std::optional<std::size_t> choice(const std::string& key,
                                     std::span<const std::string_view> choices);
   const toml::node* find(const std::string& key);

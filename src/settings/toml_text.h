@@ -11,9 +11,9 @@ inline toml::table parse_toml(std::string_view text, const std::string& file_nam
   try {
     return toml::parse(text);
   } catch (const toml::parse_error& error) {
-    throw UserError(fmt::format(
-        "{}:{}: not valid TOML ({}); text needs straight quotes, and numbers a decimal point",
-        file_name, error.source().begin.line, error.description()));
+    throw UserError("not valid TOML ({}); text needs straight quotes, and numbers a decimal point",
+                    error.description())
+        .in_file(file_name, error.source().begin.line);
   }
 }
 

@@ -25,9 +25,9 @@ VirtualDrop drop_at_rest(const FilmSettings& settings) {
   const auto drop = grow_drop(liquid, settings.holder_mm, volume_mm3);
   if (!drop) {
     throw UserError(
-        fmt::format("no drop of {:.4g} mm3 stays on a holder {:g} mm wide at {:g} mN/m; change "
-                    "--volume-mm3 or --needle-mm",
-                    volume_mm3, settings.holder_mm, settings.tension_mn_per_m));
+        "no drop of {:.4g} mm3 stays on a holder {:g} mm wide at {:g} mN/m; change "
+        "--volume-mm3 or --needle-mm",
+        volume_mm3, settings.holder_mm, settings.tension_mn_per_m);
   }
   return *drop;
 }
@@ -40,9 +40,8 @@ VirtualFilm::VirtualFilm(const FilmSettings& settings)
       camera_(aimed_at(rest_, settings.camera)),
       random_(settings.seed) {
   if (!suits(settings.scene, settings.geometry))
-    throw UserError(fmt::format("the scene '{}' is not one of a {} drop",
-                                kSceneNames[static_cast<int>(settings.scene)],
-                                name_of(settings.geometry)));
+    throw UserError("the scene '{}' is not one of a {} drop",
+                    kSceneNames[static_cast<int>(settings.scene)], name_of(settings.geometry));
   if (settings.px_per_mm)
     camera_ =
         aimed_at(rest_, settings.camera, kUsualFill * *settings.px_per_mm / camera_.px_per_mm);
@@ -85,9 +84,9 @@ VirtualDrop VirtualFilm::drop_at(double time_s) const {
                            rest_.at_holder().area * (1 + amplitude * std::sin(turn_rad)));
   }
   if (!drop) {
-    throw UserError(fmt::format(
+    throw UserError(
         "the drop leaves its holder at {:.3g} s; lower --amplitude, --modulus or --volume-mm3",
-        time_s));
+        time_s);
   }
   return *drop;
 }

@@ -109,9 +109,9 @@ double VirtualRig::tension_of(const Film& film) const {
   const double tension =
       settings_.drop.tension_mn_per_m + settings_.drop.drift_mn_per_m_per_s * (time_s() - born_s_) +
       settings_.tension_slope_mn_per_m_k * warmth_k() +
-      (drops_fallen_ > 0 ? settings_.fresh_excess_mn_per_m *
-                               std::exp((grown_s_ - time_s()) / settings_.adsorption_s)
-                         : 0) +
+      (has_a_drop_fallen_ ? settings_.fresh_excess_mn_per_m *
+                                std::exp((grown_s_ - time_s()) / settings_.adsorption_s)
+                          : 0) +
       settings_.equilibrium_modulus_mn_per_m * film.strain +
       (settings_.limit_modulus_mn_per_m - settings_.equilibrium_modulus_mn_per_m) * film.fading;
   return std::max(tension, 0.1 * settings_.drop.tension_mn_per_m);
@@ -172,7 +172,7 @@ bool VirtualRig::follow_skin() {
 }
 
 void VirtualRig::let_fall() {
-  ++drops_fallen_;
+  has_a_drop_fallen_ = true;
   born_s_ = grown_s_ = time_s();
   is_growing_ = true;
   drop_ = cap_.with_volume(tension_of({}), kRemnantShare * volume_mm3_).value_or(cap_);

@@ -72,7 +72,7 @@ class VirtualRig {
 
   // Nothing once a resting drop has spilt. A hanging one that falls leaves a remnant.
   [[nodiscard]] const std::optional<VirtualDrop>& drop() const { return drop_; }
-  [[nodiscard]] int drops_fallen() const { return drops_fallen_; }
+
   GreyImage photograph();
 
  private:
@@ -100,7 +100,7 @@ class VirtualRig {
   double slack_ul_ = 0;                                         // that infusing has to take up
   std::mt19937_64 random_;
   VirtualFurnace furnace_;
-  int drops_fallen_ = 0;
+  bool has_a_drop_fallen_ = false;
   double born_s_ = 0;
   double grown_s_ = 0;
   bool is_growing_ = false;

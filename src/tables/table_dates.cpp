@@ -71,9 +71,8 @@ std::optional<long> DayCounter::days_at(std::string_view cell) {
     if (days[order] && last_days_[order]) gaps.push_back(*days[order] - *last_days_[order]);
   }
   if (gaps.empty() && !last_date_.empty())
-    throw UserError(
-        fmt::format("the days from '{}' to '{}' cannot be counted; write dates as in 2026-01-31",
-                    last_date_, date));
+    throw UserError("the days from '{}' to '{}' cannot be counted; write dates as in 2026-01-31",
+                    last_date_, date);
   if (!gaps.empty()) {
     // Time goes forward, and by as little as it can.
     const long gap =

@@ -1,6 +1,7 @@
 #include "tables/table_headings.h"
 
 #include <algorithm>
+#include <utility>
 
 #include <glib.h>
 
@@ -11,7 +12,7 @@ namespace {
 
 // Lists of words or phrases, each between bars.
 struct Unit {
-  Quantity quantity;
+  ColumnRole quantity;
   double factor;
   std::string_view spellings;
 };
@@ -140,7 +141,7 @@ Transform transform_in(const Heading& heading) {
   return Transform::kNone;
 }
 
-std::optional<double> unit_factor(Quantity quantity, std::string_view unit) {
+std::optional<double> unit_factor(ColumnRole quantity, std::string_view unit) {
   std::string spelling = folded(unit);
   for (const std::string_view dot : {"\u00b7", "\u22c5"}) {
     if (const std::size_t at = spelling.find(dot); at != std::string::npos)
@@ -188,7 +189,7 @@ Heading read_heading(std::string_view text) {
   return {name_of(text), ""};
 }
 
-int likelihood(Quantity quantity, const Heading& heading) {
+int likelihood(ColumnRole quantity, const Heading& heading) {
   const std::vector<std::string_view> words = split(heading.name, ' ');
   const auto has_word_of = [&](std::string_view list) {
     return std::ranges::any_of(words, [&](std::string_view word) { return lists(list, word); });

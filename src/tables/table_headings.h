@@ -8,7 +8,7 @@
 
 namespace tensio {
 
-enum Quantity { kTime, kTension, kArea, kConcentration, kQuantities };
+enum ColumnRole { kTime, kTension, kArea, kConcentration, kQuantities };
 inline constexpr std::array<std::string_view, kQuantities> kQuantityNames = {
     "time", "tension", "area", "concentration"};
 
@@ -21,13 +21,13 @@ struct Heading {
 Heading read_heading(std::string_view text);
 
 // The factor to seconds, mN/m, mm^2 or mmol/L. Nothing if it is not a unit of that quantity.
-std::optional<double> unit_factor(Quantity quantity, std::string_view unit);
+std::optional<double> unit_factor(ColumnRole quantity, std::string_view unit);
 
 // Whether it is a unit of time, of tension or of area.
 bool is_any_unit(std::string_view text);
 
 // 0 if the heading cannot be of that quantity; the more the surer.
-int likelihood(Quantity quantity, const Heading& heading);
+int likelihood(ColumnRole quantity, const Heading& heading);
 
 // The factor to g/L, if it is a concentration by mass.
 std::optional<double> mass_unit_factor(std::string_view unit);

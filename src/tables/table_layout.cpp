@@ -5,7 +5,6 @@
 #include <set>
 
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 
 #include "common/errors.h"
 #include "common/text.h"
@@ -33,9 +32,9 @@ int values_in(const Cells& cells) {
 
 class Sample {
  public:
-  Sample(std::span<const std::string> lines, const std::vector<Quantity>& needed)
+  Sample(std::span<const std::string> lines, const std::vector<ColumnRole>& needed)
       : lines_(lines), needed_(static_cast<int>(needed.size())) {
-    for (const Quantity quantity : needed) names_.push_back(kQuantityNames[quantity]);
+    for (const ColumnRole quantity : needed) names_.push_back(kQuantityNames[quantity]);
   }
 
   // The one that leaves most rows of numbers, and of those the one that leaves least else.
@@ -60,9 +59,9 @@ class Sample {
     }
     if (chosen == 0) {
       throw UserError(
-          fmt::format("no row among its first {} lines has the {} numbers needed ({}); is a column "
-                      "missing or empty?",
-                      lines_.size(), needed_, fmt::join(names_, ", ")));
+          "no row among its first {} lines has the {} numbers needed ({}); is a column "
+          "missing or empty?",
+          lines_.size(), needed_, listed(names_));
     }
     return separator_ = chosen;
   }
@@ -155,7 +154,7 @@ Header find_header(Sample& sample, const TableLayout& layout, std::size_t rows_f
       heading.unit = below[i].find_first_of("[(") != std::string::npos ? bracketed : below[i];
     }
     header.merit = header.texts.size() >= layout.width ? 1 : 0;
-    for (const Quantity quantity : {kTime, kTension, kArea, kConcentration}) {
+    for (const ColumnRole quantity : {kTime, kTension, kArea, kConcentration}) {
       int most = 0;
       for (const Heading& heading : header.headings)
         most = std::max({most, likelihood(quantity, heading),
@@ -175,8 +174,7 @@ int column_named(std::string_view name, const Header& header, std::size_t width)
         return static_cast<int>(i);
     }
   }
-  throw UserError(
-      fmt::format("names '{}', but the headings are: {}", name, fmt::join(header.texts, ", ")));
+  throw UserError("names '{}', but the headings are: {}", name, listed(header.texts));
 }
 
 void take_given_columns(const std::string& given, const Header& header, TableLayout& layout) {
@@ -197,40 +195,38 @@ void take_given_columns(const std::string& given, const Header& header, TableLay
     const auto quantity = std::ranges::find(kQuantityNames, name) - kQuantityNames.begin();
     if (quantity == kQuantities && equals == std::string_view::npos) continue;
     TableLayout::Column& column = layout.columns[parse_choice(name, kQuantityNames)];
-    if (column.index >= 0) throw UserError(fmt::format("names {} twice", name));
+    if (column.index >= 0) throw UserError("names {} twice", name);
     if (index >= static_cast<int>(layout.width))
-      throw UserError(fmt::format("names more columns than the table's {}", layout.width));
+      throw UserError("names more columns than the table's {}", layout.width);
     column = {.index = index, .unit = std::string(unit), .is_a_pressure = is_pressure};
   }
 }
 
-int likeliest_column(Quantity quantity, const Header& header) {
+int likeliest_column(ColumnRole quantity, const Header& header) {
   std::vector<int> scores;
   scores.reserve(header.headings.size());
   for (const Heading& heading : header.headings) scores.push_back(likelihood(quantity, heading));
   const std::string_view name = kQuantityNames[quantity];
   if (header.texts.empty())
-    throw UserError(
-        fmt::format("no heading says which column is the {}; name the columns in order, {}", name,
-                    kColumnsHint));
+    throw UserError("no heading says which column is the {}; name the columns in order, {}", name,
+                    kColumnsHint);
   const auto best = std::ranges::max_element(scores);
   if (*best == 0) {
-    throw UserError(fmt::format(
+    throw UserError(
         "none of the headings ({}) is known as the {}; name it with --columns {}=HEADING",
-        fmt::join(header.texts, ", "), name, name));
+        listed(header.texts), name, name);
   }
   if (const auto rival = std::find(best + 1, scores.end(), *best); rival != scores.end()) {
-    throw UserError(fmt::format("both '{}' and '{}' could be the {}; choose with --columns {}={}",
-                                header.texts[best - scores.begin()],
-                                header.texts[rival - scores.begin()], name, name,
-                                best - scores.begin() + 1));
+    throw UserError("both '{}' and '{}' could be the {}; choose with --columns {}={}",
+                    header.texts[best - scores.begin()], header.texts[rival - scores.begin()], name,
+                    name, best - scores.begin() + 1);
   }
   return static_cast<int>(best - scores.begin());
 }
 
-std::vector<Quantity> needed_by(const TableOptions& options) {
+std::vector<ColumnRole> needed_by(const TableOptions& options) {
   if (options.kind == TableOptions::Kind::kIsotherm) return {kConcentration, kTension};
-  std::vector<Quantity> needed = {kTime, kTension, kArea};
+  std::vector<ColumnRole> needed = {kTime, kTension, kArea};
   if (options.kind == TableOptions::Kind::kKinetics) needed.pop_back();
   if (options.rows_per_s) needed.erase(needed.begin());
   return needed;
@@ -245,27 +241,27 @@ void take_a_pressure(const Header& header, const std::vector<bool>& is_constant,
   for (std::size_t i = 0; i < std::min(header.headings.size(), is_constant.size()); ++i) {
     if (!is_a_pressure(header.headings[i]) || is_constant[i]) continue;
     if (column.index >= 0) {
-      throw UserError(fmt::format(
+      throw UserError(
           "both '{}' and '{}' could be the surface pressure; choose with --columns pressure={}",
-          header.texts[column.index], header.texts[i], column.index + 1));
+          header.texts[column.index], header.texts[i], column.index + 1);
     }
     column = {.index = static_cast<int>(i), .is_a_pressure = true};
   }
 }
 
-void check_transform(Quantity quantity, const Header& header, TableLayout::Column& column) {
+void check_transform(ColumnRole quantity, const Header& header, TableLayout::Column& column) {
   const Transform transform = transform_in(header.headings[column.index]);
   column.is_logarithm = transform == Transform::kNaturalLog;
   if (transform == Transform::kNone || column.is_logarithm || quantity == kTime) return;
-  throw UserError(fmt::format(
+  throw UserError(
       "'{}' seems to be a {} the {}; work out the {} itself, or insist with --columns {}={}",
       header.texts[column.index],
       transform == Transform::kChange ? "change of" : "logarithm, to an unknown base, of",
       kQuantityNames[quantity], kQuantityNames[quantity], kQuantityNames[quantity],
-      column.index + 1));
+      column.index + 1);
 }
 
-void take_unit(Quantity quantity, const Header& header, const TableOptions& options,
+void take_unit(ColumnRole quantity, const Header& header, const TableOptions& options,
                TableLayout::Column& column) {
   if (column.unit.empty() && column.index < static_cast<int>(header.headings.size()))
     column.unit = header.headings[column.index].unit;
@@ -273,16 +269,16 @@ void take_unit(Quantity quantity, const Header& header, const TableOptions& opti
   if (const auto g_per_l =
           quantity == kConcentration ? mass_unit_factor(column.unit) : std::nullopt) {
     if (!options.molar_mass_g_per_mol)
-      throw UserError(fmt::format("a concentration in {} needs --molar-mass", column.unit));
+      throw UserError("a concentration in {} needs --molar-mass", column.unit);
     factor = 1e3 * *g_per_l / *options.molar_mass_g_per_mol;
   }
   column.factor = factor.value_or(1);
   // Only ratios of the area matter, so any unit will do for it.
   if (!factor && quantity == kArea) column.unit.clear();
   if (factor || column.unit.empty()) return;
-  throw UserError(fmt::format("'{}' is not known as a unit of {}; give one with --columns {}={}:{}",
-                              column.unit, kQuantityNames[quantity], kQuantityNames[quantity],
-                              column.index + 1, std::array{"s", "mN/m", "mm2", "mM"}[quantity]));
+  throw UserError("'{}' is not known as a unit of {}; give one with --columns {}={}:{}",
+                  column.unit, kQuantityNames[quantity], kQuantityNames[quantity], column.index + 1,
+                  std::array{"s", "mN/m", "mm2", "mM"}[quantity]);
 }
 
 void find_columns(const Header& header, const TableOptions& options,
@@ -290,11 +286,11 @@ void find_columns(const Header& header, const TableOptions& options,
   try {
     if (!options.columns.empty()) take_given_columns(options.columns, header, layout);
   } catch (const UserError& error) {
-    throw UserError(fmt::format("--columns {}", error.what()));
+    throw error.of_option("--columns");
   }
   if (layout.columns[kTension].index < 0)
     take_a_pressure(header, is_constant, layout.columns[kTension]);
-  std::vector<Quantity> wanted = needed_by(options);
+  std::vector<ColumnRole> wanted = needed_by(options);
   const auto is_surely_an_area = [](const Heading& heading) {
     return likelihood(kArea, heading) > 3;
   };
@@ -303,7 +299,7 @@ void find_columns(const Header& header, const TableOptions& options,
        std::ranges::count_if(header.headings, is_surely_an_area) == 1))
     wanted.push_back(kArea);
   std::set<int> taken;
-  for (const Quantity quantity : {kTime, kTension, kArea, kConcentration}) {
+  for (const ColumnRole quantity : {kTime, kTension, kArea, kConcentration}) {
     TableLayout::Column& column = layout.columns[quantity];
     if (std::ranges::count(wanted, quantity) == 0) {
       column = {};
@@ -315,8 +311,7 @@ void find_columns(const Header& header, const TableOptions& options,
     }
     take_unit(quantity, header, options, column);
     if (!taken.insert(column.index).second)
-      throw UserError(
-          fmt::format("one column cannot hold two quantities; name them, {}", kColumnsHint));
+      throw UserError("one column cannot hold two quantities; name them, {}", kColumnsHint);
   }
   // A spreadsheet or a data frame may have changed their case and what stands between the words.
   const auto letters_of = [](std::string_view text) {
@@ -409,8 +404,8 @@ TableLayout find_layout(std::span<const std::string> lines, const TableOptions& 
   }
   if (named && (filled > header.texts.size() ||
                 (layout.separator == ' ' && header.texts.size() != layout.width))) {
-    throw UserError(fmt::format("it has {} headings for {} columns; name the columns in order, {}",
-                                header.texts.size(), layout.width, kColumnsHint));
+    throw UserError("it has {} headings for {} columns; name the columns in order, {}",
+                    header.texts.size(), layout.width, kColumnsHint);
   }
   find_columns(header, options, is_constant, layout);
   if (std::ranges::count_if(first_cells, is_date) == 1)

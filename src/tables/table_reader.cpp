@@ -3,11 +3,9 @@
 #include <algorithm>
 #include <cmath>
 #include <fstream>
-
 #include <utility>
 
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 #include <google/protobuf/util/json_util.h>
 
 #include "common/errors.h"
@@ -49,16 +47,15 @@ class RowChecker {
     if (in_run_ > 0 && reading.time_s == last_s_) {
       if (++repeats_ < kFewestRepeats + summary_.rows / 5) return;
       throw UserError(
-          fmt::format("line {}: many rows have the same time, so it is too coarse; if they are "
-                      "evenly spaced, give --fps",
-                      line));
+          "line {}: many rows have the same time, so it is too coarse; if they are "
+          "evenly spaced, give --fps",
+          line);
     }
     if (in_run_ > 0 && reading.time_s < last_s_) {
       // A new run starts about where the last one did.
       if (in_run_ < kFewestInARun || reading.time_s > std::lerp(first_s_, last_s_, 0.1)) {
-        throw UserError(
-            fmt::format("line {}: time goes back from {:g} to {:g} s; sort the rows by time", line,
-                        last_s_, reading.time_s));
+        throw UserError("line {}: time goes back from {:g} to {:g} s; sort the rows by time", line,
+                        last_s_, reading.time_s);
       }
       in_run_ = 0;
       ++restarts_;
@@ -118,8 +115,7 @@ class CellReader {
     if (!split_cells(text, layout_.separator, cells_)) {
       if (open_lines_++ == 0) open_text_ = text;
       if (open_lines_ > kMostLinesInACell)
-        throw UserError(
-            fmt::format("line {}: a quotation mark is never closed", line - kMostLinesInACell));
+        throw UserError("line {}: a quotation mark is never closed", line - kMostLinesInACell);
       return;
     }
     open_lines_ = 0;
@@ -179,19 +175,18 @@ class CellReader {
   [[nodiscard]] double effect(int index, std::uint64_t line) const {
     const std::optional<double> value = number(index);
     if (!value && cell(index).find_first_of("0123456789") != std::string_view::npos) {
-      throw UserError(
-          fmt::format("line {}, column {}: '{}' is not a plain number; write it as in -0.25", line,
-                      index + 1, cell(index)));
+      throw UserError("line {}, column {}: '{}' is not a plain number; write it as in -0.25", line,
+                      index + 1, cell(index));
     }
     return value.value_or(0);
   }
 
-  [[nodiscard]] bool has_unit(Quantity quantity) const {
+  [[nodiscard]] bool has_unit(ColumnRole quantity) const {
     const TableLayout::Column& column = layout_.columns[quantity];
     return !column.unit.empty() || !split_off_unit(cell(column.index)).second.empty();
   }
 
-  [[nodiscard]] std::optional<double> value(Quantity quantity) const {
+  [[nodiscard]] std::optional<double> value(ColumnRole quantity) const {
     const TableLayout::Column& column = layout_.columns[quantity];
     const auto [text, unit] = split_off_unit(cell(column.index));
     const std::optional<double> factor = unit.empty() ? column.factor : unit_factor(quantity, unit);
@@ -199,9 +194,9 @@ class CellReader {
     const bool foreign = !options_.decimal && quantity != kTime && quantity != kConcentration &&
                          text.find(layout_.decimal) == std::string_view::npos;
     if ((layout_.mixed_decimals || foreign) && is_ambiguous_number(text)) {
-      throw UserError(fmt::format(
+      throw UserError(
           "line {}: '{}' may have a decimal mark or thousands; give --decimal point or comma",
-          line_, text));
+          line_, text);
     }
     const std::optional<double> read = cell_number(text, layout_.decimal);
     return read && factor ? std::optional((column.is_logarithm ? std::exp(*read) : *read) * *factor)
@@ -217,9 +212,9 @@ class CellReader {
     const std::string unit = lower_case(column.unit);
     const bool in_hours = unit == "hh:mm" || column.factor == 3600;
     if (clock->two_parts && !in_hours && unit != "mm:ss" && column.factor != 60) {
-      throw UserError(fmt::format(
+      throw UserError(
           "line {}: '{}' may be hours or minutes; give --columns time={}:h or time={}:min", line_,
-          cell(column.index), column.index + 1, column.index + 1));
+          cell(column.index), column.index + 1, column.index + 1);
     }
     const bool had_guessed = days_.has_guessed();
     std::optional<long> days = days_.days_at(cell(column.index));
@@ -254,9 +249,9 @@ class CellReader {
                       concentration.index + 1));
     if (!has_unit(kTension) && tension < kLeastUnlabelledTension) {
       throw UserError(
-          fmt::format("line {}: a tension of {:g} has no unit, and may be in N/m; give --columns "
-                      "tension={}:N/m or :mN/m",
-                      line_, tension, tension_column.index + 1));
+          "line {}: a tension of {:g} has no unit, and may be in N/m; give --columns "
+          "tension={}:N/m or :mN/m",
+          line_, tension, tension_column.index + 1);
     }
     const bool bare_time = time.index >= 0 && !has_unit(kTime) && !is_clock_;
     if (bare_time || !has_unit(kTension)) {
@@ -272,9 +267,8 @@ class CellReader {
     if (!column.unit.empty() || column.index < 0 || time < 30'000 || time > 70'000 ||
         time - last_s_ > 1e-3)
       return;
-    throw UserError(
-        fmt::format("line {}: the time may be a spreadsheet's date; give --columns time={}:d or :s",
-                    line_, column.index + 1));
+    throw UserError("line {}: the time may be a spreadsheet's date; give --columns time={}:d or :s",
+                    line_, column.index + 1);
   }
 
   const TableLayout& layout_;
@@ -327,8 +321,8 @@ class JsonReader {
   void read(std::string_view text, std::size_t line) {
     if (trimmed(text).empty()) return;
     if (bad_line_ > 0)
-      throw UserError(fmt::format(
-          "line {}: not an event as 'tensio analyze --format jsonl' writes them", bad_line_));
+      throw UserError("line {}: not an event as 'tensio analyze --format jsonl' writes them",
+                      bad_line_);
     if (!google::protobuf::util::JsonStringToMessage({text.data(), text.size()}, &event_, parsing_)
              .ok()) {
       bad_line_ = line;
@@ -351,7 +345,7 @@ auto naming(const std::filesystem::path& path, const Work& work) {
   try {
     return work();
   } catch (const UserError& error) {
-    throw UserError(fmt::format("{}: {}", path.string(), error.what()));
+    throw error.in_file(path.string());
   }
 }
 
@@ -385,14 +379,13 @@ TableSummary read_sheet(const std::vector<Sheet>& sheets, const TableOptions& op
     }
   }
   if (readable.size() > 1)
-    throw UserError(fmt::format("several sheets hold such a table ({}); choose with --sheet",
-                                fmt::join(readable, ", ")));
+    throw UserError("several sheets hold such a table ({}); choose with --sheet", listed(readable));
   if (!chosen)
     throw UserError(!first_error.empty()
                         ? first_error
                         : fmt::format("no sheet {}; it has {}",
                                       options.sheet ? "has that name" : "holds anything",
-                                      fmt::join(names, ", ")));
+                                      listed(names)));
   RowChecker rows(options, sink);
   if (sheets.size() > 1 && !options.sheet)
     rows.note(fmt::format("the table is on the sheet '{}'", readable[0]));
@@ -410,8 +403,8 @@ bool is_workbook(const std::filesystem::path& path) {
   std::ifstream(path, std::ios::binary).read(bytes.data(), bytes.size());
   const std::string_view start(bytes.data(), bytes.size());
   if (start == "\xd0\xcf\x11\xe0")
-    throw UserError(fmt::format("{}: this is an old or encrypted workbook; save it as .xlsx or CSV",
-                                path.string()));
+    throw UserError("this is an old or encrypted workbook; save it as .xlsx or CSV")
+        .in_file(path.string());
   return start == "PK\3\4";
 }
 
@@ -438,7 +431,7 @@ TableSummary read_table(const std::filesystem::path& path, const TableOptions& o
   }
   const auto first =
       std::ranges::find_if(sample, [](const std::string& line) { return !trimmed(line).empty(); });
-  if (first == sample.end()) throw UserError(fmt::format("{}: the file is empty", path.string()));
+  if (first == sample.end()) throw UserError("the file is empty").in_file(path.string());
 
   RowChecker rows(options, sink);
   const auto read_all = [&](auto& reader, std::size_t first_row) {
@@ -448,9 +441,8 @@ TableSummary read_table(const std::filesystem::path& path, const TableOptions& o
       naming(path, [&] { reader.read(*line, lines.number()); });
   };
   if (trimmed(*first) == "[" || trimmed(*first).starts_with("[{")) {
-    throw UserError(
-        fmt::format("{}: this is one JSON array; tensio reads JSON Lines, one event on each line",
-                    path.string()));
+    throw UserError("this is one JSON array; tensio reads JSON Lines, one event on each line")
+        .in_file(path.string());
   }
   if (trimmed(*first).starts_with('{')) {
     JsonReader reader(options, rows);

@@ -19,7 +19,7 @@ constexpr std::size_t kMostLinesBeforeTheHeadings = 50;
 
 double checked_celsius(double celsius) {
   if (celsius < kColdestC || celsius > kHottestC)
-    throw UserError(fmt::format("{:g} °C is not from {} to {}", celsius, kColdestC, kHottestC));
+    throw UserError("{:g} °C is not from {} to {}", celsius, kColdestC, kHottestC);
   return celsius;
 }
 
@@ -79,16 +79,16 @@ double temperature_in_name(const std::string& path) {
   const std::string name = file_name_of(path);
   g_autoptr(GMatchInfo) match = nullptr;
   if (g_regex_match(pattern, name.c_str(), G_REGEX_MATCH_DEFAULT, &match) == 0)
-    throw UserError(fmt::format("{}: its name has no temperature, such as 350C or 623K", path));
+    throw UserError("its name has no temperature, such as 350C or 623K").in_file(path);
   g_autofree gchar* number = g_match_info_fetch(match, 0);
   g_autofree gchar* unit = g_match_info_fetch(match, 1);
   if (g_match_info_next(match, nullptr) != 0)
-    throw UserError(fmt::format("{}: its name has two temperatures", path));
+    throw UserError("its name has two temperatures").in_file(path);
   try {
     return checked_celsius(parse_number(g_strdelimit(number, ",", '.'), -1e9, 1e9) +
                            (*unit == 'K' ? kColdestC : 0));
   } catch (const UserError& error) {
-    throw UserError(fmt::format("{}: {}", path, error.what()));
+    throw error.in_file(path);
   }
 }
 
@@ -130,11 +130,11 @@ TemperatureTable::TemperatureTable(std::string_view text, const std::string& fil
       add_row(cells[columns->key], cells[columns->temperature]);
     }
   } catch (const UserError& error) {
-    throw UserError(fmt::format("{}:{}: {}", file_name, number, error.what()));
+    throw error.in_file(file_name, number);
   }
   if (by_file_.empty() && by_number_.empty()) {
-    throw UserError(fmt::format(
-        "{}: it needs rows under the headings temperature_c and file, frame or time_s", file_name));
+    throw UserError("it needs rows under the headings temperature_c and file, frame or time_s")
+        .in_file(file_name);
   }
 }
 
@@ -148,8 +148,7 @@ void TemperatureTable::take_units(const std::string& key, const std::string& tem
   } else if (is_in("k|kelvin")) {
     zero_c_ = kColdestC;
   } else if (!is_in("c|celsius")) {
-    throw UserError(
-        fmt::format("'{}' needs its unit, as in temperature_c or temperature_k", temperature));
+    throw UserError("'{}' needs its unit, as in temperature_c or temperature_k", temperature);
   }
   if (key_ != Key::kTime) return;
   const auto factor = unit_factor(kTime, read_heading(key).unit);
@@ -161,10 +160,10 @@ void TemperatureTable::add_row(std::string_view key, std::string_view temperatur
   const auto number_in = [](std::string_view cell) {
     // With a point it is taken as programs write it. With a comma, it could be either.
     if (is_ambiguous_number(cell) && cell.find(',') != std::string_view::npos)
-      throw UserError(fmt::format(
-          "'{}' could be read two ways; write it with a decimal point and no grouping", cell));
+      throw UserError("'{}' could be read two ways; write it with a decimal point and no grouping",
+                      cell);
     const auto value = cell_number(cell, decimal_mark_of(cell) == ',' ? ',' : '.');
-    if (!value) throw UserError(fmt::format("'{}' is not a number", cell));
+    if (!value) throw UserError("'{}' is not a number", cell);
     return *value;
   };
   const double celsius = checked_celsius(kelvins_per_unit_ * number_in(temperature) + zero_c_);
@@ -172,7 +171,7 @@ void TemperatureTable::add_row(std::string_view key, std::string_view temperatur
       key_ == Key::kFile
           ? by_file_.try_emplace(file_name_of(key), celsius).first->second
           : by_number_.try_emplace(seconds_per_unit_ * number_in(key), celsius).first->second;
-  if (kept != celsius) throw UserError(fmt::format("'{}' has two temperatures", key));
+  if (kept != celsius) throw UserError("'{}' has two temperatures", key);
 }
 
 std::optional<double> TemperatureTable::celsius_of(const Frame& frame) const {

@@ -1,7 +1,6 @@
 #include "tables/workbook.h"
 
-#include <minizip/unzip.h>
-
+#include <algorithm>
 #include <array>
 #include <chrono>
 #include <cmath>
@@ -10,7 +9,7 @@
 #include <memory>
 
 #include <fmt/format.h>
-#include <algorithm>
+#include <minizip/unzip.h>
 #include <pugixml.hpp>
 
 #include "common/errors.h"
@@ -121,8 +120,8 @@ class Workbook {
  private:
   void spend(std::size_t bytes) {
     if (bytes > kLargestWorkbookBytes - spent_bytes_)
-      throw UserError(fmt::format("a workbook may unpack to {} MB; save the sheet as CSV",
-                                  kLargestWorkbookBytes / 1'000'000));
+      throw UserError("a workbook may unpack to {} MB; save the sheet as CSV",
+                      kLargestWorkbookBytes / 1'000'000);
     spent_bytes_ += bytes;
   }
 
@@ -138,7 +137,7 @@ class Workbook {
         unzReadCurrentFile(zip_.get(), bytes.data(), bytes.size()) != std::ssize(bytes) ||
         unzCloseCurrentFile(zip_.get()) != UNZ_OK ||
         !document.load_buffer(bytes.data(), bytes.size()))
-      throw UserError(fmt::format("its part {} is damaged", valid_utf8(name)));
+      throw UserError("its part {} is damaged", valid_utf8(name));
     return document;
   }
 
@@ -171,7 +170,7 @@ class Workbook {
          children(child(sheet.document_element(), "sheetData"), "row")) {
       const std::size_t number =
           std::max<std::size_t>(row.attribute("r").as_uint(), rows.size() + 1);
-      if (number > kMostRows) throw UserError(fmt::format("a sheet may have {} rows", kMostRows));
+      if (number > kMostRows) throw UserError("a sheet may have {} rows", kMostRows);
       spend(sizeof(std::string) * (number - rows.size()));
       rows.resize(number);
       std::size_t column = 0;

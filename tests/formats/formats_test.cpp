@@ -2,7 +2,7 @@
 #include <google/protobuf/util/message_differencer.h>
 
 #include "formats/event_format.h"
-#include "formats/rounding.h"
+#include "present/rounding.h"
 #include "support/process.h"
 
 namespace tensio::test {

@@ -9,6 +9,7 @@
 #include "bus/request_parser.h"
 #include "common/errors.h"
 #include "formats/event_format.h"
+#include "present/terminal/table_format.h"
 #include "runfile/run_frames.h"
 #include "runfile/run_reader.h"
 #include "settings/programme_file.h"

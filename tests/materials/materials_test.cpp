@@ -1,9 +1,11 @@
+#include <utility>
+
 #include <gtest/gtest.h>
 
 #include "common/errors.h"
 #include "materials/fluids.h"
 #include "materials/needles.h"
-#include "tracker/settings_message.h"
+#include "setup/settings_message.h"
 
 namespace tensio {
 namespace {

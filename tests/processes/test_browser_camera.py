@@ -99,8 +99,7 @@ def test_a_hidden_tab_a_sleep_and_a_closed_page_each_stop_the_pump(page, tmp_pat
 
     def pump_stops(interrupt, cause):
         frames_flow(bench)
-        answer = bench.fetch("/page/request", json.dumps({"dose": {"volume_ul": 5}}))[1]
-        assert not json.loads(answer).get("error")
+        assert bench.fetch("/page/request", json.dumps({"dose": {"volume_ul": 5}}))[0] == 200
         eventually(lambda: pump.running)
         said = len(bench.process.err)
         interrupt()

@@ -274,11 +274,12 @@ def ask(route, **body):
         web.Request("http://127.0.0.1:8080/" + route, data, kind)))
 camera = ask("bench/choices")["sources"][0]
 setup = dict(source=camera["id"], fps="50", exposure_ms="2.5", needle="18G", delta_rho="997")
-ask("bench/settings", setup=setup, name="Bench")
-ask("bench/open", setup=setup)
-while not (sample := ask("page/state")["sample"]):
+edits = {key: dict(value=value, version=0) for key, value in setup.items()}
+ask("bench/settings", edits=edits, name="Bench")
+ask("bench/open", edits=edits)
+while not (tension := ask("page/state")["readouts"]["tension"]):
     time.sleep(0.05)
-print(camera["modes"], sample["tension_mn_per_m"], ask("bench/state")["endpoint"], sep="|")
+print(camera["modes"], tension["value"], ask("bench/state")["endpoint"], sep="|")
 ask("bench/close", now=1)
 """
     modes, tension, endpoint = make(*host.prefix, "/usr/bin/python3", "-c", script).split("|")

@@ -9,6 +9,7 @@ import sqlite3
 from urllib.parse import urlsplit
 from xml.etree import ElementTree
 
+import openpyxl
 import pytest
 import tensio
 from rig import (
@@ -61,7 +62,7 @@ def test_a_first_time_user_is_led_to_a_modulus(page, camera):
     page.driver.switch_to.active_element.send_keys("water", Keys.TAB)
     page.driver.switch_to.active_element.send_keys("air", Keys.TAB)
     page.driver.switch_to.active_element.send_keys("22", Keys.ENTER)
-    page.shows("#settings-error", "The needle's diameter '1,27'")
+    page.shows("#settings-error", "“Needle's outer diameter” '1,27'")
     page.find("[name=needle_mm]").clear()
     page.find("[name=needle_mm]").send_keys("1.27", Keys.ENTER)
     eventually(lambda: page.number("modulus") and page.plotted("#plot-sweep")[0])
@@ -161,6 +162,36 @@ def test_recording_marks_and_downloads(page, camera, tmp_path):
     assert "hacked" not in page.driver.title and page.plotted("figure.plot")[0]
 
 
+def test_a_sensor_is_published_plotted_recorded_and_exported(page, camera, tmp_path):
+    path, name = tmp_path / "run.tensio", "=pH <b>"
+    server = with_page(camera, *WATER, "--record", path)
+    after_frames(server, 1)
+    page.open(server.address)
+    for second in range(5):
+        server.control.report(name, 7 + second / 4, "units", time_s=second / 10)
+    assert run("control", "--connect", server.endpoint, "sensor", "flow", 2.5, "L/h").status == 0
+    for words, cause in [(("flow", 1, "mL/h"), "has the unit 'L/h'"), (("", 1), "needs a name"),
+                         (("flow", math.inf, "L/h"), "finite"), (("x" * 41, 1), "40 bytes")]:
+        with pytest.raises(tensio.TensioError, match=cause):
+            server.control.report(*words)
+    truth = [[second / 10, 7 + second / 4] for second in range(5)]
+    page.find("#window").send_keys("Whole")
+    eventually(lambda: page.plotted("[id^='plot-sensor-=']")[0] == truth)
+    page.shows("#curves", name)
+    page.photograph("sensors")
+    page.script("sessionStorage.clear()")
+    assert server.stop().status == 0
+
+    readings = tensio.load(path).table("sensor")
+    assert list(readings.name) == [name] * 5 + ["flow"] and readings.time_s.iloc[-1] > 0
+    book = tmp_path / "run.xlsx"
+    exported = run("export", path, "--format", "csv", "--topics", "sensor", "--workbook", book).out
+    assert exported.splitlines()[:2] == ["time_s,name,value,unit", f'0,"\'{name}",7,"units"']
+    assert list(openpyxl.load_workbook(book)["Sensors of run 1"].values)[2] == (
+        0.1, name, 7.25, "units")
+    assert "7.500 units on average" in run("export", path).out
+
+
 def test_a_replay_is_paused_stepped_and_sought_in(page, video):
     server = with_page(video, *WATER, "--speed", 0.001)
     page.open(server.address)
@@ -195,7 +226,7 @@ def test_a_changed_setting_measures_a_finished_file_again(page, video):
     eventually(lambda: page.number("modulus") == pytest.approx(40 * (1.65 / 1.27) ** 2, rel=0.02))
     server.control.set_speed(0.001)
     page.find("#open-settings").click()
-    page.find("[name=needle]").send_keys("18G", Keys.ENTER)
+    page.find("[name=needle]").send_keys("18G", Keys.TAB, Keys.ENTER)
     eventually(lambda: page.number("modulus") == pytest.approx(40, rel=0.02))
     page.shows("#state", "Ended")
     assert "older settings" not in page.text("main").lower()
@@ -216,7 +247,7 @@ def test_a_result_from_older_settings_is_marked_and_comes_last(page, camera):
     server.control.settings(needle_mm=1.27)
     eventually(lambda: page.number("modulus") == pytest.approx(40, rel=0.02))
     page.shows("#table-moduli .outdated", "older settings")
-    page.shows("#warnings", "needle diameter 1.65 mm")
+    page.shows("#warnings", "needle's outer diameter 1.65 mm")
     assert all(modulus < 45 for _, modulus in page.plotted("#plot-sweep")[0])
     server.control.settings(roi="5,5,310,290")
     eventually(lambda: len(page.text("#table-moduli tbody").splitlines()) == 2)

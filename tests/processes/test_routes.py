@@ -10,13 +10,13 @@ import pytest
 from rig import (PATIENCE_S, WATER, Host, after_frames, assert_refused, eventually, make, run,
                  values, with_page)
 from stop_load import LONG_SINE
-from workbench import WATER_ON_18G, Workbench
+from workbench import RIG, Workbench, edits
 
-RIG = {"source": "rig", "pump": "virtual", **WATER_ON_18G}
 BYTES = "application/octet-stream"
-GETS = "state choices setup runs rehearsal settings programme file".split()
+GETS = "state choices calibration runs rehearsal settings programme file".split()
 POSTS = """open close start end plan compare cameras settings programme labels rehearse calibrate
-    picture cancel heat quit report workbook upload frames camera/offer camera/lost""".split()
+    picture calibrate/cancel rehearse/cancel heat quit report workbook upload frames camera/offer
+    camera/lost""".split()
 
 
 def fetch(server, path="/page/state", body=None, **headers):
@@ -33,15 +33,15 @@ def fetch(server, path="/page/state", body=None, **headers):
 def test_other_sites_and_large_requests_are_refused(camera):
     server = with_page(camera, *WATER)
     after_frames(server, 1)
-    change = '{"settings": {"values": {"needle_mm": "2"}}}'
+    change = json.dumps({"edits": edits(0, needle_mm="2")})
     assert fetch(server, Host="localhost:9000").status == 200
     for host in "rebound.example", "127.0.0.1.example", "":
         assert fetch(server, Host=host).status == 403
     for origin in "http://other.example", "null", "http://127.0.0.1:1":
-        assert fetch(server, "/page/request", change, Origin=origin).status == 403
-    assert fetch(server, "/page/request", change, Content_Type="text/plain").status == 415
-    assert fetch(server, "/page/request", change, Content_Length=str(10**9)).status == 413
-    assert fetch(server, "/page/request", change, Content_Encoding="gzip").status == 413
+        assert fetch(server, "/page/settings", change, Origin=origin).status == 403
+    assert fetch(server, "/page/settings", change, Content_Type="text/plain").status == 415
+    assert fetch(server, "/page/settings", change, Content_Length=str(10**9)).status == 413
+    assert fetch(server, "/page/settings", change, Content_Encoding="gzip").status == 413
     assert fetch(server, "/page/request", "[" * 10000).status == 400
     assert fetch(server, "/../../etc/passwd").status == 404
     assert fetch(server, "/", Range="bytes=999999-").status in (200, 206)
@@ -51,7 +51,7 @@ def test_other_sites_and_large_requests_are_refused(camera):
         with pytest.raises(ConnectionError):
             endless.sendall(b"GET / HTTP/1.1\r\nX: " + b"x" * 50_000_000)
     assert values(server)["needle_mm"] == "1.27"
-    assert fetch(server, "/page/request", change, Origin=server.address[:-1]).status == 200
+    assert fetch(server, "/page/settings", change, Origin=server.address[:-1]).status == 200
     eventually(lambda: values(server)["needle_mm"] == "2")
     assert_refused(
         run(
@@ -89,7 +89,7 @@ def test_every_route_needs_the_token_and_refuses_other_sites(tmp_path):
         assert bench.fetch(path + token, body, kind, Origin="http://other.example")[0] == 403
         assert bench.fetch(path + token, body, kind, Sec_Fetch_Site="cross-site")[0] == 403
     assert bench.fetch("/bench/upload" + token, "x", "text/plain")[0] == 415
-    assert bench.fetch("/bench/quit" + token)[0] == 400
+    assert bench.fetch("/bench/quit" + token)[0] == 404
     assert bench.fetch("/bench/open" + token, "{}", Content_Length="20000")[0] == 413
     assert bench.fetch("/bench/quit" + token, "{}")[0] == 200
     assert bench.process.wait().status == 0
@@ -111,9 +111,9 @@ def test_the_page_can_name_no_path_address_or_pipeline(tmp_path, video):
     assert "plain name" in bench.refusal("programme", name="../x", programme=LONG_SINE)
     assert "plain name" in bench.refusal("compare", runs=["../x.tensio"])
     assert bench.fetch("/bench/file?name=.workbench.lock")[0] == 400
-    for body in "[]", '{"setup": 3}', '{"setup": {"source": []}}', "{":
+    for body in "[]", '{"edits": 3}', '{"edits": {"source": []}}', "{":
         assert bench.fetch("/bench/open", body)[0] == 400
-    assert not bench.get("/bench/state")["isOpen"]
+    assert bench.get("/bench/state")["phase"] == "closed"
     assert sorted(path.name for path in tmp_path.iterdir()) == ["data", "outside.mkv"]
 
 

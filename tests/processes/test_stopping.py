@@ -128,11 +128,11 @@ def test_stop_finds_a_thread_however_many_connections_are_open(tmp_path):
         connections.append(socket.create_connection(("127.0.0.1", port)))
         connections[-1].sendall(slow_upload)
     connections += [socket.create_connection(("127.0.0.1", port)) for _ in range(200)]
-    status, answer = bench.fetch("/page/stop", STOP)
-    assert status == 200 and json.loads(answer)["status"]["dose"]["state"] == "stopped"
+    assert bench.fetch("/page/stop", STOP)[0] == 200
     for connection in connections:
         connection.close()
     eventually(lambda: bench.fetch("/bench/state")[0] == 200)
+    assert bench.get("/page/state")["status"]["dose"]["state"] == "stopped"
 
 
 def test_comparisons_that_nobody_waits_for_are_cancelled(page, pump, tmp_path, video):
@@ -178,7 +178,7 @@ def test_a_stop_cancels_a_run_that_is_about_to_start(pump, tmp_path, virtual):
         start = threading.Thread(target=lambda: bench.fetch("/bench/start", body, **asked))
         start.start()
         time.sleep(delay_s)
-        assert "error" not in json.loads(bench.fetch("/page/stop", STOP)[1])
+        assert bench.fetch("/page/stop", STOP)[0] == 200
         start.join()
         eventually(lambda: bench.get("/page/state")["status"].get("frames", 0) > 5)
         assert dose_of(bench)["state"] == "stopped" and not pump.running

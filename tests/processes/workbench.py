@@ -10,6 +10,15 @@ from selenium.webdriver.support.select import Select
 WATER_ON_18G = {
     "needle": "18G", "drop_density": "water", "ambient_density": "air", "temperature_c": "22"
 }
+RIG = {"source": "rig", "pump": "virtual", **WATER_ON_18G}
+
+
+def edits(version, **values):
+    return {key: {"value": value, "version": version} for key, value in values.items()}
+
+
+def hold(seconds):
+    return f'[[step]]\nkind = "hold"\nseconds = {seconds}\n'
 
 
 class Workbench:
@@ -37,15 +46,23 @@ class Workbench:
         assert status == 200, body
         return json.loads(body)
 
+    def body_of(self, body):
+        """With a whole `setup`, it has the edits that lead there from the bench's present one."""
+        if "setup" in body:
+            state = self.get("/bench/state")
+            values = dict.fromkeys(state["setup"], "") | body.pop("setup")
+            body["edits"] = edits(state["version"], **values)
+        return json.dumps(body)
+
     def post(self, route, **body):
-        status, answer = self.fetch(f"/bench/{route}", json.dumps(body))
+        status, answer = self.fetch(f"/bench/{route}", self.body_of(body))
         assert status == 200, answer
         return json.loads(answer)
 
     def refusal(self, route, **body):
-        status, answer = self.fetch(f"/bench/{route}", json.dumps(body))
+        status, answer = self.fetch(f"/bench/{route}", self.body_of(body))
         assert status == 400, answer
-        return answer.decode()
+        return json.loads(answer)["words"]
 
     def upload(self, name, content, offset=0, whole=None):
         query = urlencode({"name": name, "offset": offset, "bytes": whole or len(content)})

@@ -1,10 +1,9 @@
 // Skins from pictures, through the whole pipeline.
 #include <gmock/gmock.h>
 
-#include "formats/rheology_text.h"
 #include "pipeline/pipeline.h"
+#include "setup/settings_message.h"
 #include "simulate/virtual_film.h"
-#include "tracker/settings_message.h"
 
 namespace tensio::test {
 namespace {

@@ -4,19 +4,22 @@
 
 #include <fmt/format.h>
 
-#include "calibrator/film_calibration.h"
 #include "capture/inputs.h"
-#include "cli/analysis.h"
 #include "cli/output.h"
+#include "cli/progress.h"
 #include "cli/report_file.h"
+#include "cli/run_status.h"
 #include "cli/runs/record_file.h"
 #include "common/errors.h"
 #include "common/log.h"
 #include "common/stop_signal.h"
-#include "formats/rheology_text.h"
-#include "formats/rounding.h"
-#include "formats/service_text.h"
+#include "jobs/analysis.h"
+#include "jobs/film_calibration.h"
+#include "present/rheology_results.h"
+#include "present/rounding.h"
+#include "present/service_lines.h"
 #include "settings/calibration_file.h"
+#include "setup/measure_options.h"
 
 namespace tensio {
 namespace {
@@ -33,6 +36,8 @@ struct AnalyzeArguments {
   ReportFile report;
   RecordFile record;
   int jobs = usable_cores();
+  std::optional<std::filesystem::path> overlay_folder;
+  int overlay_every = 25;
 };
 
 // What a run says of the modulus beside its results: that there is none, or one that is not
@@ -103,8 +108,10 @@ ExitStatus analyze(AnalyzeArguments& settings, const Words& words) {
   analysis.report = settings.report.open();
   settings.record.open();
   if (settings.tracker.learns_camera_first) learn_camera_first(analysis);
-  const auto overlays = open_overlays(settings.tracker, analysis.inputs);
-  analysis.overlays = overlays.get();
+  std::optional<OverlayFolder> overlays;
+  if (settings.overlay_folder)
+    analysis.overlays =
+        &overlays.emplace(*settings.overlay_folder, settings.overlay_every, analysis.inputs);
   ModulusNotes notes(output);
   bool measured = false;
   bool faulty = false;
@@ -114,6 +121,8 @@ ExitStatus analyze(AnalyzeArguments& settings, const Words& words) {
     output.write_result(event);
   };
   analysis.on_pause = [&] { output.flush(); };
+  const Progress progress;
+  analysis.on_progress = [&](std::uint64_t frames, double share) { progress.show(frames, share); };
   analysis.on_done = [&](const Input& input, const RunSummary& summary) {
     output.end_run();
     const ExitStatus status = report(input, summary);
@@ -123,6 +132,7 @@ ExitStatus analyze(AnalyzeArguments& settings, const Words& words) {
     faulty |= status == kWrongCallOrInput;
   };
   run_analysis(analysis);
+  show_status("");
   settings.record.close();
   settings.report.write();
   if (stop_requested()) log_line("stopped; the results so far are written");
@@ -136,12 +146,15 @@ Command analyze_command() {
   const auto settings = std::make_shared<AnalyzeArguments>();
   Options options = measure_options(settings->tracker);
   append(options, source_options(settings->tracker));
-  append(options, overlay_options(settings->tracker));
+  append(options, {{"overlay", "DIR", "Save pictures with edge, fit, holder and residuals",
+                    folder_into(settings->overlay_folder)},
+                   {"overlay-every", "FRAMES", "Of a film, save one frame in this many",
+                    integer_into(settings->overlay_every, 1, 1'000'000'000)}});
   append(options, output_options(settings->output));
   options.push_back(settings->report.option());
   append(options, settings->record.options());
-  options.push_back({"jobs", "COUNT", "Files to work on at once (default: one for each core)",
-                     integer_into(settings->jobs, 1, 256)});
+  options.push_back({"jobs", "COUNT", "Files to work on at once",
+                     integer_into(settings->jobs, 1, 256).or_else("one for each core")});
   return {"analyze",
           "Measure pictures or videos, as fast as they can be read",
           {"INPUT",

@@ -11,7 +11,9 @@
 #include "common/errors.h"
 #include "common/log.h"
 #include "formats/event_format.h"
-#include "formats/service_text.h"
+#include "present/service_lines.h"
+#include "present/terminal/layout.h"
+#include "present/terminal/service_text.h"
 #include "rack/rack.h"
 #include "runfile/run_labels.h"
 
@@ -41,12 +43,14 @@ enum class Action {
   kSeekFrame,
   kSpeed,
   kTemperature,
-  kHeat
+  kHeat,
+  kSensor
 };
-constexpr std::array<std::string_view, 18> kActions = {
-    "status",        "pause",        "resume",     "step",   "stop-recording", "stop-pump",
-    "start-program", "stop-heating", "refilled",   "record", "dose",           "mark",
-    "set",           "seek",         "seek-frame", "speed",  "temperature",    "heat"};
+constexpr std::array<std::string_view, 19> kActions = {
+    "status",    "pause",         "resume",       "step",     "stop-recording",
+    "stop-pump", "start-program", "stop-heating", "refilled", "record",
+    "dose",      "mark",          "set",          "seek",     "seek-frame",
+    "speed",     "temperature",   "heat",         "sensor"};
 
 struct ControlArguments {
   std::string endpoint = kDefaultTrackerEndpoint;
@@ -60,7 +64,7 @@ void add_changes(const Words& words, v1::Request::ChangeSettings& changes) {
   if (words.empty()) throw UserError("needs NAME=VALUE");
   for (const std::string& word : words) {
     const std::size_t sign = word.find('=');
-    if (sign == std::string::npos) throw UserError(fmt::format("needs NAME=VALUE, not '{}'", word));
+    if (sign == std::string::npos) throw UserError("needs NAME=VALUE, not '{}'", word);
     (*changes.mutable_values())[valid_utf8(word.substr(0, sign))] =
         valid_utf8(word.substr(sign + 1));
   }
@@ -69,7 +73,7 @@ void add_changes(const Words& words, v1::Request::ChangeSettings& changes) {
 v1::Request request_for(Action action, const Words& words, const ControlArguments& settings) {
   const std::string text = valid_utf8(fmt::format("{}", fmt::join(words, " ")));
   if (action < Action::kRecord && !words.empty())
-    throw UserError(fmt::format("takes nothing more, and '{}' is more", text));
+    throw UserError("takes nothing more, and '{}' is more", text);
   v1::Request request;
   switch (action) {
     case Action::kStatus:
@@ -101,6 +105,13 @@ v1::Request request_for(Action action, const Words& words, const ControlArgument
       break;
     case Action::kHeat:
       request.mutable_heat()->set_celsius(parse_number(text, -1e6, 1e6));
+      break;
+    case Action::kSensor:
+      if (words.size() != 2 && words.size() != 3)
+        throw UserError("needs NAME VALUE, and then any UNIT");
+      request.mutable_sensor()->set_name(valid_utf8(words[0]));
+      request.mutable_sensor()->set_value(parse_number(words[1], -1e300, 1e300));
+      if (words.size() == 3) request.mutable_sensor()->set_unit(valid_utf8(words[2]));
       break;
     case Action::kDose:
       request.mutable_dose()->set_volume_ul(parse_number(text, -1e6, 1e6));
@@ -141,7 +152,7 @@ ExitStatus control(const ControlArguments& settings, const Words& words) {
     subject = words.front();
     request = request_for(action, Words(words.begin() + 1, words.end()), settings);
   } catch (const UserError& error) {
-    throw UserError(fmt::format("{} {}", subject, error.what()));
+    throw error.of_option(subject);
   }
   const v1::Reply reply = ask_service(settings.endpoint, settings.key, request,
                                       is_for_a_device(request) ? kDeviceTimeoutS : kTimeoutS);
@@ -151,7 +162,7 @@ ExitStatus control(const ControlArguments& settings, const Words& words) {
     append_json(reply, text);
     text += '\n';
   } else {
-    append_status(reply.status(), text);
+    append_paragraph(result_of(reply.status()), text);
     if (reply.has_settings()) append_settings(reply.settings(), text);
   }
   fmt::print("{}", text);
@@ -167,7 +178,8 @@ Command control_command() {
       "Ask a running service for its status, or tell it what to do",
       {"REQUEST",
        "status, set NAME=VALUE..., record [NAME], stop-recording, mark TEXT, temperature "
-       "CELSIUS; with a pump: dose MICROLITRES, stop-pump, start-program, refilled; with a "
+       "CELSIUS, sensor NAME VALUE [UNIT]; with a pump: dose MICROLITRES, stop-pump, "
+       "start-program, refilled; with a "
        "thermostat: "
        "heat CELSIUS, stop-heating; in a replay: pause, "
        "resume, step, seek SECONDS, seek-frame NUMBER, speed FACTOR",

@@ -5,13 +5,13 @@
 
 #include <fmt/format.h>
 
-#include "cli/analysis.h"
-#include "cli/rig_options.h"
-#include "common/clocks.h"
-
 #include "cli/report_file.h"
+#include "cli/run_status.h"
+#include "common/clocks.h"
 #include "common/stop_signal.h"
 #include "monitor/monitor.h"
+#include "present/terminal/layout.h"
+#include "present/truth_tables.h"
 #include "rig/rig_devices.h"
 #include "settings/programme_file.h"
 #include "station/station.h"
@@ -78,7 +78,7 @@ ExitStatus demo(const DemoArguments& settings) {
                                    .virtual_pump = rig.pump()},
                           .clock = &clock});
   const std::string& endpoint = station.publisher().inner_endpoint();
-  const Monitor monitor(settings.http, endpoint, preview, station.rack(), {command_line(), input});
+  const Monitor monitor(settings.http, station, preview, {command_line(), input});
   fmt::print("A virtual pump takes a virtual drop through a frequency sweep. Watch it on {} {}\n",
              monitor.address(), attended ? "(Ctrl-C ends it)" : "for half a minute");
   std::fflush(stdout);
@@ -86,7 +86,7 @@ ExitStatus demo(const DemoArguments& settings) {
   std::jthread listener(gather_bursts, endpoint, attended, std::ref(bursts));
   const ExitStatus status = report(input, station.run());
   listener = {};
-  fmt::print("{}", beside_the_truth(bursts, truth));
+  fmt::print("\n{}", columns_of(beside_the_truth(bursts, truth)));
   return status;
 }
 

@@ -10,7 +10,6 @@
 #include "cli/command.h"
 #include "cli/help/manual.h"
 #include "cli/option_layers.h"
-#include "cli/report_file.h"
 #include "common/errors.h"
 #include "common/log.h"
 #include "common/stop_signal.h"
@@ -37,10 +36,11 @@ void describe_to(CLI::App& program, Subcommand& sub) {
         ->type_name("");
   }
   for (const Option& option : command.options) {
-    if (option.value_name.empty()) {
-      sub.parser->add_flag("--" + option.name, option.help);
+    const std::string help = option.whole_help();
+    if (option.value.type == OptionValue::Type::kSwitch) {
+      sub.parser->add_flag("--" + option.name, help);
     } else {
-      sub.parser->add_option("--" + option.name, option.help)->type_name(option.value_name);
+      sub.parser->add_option("--" + option.name, help)->type_name(option.placeholder);
     }
   }
   if (!command.options.empty()) {
@@ -53,12 +53,12 @@ void describe_to(CLI::App& program, Subcommand& sub) {
 
 void check_count(const Command& command, const Words& operands) {
   if (std::ssize(operands) < command.operands.least) {
-    throw UserError(fmt::format("{} needs {}; see 'tensio {} --help'", command.name,
-                                command.operands.name, command.name));
+    throw UserError("{} needs {}; see 'tensio {} --help'", command.name, command.operands.name,
+                    command.name);
   }
   if (command.operands.most >= 0 && std::ssize(operands) > command.operands.most) {
-    throw UserError(fmt::format("{} takes one {}, and '{}' is another", command.name,
-                                command.operands.name, operands.back()));
+    throw UserError("{} takes one {}, and '{}' is another", command.name, command.operands.name,
+                    operands.back());
   }
 }
 
@@ -68,8 +68,9 @@ ExitStatus run(const Subcommand& sub, const std::list<Subcommand>& all) {
   for (const Option& option : command.options) {
     const CLI::Option& given = *sub.parser->get_option("--" + option.name);
     if (given.count() > 0)
-      typed.push_back(
-          {option.name, option.value_name.empty() ? "true" : given.results().back(), ""});
+      typed.push_back({option.name, option.value.type == OptionValue::Type::kSwitch
+                                        ? "true"
+                                        : given.results().back()});
   }
   Words operands = sub.operands;
   Options options = command.options;
@@ -79,11 +80,13 @@ ExitStatus run(const Subcommand& sub, const std::list<Subcommand>& all) {
     elsewhere.push_back({.name = other.command.operands.setting});
   }
   if (operands.empty() && !command.operands.setting.empty()) {
-    options.push_back({.name = command.operands.setting, .set = [&](const std::string& text) {
-                         if (command.operands.most == 1) return operands.push_back(text);
-                         for (const std::string_view word : split(text, ','))
-                           operands.emplace_back(word);
-                       }});
+    options.push_back(
+        {.name = command.operands.setting, .value = parsed_by([&](const std::string& text) {
+                                             if (command.operands.most == 1)
+                                               return operands.push_back(text);
+                                             for (const std::string_view word : split(text, ','))
+                                               operands.emplace_back(word);
+                                           })});
   }
   set_options(options, typed, local_path(sub.settings_file), elsewhere);
   check_count(command, operands);
@@ -122,8 +125,7 @@ int parse_and_run(Words words) {
                                });
   if (!names_a_command) {
     const std::optional<std::string> command = obvious_command(local_path(words.front()));
-    if (!command)
-      throw UserError(fmt::format("{}: no such command or file; see --help", words.front()));
+    if (!command) throw UserError("{}: no such command or file; see --help", words.front());
     words.insert(words.begin(), *command);
   }
   // The package's build asks for these.
@@ -138,7 +140,7 @@ int parse_and_run(Words words) {
   } catch (const CLI::Success& request) {
     return program.exit(request);
   } catch (const CLI::ParseError& error) {
-    throw UserError(fmt::format("{}; see --help", error.what()));
+    throw UserError("{}; see --help", error.what());
   }
   for (const Subcommand& sub : subcommands) {
     if (sub.parser->parsed()) return run(sub, subcommands);

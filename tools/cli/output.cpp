@@ -13,27 +13,24 @@
 
 #include "common/errors.h"
 #include "common/log.h"
-#include "formats/service_text.h"
+#include "common/text.h"
+#include "present/service_lines.h"
+#include "present/terminal/table_format.h"
 
 namespace tensio {
 
 Options output_options(OutputSettings& settings) {
   return {
-      {"format", "FORMAT",
-       settings.format == Format::kSummary
-           ? "summary (default), table for a row a frame, csv or jsonl"
-           : "table (default), csv or jsonl",
-       [&settings](const std::string& text) {
-         settings.format = static_cast<Format>(parse_choice(text, kFormatNames));
-       }},
+      {"format", "FORMAT", "How results are printed, where a table has a row for each frame",
+       choice_into(settings.format, choices_of(kFormatNames))},
       {"topics", "LIST", "Such as sample, modulus, cycle, step, relaxation, mark; CSV holds one",
-       [&settings](const std::string& text) {
+       parsed_by([&settings](const std::string& text) {
          settings.topics.clear();
          for (const std::string_view topic : split(text, ',')) {
            check_topic(topic);
            settings.topics.push_back(lower_case(topic));
          }
-       }},
+       })},
   };
 }
 
@@ -88,7 +85,7 @@ std::size_t Output::offer(double patience_s) {
     const ssize_t count =
         ::write(target.fd, &text_[done], std::min<std::size_t>(text_.size() - done, PIPE_BUF));
     if (count < 0 && errno != EAGAIN)
-      throw UserError(fmt::format("the results cannot be written: {}", std::strerror(errno)));
+      throw UserError("the results cannot be written: {}", std::strerror(errno));
     done += std::max<ssize_t>(count, 0);
   }
   text_.erase(0, done);
@@ -101,8 +98,7 @@ void Output::flush() {
   const bool written = std::fwrite(text_.data(), 1, text_.size(), stdout) == text_.size() &&
                        std::fflush(stdout) == 0;
   text_.clear();
-  if (!written)
-    throw UserError(fmt::format("the results cannot be written: {}", std::strerror(errno)));
+  if (!written) throw UserError("the results cannot be written: {}", std::strerror(errno));
 }
 
 }  // namespace tensio

@@ -6,15 +6,8 @@
 
 namespace tensio {
 
-bool Progress::due() {
-  const SteadyClock::time_point now = SteadyClock::now();
-  if (now - shown_ < std::chrono::milliseconds(100)) return false;
-  shown_ = now;
-  return true;
-}
-
 void Progress::show(std::uint64_t frames, std::optional<double> share) const {
-  const double elapsed_s = std::chrono::duration<double>(SteadyClock::now() - start_).count();
+  const double elapsed_s = steady_now_s() - start_s_;
   std::string text =
       fmt::format("{} frames, {:.0f} a second", frames, static_cast<double>(frames) / elapsed_s);
   if (share && *share > 0) {

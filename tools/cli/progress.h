@@ -5,20 +5,17 @@
 #include <cstdint>
 #include <optional>
 
+#include "common/clocks.h"
+
 namespace tensio {
 
-class Progress {
+class Progress : public Ticker {
  public:
-  // True about ten times a second.
-  bool due();
-
   // `share` is absent where the length is not known.
   void show(std::uint64_t frames, std::optional<double> share) const;
 
  private:
-  using SteadyClock = std::chrono::steady_clock;
-  SteadyClock::time_point start_ = SteadyClock::now();
-  SteadyClock::time_point shown_ = start_;
+  double start_s_ = steady_now_s();
 };
 
 }  // namespace tensio

@@ -20,15 +20,14 @@ Words& command_line() {
 Option ReportFile::option() {
   return {"report", "FILE",
           "Also write one self-contained HTML file with results, plots and settings",
-          text_into(path_)};
+          file_into(path_)};
 }
 
 Report* ReportFile::open() {
   if (!path_) return nullptr;
   refuse_to_overwrite(*path_);
   if (access(std::filesystem::absolute(*path_).parent_path().c_str(), W_OK) != 0)
-    throw UserError(
-        fmt::format("{}: cannot be written: {}", path_->string(), std::strerror(errno)));
+    throw UserError("cannot be written: {}", std::strerror(errno)).in_file(path_->string());
   report_.command = command_line();
   return &report_;
 }

@@ -5,7 +5,7 @@
 #include <optional>
 
 #include "cli/command.h"
-#include "report/report.h"
+#include "present/report/report.h"
 
 namespace tensio {
 

@@ -6,7 +6,7 @@
 
 #include "bus/endpoints.h"
 #include "capture/inputs.h"
-#include "cli/analysis.h"
+#include "cli/run_status.h"
 #include "cli/transcript.h"
 #include "common/errors.h"
 #include "common/log.h"
@@ -14,6 +14,7 @@
 #include "monitor/monitor.h"
 #include "rheometer/rheometer_service.h"
 #include "runfile/data_folder.h"
+#include "setup/measure_options.h"
 #include "station/station.h"
 
 namespace tensio {
@@ -37,7 +38,7 @@ ExitStatus serve(ServeSettings settings, const Words& words) {
   Station station(input, settings);
   std::optional<Monitor> monitor;
   if (with_page) {
-    monitor.emplace(settings.http, station.publisher().inner_endpoint(), preview, station.rack(),
+    monitor.emplace(settings.http, station, preview,
                     RunOrigin{command_line(), input, settings.labels});
     log_line(fmt::format("the page is on {}", monitor->address()));
   }
@@ -140,7 +141,7 @@ Command recorder_command() {
           {"ENDPOINT", fmt::format("One or more (default {})", kDefaultTrackerEndpoint), 0, -1,
            "connect"},
           {{"record", "FILE", "A new file; in a folder, it is named by the time",
-            text_into(settings->path)},
+            file_into(settings->path)},
            key_option(settings->subscriber.key)},
           [settings](const Words& words) { return record(*settings, words); }};
 }

@@ -14,6 +14,7 @@
 #include "common/errors.h"
 #include "common/log.h"
 #include "common/stop_signal.h"
+#include "common/text.h"
 #include "common/text_file.h"
 #include "simulate/virtual_film.h"
 
@@ -37,45 +38,39 @@ Options film_options(SimulateArguments& settings) {
   append(
       options,
       {
-          {"modulus", "MN_PER_M", "Dilational modulus (default 40)",
-           number_into(film.modulus_mn_per_m, 0, 1e4)},
-          {"phase-deg", "DEGREES", "By which tension leads area (default 20)",
-           number_into(film.phase_deg, -180, 180)},
-          {"shear-phase-deg", "DEGREES", "Of a skin's shear modulus (default 0)",
-           number_into(film.shear_phase_deg, 0, 89)},
-          {"rest-s", "TIME", "Before the oscillation begins (default 0)",
-           number_into(film.rest_s, 0, 1e7)},
-          {"frequency-hz", "HZ", "Of the oscillation (default 0.5)",
-           number_into(film.frequency_hz, 1e-6, 1e4)},
-          {"amplitude", "SHARE", "Of the area (default 0.05); 0 for a drop at rest",
+          {"modulus", "MN_PER_M", "Dilational modulus",
+           number_into(film.modulus_mn_per_m, 0, 1e4).in("mN/m")},
+          {"phase-deg", "DEGREES", "By which tension leads area",
+           number_into(film.phase_deg, -180, 180).in("°")},
+          {"shear-phase-deg", "DEGREES", "Of a skin's shear modulus",
+           number_into(film.shear_phase_deg, 0, 89).in("°")},
+          {"rest-s", "TIME", "Before the oscillation begins",
+           number_into(film.rest_s, 0, 1e7).in("s")},
+          {"frequency-hz", "HZ", "Of the oscillation",
+           number_into(film.frequency_hz, 1e-6, 1e4).in("Hz")},
+          {"amplitude", "SHARE", "Of the area; 0 for a drop at rest",
            number_into(film.amplitude, 0, 0.5)},
-          {"seconds", "TIME", "Length of the film (default 12)",
-           number_into(settings.seconds, 1e-6, 1e7)},
-          {"fps", "RATE", "Frames a second (default 20)",
-           number_into(settings.frames_per_s, 1e-3, 1e5)},
-          {"width", "PX", "Of the picture (default 640)", integer_into(camera.width_px, 32, 8192)},
-          {"height", "PX", "Of the picture (default 512)",
-           integer_into(camera.height_px, 32, 8192)},
-          {"px-per-mm", "SCALE", "Default: the drop fills about 60 % of the picture",
-           number_into(film.px_per_mm, 0.5, 1e5)},
-          {"tilt-deg", "DEGREES", "Of the camera, clockwise (default 0)",
-           number_into(camera.tilt_deg, -180, 180)},
-          {"blur-px", "SD", "Gaussian blur (default 1.2)", number_into(camera.blur_px, 0, 50)},
-          {"glare", "SHARE", "Of the lamp seen through the drop (default 0.9)",
-           number_into(camera.glare, 0, 2)},
-          {"scene", "NAME",
-           fmt::format("What surrounds the drop: {}", fmt::join(kSceneNames, ", ")),
-           [&film](const std::string& text) {
-             film.scene = static_cast<SceneKind>(parse_choice(text, kSceneNames));
-           }},
-          {"aspect", "RATIO", "A fault: a pixel's height over its width (default 1)",
+          {"seconds", "TIME", "Length of the film",
+           number_into(settings.seconds, 1e-6, 1e7).in("s")},
+          {"fps", "RATE", "Frames a second", number_into(settings.frames_per_s, 1e-3, 1e5)},
+          {"width", "PX", "Of the picture", integer_into(camera.width_px, 32, 8192).in("px")},
+          {"height", "PX", "Of the picture", integer_into(camera.height_px, 32, 8192).in("px")},
+          {"px-per-mm", "SCALE", "Otherwise the drop fills about 60 % of the picture",
+           number_into(film.px_per_mm, 0.5, 1e5).in("px/mm")},
+          {"tilt-deg", "DEGREES", "Of the camera, clockwise",
+           number_into(camera.tilt_deg, -180, 180).in("°")},
+          {"blur-px", "SD", "Gaussian blur", number_into(camera.blur_px, 0, 50).in("px")},
+          {"glare", "SHARE", "Of the lamp seen through the drop", number_into(camera.glare, 0, 2)},
+          {"scene", "NAME", "What surrounds the drop",
+           choice_into(film.scene, choices_of(kSceneNames))},
+          {"aspect", "RATIO", "A fault: a pixel's height over its width",
            number_into(film.aspect, 0.5, 2)},
           {"skew", "SHARE", "A fault: the lean of the columns", number_into(film.skew, -0.1, 0.1)},
           {"radial", "SHARE",
            "A fault: barrel distortion at the corners, or negative for pincushion",
            number_into(film.radial, -0.15, 0.15)},
           {"readout-ms", "TIME", "A fault: a rolling shutter's, from the top row to the bottom",
-           number_into(film.readout_s, -1e4, 1e4, 1e-3)},
+           number_into(film.readout_s, -1e4, 1e4, 1e-3).in("ms")},
           {"camera-gamma", "EXPONENT", "A fault: a tone curve, such as 2.2",
            number_into(camera.gamma, 1, 4)},
           {"sharpen", "AMOUNT", "A fault: an unsharp mask, such as 1",
@@ -85,9 +80,9 @@ Options film_options(SimulateArguments& settings) {
           {"flicker", "SHARE", "A fault: of the lamp, from frame to frame",
            number_into(film.flicker, 0, 0.2)},
           {"shake-px", "SD", "A fault: of the bench, from frame to frame",
-           number_into(film.shake_px, 0, 50)},
+           number_into(film.shake_px, 0, 50).in("px")},
           {"flex-px", "AMPLITUDE", "A fault: the holder moves with the stroke",
-           number_into(film.flex_px, -50, 50)},
+           number_into(film.flex_px, -50, 50).in("px")},
       });
   return options;
 }
@@ -95,8 +90,7 @@ Options film_options(SimulateArguments& settings) {
 void write_film(VirtualFilm& film, const SimulateArguments& settings, const fs::path& path) {
   const double frames = std::max(1.0, std::round(settings.seconds * settings.frames_per_s));
   if (frames > kMostFrames)
-    throw UserError(
-        fmt::format("--seconds times --fps is over the limit of {:.0f} frames", kMostFrames));
+    throw UserError("--seconds times --fps is over the limit of {:.0f} frames", kMostFrames);
   VideoWriter writer(path, settings.frames_per_s);
   Progress progress;
   for (int frame = 0; frame < frames && !stop_requested(); ++frame) {
@@ -111,7 +105,7 @@ void write_film(VirtualFilm& film, const SimulateArguments& settings, const fs::
 ExitStatus simulate(const SimulateArguments& settings, const fs::path& path) {
   const std::string ending = lower_case(path.extension().string());
   if (ending != ".mkv" && ending != ".mp4" && ending != ".png") {
-    throw UserError(fmt::format("{}: the name has to end in .mkv, .mp4 or .png", path.string()));
+    throw UserError("the name has to end in .mkv, .mp4 or .png").in_file(path.string());
   }
   refuse_to_overwrite(path);
   VirtualFilm film(settings.film);

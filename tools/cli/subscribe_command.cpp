@@ -13,6 +13,7 @@
 #include "common/errors.h"
 #include "common/log.h"
 #include "common/stop_signal.h"
+#include "common/text.h"
 
 namespace tensio {
 namespace {
@@ -30,8 +31,7 @@ struct SubscribeArguments {
 Position parse_position(const std::string& text) {
   const std::vector<std::string_view> parts = split(text, ':');
   if (parts.size() != 2 || parts[0].empty())
-    throw UserError(
-        fmt::format("has to be a run id, a colon and a sequence number, not '{}'", text));
+    throw UserError("has to be a run id, a colon and a sequence number, not '{}'", text);
   return {valid_utf8(parts[0]), static_cast<std::uint64_t>(parse_number(parts[1], 0, 1e15))};
 }
 
@@ -89,16 +89,18 @@ Command subscribe_command() {
   const auto settings = std::make_shared<SubscribeArguments>();
   SubscriberSettings& subscriber = settings->subscriber;
   Options options = output_options(settings->output);
-  append(options,
-         {{"follow", "", "Go on after the end of a run", switch_into(settings->follow)},
-          {"from-now", "", "Leave out what the run has published so far",
-           switch_into(subscriber.from_now)},
-          {"after",
-           "RUN_ID:SEQUENCE",
-           "Go on from this event",
-           [&subscriber](const std::string& text) { subscriber.after = parse_position(text); },
-           {"from-now"}},
-          key_option(subscriber.key)});
+  append(options, {{"follow", "", "Go on after the end of a run", switch_into(settings->follow)},
+                   {"from-now", "", "Leave out what the run has published so far",
+                    switch_into(subscriber.from_now)},
+                   {"after",
+                    "RUN_ID:SEQUENCE",
+                    "Go on from this event",
+                    parsed_by([&subscriber](const std::string& text) {
+                      subscriber.after = parse_position(text);
+                    }),
+                    {},
+                    {"from-now"}},
+                   key_option(subscriber.key)});
   return {"subscribe",
           "Print what a service publishes, from the start of its run",
           {"ENDPOINT", fmt::format("One or more (default {})", kDefaultTrackerEndpoint), 0, -1,

@@ -18,9 +18,10 @@ constexpr double kStoppingPatienceS = 1;
 
 Options transcript_options(TranscriptSettings& settings) {
   Options options = output_options(settings.output);
-  options.front().help = "Also print the results, as a table, csv or jsonl";
+  options.front().help = "Also print the results";
+  options.front().value.fallback.clear();
   for (Option& option : options) {
-    option.set = [set = option.set, &settings](const std::string& text) {
+    option.value.set = [set = option.value.set, &settings](const std::string& text) {
       set(text);
       settings.prints = true;
     };

@@ -8,7 +8,7 @@
 #include "bus/subscriber.h"
 #include "cli/output.h"
 #include "cli/report_file.h"
-#include "tracker/snapshot.h"
+#include "tracker/snapshots.h"
 
 namespace tensio {
 
@@ -18,7 +18,6 @@ struct TranscriptSettings {
   ReportFile report;
 };
 
-// They write into `settings`, which has to outlive them.
 Options transcript_options(TranscriptSettings& settings);
 
 // Errors are UserError.

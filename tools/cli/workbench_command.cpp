@@ -22,13 +22,13 @@ Command workbench_command() {
   const auto settings = std::make_shared<WorkbenchArguments>();
   Options options = {
       {"data-dir", "DIR", "Where runs, settings and calibrations are kept (default ~/tensio)",
-       text_into(settings->data_folder)},
+       folder_into(settings->data_folder)},
       {"no-browser", "", "Only print the page's address", switch_into(settings->no_browser)},
       {"ports", "LIST", "Serial ports to offer beside those that are found",
-       [&ports = settings->ports](const std::string& text) {
+       parsed_by([&ports = settings->ports](const std::string& text) {
          const std::vector<std::string_view> names = split(text, ',');
          ports.assign(names.begin(), names.end());
-       }}};
+       })}};
   const std::size_t page_option = options.size();
   append(options, monitor_options(settings->http));
   options[page_option].help = "Where to serve the page (default 127.0.0.1:8080, or a free port)";

@@ -1,6 +1,6 @@
 // What helps to set focus and exposure.
-import {colour} from "../../report/web/plots.js";
-import {byId, setText} from "./service.js";
+import {colour} from "../../../src/present/report/web/plots.js";
+import {byId, setText} from "./dom.js";
 
 // A pixel's own width keeps an edge from being much sharper than this.
 const SHARPEST_PX = 0.7;
@@ -19,7 +19,7 @@ function showFocus({blurPx, poorFocus, sketch}) {
   if (wasMeasured !== Boolean(sketch)) bestBlurPx = Infinity;
   wasMeasured = Boolean(sketch);
   bestBlurPx = Math.min(bestBlurPx, blurPx || Infinity);
-  byId("focus").value = blurPx ? SHARPEST_PX / blurPx : 0;
+  byId("focus", HTMLMeterElement).value = blurPx ? SHARPEST_PX / blurPx : 0;
   byId("focus-text").className = poorFocus ? "poor" : "";
   setText(byId("focus-text"), !blurPx ? "No edge to focus on."
     : `Blur ${sketch ? "" : "about "}${blurPx.toFixed(2)} px, best so far ${bestBlurPx.toFixed(2)}. ` +
@@ -28,8 +28,8 @@ function showFocus({blurPx, poorFocus, sketch}) {
 
 /** @param {import("./picture.js").Picture} picture */
 function showExposure({exposure: {bins, lamp, verdict}}) {
-  const canvas = byId("histogram");
-  const pen = canvas.getContext("2d");
+  const canvas = byId("histogram", HTMLCanvasElement);
+  const pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
   const width = canvas.width / bins.length;
   const tallest = Math.sqrt(Math.max(...bins));
   pen.fillStyle = colour("paper");

@@ -2,13 +2,14 @@
 // a reload or a lost connection loses nothing, and the page holds no more after a night than at first.
 import {showAids} from "./aids.js";
 import {showControls} from "./controls.js";
+import {byId} from "./dom.js";
 import {redrawPlots, showDisconnected, showPanels, showPlot} from "./panels.js";
 import {showGuides, showPicture} from "./picture.js";
 import {showPump} from "./pump.js";
-import {showThermostat} from "./thermostat.js";
-import {byId, fetchJson} from "./service.js";
+import {Refusal, fetchJson} from "./service.js";
 import {showSettings} from "./settings.js";
 import {showStops} from "./stop.js";
+import {showThermostat} from "./thermostat.js";
 
 const STATE_PAUSE_MS = 250;
 const PICTURE_PAUSE_MS = 80;
@@ -23,10 +24,9 @@ async function updateState() {
   /** @type {import("./service.js").State} */
   let state;
   try {
-    state = await fetchJson(`page/state?${new URLSearchParams({window: byId("window").value, revision})}`);
+    state = await fetchJson(`page/state?${new URLSearchParams({window: byId("window", HTMLSelectElement).value, revision})}`);
   } catch (error) {
-    const refusal = error instanceof Error && error.name === "Refusal" ? error.message : "";
-    return showDisconnected((performance.now() - heardMs) / 1000, refusal);
+    return showDisconnected((performance.now() - heardMs) / 1000, error instanceof Refusal ? error.message : "");
   }
   heardMs = performance.now();
   revision = state.revision;
@@ -68,8 +68,8 @@ byId("theme").addEventListener("click", () => {
   localStorage.setItem("theme", document.documentElement.dataset.theme === "dark" ? "light" : "dark");
   applyTheme();
 });
-byId("window").addEventListener("change", () => sessionStorage.setItem("window", byId("window").value));
-byId("window").value = sessionStorage.getItem("window") || byId("window").value;
+byId("window").addEventListener("change", () => sessionStorage.setItem("window", byId("window", HTMLSelectElement).value));
+byId("window", HTMLSelectElement).value = sessionStorage.getItem("window") || byId("window", HTMLSelectElement).value;
 
 // The token is now in a cookie, and need not stay on show.
 history.replaceState(null, "", location.pathname + location.hash);

@@ -1,6 +1,7 @@
 // The parts of the page that only show: state, numbers, warnings, plots and tables.
-import {PlotView, element} from "../../report/web/plots.js";
-import {byId, plainWords, setText} from "./service.js";
+import {PlotView, element} from "../../../src/present/report/web/plots.js";
+import {byId, capitalised, setText, within} from "./dom.js";
+import {sentenceOf} from "./service.js";
 
 /** @typedef {import("./service.js").State} State */
 
@@ -8,7 +9,7 @@ const SHORTEST_STALE_S = 3;
 const STALE_FRAMES = 5;
 const NOTICEABLE_LAG_S = 1.5;
 
-/** @type {Map<string, PlotView>} */
+/** @type {Map<HTMLElement, PlotView>} */
 const plotViews = new Map();
 
 /** @param {number} seconds */
@@ -52,7 +53,7 @@ function showStatus({status, sampleAgeS, lagS}) {
   } else if (status.state === "running") {
     showHealth(!status.frames ? "Starting" : status.live ? "Live" : "Replay", "good", "");
   } else {
-    showHealth(plainWords(status.state), "", "");
+    showHealth(capitalised(status.state), "", "");
   }
   setText(byId("source"), (status.live ? status.source : String(status.source || "").split("/").pop()) || "");
   byId("source").title = status.source || "";
@@ -61,8 +62,8 @@ function showStatus({status, sampleAgeS, lagS}) {
 }
 
 /** @param {State} state */
-function showReadouts({readouts, sample, isStill}) {
-  if (sample.geometry) byId("angle").hidden = !["sessile", "captive"].includes(sample.geometry);
+function showReadouts({readouts, geometry, failure, isStill}) {
+  if (geometry) byId("angle").hidden = !["sessile", "captive"].includes(geometry);
   byId("modulus").hidden = byId("phase").hidden = isStill;
   for (const [id, readout] of Object.entries(readouts)) {
     const card = byId(id);
@@ -73,30 +74,29 @@ function showReadouts({readouts, sample, isStill}) {
     const absence = id === "phase" && readouts.modulus ? "too little response"
       : id === "modulus" || id === "phase" ? "no oscillation measured yet"
       : id === "dilational" || id === "shear" ? "no deformation measured yet"
-      : sample.reason ? sample.reason.split(":")[0] : "not measured";
+      : failure ? failure.name : "not measured";
     const shown = readout || {value: "–", error: "", note: absence};
-    for (const [part, text] of Object.entries(shown)) setText(card.querySelector(`.${part}`), text);
+    for (const [part, text] of Object.entries(shown)) setText(within(card, `.${part}`), text);
   }
 }
 
 /** @param {State} state */
-function showSafetyStop({status: {dose, thermostat}}) {
+function showSafetyStop({pump, heat}) {
   // Until a device has confirmed its stop, its alarm is shown instead.
-  const causes = [dose, thermostat].map((device) => device && !device.alarm && device.fault).filter(Boolean);
+  const causes = [pump, heat].flatMap(({fault, alarm}) => (fault && !alarm ? [fault] : []));
   byId("safety").hidden = causes.length === 0;
-  setText(byId("safety"), causes.map((cause) => `Safety stop. ${plainWords(String(cause))}.`).join(" "));
+  setText(byId("safety"), causes.map((cause) => `Safety stop. ${sentenceOf(cause)}`).join(" "));
 }
 
-/** @param {string[]} warnings */
+/** @param {import("./service.js").Diagnostic[]} warnings */
 function showWarnings(warnings) {
   const list = byId("warnings");
   byId("no-warnings").hidden = warnings.length > 0;
-  if (list.dataset.shown === warnings.join()) return;
-  list.dataset.shown = warnings.join();
-  list.replaceChildren(...warnings.map((warning) => {
-    const [name, ...cause] = warning.split(": ");
+  if (list.dataset.shown === JSON.stringify(warnings)) return;
+  list.dataset.shown = JSON.stringify(warnings);
+  list.replaceChildren(...warnings.map(({name, words}) => {
     const item = element("li");
-    item.append(element("strong", `${plainWords(name)}. `), `${plainWords(cause.join(": "))}.`);
+    item.append(element("strong", `${capitalised(name)}. `), `${capitalised(words)}.`);
     return item;
   }));
 }
@@ -109,15 +109,38 @@ export function showPlot(id, plot) {
   const figure = byId(`plot-${id}`);
   figure.hidden = !plot || plot.series.every((series) => series.x.length === 0);
   if (!plot || figure.hidden) return;
-  const view = plotViews.get(id);
+  const view = plotViews.get(figure);
   if (!view) {
-    plotViews.set(id, new PlotView(figure, plot));
+    plotViews.set(figure, new PlotView(figure, plot));
   } else if (JSON.stringify(plot) !== JSON.stringify(view.plot)) {
     view.show(plot);
   }
 }
 
-/** After a change of colours. */
+/**
+ * Each channel has a figure for as long as the run has that channel.
+ * @param {import("./service.js").Plot[]} curves
+ */
+function showCurves(curves) {
+  const card = byId("curves");
+  const channels = JSON.stringify(curves.map(({id, yLabel}) => [id, yLabel]));
+  if (card.dataset.channels !== channels) {
+    card.dataset.channels = channels;
+    card.querySelectorAll("figure").forEach(removePlot);
+    card.append(...curves.map(({id}) => Object.assign(element("figure", "", "plot data"), {id: `plot-${id}`})));
+  }
+  for (const curve of curves) showPlot(curve.id, curve);
+}
+
+/** @param {HTMLElement} figure */
+function removePlot(figure) {
+  const view = plotViews.get(figure);
+  if (view) view.chart.destroy();
+  plotViews.delete(figure);
+  figure.remove();
+}
+
+/** Draws every plot again, after a change of colours. */
 export function redrawPlots() {
   plotViews.forEach((view) => view.show(view.plot));
 }
@@ -148,15 +171,14 @@ export function showPanels(state) {
   showReadouts(state);
   showSafetyStop(state);
   byId("columns").classList.toggle("still", state.isStill);
-  for (const id of ["loop", "sweep"]) byId(`plot-${id}`).parentElement.hidden = state.isStill;
+  for (const id of ["loop", "sweep"]) /** @type {HTMLElement} */ (byId(`plot-${id}`).parentElement).hidden = state.isStill;
   byId("window").hidden = state.status.state === "ended";
   showWarnings(state.warnings);
   byId("skin").hidden = !(state.settings.values || {}).skin;
-  for (const id of ["tension", "area", "volume", "angle", "temperature", "loop", "sweep", "stresses", "skin-sweep"])
-    showPlot(id, state.plots.find((plot) => plot.id === id));
+  for (const plot of state.plots) showPlot(plot.id, plot);
+  showCurves(state.curves);
   byId("no-curves").hidden = byId("curves").querySelector("figure:not([hidden])") !== null;
   showTable(byId("table-methods"), state.methods);
-  for (const row of state.tables ? state.tables.budgets.rows : []) row.push(plainWords(String(row.pop())));
   for (const [id, table] of Object.entries(state.tables || {}))
     showTable(byId(`table-${id}`), table, id !== "findings" && id !== "budgets");
 }

@@ -1,6 +1,7 @@
 // The picture with edge, fit and holder on it, and drawing a region or a baseline there. Places are
 // in the frame's own pixels, with (0, 0) at the middle of the first.
-import {byId, request, setText} from "./service.js";
+import {byId, setText, within} from "./dom.js";
+import {changeSettings} from "./service.js";
 
 /**
  * @typedef {number[]} Point
@@ -18,8 +19,8 @@ const HELP = {
   baseline: "Drag along the baseline or the needle's tip.",
 };
 
-/** @type {HTMLCanvasElement} */
-const canvas = byId("picture");
+
+const canvas = byId("picture", HTMLCanvasElement);
 const pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
 
 /** @type {{picture: Picture, image: HTMLImageElement} | null} */
@@ -39,7 +40,7 @@ let toCanvas = new DOMMatrix();
 
 /** @param {string} name of the key's entry */
 function swatch(name) {
-  return getComputedStyle(byId("key").querySelector(`.${name}`)).getPropertyValue("--swatch");
+  return getComputedStyle(within(byId("key"), `.${name}`)).getPropertyValue("--swatch");
 }
 
 /**
@@ -47,7 +48,7 @@ function swatch(name) {
  * @param {Picture} picture
  */
 function aim({sketch, width, height}) {
-  const view = tool || !sketch ? "whole" : byId("view").value;
+  const view = tool || !sketch ? "whole" : byId("view", HTMLSelectElement).value;
   let wanted = [0, 0, width, height];
   if (sketch && view === "drop") wanted = sketch.surroundings;
   if (sketch && view === "edge") {
@@ -141,7 +142,7 @@ export function showGuides(state) {
   const values = state.settings.values || {};
   const changed = values.roi !== settings.roi || values.baseline !== settings.baseline;
   settings = values;
-  byId("clear-drawn").disabled = !values.roi && !values.baseline;
+  byId("clear-drawn", HTMLButtonElement).disabled = !values.roi && !values.baseline;
   const hasFrames = state.status.stage !== "replay";
   for (const id of ["tools", "view", "key", "aids"]) byId(id).hidden = !hasFrames;
   setText(byId("no-picture"), hasFrames ? "Waiting for a picture" : "Recorded numbers are being replayed, without pictures");
@@ -181,13 +182,13 @@ canvas.addEventListener("pointerup", (event) => {
   const numbers = tool === "roi"
     ? [Math.min(x1, x2), Math.min(y1, y2), Math.abs(x2 - x1), Math.abs(y2 - y1)].map(Math.round)
     : [x1, y1, x2, y2].map((place) => place.toFixed(1));
-  if (Math.hypot(x2 - x1, y2 - y1) > SHORTEST_DRAG_PX) request({settings: {values: {[tool]: numbers.join()}}});
+  if (Math.hypot(x2 - x1, y2 - y1) > SHORTEST_DRAG_PX) changeSettings({[tool]: numbers.join()});
   setTool(null);
 });
 
 byId("draw-roi").addEventListener("click", () => setTool(tool === "roi" ? null : "roi"));
 byId("draw-baseline").addEventListener("click", () => setTool(tool === "baseline" ? null : "baseline"));
-byId("clear-drawn").addEventListener("click", () => request({settings: {values: {roi: "", baseline: ""}}}));
+byId("clear-drawn").addEventListener("click", () => changeSettings({roi: "", baseline: ""}));
 byId("view").addEventListener("change", () => {
   box = [];
   draw();

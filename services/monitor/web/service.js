@@ -1,8 +1,11 @@
-// Talking to the service, and what every part of the page needs.
+// Talking to the service.
+import {byId, capitalised, setText, within} from "./dom.js";
 
 /**
- * @typedef {import("../../report/web/plots.js").Plot} Plot
+ * @typedef {import("../../../src/present/report/web/plots.js").Plot} Plot
  * @typedef {{title: string, headings: string[], rows: string[][], outdatedRows: number}} TextTable
+ * @typedef {{name: string, words: string}} Diagnostic
+ * @typedef {{fault: Diagnostic | null, alarm: Diagnostic | null}} Trouble
  * @typedef {{value: string, error: string, note: string}} Readout
  * @typedef {{state: string, stage: string, run_id?: string, source?: string, live?: boolean,
  *   frames?: number, frames_lost?: number, frames_per_s?: number, frame?: number, time_s?: number,
@@ -14,8 +17,9 @@
  * @typedef {{state: string, rate_ul_per_s: number, travel_ul: number, step?: number, steps?: number,
  *   step_text?: string, remaining_s?: number, total_s?: number, fault?: string, alarm?: string, stale?: boolean}} Dose
  * @typedef {{status: Status, settings: {values?: Record<string, string>, delta_rho_kg_per_m3?: number},
- *   sample: {reason?: string, geometry?: string}, sampleAgeS: number | null, lagS: number, isStill: boolean,
- *   readouts: Record<string, Readout | null>, warnings: string[], plots: Plot[], revision: string,
+ *   geometry: string, failure: Diagnostic | null, pump: Trouble, heat: Trouble, version: number, curves: Plot[],
+ *   sampleAgeS: number | null, lagS: number, isStill: boolean,
+ *   readouts: Record<string, Readout | null>, warnings: Diagnostic[], plots: Plot[], revision: string,
  *   plunger: string, methods: TextTable, tables: Record<string, TextTable> | null}} State
  */
 
@@ -25,64 +29,38 @@ const REQUEST_TIMEOUT_MS = 20000;
 // From the service's answers: the key that its stop path takes, and the latest time on its clock.
 let stamp = {key: "", timeS: 0};
 
-// The service's messages name the command line's options. The page has its own words for them.
-/** @type {[RegExp, string][]} */
-const PAGE_WORDS = [
-  [/--needle-mm, --px-per-mm or --calibration/, "the needle's diameter or a scale, under Settings"],
-  [/--drop-density and --ambient-density go together; give both, or --delta-rho/,
-    "give the densities of both the drop and what is around it, or their difference"],
-  [/(with )?--overlay/g, "in the picture"],
-  [/--method energy/, "the image energy method, under Settings"],
-  [/--skin hencky measures/, "\"A solid skin\", under Settings, measures"],
-  [/give --skin-reference-s/, "mark the reference"],
-  [/--report/, "the report"],
-  [/; a diameter goes in --needle-mm/, ""],
-  [/this calibration needs --(sphere|pitch|needle)-mm/, "this calibration needs the size of its target"],
-  [/(--needle-mm, )?--px-per-mm or the liquid's --tension/, "the needle, a scale or the liquid's tension"],
-  [/--syringe-mm/g, "the syringe's diameter"],
-  [/--max-volume-ul/g, "the pump's furthest travel"],
-  [/--max-rate-ul-s/g, "the pump's fastest rate"],
-  [/--max-temperature-c/g, "the highest temperature"],
-  [/--thermostat-model/g, "its model"],
-  [/--thermostat\b/g, "a thermostat"],
-  [/--needle-mm/g, "the needle's diameter"],
-  [/--scale-sd-percent and --delta-rho-sd/, "their uncertainties, under Settings"],
-  [/run 'tensio calibrate blank'/g, "calibrate with a blank"],
-  [/--fps/g, "the frame rate"],
-  [/--roi/g, "a region"],
-  [/--baseline/g, "a baseline"],
-  [/--geometry/g, "the geometry setting"],
-  [/; see --topics cycle/, ""],
-  [/--delta-rho\b(?!-)/g, "the densities, under Settings"],
-  [/(--px-per-mm|px_per_mm)/g, "the scale"],
-  [/(--temperature-c|temperature_c)/g, "the temperature"],
-  [/needle_mm/g, "the needle's diameter"],
-  [/delta_rho/g, "the density difference"],
-  [/drop_density/g, "the drop's density"],
-  [/ambient_density/g, "the density around the drop"],
-  [/^roi\b/, "the region"],
-];
+// The newest version of the service's set-up that any answer has had.
+let version = 0;
 
-/** @param {string} message */
-export function plainWords(message) {
-  const text = PAGE_WORDS.reduce((done, [option, words]) => done.replace(option, words), message.trim());
-  return text.charAt(0).toUpperCase() + text.slice(1);
+/** The service, or the page itself, has declined to do something. The message says why. */
+export class Refusal extends Error {
+  /** @param {string} words */
+  constructor(words, option = "", isStale = false) {
+    super(words);
+    this.option = option;
+    this.isStale = isStale;
+  }
 }
 
-/**
- * @param {string} id
- * @returns {any} whichever kind of element it is
- */
-export function byId(id) {
-  return document.getElementById(id);
+/** @param {Response} response that is not OK */
+export async function refusalIn(response) {
+  if (response.headers.get("Content-Type") !== "application/json") return new Refusal((await response.text()).trim());
+  const {words, option, isStale} = await response.json();
+  return new Refusal(words, option, isStale);
 }
 
-/** Writing the same text again would undo a selection, and be read aloud again.
- * @param {Element} target
- * @param {string} text
- */
-export function setText(target, text) {
-  if (target.textContent !== text) target.textContent = text;
+/** @param {unknown} error */
+export function causeOf(error) {
+  return error instanceof Refusal ? capitalised(error.message) : "The service does not answer";
+}
+
+/** @param {Diagnostic} diagnostic */
+export function sentenceOf({name, words}) {
+  return `${capitalised(name)}${words && `: ${words}`}.`;
+}
+
+export function seenVersion() {
+  return version;
 }
 
 export function stopKey() {
@@ -117,37 +95,43 @@ export async function fetchJson(address, options = {}, timeoutMs = TIMEOUT_MS) {
   try {
     const response = await fetch(address, {...options, signal: abort.signal});
     takeStamp(response);
-    if (!response.ok) throw Object.assign(new Error(await response.text()), {name: "Refusal"});
-    return await response.json();
+    if (!response.ok) throw await refusalIn(response);
+    const answer = await response.json();
+    if (answer && answer.version > version) version = answer.version;
+    return answer;
   } finally {
     clearTimeout(timer);
-  }
-}
-
-/**
- * @param {object} command a tensio.v1.Request
- * @returns {Promise<string>} why it was refused; empty if it was not
- */
-export async function tryRequest(command) {
-  try {
-    return plainWords((await fetchJson("page/request", posting(command), REQUEST_TIMEOUT_MS)).error || "");
-  } catch (error) {
-    return error instanceof Error && error.name === "Refusal" ? plainWords(error.message) : "The service does not answer";
   }
 }
 
 /** @param {string} refusal empty to take the last one away */
 export function showRefusal(refusal) {
   byId("refusal").hidden = !refusal;
-  setText(byId("refusal").firstChild, refusal);
+  setText(within(document, "#refusal span"), refusal);
 }
 
 /**
  * A refusal is shown at the top of the page.
- * @param {object} command
+ * @param {object} command a tensio.v1.Request
+ * @returns {Promise<boolean>} whether it was carried out
  */
-export async function request(command) {
-  const refusal = await tryRequest(command);
+export function request(command) {
+  return isCarriedOut(fetchJson("page/request", posting(command), REQUEST_TIMEOUT_MS));
+}
+
+/** @param {import("./option_form.js").Edits} edits */
+export function postSettings(edits) {
+  return fetchJson("page/settings", posting({edits}), REQUEST_TIMEOUT_MS);
+}
+
+/** @param {Record<string, string>} values by the options' keys */
+export function changeSettings(values) {
+  return isCarriedOut(postSettings(Object.fromEntries(Object.entries(values).map(([key, value]) => [key, {value, version}]))));
+}
+
+/** @param {Promise<unknown>} answer */
+async function isCarriedOut(answer) {
+  const refusal = await answer.then(() => "", causeOf);
   showRefusal(refusal);
   return !refusal;
 }

@@ -1,20 +1,11 @@
 // The settings form. It opens by itself, once, if the scale or the densities are missing.
-import {byId, setText, tryRequest} from "./service.js";
+import {byId, fieldOf, setText} from "./dom.js";
+import {OptionForm} from "./option_form.js";
+import {causeOf, postSettings} from "./service.js";
 
-/** @type {HTMLFormElement} */
-const form = byId("settings");
-const fields = /** @type {HTMLInputElement[]} */ ([...form.querySelectorAll("[name]")]);
-
-// Typing in one empties those that say the same thing another way.
-/** @type {Record<string, string[]>} */
-export const RIVALS = {
-  needle: ["needle_mm", "px_per_mm"], needle_mm: ["needle", "px_per_mm"], px_per_mm: ["needle", "needle_mm"],
-  delta_rho: ["drop_density", "ambient_density", "mass_mg"], mass_mg: ["delta_rho", "drop_density"],
-  drop_density: ["delta_rho", "mass_mg"], ambient_density: ["delta_rho"],
-};
-
-/** @type {Set<string>} */
-const edited = new Set();
+const form = byId("settings", HTMLFormElement);
+// Only the workbench has a list of files to choose from.
+const options = new OptionForm(form, ({type}) => type !== "file");
 let askedInRun = "";
 
 /** @param {boolean} open */
@@ -25,16 +16,13 @@ function setOpen(open, asking = false) {
   setText(byId("settings-title"), asking ? "Tell tensio about the experiment" : "Settings");
   setText(byId("settings-error"), "");
   byId("open-settings").setAttribute("aria-expanded", String(open));
-  edited.clear();
+  if (!open) options.forgetEdits();
 }
 
 /** @param {import("./service.js").State} state */
-export function showSettings({settings, status, sampleAgeS}) {
+export function showSettings({settings, status, sampleAgeS, version}) {
   const values = settings.values || {};
-  for (const field of fields) {
-    const value = values[field.name] || "";
-    if (!edited.has(field.name) && field.value !== value) field.value = value;
-  }
+  options.show({...values}, version);
   byId("open-settings").hidden = status.stage === "replay" || status.state === "idle";
   if (status.stage === "replay" || sampleAgeS === null || askedInRun === status.run_id) return;
   askedInRun = status.run_id || "";
@@ -52,26 +40,13 @@ function close() {
   byId("open-settings").focus();
 }
 
-form.addEventListener("input", (event) => {
-  const {name} = /** @type {HTMLInputElement} */ (event.target);
-  edited.add(name);
-  for (const rival of fields.filter((field) => (RIVALS[name] || []).includes(field.name))) {
-    rival.value = "";
-    edited.add(rival.name);
-  }
-});
-
-form.addEventListener("submit", async (event) => {
+form.addEventListener("submit", (event) => {
   event.preventDefault();
-  const values = Object.fromEntries(fields.filter((field) => edited.has(field.name)).map((field) => [field.name, field.value]));
-  const refusal = await tryRequest({settings: {values}});
-  setText(byId("settings-error"), refusal);
-  if (!refusal) close();
+  options.send(postSettings).then(close, (error) => setText(byId("settings-error"), causeOf(error)));
 });
-
 form.addEventListener("keydown", (event) => event.key === "Escape" && close());
 byId("close-settings").addEventListener("click", close);
 byId("open-settings").addEventListener("click", () => {
   setOpen(form.hidden);
-  if (!form.hidden) fields[1].focus();
+  if (!form.hidden) fieldOf(form, "needle_mm").focus();
 });

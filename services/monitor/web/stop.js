@@ -1,6 +1,7 @@
 // The buttons that stop pump and heat. They stand in the header, which never scrolls away, and a
 // stop is sent again until the device has confirmed it.
-import {byId, fetchJson, plainWords, posting, setText, stopKey} from "./service.js";
+import {byId, capitalised, setText} from "./dom.js";
+import {Refusal, fetchJson, posting, sentenceOf, stopKey} from "./service.js";
 
 const ATTEMPT_MS = 2500;
 const PAUSE_MS = 200;
@@ -15,12 +16,12 @@ const pump = {command: "stop_pump", button: "stop-pump", words: "the pump", isPe
 /** @type {Stop} */
 const heat = {command: "stop_heating", button: "stop-heating", words: "the heat", isPending: false, note: ""};
 
-/** @type {string[]} */
+/** @type {import("./service.js").Diagnostic[]} */
 let alarms = [];
 
 function showAlarms() {
   const notes = [pump, heat].map(({note}) => note).filter(Boolean);
-  const texts = alarms.length > 0 ? alarms.map((alarm) => `Alarm. ${plainWords(alarm)}.`) : notes;
+  const texts = alarms.length > 0 ? alarms.map((alarm) => `Alarm. ${sentenceOf(alarm)}`) : notes;
   byId("alarm").hidden = texts.length === 0;
   setText(byId("alarm"), texts.join(" "));
 }
@@ -36,9 +37,10 @@ async function send({command}, attempt) {
   const credentials = attempt % 2 === 0 ? "omit" : "same-origin";
   try {
     const address = `page/stop?${new URLSearchParams({stop_key: stopKey()})}`;
-    return (await fetchJson(address, {...posting({[command]: {}}), credentials}, ATTEMPT_MS)).error || "";
+    await fetchJson(address, {...posting({[command]: {}}), credentials}, ATTEMPT_MS);
+    return "";
   } catch (error) {
-    return error instanceof Error && error.name === "Refusal" ? error.message : "the service has not answered";
+    return error instanceof Refusal ? error.message : "the service has not answered";
   }
 }
 
@@ -52,7 +54,7 @@ async function stopUntilConfirmed(stop) {
   stop.isPending = true;
   byId(stop.button).setAttribute("aria-busy", "true");
   for (let attempt = 0, cause; (cause = await send(stop, attempt)); ++attempt) {
-    stop.note = `Stopping ${stop.words} is not confirmed yet. ${plainWords(cause)}. The page keeps trying; ` +
+    stop.note = `Stopping ${stop.words} is not confirmed yet. ${capitalised(cause)}. The page keeps trying; ` +
       "if this stays, switch the device off by hand.";
     showAlarms();
     await new Promise((resolve) => setTimeout(resolve, PAUSE_MS));
@@ -63,8 +65,8 @@ async function stopUntilConfirmed(stop) {
 }
 
 /** @param {import("./service.js").State} state */
-export function showStops({status: {state, dose, thermostat, pump_connected: hasPump}}) {
-  alarms = [dose && dose.alarm, thermostat && thermostat.alarm].flatMap((alarm) => alarm || []);
+export function showStops({status: {state, dose, thermostat, pump_connected: hasPump}, ...troubles}) {
+  alarms = [troubles.pump, troubles.heat].flatMap(({alarm}) => alarm || []);
   showAlarms();
   // While a run starts there may be no pump for a moment, which is just when a stop has to work.
   if (dose || state !== "changing") byId(pump.button).hidden = !dose;

@@ -1,5 +1,6 @@
 // The thermostat: its reading, and a target by hand.
-import {byId, request, setText} from "./service.js";
+import {byId, setText} from "./dom.js";
+import {request} from "./service.js";
 
 /** @param {import("./service.js").Thermostat} thermostat */
 function describe({temperature_c: celsius, target_c: target, steady, alarm, on}) {
@@ -22,7 +23,7 @@ export function showThermostat({status}) {
   byId("heat").hidden = status.dose !== undefined && status.dose.state === "tempering";
 }
 
-byId("heat").addEventListener("submit", (/** @type {Event} */ event) => {
+byId("heat").addEventListener("submit", (event) => {
   event.preventDefault();
-  request({heat: {celsius: byId("heat-target").valueAsNumber}});
+  request({heat: {celsius: byId("heat-target", HTMLInputElement).valueAsNumber}});
 });

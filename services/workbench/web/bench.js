@@ -1,16 +1,18 @@
 // Talking to the workbench, and what its panels share.
-import {byId, fetchJson, plainWords, posting, setText, showRefusal} from "../../monitor/web/service.js";
+import {byId, capitalised, setText} from "../../monitor/web/dom.js";
+import {causeOf, fetchJson, posting, showRefusal} from "../../monitor/web/service.js";
 
 /**
  * @typedef {{id: string, kind: string, name: string, modes: string}} Source
- * @typedef {{sources: Source[], ports: string[], pumps: string[], thermostats: string[], fluids: string[],
- *   gauges: number[][], settings: string[], programmes: string[], calibrations: string[], folder: string,
- *   largestUploadBytes: number, uploadPieceBytes: number}} Choices
- * @typedef {{kind: string, serial: number, pictures: number, output: string, phase: string}} Errand
- * @typedef {{isOpen: boolean, isChanging: boolean, isLive: boolean, isVirtual: boolean, endpoint: string, fault: string,
- *   run: {title: string, hasProgramme: boolean, cutShort: string} | null, errand: Errand, keepsTheHeat: boolean,
+ * @typedef {{sources: Source[], ports: string[], settings: string[], programmes: string[], calibrations: string[],
+ *   folder: string, largestUploadBytes: number, uploadPieceBytes: number}} Choices
+ * @typedef {{phase: "none" | "waiting" | "working" | "done" | "failed", serial: number, fault: string}} Errand
+ * @typedef {{phase: "closed" | "watching" | "running", version: number, setup: Record<string, string>,
+ *   isChanging: boolean, isLive: boolean, isVirtual: boolean, endpoint: string, fault: string, keepsTheHeat: boolean,
+ *   run: {title: string, cutShort: string} | null, calibration: Errand, rehearsal: Errand, targetPictures: number,
  *   browserCamera: {isTheSource: boolean, name: string, feed: number},
  *   lastRun: {name: string, fault: string, cutShort: string, wasSafetyStop: boolean} | null}} BenchState
+ * @typedef {{"choices": Choices, "bench-state": BenchState, "tab": string, "theme": undefined, "open-run": string}} News
  */
 
 // Opening a camera, or writing a large workbook, takes its time.
@@ -60,20 +62,10 @@ export function newestOnly(route) {
  * @param {{warnings: string[]} | null} plan
  */
 export function showPlanWarnings(place, plan) {
-  const warnings = plan ? plan.warnings.map((warning) => `${plainWords(warning)}.`) : [];
+  const warnings = plan ? plan.warnings.map((warning) => `${capitalised(warning)}.`) : [];
   place.hidden = warnings.length === 0;
   const more = warnings.length > MOST_PLAN_WARNINGS ? [`There are ${warnings.length - MOST_PLAN_WARNINGS} more.`] : [];
   setText(place, [...warnings.slice(0, MOST_PLAN_WARNINGS), ...more].join("\n"));
-}
-
-/** @param {unknown} error */
-export function causeOf(error) {
-  return error instanceof Error && error.name === "Refusal" ? plainWords(error.message) : "The service does not answer";
-}
-
-/** @param {string} message */
-export function refusal(message) {
-  return Object.assign(new Error(message), {name: "Refusal"});
 }
 
 /**
@@ -99,27 +91,13 @@ export async function attempt(action) {
  */
 export function onUse(id, action) {
   let isBusy = false;
-  byId(id).addEventListener(byId(id) instanceof HTMLFormElement ? "submit" : "click", async (/** @type {Event} */ event) => {
+  byId(id).addEventListener(byId(id) instanceof HTMLFormElement ? "submit" : "click", async (event) => {
     event.preventDefault();
     if (isBusy) return;
     isBusy = true;
     await attempt(action);
     isBusy = false;
   });
-}
-
-/**
- * It keeps what was chosen, if that is still there.
- * @param {HTMLSelectElement} select
- * @param {string[][]} options each a value and its words
- */
-export function offer(select, options) {
-  const chosen = select.value;
-  const fresh = options.map(([value, words]) => new Option(words || value, value));
-  // Replacing the options under an open menu would lose the user's click.
-  if (fresh.length === select.length && fresh.every((option, index) => option.isEqualNode(select.options[index]))) return;
-  select.replaceChildren(...fresh);
-  if (options.some(([value]) => value === chosen)) select.value = chosen;
 }
 
 /**
@@ -148,25 +126,53 @@ export function valuesOf(form) {
 export async function refreshChoices() {
   /** @type {Choices} */
   const choices = await get("choices");
-  document.dispatchEvent(new CustomEvent("choices", {detail: choices}));
+  tell("choices", choices);
   return choices;
 }
 
 /**
- * @param {string} name "choices", "bench-state", "run-state", "tab" or "theme"
- * @param {(detail: any) => void} listener
+ * @template {keyof News} Name
+ * @param {Name} name
+ * @param {(detail: News[Name]) => void} listener
  */
 export function on(name, listener) {
   document.addEventListener(name, (event) => listener(/** @type {CustomEvent} */ (event).detail));
 }
 
 /**
- * It asks before it replaces a file.
+ * @template {keyof News} Name
+ * @param {Name} name
+ * @param {News[Name]} detail
+ */
+export function tell(name, detail) {
+  document.dispatchEvent(new CustomEvent(name, {detail}));
+}
+
+/**
+ * Shows an errand's cancel button while it is busy, and fetches its outcome once it has ended.
+ * @param {"calibration" | "rehearsal"} name
+ * @param {(errand: Errand, outcome: any) => void} show is called whenever the errand's phase changes
+ */
+export function followErrand(name, show) {
+  let shown = "";
+  on("bench-state", async (state) => {
+    const errand = state[name];
+    const present = errand.phase + errand.serial;
+    if (shown === present) return;
+    shown = present;
+    byId(`cancel-${name}`).hidden = !["waiting", "working"].includes(errand.phase);
+    const outcome = errand.phase === "done" ? await get(name).catch(() => null) : null;
+    if (shown === present) show(errand, outcome);
+  });
+}
+
+/**
+ * Saves under the name in the field, and asks before it replaces a file.
  * @param {"settings" | "programme"} kind
  * @param {object} content
  */
 export async function saveByName(kind, content) {
-  const name = byId(`${kind}-name`).value.trim();
+  const name = byId(`${kind}-name`, HTMLInputElement).value.trim();
   setText(byId(`${kind}-saved`), "");
   const choices = await refreshChoices();
   const replace = (kind === "settings" ? choices.settings : choices.programmes).includes(name);

@@ -1,6 +1,6 @@
 // Tables, plots and paragraphs, as the service has laid them out.
+import {PlotView, element} from "../../../src/present/report/web/plots.js";
 import {showTable} from "../../monitor/web/panels.js";
-import {PlotView, element} from "../../report/web/plots.js";
 import {on} from "./bench.js";
 
 /**
@@ -34,7 +34,7 @@ export function showResults(place, parts) {
     }
     if (paragraphs.length === 0) continue;
     const card = place.appendChild(element("section", "", "card"));
-    card.append(element("h2", title), ...paragraphs.map((text) => element("p", text)));
+    card.append(...(title ? [element("h2", title)] : []),  ...paragraphs.map((text) => element("p", text)));
   }
 }
 

@@ -1,47 +1,53 @@
-// The tabs, and what is shown on all of them.
-import {byId, fetchJson, plainWords, setText} from "../../monitor/web/service.js";
-import {attempt, post, refreshChoices} from "./bench.js";
-import "./calibrate.js";
-import "./measure.js";
-import {openRun} from "./runs.js";
-import {loadPresentSetup} from "./setup.js";
+// Makes a tab of each panel, follows the state of the bench, and shows what belongs on every tab.
+import {element} from "../../../src/present/report/web/plots.js";
+import {byId, capitalised, setText, within} from "../../monitor/web/dom.js";
+import {fetchJson} from "../../monitor/web/service.js";
+import {refreshChoices, tell} from "./bench.js";
 
 const STATE_PAUSE_MS = 300;
-const TABS = ["setup", "calibrate", "programme", "measure", "runs"];
-const WITH_THE_DROP = ["setup", "calibrate", "measure"];
+// A panel's markup says all that the tabs need: its title, its place, and whether the drop shows under it.
+const PANELS = [.../** @type {NodeListOf<HTMLElement>} */ (document.querySelectorAll(".panel"))]
+  .sort((one, other) => Number(one.dataset.order) - Number(other.dataset.order));
 
-let tab = "";
+let panel = PANELS[0];
 let isConnected = false;
 let dismissed = "";
 /** @type {import("./bench.js").BenchState | null} */
 let bench = null;
 
+/** @param {HTMLElement} each */
+function tabOf(each) {
+  return each.id.replace("-panel", "");
+}
+
 function showLayout() {
-  const hasDrop = Boolean(bench && (bench.isOpen || bench.isChanging)) && WITH_THE_DROP.includes(tab);
-  /** @type {HTMLElement} */ (document.querySelector("main")).hidden = !hasDrop;
-  byId("virtual").hidden = !hasDrop || tab === "setup" || !bench || !bench.isVirtual || Boolean(bench.run);
-  byId("open-settings").disabled = !hasDrop;
+  const hasDrop = Boolean(bench && (bench.phase !== "closed" || bench.isChanging)) && "withTheDrop" in panel.dataset;
+  within(document, "main").hidden = !hasDrop;
+  byId("virtual").hidden = !hasDrop || tabOf(panel) === "setup" || !bench || !bench.isVirtual || Boolean(bench.run);
+  byId("open-settings", HTMLButtonElement).disabled = !hasDrop;
 }
 
 function showTab() {
-  tab = TABS.find((name) => location.hash === `#${name}`) || TABS[0];
-  for (const name of TABS) byId(`${name}-panel`).hidden = name !== tab;
-  for (const link of byId("tabs").children) {
-    if (link.hash === `#${tab}`) link.setAttribute("aria-current", "page");
+  panel = PANELS.find((each) => location.hash === `#${tabOf(each)}`) || PANELS[0];
+  for (const each of PANELS) each.hidden = each !== panel;
+  for (const link of byId("tabs").querySelectorAll("a")) {
+    if (link.hash === `#${tabOf(panel)}`) link.setAttribute("aria-current", "page");
     else link.removeAttribute("aria-current");
   }
   showLayout();
   if (bench) showOutcome(bench);
   scrollTo(0, 0);
-  document.dispatchEvent(new CustomEvent("tab", {detail: tab}));
+  tell("tab", tabOf(panel));
 }
 
 /** @param {import("./bench.js").BenchState} state */
 function showOutcome({fault, lastRun}) {
-  byId("bench-fault").hidden = !fault || byId("refusal").textContent.startsWith(plainWords(fault));
-  setText(byId("bench-fault"), fault && `The source is closed. ${plainWords(fault)}.`);
+  const isSaidAbove = !byId("refusal").hidden && within(byId("refusal"), "span").textContent === capitalised(fault);
+  byId("bench-fault").hidden = !fault || isSaidAbove;
+  setText(byId("bench-fault"), fault && `The source is closed. ${capitalised(fault)}.`);
   const notice = byId("last-run");
-  notice.hidden = !lastRun || dismissed === JSON.stringify(lastRun) || (!lastRun.fault && (!lastRun.name || tab !== "measure"));
+  notice.hidden = !lastRun || dismissed === JSON.stringify(lastRun) ||
+    (!lastRun.fault && (!lastRun.name || tabOf(panel) !== "measure"));
   if (!lastRun) {
     dismissed = "";
     return;
@@ -51,9 +57,9 @@ function showOutcome({fault, lastRun}) {
   if (notice.parentElement !== home) home.insertBefore(notice, lastRun.fault ? null : home.firstChild);
   notice.className = lastRun.fault ? "banner" : lastRun.cutShort ? "notice doubt" : "notice";
   const heading = lastRun.wasSafetyStop ? "Safety stop in the last run" : "The last run failed";
-  const cause = lastRun.fault ? `${heading}. ${plainWords(lastRun.fault)}. `
-    : lastRun.cutShort && `${plainWords(lastRun.cutShort)}. `;
-  setText(notice.firstChild, cause + (lastRun.name ? `The run is saved${cause ? " up to there" : ""}.` : ""));
+  const cause = lastRun.fault ? `${heading}. ${capitalised(lastRun.fault)}. `
+    : lastRun.cutShort && `${capitalised(lastRun.cutShort)}. `;
+  setText(within(notice, "span"), cause + (lastRun.name ? `The run is saved${cause ? " up to there" : ""}.` : ""));
   byId("open-last-run").hidden = !lastRun.name;
 }
 
@@ -61,20 +67,21 @@ async function follow() {
   bench = await fetchJson("bench/state").catch(() => null);
   if (bench) {
     // The service may have been started again.
-    if (!isConnected) await refreshChoices().then(loadPresentSetup).catch(() => null);
+    if (!isConnected) await refreshChoices().catch(() => null);
     showLayout();
     showOutcome(bench);
-    for (const button of document.querySelectorAll(".cancel"))
-      button.toggleAttribute("hidden", !["filming", "working"].includes(bench.errand.phase));
-    document.dispatchEvent(new CustomEvent("bench-state", {detail: bench}));
+    tell("bench-state", bench);
   }
   isConnected = Boolean(bench);
   setTimeout(follow, STATE_PAUSE_MS);
 }
 
 byId("close-last-run").addEventListener("click", () => (dismissed = JSON.stringify(bench && bench.lastRun)));
-byId("open-last-run").addEventListener("click", () => bench && bench.lastRun && openRun(bench.lastRun.name));
-for (const button of document.querySelectorAll(".cancel")) button.addEventListener("click", () => attempt(() => post("cancel")));
+byId("open-last-run").addEventListener("click", () => bench && bench.lastRun && tell("open-run", bench.lastRun.name));
+byId("tabs").append(...PANELS.map((each) => Object.assign(element("a", each.dataset.title), {href: `#${tabOf(each)}`})));
+byId("state").before(byId("tabs"));
+byId("virtual").before(...PANELS);
+byId("top").after(byId("panels"));
 addEventListener("hashchange", showTab);
 showTab();
 follow();

@@ -41,7 +41,7 @@ void check_header(const FrameHeader& header, const std::optional<FrameHeader>& l
     throw UserError("a frame's header is not one that the page makes");
   check_picture_size(std::llround(header.width_px), std::llround(header.height_px));
   if (std::min(header.width_px, header.height_px) < kFewestPixelsPerSide)
-    throw UserError(fmt::format("a frame needs {} pixels each way", kFewestPixelsPerSide));
+    throw UserError("a frame needs {} pixels each way", kFewestPixelsPerSide);
   if (!last) return;
   if (header.number <= last->number || header.time_s <= last->time_s)
     throw UserError("the frames' numbers and times have to rise");
@@ -111,8 +111,8 @@ std::uint64_t BrowserCamera::connect(CameraOffer offer, bool during_a_run) {
   if (during_a_run && is_sending())
     throw UserError("a run is under way, and another page is sending its camera");
   if (during_a_run && offer.identity != offer_.identity)
-    throw UserError(fmt::format(
-        "a run is under way, and only its own camera, {}, can go on with it", offer_.name));
+    throw UserError("a run is under way, and only its own camera, {}, can go on with it",
+                    offer_.name);
   offer_ = std::move(offer);
   why_it_ended_.clear();
   last_post_s_ = steady_now_s();

@@ -1,6 +1,7 @@
 // Finds a GenICam camera and sets it up. Each setting is checked, since a camera silently takes the
 // nearest that it has.
 #include <algorithm>
+#include <utility>
 
 #include <arv.h>
 #include <fmt/format.h>
@@ -135,10 +136,10 @@ class Camera {
       arv_camera_set_region(get(), offset_px[0], offset_px[1], size_px[0], size_px[1], nullptr);
     if (region() != std::pair(offset_px, size_px)) {
       throw UserError(
-          fmt::format("the camera does not take this size and offset; its sensor is {}x{}, with "
-                      "sizes in steps of {} and {}, and offsets of {} and {}",
-                      sensor_px[0], sensor_px[1], arv_camera_get_width_increment(get(), nullptr),
-                      arv_camera_get_height_increment(get(), nullptr), steps_px[0], steps_px[1]));
+          "the camera does not take this size and offset; its sensor is {}x{}, with "
+          "sizes in steps of {} and {}, and offsets of {} and {}",
+          sensor_px[0], sensor_px[1], arv_camera_get_width_increment(get(), nullptr),
+          arv_camera_get_height_increment(get(), nullptr), steps_px[0], steps_px[1]);
     }
     wishes.offset_px = offset_px;
     wishes.size_px = size_px;
@@ -157,7 +158,7 @@ class Camera {
 
   void adjust(const Feature& feature, std::optional<double>& wish) const {
     if (feature.is_available(get(), nullptr) == 0) {
-      if (wish) throw UserError(fmt::format("the camera's {} cannot be set", feature.name));
+      if (wish) throw UserError("the camera's {} cannot be set", feature.name);
       return;
     }
     const double present = feature.read(get(), nullptr) / feature.per_unit;
@@ -167,12 +168,12 @@ class Camera {
     double most = 0;
     feature.bounds(get(), &least, &most, nullptr);
     if (*wish < least / feature.per_unit || *wish > most / feature.per_unit)
-      throw UserError(fmt::format("the camera's {} runs from {:g} to {:g}{}", feature.name,
-                                  least / feature.per_unit, most / feature.per_unit, feature.unit));
+      throw UserError("the camera's {} runs from {:g} to {:g}{}", feature.name,
+                      least / feature.per_unit, most / feature.per_unit, feature.unit);
     g_autoptr(GError) error = nullptr;
     feature.write(get(), *wish * feature.per_unit, &error);
     if (error != nullptr)
-      throw UserError(fmt::format("the camera refuses the {}: {}", feature.name, error->message));
+      throw UserError("the camera refuses the {}: {}", feature.name, error->message);
   }
 
   // Its offset and its size.
@@ -209,8 +210,7 @@ std::string text_of(const char* text) { return valid_utf8(text != nullptr ? text
 std::string only_camera() {
   arv_update_device_list();
   if (arv_get_n_devices() == 1) return text_of(arv_get_device_id(0));
-  throw UserError(
-      fmt::format("{} GenICam cameras answer; 'tensio cameras' lists them", arv_get_n_devices()));
+  throw UserError("{} GenICam cameras answer; 'tensio cameras' lists them", arv_get_n_devices());
 }
 
 }  // namespace

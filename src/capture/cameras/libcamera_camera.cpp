@@ -23,8 +23,7 @@ class LibcameraControls {
 
   void fix(const char* name, const std::string& value, const char* option) const {
     if (!set(name, value))
-      throw UserError(fmt::format(
-          "this libcamerasrc cannot set --{}; it needs libcamera 0.4 or later", option));
+      throw UserError("this libcamerasrc cannot set --{}; it needs libcamera 0.4 or later", option);
     set((std::string(name) + "-mode").c_str(), "manual");
   }
 

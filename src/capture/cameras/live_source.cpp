@@ -90,8 +90,7 @@ class LiveSource : public FrameSource {
         if (frames_ == 0 && waited_s_ > kLongestStartS && std::isinf(patience_s()) &&
             !std::exchange(said_waiting_, true))
           options_.on_notice(Notice::kNoFrameYet);
-        if (waited_s_ > patience_s())
-          throw UserError(fmt::format("no frame came for {:.0f} s", waited_s_));
+        if (waited_s_ > patience_s()) throw UserError("no frame came for {:.0f} s", waited_s_);
       } catch (const UserError& error) {
         if (!live_) fail(error);
         lose(error);
@@ -169,7 +168,7 @@ class LiveSource : public FrameSource {
   }
 
   [[noreturn]] void fail(const UserError& error) const {
-    throw UserError(fmt::format("{}: {}", name_, without_passwords(error.what())));
+    throw UserError("{}", without_passwords(error.what())).in_file(name_);
   }
 
   std::string name_;

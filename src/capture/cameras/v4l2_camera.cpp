@@ -137,8 +137,8 @@ Device find_by_name(std::string_view name) {
     return lower_case(device.name()).find(lower_case(name)) == std::string::npos;
   });
   if (devices.size() == 1) return std::move(devices.front());
-  throw UserError(fmt::format("{} this name; 'tensio cameras' lists them",
-                              devices.empty() ? "no camera has" : "several cameras have"));
+  throw UserError("{} this name; 'tensio cameras' lists them",
+                  devices.empty() ? "no camera has" : "several cameras have");
 }
 
 Device find_again(const std::string& path, const std::string& identity) {

@@ -60,17 +60,16 @@ bool takes(int descriptor, const v4l2_queryctrl& range, int value) {
 
 void meet_wish(int descriptor, const ManualControl& control) {
   const std::optional<v4l2_queryctrl> range = range_of(descriptor, control.id);
-  if (!range) throw UserError(fmt::format("the camera's {} cannot be set", control.name));
+  if (!range) throw UserError("the camera's {} cannot be set", control.name);
   const auto steps = std::llround(*control.wish / control.per_step);
   if (steps < range->minimum || steps > range->maximum) {
-    throw UserError(fmt::format("the camera's {} runs from {:g} to {:g}{}", control.name,
-                                range->minimum * control.per_step,
-                                range->maximum * control.per_step, control.unit));
+    throw UserError("the camera's {} runs from {:g} to {:g}{}", control.name,
+                    range->minimum * control.per_step, range->maximum * control.per_step,
+                    control.unit);
   }
   if (takes(descriptor, *range, static_cast<int>(steps))) return;
-  throw UserError(fmt::format("the camera refuses that {}, and stays at {:g}{}", control.name,
-                              value_of(descriptor, control.id).value_or(0) * control.per_step,
-                              control.unit));
+  throw UserError("the camera refuses that {}, and stays at {:g}{}", control.name,
+                  value_of(descriptor, control.id).value_or(0) * control.per_step, control.unit);
 }
 
 }  // namespace

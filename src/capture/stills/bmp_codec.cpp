@@ -51,8 +51,7 @@ Still decode_bmp(std::span<const std::uint8_t> bytes) {
       stbi_load_from_callbacks(&callbacks, &cursor, &width, &height, &channels, kRgb),
       stbi_image_free);
   if (cursor.overrun) throw UserError("the file is truncated");
-  if (!samples)
-    throw UserError(fmt::format("the BMP cannot be decoded ({})", stbi_failure_reason()));
+  if (!samples) throw UserError("the BMP cannot be decoded ({})", stbi_failure_reason());
   return {to_grey({samples.get(), width, height, kRgb})};
 }
 

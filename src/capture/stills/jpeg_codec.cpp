@@ -36,7 +36,7 @@ void check(int status, tjhandle decoder) {
   const bool harmless = message.find("extraneous bytes") != std::string_view::npos ||
                         message.find("Corrupt") == std::string_view::npos;
   if (tjGetErrorCode(decoder) == TJERR_FATAL || !harmless)
-    throw UserError(fmt::format("the JPEG is damaged ({})", message));
+    throw UserError("the JPEG is damaged ({})", message);
 }
 
 class JpegReader {
@@ -133,7 +133,7 @@ std::string encode_jpeg(const std::uint8_t* pixels, int width, int height, int c
   unsigned long size = jpeg.size();
   if (tjCompress2(encoder.get(), pixels, width, 0, height, channels == 1 ? TJPF_GRAY : TJPF_RGB,
                   &start, &size, sampling, quality, TJFLAG_NOREALLOC) != 0)
-    throw UserError(fmt::format("a picture cannot be encoded: {}", tjGetErrorStr2(encoder.get())));
+    throw UserError("a picture cannot be encoded: {}", tjGetErrorStr2(encoder.get()));
   jpeg.resize(size);
   return jpeg;
 }

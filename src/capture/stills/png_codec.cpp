@@ -52,7 +52,7 @@ class PngReader {
 
  private:
   [[noreturn]] static void fail(png_structp /*png*/, png_const_charp message) {
-    throw UserError(fmt::format("the PNG is damaged ({})", message));
+    throw UserError("the PNG is damaged ({})", message);
   }
 
   static void take(png_structp png, png_bytep target, std::size_t count) {
@@ -78,8 +78,7 @@ void write_png(const std::filesystem::path& path, const std::uint8_t* pixels, in
                int channels, int bytes_per_level) {
   // Not with libpng's simple writer, which would declare every picture to be sRGB.
   const auto refuse = [&] {
-    return UserError(
-        fmt::format("{}: cannot be written ({})", path.string(), std::strerror(errno)));
+    return UserError("cannot be written ({})", std::strerror(errno)).in_file(path.string());
   };
   const std::unique_ptr<FILE, int (*)(FILE*)> file(std::fopen(path.c_str(), "wb"), std::fclose);
   if (!file) throw refuse();

@@ -4,7 +4,6 @@
 #include <array>
 #include <cctype>
 #include <fstream>
-
 #include <string_view>
 #include <utility>
 
@@ -60,8 +59,8 @@ class SinglePage : public StillFile {
 
 void check_picture_size(std::int64_t width, std::int64_t height) {
   if (std::min(width, height) < 1 || std::max(width, height) > kMostPixelsPerSide) {
-    throw UserError(fmt::format("the picture is {} x {} pixels; the limit is {} a side", width,
-                                height, kMostPixelsPerSide));
+    throw UserError("the picture is {} x {} pixels; the limit is {} a side", width, height,
+                    kMostPixelsPerSide);
   }
 }
 
@@ -84,7 +83,7 @@ std::unique_ptr<StillFile> open_still_file(const std::filesystem::path& path) {
   if (error || !file) throw UserError("the file cannot be opened");
   if (size == 0) throw UserError("the file is empty");
   const Format format = format_of(path);
-  if (format == Format::kUnknown) throw UserError(fmt::format("not a {} picture", kStillFormats));
+  if (format == Format::kUnknown) throw UserError("not a {} picture", kStillFormats);
   if (format == Format::kHeif)
     throw UserError(
         "HEIC and AVIF pictures cannot be read; export it as PNG or JPEG, or set the phone's "

@@ -29,7 +29,7 @@ class StillSource : public FrameSource {
       if (stop_requested() || !read_page(frame)) return std::nullopt;
       frame.image = page_->view();
     } catch (const UserError& error) {
-      if (files_.size() == 1) throw UserError(fmt::format("{}: {}", name_, error.what()));
+      if (files_.size() == 1) throw error.in_file(name_);
       file_.reset();
       frame.fault = fault_ = valid_utf8(error.what());
     }

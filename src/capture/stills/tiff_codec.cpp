@@ -86,7 +86,7 @@ class TiffFile : public StillFile {
   }
 
   void require(bool success) const {
-    if (!success) throw UserError(fmt::format("the TIFF is truncated or damaged ({})", error_));
+    if (!success) throw UserError("the TIFF is truncated or damaged ({})", error_);
   }
 
   // ImageJ writes a stack of over 4 GB with one directory, whose description counts the pictures
@@ -109,8 +109,8 @@ class TiffFile : public StillFile {
     const std::uint64_t start = TIFFGetStrileOffset(tiff_.get(), 0) + page_++ * samples.size();
     if (pread(TIFFFileno(tiff_.get()), samples.data(), samples.size(), static_cast<off_t>(start)) !=
         std::ssize(samples))
-      throw UserError(fmt::format("the file is truncated; {} of its {} pictures could be read",
-                                  page_ - 1, stacked_));
+      throw UserError("the file is truncated; {} of its {} pictures could be read", page_ - 1,
+                      stacked_);
     const std::ptrdiff_t level_bytes = TIFFIsByteSwapped(tiff_.get()) != 0 ? layout.bits / 8 : 1;
     for (auto level = samples.begin(); level_bytes > 1 && level != samples.end();
          level += level_bytes)
@@ -199,8 +199,8 @@ class TiffFile : public StillFile {
   // Palettes, YCbCr and depths under 8 bits, none of which loses anything at 8.
   GreyImage read_through_rgba(const Layout& layout) {
     if (layout.bits > 8)
-      throw UserError(fmt::format(
-          "this kind of {}-bit TIFF is not supported; save it as 16-bit grey", layout.bits));
+      throw UserError("this kind of {}-bit TIFF is not supported; save it as 16-bit grey",
+                      layout.bits);
     std::vector<std::uint32_t> raster(layout.pixels());
     require(TIFFReadRGBAImageOriented(tiff_.get(), layout.width, layout.height, raster.data(),
                                       layout.orientation, 1) != 0);

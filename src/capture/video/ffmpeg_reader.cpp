@@ -59,8 +59,7 @@ FfmpegReader::FfmpegReader(const std::string& path) {
   const auto flags = static_cast<GSpawnFlags>(G_SPAWN_SEARCH_PATH | G_SPAWN_DO_NOT_REAP_CHILD);
   if (g_spawn_async_with_pipes(nullptr, command.get(), nullptr, flags, nullptr, nullptr, &process_,
                                nullptr, &descriptor_, nullptr, nullptr) == 0) {
-    throw UserError(
-        fmt::format("{}: no decoder for this kind of video; install the package ffmpeg", path));
+    throw UserError("no decoder for this kind of video; install the package ffmpeg").in_file(path);
   }
 }
 

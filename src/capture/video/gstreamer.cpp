@@ -82,10 +82,10 @@ MediaPipeline::MediaPipeline(const std::string& description)
   if (error == nullptr) return;
   g_auto(GStrv) missing = gst_parse_context_get_missing_elements(context);
   if (missing == nullptr || has_element(missing[0]))
-    throw UserError(fmt::format("the pipeline is not valid: {}", error->message));
+    throw UserError("the pipeline is not valid: {}", error->message);
   const std::string_view package = package_for(missing[0]);
-  throw UserError(fmt::format("GStreamer has no element '{}'{}{}", missing[0],
-                              package.empty() ? "" : "; install the package ", package));
+  throw UserError("GStreamer has no element '{}'{}{}", missing[0],
+                  package.empty() ? "" : "; install the package ", package);
 }
 
 GstElement* MediaPipeline::element(const char* name) const {

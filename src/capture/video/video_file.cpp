@@ -185,10 +185,10 @@ class VideoFile : public FrameSource {
   }
 
   [[noreturn]] void fail(const std::string& cause) const {
-    throw UserError(fmt::format(
-        "{}: {}", name_,
-        truncated_ ? fmt::format("the file is truncated; {} frames could be read", frames_)
-                   : cause));
+    throw UserError(
+        "{}",
+        truncated_ ? fmt::format("the file is truncated; {} frames could be read", frames_) : cause)
+        .in_file(name_);
   }
 
   std::string path_;

@@ -18,7 +18,7 @@ constexpr double kLongestFlushS = 120;
 std::string description_of(const std::filesystem::path& path, int bytes_per_level) {
   const std::string ending = lower_case(path.extension().string());
   if (ending != ".mkv" && ending != ".mp4")
-    throw UserError(fmt::format("{}: a video's name has to end in .mkv or .mp4", path.string()));
+    throw UserError("a video's name has to end in .mkv or .mp4").in_file(path.string());
   // Matroska counts in milliseconds unless told otherwise, which is too coarse for a fast camera.
   return fmt::format(
       "appsrc name=source format=time ! {}{} ! filesink name=sink",
@@ -41,8 +41,7 @@ VideoWriter::VideoWriter(const std::filesystem::path& path, double nominal_frame
 }
 
 void VideoWriter::check(double wait_s) {
-  if (const auto error = pipeline_.take_error(wait_s))
-    throw UserError(fmt::format("{}: {}", name_, *error));
+  if (const auto error = pipeline_.take_error(wait_s)) throw UserError("{}", *error).in_file(name_);
 }
 
 void VideoWriter::write(const ImageView& image, double time_s) {

@@ -16,12 +16,14 @@ std::unique_ptr<Pump> open_grbl(Dialogue dialogue, const PumpSettings& settings)
 
 struct PumpDriver {
   std::string_view name;
+  std::string_view label;
   int usual_baud;
   std::unique_ptr<Pump> (*open)(Dialogue, const PumpSettings&);
 };
 
-inline constexpr std::array<PumpDriver, 3> kPumpDrivers = {{{"ne1000", 19200, open_ne1000},
-                                                            {"harvard", 115200, open_harvard},
-                                                            {"grbl", 115200, open_grbl}}};
+inline constexpr std::array<PumpDriver, 3> kPumpDrivers = {
+    {{"ne1000", "New Era NE-1000 family", 19200, open_ne1000},
+     {"harvard", "Harvard or KD Scientific", 115200, open_harvard},
+     {"grbl", "GRBL board", 115200, open_grbl}}};
 
 }  // namespace tensio

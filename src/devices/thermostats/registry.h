@@ -16,15 +16,16 @@ std::unique_ptr<Thermostat> open_arduino(Dialogue dialogue, const ThermostatSett
 
 struct ThermostatDriver {
   std::string_view name;
+  std::string_view label;
   int usual_baud;
   Framing framing;
   std::unique_ptr<Thermostat> (*open)(Dialogue, const ThermostatSettings&);
 };
 
 inline constexpr std::array<ThermostatDriver, 4> kThermostatDrivers = {
-    {{"julabo", 4800, Framing::k7E1WithHandshake, open_julabo},
-     {"huber", 9600, Framing::k8N1, open_huber},
-     {"modbus", 9600, Framing::k8N1, open_modbus},
-     {"arduino", 38400, Framing::k8N1, open_arduino}}};
+    {{"julabo", "Julabo", 4800, Framing::k7E1WithHandshake, open_julabo},
+     {"huber", "Huber", 9600, Framing::k8N1, open_huber},
+     {"modbus", "Modbus controller", 9600, Framing::k8N1, open_modbus},
+     {"arduino", "Arduino heater", 38400, Framing::k8N1, open_arduino}}};
 
 }  // namespace tensio

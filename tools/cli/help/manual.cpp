@@ -35,7 +35,7 @@ std::string man_page(const std::vector<Command>& commands) {
       page += fmt::format(".TP\n.I {}\n{}\n", operands.name, roff_text(operands.help));
     for (const Option& option : command.options)
       page += fmt::format(".TP\n\\fB{}\\fR \\fI{}\\fR\n{}\n", roff_text("--" + option.name),
-                          option.value_name, roff_text(option.help));
+                          option.placeholder, roff_text(option.whole_help()));
   }
   return page +
          ".SH SEE ALSO\nThe manual starts at \\fI/usr/share/doc/tensio/docs/tutorial.md\\fR.\n";

@@ -1,10 +1,12 @@
 #include <memory>
 
 #include <fmt/format.h>
-#include <glib.h>
 
 #include "cli/report_file.h"
 #include "cli/runs/workbook_option.h"
+#include "jobs/compare.h"
+#include "present/terminal/layout.h"
+#include "present/views/study_views.h"
 
 namespace tensio {
 namespace {
@@ -14,34 +16,12 @@ struct CompareArguments {
   WorkbookOption workbook;
 };
 
-void print_columns(TextTable table) {
-  if (table.rows.empty()) return;
-  fmt::print("{}\n", table.title);
-  table.rows.insert(table.rows.begin(), table.headings);
-  std::vector<glong> widths(table.headings.size());
-  for (const std::vector<std::string>& row : table.rows) {
-    for (std::size_t i = 0; i < row.size(); ++i)
-      widths[i] = std::max(widths[i], g_utf8_strlen(row[i].c_str(), -1));
-  }
-  for (const std::vector<std::string>& row : table.rows) {
-    std::string line;
-    for (std::size_t i = 0; i + 1 < row.size(); ++i)
-      line += fmt::format("  {:{}}", printable(row[i]), widths[i]);
-    // A fit's cell has several lines.
-    for (const std::string_view part : split(row.back(), '\n')) {
-      fmt::print("{}  {}\n", line, printable(part));
-      line.assign(g_utf8_strlen(line.c_str(), -1), ' ');
-    }
-  }
-  fmt::print("\n");
-}
-
 ExitStatus compare(CompareArguments& settings, const Words& paths) {
   Report* report = settings.report.open();
-  const Study study({paths.begin(), paths.end()});
-  for (const TextTable& table : study.tables()) print_columns(table);
+  const Study study = compare_runs({paths.begin(), paths.end()});
+  for (const TextTable& table : tables_of(study)) fmt::print("{}", columns_of(table));
   for (const std::string& note : study.notes) fmt::print("{}\n", printable(note));
-  if (report != nullptr) study.fill(*report);
+  if (report != nullptr) fill_report(study, *report);
   settings.report.write();
   settings.workbook.write(study);
   return std::ranges::any_of(study.groups,

@@ -7,14 +7,14 @@
 #include "cli/command.h"
 #include "cli/output.h"
 #include "cli/report_file.h"
+#include "cli/runs/workbook_option.h"
 #include "common/errors.h"
 #include "common/log.h"
 #include "common/stop_signal.h"
 #include "common/text_file.h"
+#include "jobs/compare.h"
+#include "present/digest/stored_run.h"
 #include "runfile/run_reader.h"
-
-#include "cli/runs/workbook_option.h"
-#include "study/stored_run.h"
 
 namespace tensio {
 namespace {
@@ -29,7 +29,7 @@ struct ExportArguments {
 // A video's time starts at 0 and only runs forward.
 ExitStatus export_video(const Input& input, const std::filesystem::path& path) {
   if (lower_case(path.extension().string()) != ".mkv")
-    throw UserError(fmt::format("{}: a lossless video's name has to end in .mkv", path.string()));
+    throw UserError("a lossless video's name has to end in .mkv").in_file(path.string());
   refuse_to_overwrite(path);
   const auto source = open_source(input, {});
   std::optional<VideoWriter> writer;
@@ -39,7 +39,7 @@ ExitStatus export_video(const Input& input, const std::filesystem::path& path) {
   std::string fault;
   while (const std::optional<Frame> frame = source->next()) {
     if (!frame->fault.empty()) continue;
-    if (!frame->time_s) throw UserError(fmt::format("{}: its frames have no times", input.name));
+    if (!frame->time_s) throw UserError("its frames have no times").in_file(input.name);
     if (!writer) {
       writer.emplace(path, 0, frame->image.bytes_per_level);
       first = frame->image;
@@ -103,8 +103,8 @@ ExitStatus export_runs(ExportArguments& settings, const Words& paths) {
   bool any = false;
   for (const std::string& path : paths) any |= print_run(path, paths.size() > 1, output);
   if (report != nullptr || settings.workbook.is_wanted()) {
-    const Study study({paths.begin(), paths.end()});
-    if (report != nullptr) study.fill(*report);
+    const Study study = compare_runs({paths.begin(), paths.end()});
+    if (report != nullptr) fill_report(study, *report);
     settings.report.write();
     settings.workbook.write(study);
   }
@@ -119,7 +119,8 @@ Command export_command() {
   options.push_back({"video",
                      "FILE",
                      "Instead, write the recorded frames as a lossless .mkv",
-                     text_into(settings->video),
+                     file_into(settings->video),
+                     {},
                      {"report", "workbook"}});
   options.push_back(settings->report.option());
   options.push_back(settings->workbook.option());

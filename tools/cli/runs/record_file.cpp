@@ -1,5 +1,7 @@
 #include "cli/runs/record_file.h"
 
+#include <utility>
+
 #include "bus/publisher.h"
 #include "common/log.h"
 #include "runfile/data_folder.h"
@@ -10,7 +12,7 @@ Options RecordFile::options() {
   Options options = {
       {"record", "FILE",
        "Also keep the results in a new run file; in a folder, it is named by the time",
-       text_into(path_)}};
+       file_into(path_)}};
   append(options, label_options(labels_));
   return options;
 }

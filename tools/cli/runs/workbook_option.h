@@ -4,22 +4,24 @@
 #include "common/log.h"
 #include "common/option.h"
 #include "common/text_file.h"
-#include "study/workbook_file.h"
+#include "present/workbook/workbook_file.h"
 
 namespace tensio {
 
 class WorkbookOption {
  public:
   Option option() {
-    return {
-        "workbook", "FILE",
-        "Also write an .xlsx workbook with averages, bursts, frames and methods",
-        [this](const std::string& text) {
-          if (!kXlsxWritingPart.is_built)
-            throw UserError(std::string("cannot be used: ") + kXlsxWritingPart.refusal().what());
-          refuse_to_overwrite(text);
-          path_ = text;
-        }};
+    return {"workbook", "FILE",
+            "Also write an .xlsx workbook with averages, bursts, frames and methods",
+            parsed_by(
+                [this](const std::string& text) {
+                  if (!kXlsxWritingPart.is_built)
+                    throw UserError(std::string("cannot be used: ") +
+                                    kXlsxWritingPart.refusal().what());
+                  refuse_to_overwrite(text);
+                  path_ = text;
+                },
+                OptionValue::Type::kFile)};
   }
   [[nodiscard]] bool is_wanted() const { return path_.has_value(); }
   void write(const Study& study) const {

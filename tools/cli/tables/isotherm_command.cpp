@@ -5,10 +5,9 @@
 #include "cli/tables/table_analysis.h"
 #include "common/errors.h"
 #include "common/log.h"
-#include "formats/rheology_text.h"
+#include "present/digest/stored_run.h"
 #include "rheometer/isotherm_event.h"
 #include "runfile/run_frames.h"
-#include "study/stored_run.h"
 
 namespace tensio {
 namespace {
@@ -63,8 +62,7 @@ void add_run(const std::string& path, TableArguments settings, std::optional<dou
 ExitStatus isotherm(IsothermArguments& settings, const Words& paths) {
   const std::vector<double>& given = settings.concentrations_mmol_per_l;
   if (!given.empty() && given.size() != paths.size())
-    throw UserError(
-        fmt::format("--concentrations has {} numbers for {} files", given.size(), paths.size()));
+    throw UserError("--concentrations has {} numbers for {} files", given.size(), paths.size());
   Output output(settings.output, "isotherm");
   Report* report = settings.report.open();
   Solution solution = settings.rheometer.solution;
@@ -123,13 +121,13 @@ Command isotherm_command() {
   options.front() = {
       "concentrations", "LIST",
       "In mmol/L, one for each run or kinetic table (default: as each run was recorded)",
-      [&list = settings->concentrations_mmol_per_l](const std::string& text) {
+      parsed_by([&list = settings->concentrations_mmol_per_l](const std::string& text) {
         list.clear();
         for (const std::string_view item : split(text, ','))
           list.push_back(parse_number(item, 0, 1e5));
-      }};
-  options.push_back({"diffusion-m2-s", "VALUE", "For the predicted frequencies (default 5e-10)",
-                     number_into(settings->diffusion_m2_per_s, 1e-15, 1e-6)});
+      })};
+  options.push_back({"diffusion-m2-s", "VALUE", "For the predicted frequencies",
+                     number_into(settings->diffusion_m2_per_s, 1e-15, 1e-6).in("m²/s")});
   append(options, table_options(*settings));
   return {
       "isotherm",

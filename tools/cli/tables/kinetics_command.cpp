@@ -21,7 +21,7 @@ IsothermFit isotherm_in(const std::string& path, const KineticsArguments& settin
       read_isotherm_points(path, {.molar_mass_g_per_mol = settings.table.molar_mass_g_per_mol}),
       solution);
   if (fits.empty())
-    throw UserError(fmt::format("{}: it gives no isotherm; 'tensio isotherm' says why", path));
+    throw UserError("it gives no isotherm; 'tensio isotherm' says why").in_file(path);
   return fits.front();
 }
 
@@ -58,18 +58,19 @@ ExitStatus kinetics(KineticsArguments& settings, const Words& paths) {
 Command kinetics_command() {
   const auto settings = std::make_shared<KineticsArguments>();
   const auto radius_into = [&curvature = settings->rheometer.curvature_per_m](int sign) {
-    return [&curvature, sign](const std::string& text) {
-      curvature = sign * 1e3 / parse_number(text, 1e-3, 1e6);
-    };
+    return number_for([&curvature, sign](double radius_mm) { curvature = sign * 1e3 / radius_mm; },
+                      1e-3, 1e6)
+        .in("mm");
   };
   Options options = surfactant_options(*settings);
   append(options,
          {{"isotherm", "TABLE", "Tension against concentration, for the diffusion coefficient",
-           text_into(settings->isotherm_path)},
+           file_into(settings->isotherm_path)},
           {"drop-radius-mm",
            "RADIUS",
            "The solution is inside a sphere of this (default: the run's own, or flat)",
            radius_into(-1),
+           {},
            {"bubble-radius-mm"}},
           {"bubble-radius-mm", "RADIUS", "Or it is around one", radius_into(1)}});
   append(options, table_options(*settings));

@@ -64,12 +64,13 @@ ExitStatus modulus(TableArguments& settings, const Words& paths) {
 Command modulus_command() {
   const auto settings = std::make_shared<TableArguments>();
   Options options = table_options(*settings);
-  append(options,
-         {{"lag-s", "TIME", "By which the instrument logs tension later than area",
-           number_into(settings->table.tension_lag_s, -1e4, 1e4)},
-          {"needle-mm", "DIAMETER", "The needle's outer diameter, for --viscosity",
-           number_into(settings->rheometer.facts.holder_mm, kLeastNeedleMm, kMostNeedleMm)},
-          solvent_option(settings->rheometer.solution)});
+  append(
+      options,
+      {{"lag-s", "TIME", "By which the instrument logs tension later than area",
+        number_into(settings->table.tension_lag_s, -1e4, 1e4).in("s")},
+       {"needle-mm", "DIAMETER", "The needle's outer diameter, for --viscosity",
+        number_into(settings->rheometer.facts.holder_mm, kLeastNeedleMm, kMostNeedleMm).in("mm")},
+       solvent_option(settings->rheometer.solution)});
   append(options, rheometer_options(settings->rheometer));
   return {"modulus",
           "Dilational rheology from tables of time, tension and area",

@@ -53,17 +53,17 @@ Options table_options(TableArguments& settings) {
        text_into(settings.table.columns)},
       {"sheet", "NAME", "Of a workbook (default: the one that has such a table)",
        text_into(settings.table.sheet)},
-      {"decimal", "MARK", "point or comma (default: from the numbers)",
-       [&settings](const std::string& text) {
-         constexpr std::array<std::string_view, 2> kMarks = {"point", "comma"};
-         settings.table.decimal = parse_choice(text, kMarks) == 0 ? '.' : ',';
-       }},
+      {"decimal", "MARK", "The decimal mark",
+       choice_for(
+           [&settings](std::size_t index) { settings.table.decimal = index == 0 ? '.' : ','; },
+           {{"point"}, {"comma"}})
+           .or_else("from the numbers")},
       {"fps", "RATE", "Rows a second, instead of a time column",
        number_into(settings.table.rows_per_s, 1e-6, 1e7)},
       {"from-s", "TIME", "Leave out what is earlier; clock times count from the first row",
-       number_into(settings.from_s, -kLongestS, kLongestS)},
+       number_into(settings.from_s, -kLongestS, kLongestS).in("s").or_else("")},
       {"to-s", "TIME", "Leave out what is later",
-       number_into(settings.to_s, -kLongestS, kLongestS)}};
+       number_into(settings.to_s, -kLongestS, kLongestS).in("s").or_else("")}};
   append(options, output_options(settings.output));
   options.push_back(settings.report.option());
   return options;
@@ -71,13 +71,16 @@ Options table_options(TableArguments& settings) {
 
 Options surfactant_options(TableArguments& settings) {
   Options options = solution_options(settings.rheometer.solution);
-  append(options,
-         {{"temperature-c", "CELSIUS", "Default: the run's own, or 25",
-           number_into(settings.rheometer.celsius, -50, 370)},
-          {"molar-mass", "G_PER_MOL", "For a column of concentrations by mass",
-           number_into(settings.table.molar_mass_g_per_mol, 1, 1e9)},
-          {"age-s", "TIME", "The surface's age at the table's time 0 (default 0, or the run's own)",
-           number_into(settings.age_s, -TableArguments::kLongestS, TableArguments::kLongestS)}});
+  append(
+      options,
+      {{"temperature-c", "CELSIUS", "Of the solution",
+        number_into(settings.rheometer.celsius, -50, 370).in("°C").or_else("the run's own, or 25")},
+       {"molar-mass", "G_PER_MOL", "For a column of concentrations by mass",
+        number_into(settings.table.molar_mass_g_per_mol, 1, 1e9).in("g/mol")},
+       {"age-s", "TIME", "The surface's age at the table's time 0",
+        number_into(settings.age_s, -TableArguments::kLongestS, TableArguments::kLongestS)
+            .in("s")
+            .or_else("0, or the run's own")}});
   return options;
 }
 
@@ -106,7 +109,7 @@ TableOutcome analyse_table(const std::string& path, const TableArguments& settin
       if (report != nullptr) {
         digest = &report->begin_run(source);
         digest->from_table = true;
-        if (!row.area_in_mm2) digest->area_unit = "the table's unit";
+        if (!row.area_in_mm2) digest->channels[kAreaChannel].name.unit = "the table's unit";
       }
       stage.emplace(settings_for(settings.rheometer, row), [&](const v1::Event& event) {
         if (digest != nullptr) digest->add(event);
@@ -126,7 +129,8 @@ TableOutcome analyse_table(const std::string& path, const TableArguments& settin
   outcome.rows = summary.rows;
   for (const std::string& note : summary.notes) {
     log_line(fmt::format("{}: {}", path, note));
-    if (digest != nullptr) digest->moments.push_back({std::nullopt, "reading", note});
+    if (digest != nullptr)
+      digest->moments.push_back({std::nullopt, RunDigest::Moment::Kind::kTable, note});
   }
   if (report != nullptr) report->add_input_file(path);
   return outcome;
@@ -141,10 +145,8 @@ std::vector<IsothermPoint> read_isotherm_points(const std::string& path, TableOp
         if (facts.sample != nullptr)
           throw UserError("this is one run, and an isotherm needs several");
         if (row.time_s < 0)
-          throw UserError(
-              fmt::format("a concentration cannot be {:g}; is it a logarithm?", row.time_s));
-        if (points.size() == kMostRows)
-          throw UserError(fmt::format("an isotherm may have {} rows", kMostRows));
+          throw UserError("a concentration cannot be {:g}; is it a logarithm?", row.time_s);
+        if (points.size() == kMostRows) throw UserError("an isotherm may have {} rows", kMostRows);
         points.push_back({row.time_s, row.tension_mn_per_m});
       });
   for (const std::string& note : summary.notes) log_line(fmt::format("{}: {}", path, note));

@@ -25,7 +25,6 @@ inline constexpr const char* kTablesHelp =
     "Run files, CSV or JSON Lines from tensio, other instruments' text exports, or .xlsx "
     "workbooks; - is standard input";
 
-// They write into `settings`, which has to outlive them.
 Options table_options(TableArguments& settings);
 Options surfactant_options(TableArguments& settings);
 

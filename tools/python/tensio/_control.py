@@ -15,7 +15,7 @@ from ._sockets import (
     read_key,
 )
 from .v1.control_pb2 import Reply, Request
-from .v1.events_pb2 import Event, Settings, Status
+from .v1.events_pb2 import Event, Sensor, Settings, Status
 
 Value = Union[str, float, Sequence[float], None]
 
@@ -81,6 +81,11 @@ class Service:
 
     def mark(self, text: str) -> None:
         self.request(Request(mark=Request.AddMark(text=text)))
+
+    def report(self, sensor: str, value: float, unit: str = "", *,
+               time_s: Optional[float] = None) -> None:
+        """One reading of a sensor, at a time on the frames' clock or else now."""
+        self.request(Request(sensor=Sensor(name=sensor, value=value, unit=unit, time_s=time_s)))
 
     def set_temperature(self, celsius: float, *, valid_s: Optional[float] = None) -> None:
         """For the frames that follow, until the next reading or for `valid_s` (60 by default)."""

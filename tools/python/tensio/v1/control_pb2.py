@@ -14,7 +14,7 @@ _sym_db = _symbol_database.Default()
 from tensio.v1 import events_pb2 as tensio_dot_v1_dot_events__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17tensio/v1/control.proto\x12\ttensio.v1\x1a\x16tensio/v1/events.proto\"\x94\x0b\n\x07Request\x12*\n\x06status\x18\x01 \x01(\x0b\x32\x18.tensio.v1.Request.EmptyH\x00\x12\x35\n\x08settings\x18\x02 \x01(\x0b\x32!.tensio.v1.Request.ChangeSettingsH\x00\x12<\n\x0fstart_recording\x18\x03 \x01(\x0b\x32!.tensio.v1.Request.StartRecordingH\x00\x12\x32\n\x0estop_recording\x18\x04 \x01(\x0b\x32\x18.tensio.v1.Request.EmptyH\x00\x12*\n\x04mark\x18\x05 \x01(\x0b\x32\x1a.tensio.v1.Request.AddMarkH\x00\x12)\n\x05pause\x18\x06 \x01(\x0b\x32\x18.tensio.v1.Request.EmptyH\x00\x12*\n\x06resume\x18\x07 \x01(\x0b\x32\x18.tensio.v1.Request.EmptyH\x00\x12(\n\x04step\x18\x08 \x01(\x0b\x32\x18.tensio.v1.Request.EmptyH\x00\x12)\n\x04seek\x18\t \x01(\x0b\x32\x19.tensio.v1.Request.SeekToH\x00\x12,\n\x05speed\x18\n \x01(\x0b\x32\x1b.tensio.v1.Request.SetSpeedH\x00\x12-\n\x07history\x18\x0b \x01(\x0b\x32\x1a.tensio.v1.Request.HistoryH\x00\x12\x35\n\x0btemperature\x18\x0c \x01(\x0b\x32\x1e.tensio.v1.Request.TemperatureH\x00\x12-\n\x04\x64ose\x18\r \x01(\x0b\x32\x1d.tensio.v1.Request.DoseVolumeH\x00\x12-\n\tstop_pump\x18\x0e \x01(\x0b\x32\x18.tensio.v1.Request.EmptyH\x00\x12\x31\n\rstart_program\x18\x0f \x01(\x0b\x32\x18.tensio.v1.Request.EmptyH\x00\x12\'\n\x04heat\x18\x10 \x01(\x0b\x32\x17.tensio.v1.Request.HeatH\x00\x12\x30\n\x0cstop_heating\x18\x11 \x01(\x0b\x32\x18.tensio.v1.Request.EmptyH\x00\x12,\n\x08refilled\x18\x12 \x01(\x0b\x32\x18.tensio.v1.Request.EmptyH\x00\x1a\x07\n\x05\x45mpty\x1a~\n\x0e\x43hangeSettings\x12=\n\x06values\x18\x01 \x03(\x0b\x32-.tensio.v1.Request.ChangeSettings.ValuesEntry\x1a-\n\x0bValuesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x1aM\n\x0eStartRecording\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0e\n\x06\x66rames\x18\x02 \x01(\x08\x12\x0e\n\x06sample\x18\x03 \x01(\t\x12\r\n\x05notes\x18\x04 \x01(\t\x1a\x17\n\x07\x41\x64\x64Mark\x12\x0c\n\x04text\x18\x01 \x01(\t\x1a\x35\n\x06SeekTo\x12\x10\n\x06time_s\x18\x01 \x01(\x01H\x00\x12\x0f\n\x05\x66rame\x18\x02 \x01(\x04H\x00\x42\x08\n\x06target\x1a*\n\x08SetSpeed\x12\x13\n\x06\x66\x61\x63tor\x18\x01 \x01(\x01H\x00\x88\x01\x01\x42\t\n\x07_factor\x1aQ\n\x0bTemperature\x12\x14\n\x07\x63\x65lsius\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x14\n\x07valid_s\x18\x02 \x01(\x01H\x01\x88\x01\x01\x42\n\n\x08_celsiusB\n\n\x08_valid_s\x1a\x1f\n\nDoseVolume\x12\x11\n\tvolume_ul\x18\x01 \x01(\x01\x1a(\n\x04Heat\x12\x14\n\x07\x63\x65lsius\x18\x01 \x01(\x01H\x00\x88\x01\x01\x42\n\n\x08_celsius\x1a\x31\n\x07History\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12\x16\n\x0e\x61\x66ter_sequence\x18\x02 \x01(\x04\x42\t\n\x07\x63ommand\"\x82\x01\n\x05Reply\x12\r\n\x05\x65rror\x18\x01 \x01(\t\x12!\n\x06status\x18\x02 \x01(\x0b\x32\x11.tensio.v1.Status\x12%\n\x08settings\x18\x03 \x01(\x0b\x32\x13.tensio.v1.Settings\x12 \n\x06\x65vents\x18\x04 \x03(\x0b\x32\x10.tensio.v1.Eventb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17tensio/v1/control.proto\x12\ttensio.v1\x1a\x16tensio/v1/events.proto\"\xb9\x0b\n\x07Request\x12*\n\x06status\x18\x01 \x01(\x0b\x32\x18.tensio.v1.Request.EmptyH\x00\x12\x35\n\x08settings\x18\x02 \x01(\x0b\x32!.tensio.v1.Request.ChangeSettingsH\x00\x12<\n\x0fstart_recording\x18\x03 \x01(\x0b\x32!.tensio.v1.Request.StartRecordingH\x00\x12\x32\n\x0estop_recording\x18\x04 \x01(\x0b\x32\x18.tensio.v1.Request.EmptyH\x00\x12*\n\x04mark\x18\x05 \x01(\x0b\x32\x1a.tensio.v1.Request.AddMarkH\x00\x12)\n\x05pause\x18\x06 \x01(\x0b\x32\x18.tensio.v1.Request.EmptyH\x00\x12*\n\x06resume\x18\x07 \x01(\x0b\x32\x18.tensio.v1.Request.EmptyH\x00\x12(\n\x04step\x18\x08 \x01(\x0b\x32\x18.tensio.v1.Request.EmptyH\x00\x12)\n\x04seek\x18\t \x01(\x0b\x32\x19.tensio.v1.Request.SeekToH\x00\x12,\n\x05speed\x18\n \x01(\x0b\x32\x1b.tensio.v1.Request.SetSpeedH\x00\x12-\n\x07history\x18\x0b \x01(\x0b\x32\x1a.tensio.v1.Request.HistoryH\x00\x12\x35\n\x0btemperature\x18\x0c \x01(\x0b\x32\x1e.tensio.v1.Request.TemperatureH\x00\x12-\n\x04\x64ose\x18\r \x01(\x0b\x32\x1d.tensio.v1.Request.DoseVolumeH\x00\x12-\n\tstop_pump\x18\x0e \x01(\x0b\x32\x18.tensio.v1.Request.EmptyH\x00\x12\x31\n\rstart_program\x18\x0f \x01(\x0b\x32\x18.tensio.v1.Request.EmptyH\x00\x12\'\n\x04heat\x18\x10 \x01(\x0b\x32\x17.tensio.v1.Request.HeatH\x00\x12\x30\n\x0cstop_heating\x18\x11 \x01(\x0b\x32\x18.tensio.v1.Request.EmptyH\x00\x12,\n\x08refilled\x18\x12 \x01(\x0b\x32\x18.tensio.v1.Request.EmptyH\x00\x12#\n\x06sensor\x18\x13 \x01(\x0b\x32\x11.tensio.v1.SensorH\x00\x1a\x07\n\x05\x45mpty\x1a~\n\x0e\x43hangeSettings\x12=\n\x06values\x18\x01 \x03(\x0b\x32-.tensio.v1.Request.ChangeSettings.ValuesEntry\x1a-\n\x0bValuesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x1aM\n\x0eStartRecording\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0e\n\x06\x66rames\x18\x02 \x01(\x08\x12\x0e\n\x06sample\x18\x03 \x01(\t\x12\r\n\x05notes\x18\x04 \x01(\t\x1a\x17\n\x07\x41\x64\x64Mark\x12\x0c\n\x04text\x18\x01 \x01(\t\x1a\x35\n\x06SeekTo\x12\x10\n\x06time_s\x18\x01 \x01(\x01H\x00\x12\x0f\n\x05\x66rame\x18\x02 \x01(\x04H\x00\x42\x08\n\x06target\x1a*\n\x08SetSpeed\x12\x13\n\x06\x66\x61\x63tor\x18\x01 \x01(\x01H\x00\x88\x01\x01\x42\t\n\x07_factor\x1aQ\n\x0bTemperature\x12\x14\n\x07\x63\x65lsius\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x14\n\x07valid_s\x18\x02 \x01(\x01H\x01\x88\x01\x01\x42\n\n\x08_celsiusB\n\n\x08_valid_s\x1a\x1f\n\nDoseVolume\x12\x11\n\tvolume_ul\x18\x01 \x01(\x01\x1a(\n\x04Heat\x12\x14\n\x07\x63\x65lsius\x18\x01 \x01(\x01H\x00\x88\x01\x01\x42\n\n\x08_celsius\x1a\x31\n\x07History\x12\x0e\n\x06run_id\x18\x01 \x01(\t\x12\x16\n\x0e\x61\x66ter_sequence\x18\x02 \x01(\x04\x42\t\n\x07\x63ommand\"\x82\x01\n\x05Reply\x12\r\n\x05\x65rror\x18\x01 \x01(\t\x12!\n\x06status\x18\x02 \x01(\x0b\x32\x11.tensio.v1.Status\x12%\n\x08settings\x18\x03 \x01(\x0b\x32\x13.tensio.v1.Settings\x12 \n\x06\x65vents\x18\x04 \x03(\x0b\x32\x10.tensio.v1.Eventb\x06proto3')
 
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, globals())
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'tensio.v1.control_pb2', globals())
@@ -24,29 +24,29 @@ if _descriptor._USE_C_DESCRIPTORS == False:
   _REQUEST_CHANGESETTINGS_VALUESENTRY._options = None
   _REQUEST_CHANGESETTINGS_VALUESENTRY._serialized_options = b'8\001'
   _REQUEST._serialized_start=63
-  _REQUEST._serialized_end=1491
-  _REQUEST_EMPTY._serialized_start=933
-  _REQUEST_EMPTY._serialized_end=940
-  _REQUEST_CHANGESETTINGS._serialized_start=942
-  _REQUEST_CHANGESETTINGS._serialized_end=1068
-  _REQUEST_CHANGESETTINGS_VALUESENTRY._serialized_start=1023
-  _REQUEST_CHANGESETTINGS_VALUESENTRY._serialized_end=1068
-  _REQUEST_STARTRECORDING._serialized_start=1070
-  _REQUEST_STARTRECORDING._serialized_end=1147
-  _REQUEST_ADDMARK._serialized_start=1149
-  _REQUEST_ADDMARK._serialized_end=1172
-  _REQUEST_SEEKTO._serialized_start=1174
-  _REQUEST_SEEKTO._serialized_end=1227
-  _REQUEST_SETSPEED._serialized_start=1229
-  _REQUEST_SETSPEED._serialized_end=1271
-  _REQUEST_TEMPERATURE._serialized_start=1273
-  _REQUEST_TEMPERATURE._serialized_end=1354
-  _REQUEST_DOSEVOLUME._serialized_start=1356
-  _REQUEST_DOSEVOLUME._serialized_end=1387
-  _REQUEST_HEAT._serialized_start=1389
-  _REQUEST_HEAT._serialized_end=1429
-  _REQUEST_HISTORY._serialized_start=1431
-  _REQUEST_HISTORY._serialized_end=1480
-  _REPLY._serialized_start=1494
-  _REPLY._serialized_end=1624
+  _REQUEST._serialized_end=1528
+  _REQUEST_EMPTY._serialized_start=970
+  _REQUEST_EMPTY._serialized_end=977
+  _REQUEST_CHANGESETTINGS._serialized_start=979
+  _REQUEST_CHANGESETTINGS._serialized_end=1105
+  _REQUEST_CHANGESETTINGS_VALUESENTRY._serialized_start=1060
+  _REQUEST_CHANGESETTINGS_VALUESENTRY._serialized_end=1105
+  _REQUEST_STARTRECORDING._serialized_start=1107
+  _REQUEST_STARTRECORDING._serialized_end=1184
+  _REQUEST_ADDMARK._serialized_start=1186
+  _REQUEST_ADDMARK._serialized_end=1209
+  _REQUEST_SEEKTO._serialized_start=1211
+  _REQUEST_SEEKTO._serialized_end=1264
+  _REQUEST_SETSPEED._serialized_start=1266
+  _REQUEST_SETSPEED._serialized_end=1308
+  _REQUEST_TEMPERATURE._serialized_start=1310
+  _REQUEST_TEMPERATURE._serialized_end=1391
+  _REQUEST_DOSEVOLUME._serialized_start=1393
+  _REQUEST_DOSEVOLUME._serialized_end=1424
+  _REQUEST_HEAT._serialized_start=1426
+  _REQUEST_HEAT._serialized_end=1466
+  _REQUEST_HISTORY._serialized_start=1468
+  _REQUEST_HISTORY._serialized_end=1517
+  _REPLY._serialized_start=1531
+  _REPLY._serialized_end=1661
 # @@protoc_insertion_point(module_scope)

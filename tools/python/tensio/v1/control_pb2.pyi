@@ -19,7 +19,7 @@ class Reply(_message.Message):
     def __init__(self, error: _Optional[str] = ..., status: _Optional[_Union[_events_pb2.Status, _Mapping]] = ..., settings: _Optional[_Union[_events_pb2.Settings, _Mapping]] = ..., events: _Optional[_Iterable[_Union[_events_pb2.Event, _Mapping]]] = ...) -> None: ...
 
 class Request(_message.Message):
-    __slots__ = ["dose", "heat", "history", "mark", "pause", "refilled", "resume", "seek", "settings", "speed", "start_program", "start_recording", "status", "step", "stop_heating", "stop_pump", "stop_recording", "temperature"]
+    __slots__ = ["dose", "heat", "history", "mark", "pause", "refilled", "resume", "seek", "sensor", "settings", "speed", "start_program", "start_recording", "status", "step", "stop_heating", "stop_pump", "stop_recording", "temperature"]
     class AddMark(_message.Message):
         __slots__ = ["text"]
         TEXT_FIELD_NUMBER: _ClassVar[int]
@@ -95,6 +95,7 @@ class Request(_message.Message):
     REFILLED_FIELD_NUMBER: _ClassVar[int]
     RESUME_FIELD_NUMBER: _ClassVar[int]
     SEEK_FIELD_NUMBER: _ClassVar[int]
+    SENSOR_FIELD_NUMBER: _ClassVar[int]
     SETTINGS_FIELD_NUMBER: _ClassVar[int]
     SPEED_FIELD_NUMBER: _ClassVar[int]
     START_PROGRAM_FIELD_NUMBER: _ClassVar[int]
@@ -113,6 +114,7 @@ class Request(_message.Message):
     refilled: Request.Empty
     resume: Request.Empty
     seek: Request.SeekTo
+    sensor: _events_pb2.Sensor
     settings: Request.ChangeSettings
     speed: Request.SetSpeed
     start_program: Request.Empty
@@ -123,4 +125,4 @@ class Request(_message.Message):
     stop_pump: Request.Empty
     stop_recording: Request.Empty
     temperature: Request.Temperature
-    def __init__(self, status: _Optional[_Union[Request.Empty, _Mapping]] = ..., settings: _Optional[_Union[Request.ChangeSettings, _Mapping]] = ..., start_recording: _Optional[_Union[Request.StartRecording, _Mapping]] = ..., stop_recording: _Optional[_Union[Request.Empty, _Mapping]] = ..., mark: _Optional[_Union[Request.AddMark, _Mapping]] = ..., pause: _Optional[_Union[Request.Empty, _Mapping]] = ..., resume: _Optional[_Union[Request.Empty, _Mapping]] = ..., step: _Optional[_Union[Request.Empty, _Mapping]] = ..., seek: _Optional[_Union[Request.SeekTo, _Mapping]] = ..., speed: _Optional[_Union[Request.SetSpeed, _Mapping]] = ..., history: _Optional[_Union[Request.History, _Mapping]] = ..., temperature: _Optional[_Union[Request.Temperature, _Mapping]] = ..., dose: _Optional[_Union[Request.DoseVolume, _Mapping]] = ..., stop_pump: _Optional[_Union[Request.Empty, _Mapping]] = ..., start_program: _Optional[_Union[Request.Empty, _Mapping]] = ..., heat: _Optional[_Union[Request.Heat, _Mapping]] = ..., stop_heating: _Optional[_Union[Request.Empty, _Mapping]] = ..., refilled: _Optional[_Union[Request.Empty, _Mapping]] = ...) -> None: ...
+    def __init__(self, status: _Optional[_Union[Request.Empty, _Mapping]] = ..., settings: _Optional[_Union[Request.ChangeSettings, _Mapping]] = ..., start_recording: _Optional[_Union[Request.StartRecording, _Mapping]] = ..., stop_recording: _Optional[_Union[Request.Empty, _Mapping]] = ..., mark: _Optional[_Union[Request.AddMark, _Mapping]] = ..., pause: _Optional[_Union[Request.Empty, _Mapping]] = ..., resume: _Optional[_Union[Request.Empty, _Mapping]] = ..., step: _Optional[_Union[Request.Empty, _Mapping]] = ..., seek: _Optional[_Union[Request.SeekTo, _Mapping]] = ..., speed: _Optional[_Union[Request.SetSpeed, _Mapping]] = ..., history: _Optional[_Union[Request.History, _Mapping]] = ..., temperature: _Optional[_Union[Request.Temperature, _Mapping]] = ..., dose: _Optional[_Union[Request.DoseVolume, _Mapping]] = ..., stop_pump: _Optional[_Union[Request.Empty, _Mapping]] = ..., start_program: _Optional[_Union[Request.Empty, _Mapping]] = ..., heat: _Optional[_Union[Request.Heat, _Mapping]] = ..., stop_heating: _Optional[_Union[Request.Empty, _Mapping]] = ..., refilled: _Optional[_Union[Request.Empty, _Mapping]] = ..., sensor: _Optional[_Union[_events_pb2.Sensor, _Mapping]] = ...) -> None: ...

@@ -120,7 +120,7 @@ class End(_message.Message):
     def __init__(self, frames: _Optional[int] = ..., reason: _Optional[str] = ..., cut_short: _Optional[str] = ...) -> None: ...
 
 class Event(_message.Message):
-    __slots__ = ["camera", "compression", "cycle", "dose", "end", "gap", "heartbeat", "isotherm", "kinetics", "linear_range", "mark", "modulus", "notice", "relaxation", "run_id", "sample", "seek", "sequence", "settings", "skin", "step", "thermal", "thermostat"]
+    __slots__ = ["camera", "compression", "cycle", "dose", "end", "gap", "heartbeat", "isotherm", "kinetics", "linear_range", "mark", "modulus", "notice", "relaxation", "run_id", "sample", "seek", "sensor", "sequence", "settings", "skin", "step", "thermal", "thermostat"]
     CAMERA_FIELD_NUMBER: _ClassVar[int]
     COMPRESSION_FIELD_NUMBER: _ClassVar[int]
     CYCLE_FIELD_NUMBER: _ClassVar[int]
@@ -138,6 +138,7 @@ class Event(_message.Message):
     RUN_ID_FIELD_NUMBER: _ClassVar[int]
     SAMPLE_FIELD_NUMBER: _ClassVar[int]
     SEEK_FIELD_NUMBER: _ClassVar[int]
+    SENSOR_FIELD_NUMBER: _ClassVar[int]
     SEQUENCE_FIELD_NUMBER: _ClassVar[int]
     SETTINGS_FIELD_NUMBER: _ClassVar[int]
     SKIN_FIELD_NUMBER: _ClassVar[int]
@@ -161,13 +162,14 @@ class Event(_message.Message):
     run_id: str
     sample: Sample
     seek: Seek
+    sensor: Sensor
     sequence: int
     settings: Settings
     skin: Skin
     step: Step
     thermal: Thermal
     thermostat: Thermostat
-    def __init__(self, run_id: _Optional[str] = ..., sequence: _Optional[int] = ..., sample: _Optional[_Union[Sample, _Mapping]] = ..., modulus: _Optional[_Union[Modulus, _Mapping]] = ..., end: _Optional[_Union[End, _Mapping]] = ..., cycle: _Optional[_Union[Modulus, _Mapping]] = ..., step: _Optional[_Union[Step, _Mapping]] = ..., relaxation: _Optional[_Union[Relaxation, _Mapping]] = ..., linear_range: _Optional[_Union[LinearRange, _Mapping]] = ..., settings: _Optional[_Union[Settings, _Mapping]] = ..., mark: _Optional[_Union[Mark, _Mapping]] = ..., notice: _Optional[_Union[Notice, _Mapping]] = ..., seek: _Optional[_Union[Seek, _Mapping]] = ..., heartbeat: _Optional[_Union[Status, _Mapping]] = ..., gap: _Optional[_Union[Gap, _Mapping]] = ..., thermal: _Optional[_Union[Thermal, _Mapping]] = ..., dose: _Optional[_Union[Dose, _Mapping]] = ..., camera: _Optional[_Union[Camera, _Mapping]] = ..., thermostat: _Optional[_Union[Thermostat, _Mapping]] = ..., kinetics: _Optional[_Union[Kinetics, _Mapping]] = ..., isotherm: _Optional[_Union[Isotherm, _Mapping]] = ..., compression: _Optional[_Union[Compression, _Mapping]] = ..., skin: _Optional[_Union[Skin, _Mapping]] = ...) -> None: ...
+    def __init__(self, run_id: _Optional[str] = ..., sequence: _Optional[int] = ..., sample: _Optional[_Union[Sample, _Mapping]] = ..., modulus: _Optional[_Union[Modulus, _Mapping]] = ..., end: _Optional[_Union[End, _Mapping]] = ..., cycle: _Optional[_Union[Modulus, _Mapping]] = ..., step: _Optional[_Union[Step, _Mapping]] = ..., relaxation: _Optional[_Union[Relaxation, _Mapping]] = ..., linear_range: _Optional[_Union[LinearRange, _Mapping]] = ..., settings: _Optional[_Union[Settings, _Mapping]] = ..., mark: _Optional[_Union[Mark, _Mapping]] = ..., notice: _Optional[_Union[Notice, _Mapping]] = ..., seek: _Optional[_Union[Seek, _Mapping]] = ..., heartbeat: _Optional[_Union[Status, _Mapping]] = ..., gap: _Optional[_Union[Gap, _Mapping]] = ..., thermal: _Optional[_Union[Thermal, _Mapping]] = ..., dose: _Optional[_Union[Dose, _Mapping]] = ..., camera: _Optional[_Union[Camera, _Mapping]] = ..., thermostat: _Optional[_Union[Thermostat, _Mapping]] = ..., kinetics: _Optional[_Union[Kinetics, _Mapping]] = ..., isotherm: _Optional[_Union[Isotherm, _Mapping]] = ..., compression: _Optional[_Union[Compression, _Mapping]] = ..., skin: _Optional[_Union[Skin, _Mapping]] = ..., sensor: _Optional[_Union[Sensor, _Mapping]] = ...) -> None: ...
 
 class Gap(_message.Message):
     __slots__ = ["first_sequence", "last_sequence", "reason"]
@@ -681,6 +683,18 @@ class Seek(_message.Message):
     frame: int
     time_s: float
     def __init__(self, frame: _Optional[int] = ..., time_s: _Optional[float] = ...) -> None: ...
+
+class Sensor(_message.Message):
+    __slots__ = ["name", "time_s", "unit", "value"]
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    TIME_S_FIELD_NUMBER: _ClassVar[int]
+    UNIT_FIELD_NUMBER: _ClassVar[int]
+    VALUE_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    time_s: float
+    unit: str
+    value: float
+    def __init__(self, time_s: _Optional[float] = ..., name: _Optional[str] = ..., value: _Optional[float] = ..., unit: _Optional[str] = ...) -> None: ...
 
 class Settings(_message.Message):
     __slots__ = ["calibration", "delta_rho_kg_per_m3", "program", "programme", "source", "unix_s", "values", "viscosity_mpa_s"]

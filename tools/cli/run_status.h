@@ -1,0 +1,13 @@
+// The exit status of a run.
+#pragma once
+
+#include "cli/command.h"
+#include "model/frame_source.h"
+#include "tracker/tracker_stage.h"
+
+namespace tensio {
+
+// It also says on standard error what went wrong with the run, if anything did.
+ExitStatus report(const Input& input, const RunSummary& summary);
+
+}  // namespace tensio
