@@ -3,7 +3,7 @@ find_package(GTest REQUIRED)
 include(GoogleTest)
 
 # The benchmarks use these scenes too.
-add_library(test_scenes STATIC support/films.cpp support/scenes.cpp)
+add_library(test_scenes STATIC support/films.cpp support/scenes.cpp support/true_skin.cpp)
 target_include_directories(test_scenes PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 tensio_optimise(test_scenes 1)
 target_link_libraries(test_scenes PUBLIC tensio_methods tensio_rheology tensio_simulate GTest::gtest)
@@ -13,7 +13,7 @@ if(TENSIO_CORE_ONLY)
   list(FILTER sources INCLUDE REGEX "/tests/(shape|vision|fit|scene|measure|methods|calibration|simulate|skin|rheology|adsorption|control)/")
   add_executable(core_tests ${sources} support/allocations.cpp)
   set_source_files_properties(support/allocations.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
-  target_compile_options(core_tests PRIVATE -O1)
+  tensio_optimise(core_tests 1)
   target_link_libraries(core_tests PRIVATE tensio_adsorption tensio_calibration tensio_control test_scenes
                         PkgConfig::highway GTest::gmock_main)
   gtest_discover_tests(core_tests DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 3600)

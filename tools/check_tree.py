@@ -2,10 +2,12 @@
 
 A folder includes only from folders that it links in its CMakeLists.txt, and those stand above it
 there, so no dependency can point backward. The physics includes no library of the world outside.
-No folder grows past about twenty units, and the tests mirror the tree and name every diagnostic.
+No folder grows past about twenty units, and a scene's thresholds stand in one file. The tests
+mirror the tree, and expect every diagnostic to be raised.
 """
 from __future__ import annotations
 
+import ast
 import re
 import sys
 from collections.abc import Iterator
@@ -16,6 +18,9 @@ MOST_UNITS = 20
 FIRST_OF_THE_WORLD = "devices"
 WORLD_HEADERS = re.compile(r'#include [<"](gst/|zmq|google/protobuf|tensio/v1|sqlite3)')
 TEST_FOLDERS_OF_THEIR_OWN = {"fuzz", "processes", "support"}
+NUMBER = re.compile(r"(?<![\w.])\d+\.?\d*(?:e-?\d+)?")
+PLAIN_NUMBERS = {0, 0.5, 1, 2}
+DENIED_IN_CPP = re.compile(r"(?:EXPECT|ASSERT)_(?:FALSE|NE)\(.*|\bNot\(.*|!=.*|![\w(].*", re.S)
 
 
 def sources_in(folder: Path) -> list[Path]:
@@ -62,17 +67,43 @@ def misplaced_files() -> Iterator[str]:
             yield f"{path.relative_to(ROOT)} mirrors no folder of the code"
 
 
+def stray_thresholds() -> Iterator[str]:
+    for path in sources_in(ROOT / "src/scene"):
+        for number, line in enumerate(path.read_text().splitlines(), 1):
+            numbers = {float(text) for text in NUMBER.findall(line.partition("//")[0])}
+            is_exempt = path.name == "thresholds.h" or "not a threshold" in line
+            if numbers - PLAIN_NUMBERS and not is_exempt:
+                yield f"{path.relative_to(ROOT)}:{number} has a number that belongs in thresholds.h"
+
+
+def affirmations(source: str, is_python: bool) -> Iterator[str]:
+    """A test's statements, less its comments and every claim that something is absent."""
+    if not is_python:
+        statements = re.sub(r"//.*", "", source).split(";")
+        yield from (DENIED_IN_CPP.sub("", text) for text in statements)
+        return
+    tree = ast.parse(source)
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Compare) and isinstance(node.ops[0], (ast.NotIn, ast.NotEq)):
+            node.left, node.comparators = ast.Constant(None), [ast.Constant(None)]
+        elif isinstance(node, ast.UnaryOp) and isinstance(node.op, ast.Not):
+            node.operand = ast.Constant(None)
+    yield ast.unparse(tree).replace("'", '"')
+
+
 def untested_diagnostics() -> Iterator[str]:
     paths = [*(ROOT / "tests").rglob("*_test.cpp"), *(ROOT / "tests").rglob("test_*.py")]
-    tests = "".join(path.read_text() for path in paths)
+    tests = "".join(text for path in paths
+                    for text in affirmations(path.read_text(), path.suffix == ".py"))
     table = (ROOT / "src/model/diagnostics.cpp").read_text()
     for enumerator, name in re.findall(r'\{(\w+::k\w+),\s*"(.*?)"', table):
-        if f'"{name}' not in tests and enumerator not in tests:
-            yield f"no test raises '{name}'"
+        if not re.search(rf'"{name}(:|"|\\")|{enumerator}\b', tests):
+            yield f"no test expects '{name}' to be raised"
 
 
 if __name__ == "__main__":
-    breaches = [*backward_includes(), *misplaced_files(), *untested_diagnostics()]
+    breaches = [*backward_includes(), *misplaced_files(), *stray_thresholds(),
+                *untested_diagnostics()]
     for breach in breaches:
         print(breach)
     sys.exit(bool(breaches))

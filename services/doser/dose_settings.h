@@ -41,11 +41,11 @@ Options dose_options(DoseSettings& settings);
 // Errors are UserError.
 void read_programme(const std::string& path, DoseSettings& settings);
 
-// Null if none is needed, and for the bus, where the events themselves are the commands. Errors are
-// UserError.
+// The pump, which is null if none is needed, and for the bus, where the events themselves are the
+// commands. Errors are UserError.
 std::shared_ptr<Pump> open_pump(const DoseSettings& settings);
 
-// Only a real pump has a file.
+// Opens the plunger's record, which is kept in a file only for a real pump.
 std::shared_ptr<PlungerRecord> open_plunger_record(const DoseSettings& settings);
 
 }  // namespace tensio

@@ -13,7 +13,7 @@
 
 namespace tensio {
 
-// How the programme of a run has ended so far.
+// The outcome of a run's programme so far.
 struct ProgrammeEnd {
   bool is_done = false;
   std::optional<Diagnostic> cut_short;
@@ -37,7 +37,7 @@ class DoserStage {
   // Stops the pump, and then lets go of all that is the run's.
   void leave();
 
-  // For every sample, as it comes, so that a slow pump is not blamed on the camera.
+  // Call this for every sample, as it comes, so that a slow pump is not blamed on the camera.
   void note_arrival(const v1::Sample& sample);
   void take(const v1::Sample& sample);
 
@@ -62,7 +62,7 @@ class DoserStage {
   // Whether no stop is waiting, and the pump was at rest when it was last heard.
   [[nodiscard]] bool is_at_rest() const;
 
-  // As last published.
+  // The state that was last published.
   [[nodiscard]] DoseState state() const;
   [[nodiscard]] ProgrammeEnd programme_end() const;
   [[nodiscard]] std::optional<Drive> measured_drive() const;  // once samples have come

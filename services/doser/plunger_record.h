@@ -19,7 +19,7 @@ class PlungerRecord {
   // A new file starts at 0. The file holds millimetres, which stay true if the bore is corrected.
   PlungerRecord(std::filesystem::path path, double bore_mm2);
 
-  // Nothing if the file is damaged.
+  // The plunger's range, or nothing if the file is damaged.
   [[nodiscard]] const std::optional<PlungerRange>& range() const { return range_; }
 
   void save(const std::optional<PlungerRange>& range);

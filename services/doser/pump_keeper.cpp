@@ -1,6 +1,7 @@
 #include "doser/pump_keeper.h"
 
 #include "common/errors.h"
+#include "common/text.h"
 
 namespace tensio {
 
@@ -38,7 +39,8 @@ void PumpKeeper::refill() {
   notify_(Notice::kSyringeRefilled);
 }
 
-// In motion it is written with room to spare, so that a busy disk seldom holds up the pump.
+// While the pump moves, the record is written with room to spare, so that a busy disk seldom holds
+// it up.
 void PumpKeeper::record(double reach_ul) {
   const PumpPosition now = position();
   const double place_ul = now.start_ul + now.travel_ul;

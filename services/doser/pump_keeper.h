@@ -16,12 +16,12 @@ class PumpKeeper {
   // pump cannot be opened.
   PumpKeeper(const DoseSettings& settings, const Clock& clock, NoticeSink notify);
 
-  // These give the cause if the pump has failed, with an exception of any kind. Only a stop may
-  // follow a failure. While a stop is waiting, `set_rate` may do nothing.
+  // These methods return the cause if the pump has failed, with an exception of any kind. Only a
+  // stop may follow a failure. While a stop is waiting, `set_rate` may do nothing.
   std::optional<std::string> set_rate(double rate_ul_per_s);
   std::optional<std::string> stop();
 
-  // Whether a stop is waiting. Any thread may call.
+  // Tells the driver whether a stop is waiting. Any thread may call.
   void make_way(bool for_a_stop) { pump_->stop_is_waiting = for_a_stop; }
 
   // A stop was asked for, so it has to be confirmed even if the pump was at rest when last heard.
@@ -41,7 +41,7 @@ class PumpKeeper {
   [[nodiscard]] const std::optional<std::string>& fault() const { return fault_; }
   [[nodiscard]] bool may_be_moving() const { return may_be_moving_; }
 
-  // Null if there is a pump.
+  // The device that passes rates on to listeners, or null if there is a pump.
   [[nodiscard]] TimedPump* listeners() { return listeners_; }
 
  private:

@@ -25,7 +25,7 @@ struct Job {
   std::atomic<std::uint64_t> frames = 0;
   std::atomic<double> share = 0;  // stays 0 until the end if the length is not known
 
-  // Valid once the spool is closed.
+  // The summary is valid once the spool is closed.
   RunSummary summary;
   PictureChoice pictures;
   std::exception_ptr error;
@@ -42,7 +42,7 @@ class Workers {
   Workers(const Workers&) = delete;
   Workers& operator=(const Workers&) = delete;
 
-  // If the results could not be written, there is no point in measuring on.
+  // Stops the workers, since results that cannot be written are not worth measuring.
   ~Workers() {
     is_abandoned_ = std::uncaught_exceptions() > 0;
     for (Job& job : jobs_) job.spool.close();

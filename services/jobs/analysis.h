@@ -24,7 +24,7 @@ struct Analysis {
   Report* report = nullptr;  // gets a run for each input
   int jobs = 1;
 
-  // All are called on the caller's thread.
+  // All of these listeners are called on the caller's thread.
   EventSink on_event;              // settings, samples, moduli and an End for each input
   std::function<void()> on_pause;  // about ten times a second, and after each input
   std::function<void(std::uint64_t frames, double share)> on_progress;  // after a pause
@@ -34,7 +34,7 @@ struct Analysis {
 // A source that cannot be opened is a fault of its summary.
 void run_analysis(const Analysis& analysis);
 
-// What a report or a message calls an input.
+// The name of an input in reports and messages.
 std::string title_of(const Input& input);
 
 }  // namespace tensio

@@ -37,9 +37,9 @@ struct CalibrationOrder {
   std::optional<double> size_sd_share;
 };
 
-// What is known of the target.
+// The options that describe the calibration's target.
 Options target_options(CalibrationOrder& order);
-// Those measuring and source options that a calibration takes.
+// The measuring and source options that a calibration takes.
 Options calibrating_options(TrackerSettings& settings);
 
 struct CalibrationOutcome {

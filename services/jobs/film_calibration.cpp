@@ -7,7 +7,7 @@
 #include "common/errors.h"
 #include "common/line_sums.h"
 #include "common/stop_signal.h"
-#include "measure/edge_uncertainty.h"
+#include "measure/clipping.h"
 #include "rheology/rheometer.h"
 #include "tracker/camera_event.h"
 #include "vision/linear_light.h"
@@ -81,8 +81,7 @@ class BlankSums {
     average(pass_.blur_px, *result.blur_px);
     average(pass_.clipping_px, result.clipping_px);
     average(pass_.residual_px, *result.residual_px);
-    average(pass_.edge_sd_px, edge_position_sd_px(drop.scene.image, drop.calibration,
-                                                  *result.blur_px, result.clipping_px));
+    average(pass_.edge_sd_px, result.edge_sd_px);
     for (int i = 0; i < kEffects; ++i) average(pass_.effects[i], result.effects[i]);
 
     for (const EdgePoint& edge : drop.meter.edges())

@@ -10,8 +10,8 @@
 
 namespace tensio {
 
-// Both read their inputs more than once, so those have to be files. They throw UserError, or
-// CalibrationFailure if the pictures do not show what they should.
+// Both functions read their inputs more than once, so those have to be files. They throw UserError,
+// or CalibrationFailure if the pictures do not show what they should.
 
 // Aspect, skew and readout, from films or from stills of drops of several sizes. It uses at most
 // the first 2,000 frames of each input.

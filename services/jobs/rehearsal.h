@@ -33,7 +33,7 @@ struct RehearsalOrder {
   bool running_estimates = false;
 };
 
-// Each of these may be left empty.
+// Each of these listeners may be left empty.
 struct RehearsalWatch {
   EventSink on_event;  // notices too
   std::function<void(std::uint64_t frames, double share)> on_progress;

@@ -17,7 +17,7 @@ class ConnectionWatch {
   static constexpr std::size_t kMostArrivingRequests = 64;
   static constexpr std::size_t kMostRequestsAtWork = 48;
 
-  // How long a request may take to arrive whole.
+  // Limit on the time that a request may take to arrive whole.
   static constexpr double kLongestRequestS = 3;
   static constexpr double kLongestUploadS = 60;
 
@@ -25,7 +25,7 @@ class ConnectionWatch {
 
   void note_arrival(int socket);
   bool put_to_work(int socket, bool is_an_upload);
-  // From then on the request has no deadline, and is never dropped.
+  // A request that has arrived whole has no deadline, and is never dropped.
   void note_whole_request(int socket);
   // Call this before the socket is closed, since its number is then given to another.
   void note_departure(int socket);

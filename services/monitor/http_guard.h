@@ -19,13 +19,13 @@ HttpResponse refusal_response(int status, const std::string& cause);
 // "::1" of "[::1]:8080", and "localhost" of "LocalHost:8080".
 std::string host_of(std::string_view address);
 
-// It does not change, so any thread may call.
+// A guard does not change, so any thread may call.
 class HttpGuard {
  public:
-  // Beyond loopback it makes up a token if the settings have none.
+  // Beyond loopback the guard makes up a token if the settings have none.
   explicit HttpGuard(const HttpSettings& settings);
 
-  // `request` has no body yet.
+  // The answer that refuses a request by its head alone, or nothing if it may go on.
   [[nodiscard]] std::optional<HttpResponse> refusal(const HttpHead& head,
                                                     const HttpRequest& request) const;
 

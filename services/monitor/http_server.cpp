@@ -29,7 +29,8 @@ constexpr std::size_t kDownloadBlockBytes = 64 << 10;
 
 constexpr const char* kUsualAddress = "127.0.0.1:8080";
 
-// One request for each connection, so the unread body of a refused one is never taken for the next.
+// Each connection carries one request, so the unread body of a refused one is never taken for the
+// next.
 constexpr std::array<std::pair<const char*, const char*>, 6> kHeadersOfEveryAnswer = {{
     {"Connection", "close"},
     {"Content-Security-Policy",
@@ -129,7 +130,7 @@ MHD_Result send_answer(MHD_Connection* connection, HttpResponse answer, Headers 
   return MHD_queue_response(connection, answer.status, response.get());
 }
 
-// What is known of a request between the library's calls.
+// A request's state between the library's calls.
 struct Exchange {
   HttpHead head;
   HttpRequest request;

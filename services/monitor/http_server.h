@@ -56,7 +56,7 @@ struct HttpResponse {
   std::function<std::string()> next_part;
 };
 
-// It serves from its start to its end, and calls `handle` on several threads. If that throws,
+// A server serves for as long as it exists, and calls `handle` on several threads. If that throws,
 // the answer is 500 with the exception's text.
 class HttpServer {
  public:
@@ -66,7 +66,7 @@ class HttpServer {
   HttpServer(HttpSettings settings, Handler handle);
   ~HttpServer();
 
-  // For a browser, with the token if there is one.
+  // The address for a browser, with the token if there is one.
   [[nodiscard]] std::string address() const;
 
  private:

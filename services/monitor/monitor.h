@@ -17,7 +17,7 @@ namespace tensio {
 // The host of `settings` stays empty if no page is wanted.
 Options monitor_options(HttpSettings& settings);
 
-// It works on threads of its own, from its start to its end.
+// A monitor works on threads of its own, from its start to its end.
 class Monitor : private RunHost {
  public:
   // The station and the preview have to outlive it. Throws UserError.

@@ -25,7 +25,7 @@ using AssetFolder = std::string_view (*)(std::string_view name);
 HttpResponse json_response(const Json& value);
 inline Json body_of(const HttpRequest& request) { return Json::parse(request.body); }
 
-// It is filled before the server starts, and from then on any thread may ask for an answer.
+// The table is filled before the server starts, and from then on any thread may ask for an answer.
 class Routes {
  public:
   using Handler = HttpServer::Handler;
@@ -38,7 +38,7 @@ class Routes {
   // A GET that gives JSON, and a POST that takes it and gives nothing.
   void show(const std::string& path, std::function<Json(const HttpRequest&)> value);
   void command(const std::string& path, std::function<void(const Json&, const HttpRequest&)> act);
-  // A POST of plain bytes.
+  // Adds a route for a POST of plain bytes.
   void upload(const std::string& path, std::size_t most_bytes, Handler handle);
 
   void add_assets(AssetFolder folder) { asset_folders_.push_back(folder); }

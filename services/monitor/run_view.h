@@ -17,14 +17,14 @@
 
 namespace tensio {
 
-// What a report says of where its run came from.
+// The origin of a run, as its report states it.
 struct RunOrigin {
   std::vector<std::string> command;
   Input input;
   RunLabels labels;
 };
 
-// It listens on a thread of its own, and any may call. Errors are UserError.
+// A view listens on a thread of its own, and any thread may call. Errors are UserError.
 class RunView {
  public:
   // `endpoint` is a publisher's inner one.
@@ -32,7 +32,7 @@ class RunView {
 
   [[nodiscard]] v1::Reply ask(const v1::Request& request) const;
   Json state(const PageQuery& query, const Wording& wording);
-  // Null if the page has the newest picture already, whose serial it gives.
+  // The newest picture, or null if the page's serial shows that it has that already.
   HttpResponse picture(const std::string& last_serial);
   HttpResponse table(const std::string& topic);
   HttpResponse report();

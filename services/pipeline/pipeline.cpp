@@ -57,7 +57,7 @@ void Pipeline::begin_run() {
   last_tension_frame_.reset();
   {
     const std::scoped_lock lock(order_mutex_);
-    said_behind_ = false;
+
     if (settings_.rheometer && settings_.concurrent) {
       rheometer_thread_.emplace(*settings_.rheometer, sink_, notify_);
     } else if (settings_.rheometer) {
@@ -89,45 +89,35 @@ RunSummary Pipeline::end_run(const std::string& fault) {
   if (const auto cut_short = doser_ ? doser_->programme_end().cut_short : std::nullopt)
     end.mutable_end()->set_cut_short(valid_utf8(cut_short->text()));
   take_from_tracker(end);
+  if (rheometer_thread_) rheometer_thread_->wait_until_published();
   return summary;
 }
 
 void Pipeline::take_from_tracker(const v1::Event& event) {
-  if (closes_a_burst(event)) return close_burst(event);
+  if (event.has_settings()) return take_settings(event);
   pass_on(event);
   if (event.sample().has_tension_mn_per_m()) last_tension_frame_ = event.sample().frame();
   if (doser_ && event.has_sample()) rack_.feed(event.sample());
 }
 
-void Pipeline::close_burst(const v1::Event& cause) {
-  if (rheometer_) rheometer_->handle(cause);
-  if (rheometer_thread_ && rheometer_thread_->feed(cause)) rheometer_thread_->catch_up();
-  v1::Event whole = cause;
-  if (whole.has_settings()) whole.mutable_settings()->set_programme(settings_.dose.programme_text);
-  sink_(whole);
-  if (whole.has_settings()) note_settings(whole.settings());
-}
-
-void Pipeline::note_settings(const v1::Settings& settings) {
-  const std::string replaced = replaced_settings(std::exchange(last_settings_, settings), settings);
+void Pipeline::take_settings(v1::Event event) {
+  const std::string replaced =
+      replaced_settings(std::exchange(last_settings_, event.settings()), event.settings());
+  std::optional<Diagnostic> notice;
   if (last_tension_frame_ && !replaced.empty())
-    notify_(
-        {Notice::kOlderSettings, *std::exchange(last_tension_frame_, std::nullopt) + 1, replaced});
+    notice.emplace(Notice::kOlderSettings, *std::exchange(last_tension_frame_, std::nullopt) + 1,
+                   replaced);
+  event.mutable_settings()->set_programme(settings_.dose.programme_text);
+  pass_on(event, notice);
 }
 
-void Pipeline::pass_on(const v1::Event& event) {
+void Pipeline::pass_on(const v1::Event& event, const std::optional<Diagnostic>& notice) {
   const std::scoped_lock lock(order_mutex_);
+  if (rheometer_thread_) return rheometer_thread_->pass_on(event, notice);
+  if (rheometer_ && closes_a_burst(event)) rheometer_->handle(event);
   sink_(event);
-  if (rheometer_) rheometer_->handle(event);
-  // A recording waits for the rheometer, so that its numbers do not depend on the machine.
-  while (rheometer_thread_ && !rheometer_thread_->feed(event)) {
-    if (event.sample().has_arrival_unix_s()) {
-      if (!std::exchange(said_behind_, true))
-        notify_({Notice::kRheometerBehind, event.sample().frame()});
-      return;
-    }
-    rheometer_thread_->catch_up();
-  }
+  if (notice) notify_(*notice);
+  if (rheometer_ && !closes_a_burst(event)) rheometer_->handle(event);
 }
 
 }  // namespace tensio

@@ -10,6 +10,7 @@
 
 #include "pipeline/rheometer_thread.h"
 #include "rack/rack.h"
+#include "rheometer/rheometer_stage.h"
 #include "tracker/tracker_stage.h"
 
 namespace tensio {
@@ -45,7 +46,7 @@ class Pipeline {
   using AfterFrame = std::function<bool(const Frame&, const Measurement&)>;
   RunSummary run(FrameSource& source, const AfterFrame& after_frame = {});
 
-  // The same in parts, for a caller that paces or seeks. The end releases the devices, and
+  // A run in separate steps, for a caller that paces or seeks. Ending it releases the devices, and
   // publishes an End.
   void begin_run();
   Measurement measure(Frame& frame);
@@ -59,9 +60,8 @@ class Pipeline {
 
  private:
   void take_from_tracker(const v1::Event& event);
-  void close_burst(const v1::Event& cause);
-  void note_settings(const v1::Settings& settings);
-  void pass_on(const v1::Event& event);
+  void take_settings(v1::Event event);
+  void pass_on(const v1::Event& event, const std::optional<Diagnostic>& notice = std::nullopt);
 
   PipelineSettings settings_;
   EventSink sink_;
@@ -73,7 +73,6 @@ class Pipeline {
   std::mutex order_mutex_;  // so that the rheometer gets events in the order of their publishing
   std::optional<RheometerStage> rheometer_;  // at most one of these two
   std::optional<RheometerThread> rheometer_thread_;
-  bool said_behind_ = false;
 
   Rack own_rack_;
   Rack& rack_;

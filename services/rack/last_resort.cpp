@@ -1,15 +1,16 @@
 #include "rack/last_resort.h"
 
-#include <semaphore.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <array>
 #include <atomic>
+#include <chrono>
 #include <csignal>
 #include <cstring>
 
 #include <fmt/format.h>
+#include <semaphore.h>
 
 #include "common/log.h"
 #include "common/stop_signal.h"
@@ -17,7 +18,7 @@
 namespace tensio {
 namespace {
 
-// After the first six, the thread that got the signal cannot go on.
+// The first six signals are crashes, after which the thread that got one cannot go on.
 constexpr std::size_t kCrashSignals = 6;
 constexpr std::array<int, 12> kFatalSignals = {SIGSEGV, SIGBUS,  SIGFPE,  SIGILL,
                                                SIGABRT, SIGSYS,  SIGINT,  SIGTERM,
@@ -40,7 +41,7 @@ void end_by(int number) {
   raise(number);
 }
 
-// It does only what a signal's handler may.
+// This handler makes only the calls that are safe in a signal.
 void handle_fatal_signal(int number) {
   const bool is_polite = number == SIGINT || number == SIGTERM;
   if (is_polite && polite_signals++ == 0) return request_stop();

@@ -7,7 +7,7 @@
 
 namespace tensio {
 
-// It guards from its start to its end. If there are several, only the first does.
+// The guard holds for the object's lifetime. If there are several objects, only the first guards.
 class LastResort {
  public:
   // `rescue` runs on a thread of its own, while the others go on or stand where they crashed. The

@@ -218,8 +218,8 @@ void Rack::close_slots(const Slots& closing) {
   }
 }
 
-// It only asks and waits, and the devices' own threads do the work side by side. So it also serves
-// after a crash, in which one of them may have died with its lock held.
+// This only asks and waits, and the devices' own threads do the work side by side. So it also
+// serves after a crash, in which one of them may have died with its lock held.
 bool Rack::make_safe(const Slots& devices, bool reports) {
   const bool was_heating = devices.heat && !devices.heat->stage.is_at_rest();
   if (devices.pump) devices.pump->stage.ask_to_stop(DoserStage::Urge::kAtTheEnd);

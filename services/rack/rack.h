@@ -62,7 +62,7 @@ class Rack {
 
   void describe(v1::Status& status) const;
 
-  // Null if there is none.
+  // The doser, or null if no pump is open.
   [[nodiscard]] std::shared_ptr<DoserStage> doser() const;
   [[nodiscard]] std::shared_ptr<ThermostatStage> thermostat() const;
 

@@ -13,7 +13,7 @@ namespace tensio {
 // One thread pushes and one pops.
 class FrameBacklog {
  public:
-  // If it is full, a file's frame waits for room, and a live one is not taken: that gives false.
+  // If the backlog is full, a file's frame waits for room, and a live frame is refused with false.
   bool push(const Frame& frame, const std::string& settings, bool live);
   std::optional<StoredFrame> pop();
 

@@ -18,7 +18,7 @@ constexpr double kGlanceS = 0.005;
 constexpr std::size_t kMostEventsInABatch = 20'000;
 constexpr std::chrono::milliseconds kRetryTime{500};
 
-// At the end, for this long it waits for events that should have come.
+// At a run's end, the recorder waits this long for events that should have come.
 constexpr double kPatienceS = 10;
 
 // Frames leave this much of the disk to the numbers, which need a thousandth of their space.
@@ -80,7 +80,7 @@ void Recorder::work(const std::stop_token& stop) {
   conclude(written);
 }
 
-// False once there will be no more.
+// Returns false once there will be no more events.
 bool Recorder::gather(const std::stop_token& stop) {
   const double deadline_s = steady_now_s() + kBatchS;
   while (steady_now_s() < deadline_s && events_.size() < kMostEventsInABatch) {

@@ -22,7 +22,8 @@ struct RecorderSettings {
   NoticeSink on_notice = log_notice;  // called on any thread
 };
 
-// It works on a thread of its own until each publisher has ended its run. Any thread may call.
+// A recorder works on a thread of its own until each publisher has ended its run. Any thread may
+// call.
 class Recorder {
  public:
   // Throws UserError if the file exists or cannot be made.

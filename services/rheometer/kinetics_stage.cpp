@@ -1,5 +1,6 @@
 #include "rheometer/kinetics_stage.h"
 
+#include <algorithm>
 #include <utility>
 
 #include "model/geometry.h"
@@ -49,8 +50,8 @@ SurfaceFacts surface_facts_in(const v1::Sample& sample) {
   SurfaceFacts facts{.uncertainty_mn_per_m = sample.tension_uncertainty_mn_per_m()};
   if (sample.has_surface_age_s()) facts.age_s = sample.surface_age_s();
   if (sample.has_temperature_c()) facts.celsius = sample.temperature_c();
-  // What is lighter than its surroundings is taken to be the bubble or the oil, with the solution
-  // around it.
+  // A fluid that is lighter than its surroundings is taken to be the bubble or the oil, with the
+  // solution around it.
   const bool is_inside = sample.geometry() == name_of(Geometry::kPendant) ||
                          sample.geometry() == name_of(Geometry::kSessile);
   if (sample.volume_mm3() > 0)

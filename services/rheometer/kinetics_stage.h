@@ -6,7 +6,7 @@
 
 namespace tensio {
 
-// What a sample says beside its reading.
+// The facts that a sample gives beside its reading.
 struct SurfaceFacts {
   std::optional<double> age_s;
   std::optional<double> celsius;
@@ -29,20 +29,20 @@ class KineticsStage {
   // surface.
   void close_at(double time_s);
 
-  // The same at the end, after which anything is a new surface.
+  // Ends the last surface. Any later reading starts a new one.
   void finish();
 
-  // Whether the time from the first reading on is mostly before this one.
+  // Whether most of the time since the first reading lies before this time.
   [[nodiscard]] bool rested_until(double time_s) const;
 
-  // As the user gave them. Those that are absent come from the samples.
+  // The solution as the user described it. Absent facts come from the samples.
   Solution solution;
   std::optional<double> celsius;
   std::optional<double> curvature_per_m;
   std::optional<IsothermFit> isotherm;
   bool fits_diffusion = true;
 
-  // A stretch that is shorter, or has fewer readings, is only a pause.
+  // A span that is shorter, or has fewer readings, is only a pause.
   double least_s = 10;
   double fewest_readings = 30;
 

@@ -4,13 +4,13 @@
 #include <cmath>
 
 #include "events/events.h"
-#include "rheology/compression.h"
-#include "rheology/step_response.h"
-#include "rheology/sweep.h"
+#include "rheology/strokes/compression.h"
+#include "rheology/strokes/step_response.h"
+#include "rheology/trends/sweep.h"
 
 namespace tensio {
 
-// What is absent or not finite stays out of the message.
+// A value that is absent or not finite stays out of the message.
 template <typename Message>
 auto setter_of(Message& out) {
   return [&out](void (Message::*set)(double), std::optional<double> value) {

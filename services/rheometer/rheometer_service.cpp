@@ -58,7 +58,7 @@ void serve_rheometer(const std::string& tracker_endpoint, const PublisherSetting
     if (event.run_id() != tracker_run || lacks_events) {
       stage.finish();
       tracker_run = event.run_id();
-      // What follows a gap is not what another rheometer would make of the run.
+      // After a gap, the results are not those that a rheometer with the whole run would give.
       publisher.begin_run(lacks_events
                               ? fmt::format("{}+{}", tracker_run, event.gap().last_sequence())
                               : tracker_run);

@@ -7,7 +7,8 @@
 
 namespace tensio {
 
-// Until a stop is requested or, with `once`, a run ends. Throws UserError for a bad endpoint.
+// Serves until a stop is requested or, with `once`, a run ends. Throws UserError for a bad
+// endpoint.
 void serve_rheometer(const std::string& tracker_endpoint, const PublisherSettings& publishing,
                      const RheometerSettings& settings, bool once);
 

@@ -6,6 +6,7 @@
 #include "common/option.h"
 #include "events/events.h"
 #include "model/states.h"
+#include "present/result.h"
 #include "rheology/rheometer.h"
 #include "rheometer/kinetics_stage.h"
 #include "rheometer/skin_stage.h"
@@ -18,7 +19,7 @@ struct RheometerSettings {
   bool running_estimates = true;
   bool thermal = true;  // whether each run ends with its trend against temperature
 
-  // What is given here wins over the run's own settings.
+  // A fact that is given here wins over the run's own settings.
   Solution solution{.ions = 0};  // 0 is not given
   std::optional<double> celsius;
   std::optional<double> curvature_per_m;
@@ -28,8 +29,8 @@ struct RheometerSettings {
   enum class Kinetics { kOff, kOfLongRests, kOfAnyRest } kinetics = Kinetics::kOfLongRests;
 };
 
-// For a table, or to overrule the tracker's settings. They write into `settings`, which has to
-// outlive them.
+// These options serve a table, or overrule the tracker's settings. They write into `settings`,
+// which has to outlive them.
 Options rheometer_options(RheometerSettings& settings);
 
 // New settings, a seek and the end of a run: no burst reaches across these.
@@ -51,7 +52,7 @@ class RheometerStage {
   // Takes any event of the run, in order. None of them is passed on.
   void handle(const v1::Event& event);
 
-  // For readings that do not come as samples.
+  // Adds a reading that does not come as a sample.
   void add(const Reading& reading, std::string_view source, const SurfaceFacts& surface = {});
   void follow_doser(DoseActivity activity);
 

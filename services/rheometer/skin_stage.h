@@ -2,12 +2,12 @@
 #pragma once
 
 #include "events/events.h"
-#include "rheology/modulus.h"
+#include "rheology/series/modulus.h"
 #include "skin/skin_watch.h"
 
 namespace tensio {
 
-// It does nothing unless the run's settings name a law. One thread at a time.
+// The stage does nothing unless the run's settings name a law. One thread at a time.
 class SkinStage {
  public:
   SkinStage(bool running_estimates, EventSink sink);

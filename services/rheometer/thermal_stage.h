@@ -2,7 +2,7 @@
 #pragma once
 
 #include "events/events.h"
-#include "rheology/thermal_trend.h"
+#include "rheology/trends/thermal_trend.h"
 
 namespace tensio {
 

@@ -73,7 +73,7 @@ std::shared_ptr<Thermostat> RigDevices::heater() {
 }
 
 void RigDevices::wait_for(std::uint64_t frame) {
-  // After a pause of the whole machine it does not race to catch up.
+  // After a pause of the whole machine the rig does not race to catch up.
   constexpr double kMostLateS = 0.02;
   const double time_s = static_cast<double>(frame) / settings_.frames_per_s;
   start_s_ = std::max(start_s_, clock_.steady_s() - time_s - kMostLateS);

@@ -13,8 +13,8 @@
 
 namespace tensio {
 
-// It has to outlive its camera. One thread reads the camera, and the heater, and any may drive the
-// pump.
+// The rig has to outlive its camera. One thread reads the camera and the heater, and any may drive
+// the pump.
 class RigDevices {
  public:
   // The clock paces the frames. Throws UserError if no such drop can stay on its holder.
@@ -27,8 +27,7 @@ class RigDevices {
   // Lets about this much time pass without a frame, which is quicker.
   void skip_frames(double seconds);
 
-  // All that a user would know of it: the density and the needle, or for a melt its mass and the
-  // scale.
+  // The settings that a user would know: density and needle, or for a melt its mass and the scale.
   [[nodiscard]] TrackerSettings tracker_settings() const;
 
   [[nodiscard]] const VirtualRig& rig() const { return rig_; }
@@ -38,7 +37,7 @@ class RigDevices {
 
   class Heater;
 
-  // It has no watchdog, and the rig takes up its rate with each frame.
+  // This pump has no watchdog, and the rig takes up its rate with each frame.
   struct RatePump : TimedPump {
     explicit RatePump(const Clock& clock) : TimedPump(clock) { valid_s = INFINITY; }
 

@@ -20,10 +20,10 @@ class Broadcaster {
   // An End ends the run, and closes the recording.
   void publish(const v1::Event& event);
 
-  // It is also logged.
+  // Publishes a notice, and logs it.
   void notify(const Diagnostic& notice);
 
-  // These throw UserError if no run is under way, or they cannot be done.
+  // These methods throw UserError if no run is under way, or they cannot be done.
   void mark(const std::string& text);
   void report(const v1::Sensor& reading);
   void start_recording(const std::filesystem::path& path, bool frames, const RunLabels& labels);

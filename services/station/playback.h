@@ -14,7 +14,7 @@ class Playback {
  public:
   explicit Playback(double speed) : speed_(speed) {}
 
-  // These return once the player has acted on them, or after a second.
+  // These methods return once the player has acted on them, or after a second.
   void pause();
   void step();
   void seek(const SeekTarget& target);  // if paused, it shows that frame
@@ -25,7 +25,7 @@ class Playback {
   [[nodiscard]] bool is_paused() const;
   [[nodiscard]] double speed() const;
 
-  // The rest is for the player.
+  // The player calls the methods below.
   std::optional<SeekTarget> take_seek();
 
   // Holds a frame back until its time has come, counted from a fixed start so that delays never add
@@ -35,7 +35,7 @@ class Playback {
   // The next frame has nothing to do with the last one's time.
   void break_pace();
 
-  // After the end. False if a stop comes first.
+  // Waits for a seek after the recording's end. Returns false if a stop comes first.
   bool wait_for_seek();
 
  private:

@@ -21,20 +21,22 @@ class Player {
   // Publishes a whole run, with its End. A fault goes into the summary.
   virtual RunSummary play(Playback& playback) = 0;
 
-  // From any thread.
+  // Any thread may call this.
   virtual void describe(v1::Status& status) const = 0;
   [[nodiscard]] virtual bool measures() const = 0;
   [[nodiscard]] virtual bool can_seek() const = 0;
 
-  // From any thread. Gives all that will then hold, or throws UserError and changes nothing.
+  // Returns all the settings that will then hold, or throws UserError and changes nothing. Any
+  // thread may call.
   virtual v1::Settings change_settings(const v1::Settings& changes) = 0;
   virtual void report_temperature(double celsius, double valid_s) = 0;
 
-  // Null in a replay of numbers. Any thread may use its devices.
+  // The pipeline, which is null in a replay of numbers. Any thread may use its devices.
   virtual Pipeline* pipeline() { return nullptr; }
 };
 
-// Both open a file at once, so that its faults show. They throw UserError. `preview` may be null.
+// Both functions open a file at once, so that its faults show. They throw UserError. `preview` may
+// be null.
 std::unique_ptr<Player> frame_player(const Input& input, const PipelineSettings& settings,
                                      const Clock& clock, Broadcaster& broadcaster,
                                      Preview* preview);

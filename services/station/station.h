@@ -28,7 +28,7 @@ struct StationSettings {
 
   // If the station's settings have an owner, clients' changes go to it, and it passes them on.
   std::function<v1::Settings(const OptionTexts&)> ask_the_owner;
-  // As in PipelineSettings.
+  // The rack whose devices outlive the station, as in PipelineSettings.
   Rack* rack = nullptr;
   double asked_s = INFINITY;
 };
@@ -40,7 +40,7 @@ class Station : private Responder {
   // Errors are UserError.
   Station(const Input& input, StationSettings settings);
 
-  // Until the source ends or fails, or a stop is requested. Gives the last run's summary.
+  // Runs until the source ends or fails, or a stop is requested. Gives the last run's summary.
   RunSummary run();
 
   [[nodiscard]] bool records_are_whole() const { return broadcaster_.records_are_whole(); }
@@ -49,10 +49,11 @@ class Station : private Responder {
   // Any thread may call these three. Unlike the control socket, they need no descriptor.
   [[nodiscard]] v1::Reply status();
   [[nodiscard]] Rack& rack();
-  // Gives all the settings that will then hold. Throws UserError, and then changes nothing.
+  // Returns all the settings that will then hold. Throws UserError, and then changes nothing.
   v1::Settings change_settings(const OptionTexts& texts);
 
-  // After the run. False if a device of the station's own has not confirmed its stop.
+  // Call this after the run. It returns false if a device of the station's own has not confirmed
+  // its stop.
   bool release_devices();
 
  private:

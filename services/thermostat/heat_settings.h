@@ -30,11 +30,11 @@ struct HeatSettings {
   }
 };
 
-// The first are those of a rehearsal too.
+// The heating options apply to a rehearsal too.
 Options heating_options(HeatSettings& settings);
 Options thermostat_options(HeatSettings& settings);
 
-// These throw UserError.
+// These checks throw UserError.
 void check_target(const HeatSettings& settings, double celsius);
 void check_heat_steps(const HeatSettings& settings, const Programme& programme);
 std::shared_ptr<Thermostat> open_thermostat(const HeatSettings& settings);

@@ -8,10 +8,10 @@ namespace tensio {
 // One thread at a time. Errors are UserError.
 class PictureFolder {
  public:
-  // It makes the folder if need be, and numbers on from the pictures that are there.
+  // This makes the folder if need be, and numbers on from the pictures that are there.
   explicit PictureFolder(std::filesystem::path folder);
 
-  // As in "0001_350.02C.png", which it gives. The frame has a temperature.
+  // Saves a frame that has a temperature, and returns the file's name, as in "0001_350.02C.png".
   std::string save(const Frame& frame);
 
  private:

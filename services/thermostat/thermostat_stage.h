@@ -15,7 +15,7 @@ namespace tensio {
 // Any thread may call. Only `watch`, `heat`, `stop` and `close` wait for the device.
 class ThermostatStage : public Heat {
  public:
-  // It takes a first reading. Throws UserError if the device cannot be opened or read.
+  // The constructor takes a first reading. Throws UserError if the device cannot be opened or read.
   ThermostatStage(const HeatSettings& settings, const Clock& clock);
 
   // Takes the run's folder of pictures and its sinks. Throws UserError if the folder cannot be
@@ -44,7 +44,7 @@ class ThermostatStage : public Heat {
   // Whether tensio has no target, and the device has confirmed every switching off.
   [[nodiscard]] bool is_at_rest() const;
 
-  // On the frames' thread, before and after each is measured.
+  // The frames' thread calls these before and after it measures each frame.
   void stamp(Frame& frame);
   void offer_picture(const Frame& frame);
 
@@ -58,7 +58,7 @@ class ThermostatStage : public Heat {
   void describe(v1::Status& status) const;
 
  private:
-  // These need the device's lock. The first three throw what the device does.
+  // These methods need the device's lock. The first three throw what the device does.
   void read_device();
   void switch_device_off();
   void drive_device();
@@ -66,7 +66,7 @@ class ThermostatStage : public Heat {
   void work();
   void publish();
 
-  // These need the other lock.
+  // These methods need the other lock.
   void order_off(const std::optional<Diagnostic>& cause);
   [[nodiscard]] bool owes_switching_off() const { return confirmed_offs_ < ordered_offs_; }
   void fill(v1::Thermostat& message) const;

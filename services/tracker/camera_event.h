@@ -6,10 +6,10 @@
 
 namespace tensio {
 
-// What the tracker has learnt, as a calibration that stands by itself.
+// The camera faults that the tracker has learnt, as a calibration that stands by itself.
 Calibration learnt_calibration(const DropTracker& tracker);
 
-// The same as an event, after this frame.
+// The learnt calibration as an event that follows this frame.
 v1::Event camera_event(const Frame& frame, const DropTracker& tracker);
 
 }  // namespace tensio

@@ -13,7 +13,7 @@ constexpr double kUnwatchedIntervalS = 1;
 constexpr double kWatchingS = 3;
 
 Region surroundings_of(const DropFit& drop) {
-  const double last_arc = drop.stretch.mean_last_arc();
+  const double last_arc = drop.free_arc.mean_last_arc();
   const double depth_px = drop.outline.pose().size_px * drop.outline.profile().at(last_arc).z;
   const Vec2 centre = drop.scene.lens.to_pixel(drop.outline.from_local({0, 0.6 * depth_px}));
   const double reach_px = std::max(0.95 * depth_px, 1.5 * drop.outline.half_width_px(last_arc));
@@ -28,8 +28,9 @@ void add_holder(const DropFit& drop, DropSketch& sketch) {
   const Holder& holder = drop.holder;
   const Lens& lens = drop.scene.lens;
   if (holder.is_seen()) {
-    const double half_px = std::min(1.4 * holder.half_width_px,
-                                    1.5 * drop.outline.half_width_px(drop.stretch.mean_last_arc()));
+    const double half_px =
+        std::min(1.4 * holder.half_width_px,
+                 1.5 * drop.outline.half_width_px(drop.free_arc.mean_last_arc()));
     const Vec2 along = half_px * perpendicular(holder.inward);
     sketch.holder_px = {lens.to_pixel(holder.point - along), lens.to_pixel(holder.point + along)};
   }
@@ -49,7 +50,7 @@ DropSketch sketch_of(const DropFit& drop) {
   add_holder(drop, sketch);
   const Lens& lens = drop.scene.lens;
   const double last_node =
-      std::max(drop.stretch.last_arc.minus, drop.stretch.last_arc.plus) * kProfileIntervals;
+      std::max(drop.free_arc.last_arc.minus, drop.free_arc.last_arc.plus) * kProfileIntervals;
   const double per_node = std::copysign(1 / last_node, drop.outline.across().x);
   const std::span<const EdgePoint> edges = drop.meter.edges();
   for (std::size_t i = 0; i < edges.size(); ++i) {
@@ -60,7 +61,7 @@ DropSketch sketch_of(const DropFit& drop) {
   }
   for (int chord = -kChordsASide; chord <= kChordsASide; ++chord) {
     const int side = chord < 0 ? -1 : 1;
-    const double arc = drop.stretch.last_arc[side] * std::abs(chord) / kChordsASide;
+    const double arc = drop.free_arc.last_arc[side] * std::abs(chord) / kChordsASide;
     sketch.fit_px.push_back(lens.to_pixel(drop.outline.at_arc(side, arc).position));
   }
   return sketch;

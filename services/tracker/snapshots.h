@@ -23,11 +23,11 @@ SharedSnapshot snapshot_of(const Frame& frame, const std::optional<DropFit>& dro
 // thread offers, and any may take.
 class Preview {
  public:
-  // With `always`, it is taken whatever the rate.
+  // With `always`, a snapshot is taken whatever the rate.
   void offer(const Frame& frame, const std::optional<DropFit>& drop, const Measurement& result,
              bool always);
 
-  // Null before the first frame. `serial` changes with each.
+  // The newest snapshot, or null before the first frame. `serial` changes with each.
   SharedSnapshot latest(std::uint64_t& serial);
 
   static constexpr double kShortestIntervalS = 0.1;

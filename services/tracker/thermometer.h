@@ -11,14 +11,15 @@ namespace tensio {
 
 class Thermometer {
  public:
-  // Before anything is measured. Throws UserError if a file's name should have a temperature and
-  // has none.
+  // Make it before anything is measured. Throws UserError if a file's name should have a
+  // temperature and has none.
   Thermometer(ThermometerSettings settings, const Input& input, const Clock& clock);
 
-  // From any thread. Frames have it until the next reading, but for no longer than `valid_s`.
+  // Any thread may report. Frames get this temperature until the next report, but for no longer
+  // than `valid_s`.
   void report(double celsius, double valid_s);
 
-  // One that was recorded with the frame stays, unless the settings give another.
+  // A temperature that was recorded with the frame stays, unless the settings give another.
   void stamp(Frame& frame);
 
  private:

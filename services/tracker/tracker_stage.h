@@ -43,7 +43,8 @@ class TrackerStage {
   // recorded with.
   Measurement measure(Frame& frame);
 
-  // From any thread, for the next frame on. Gives all that will then hold, or throws UserError.
+  // Changes settings from the next frame on, and returns all that will then hold, or throws
+  // UserError. Any thread may call.
   v1::Settings change(const v1::Settings& changes);
 
   void forget_drop() { runner_ = std::make_unique<MethodRunner>(runner_->settings()); }
@@ -52,7 +53,7 @@ class TrackerStage {
   [[nodiscard]] std::optional<DropFit> last_fit() const { return runner_->last_fit(); }
   [[nodiscard]] const RunSummary& summary() const { return summary_; }
 
-  // Those of the last frame, as a serialised v1::Settings.
+  // The settings of the last frame, as a serialised v1::Settings.
   [[nodiscard]] const std::string& settings_bytes() const { return settings_bytes_; }
 
  private:

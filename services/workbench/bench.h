@@ -59,8 +59,8 @@ struct RunOrder {
 // Any thread may call. Errors are UserError.
 class Bench : public RunHost {
  public:
-  // It starts with the set-up that was last used in the shelf's folder. Without an endpoint, only a
-  // real camera publishes on the usual one.
+  // A bench starts with the set-up that was last used in the shelf's folder. Without an endpoint,
+  // only a real camera publishes on the usual one.
   Bench(std::filesystem::path data_folder, const Shelf& shelf, const Catalogue& catalogue,
         PublisherSettings publisher);
   ~Bench() override { shut(); }
@@ -72,12 +72,13 @@ class Bench : public RunHost {
   void end_run(std::uint64_t seen_version = kPresentVersion);
   // Call this several times a second. It notices that a programme or a source has ended.
   void tend();
-  // Whether the thermostat stays at its temperature after a run, and without a source that uses it.
+  // Sets whether the thermostat stays at its temperature after a run, and without a source that
+  // uses it.
   void keep_the_heat(bool keeps) { keeps_the_heat_ = keeps; }
   // Closes the source and the devices for good. False if a device has not confirmed its stop.
   bool shut_down();
 
-  // The rest never waits for a source to be opened or closed, apart from `change_settings`.
+  // The methods below never wait for a source to be opened or closed, apart from `change_settings`.
   [[nodiscard]] BenchState state() const;
   [[nodiscard]] Json describe(const PageWording& wording) const;
   [[nodiscard]] SharedSnapshot picture() const;
@@ -90,7 +91,7 @@ class Bench : public RunHost {
   [[nodiscard]] bool is_changing_source() const override { return is_changing_; }
 
  private:
-  // All of these need `change_mutex_`.
+  // All of these methods need `change_mutex_`.
   void reopen(const OptionTexts& setup, const std::optional<RunOrder>& order);
   void install(const OptionTexts& setup, std::unique_ptr<Session> session,
                const std::optional<RunOrder>& order, std::optional<Error> fault);
@@ -115,7 +116,7 @@ class Bench : public RunHost {
   std::optional<double> virtual_concentration_;
   bool is_shut_down_ = false;
 
-  // The rest is written under both mutexes, so either will do for reading it.
+  // The members below are written under both mutexes, so either will do for reading them.
   mutable std::shared_mutex mutex_;  // never held for long
   BenchState state_;
   std::unique_ptr<Session> session_;  // unless the bench is closed, or changing its source

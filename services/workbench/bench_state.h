@@ -19,7 +19,7 @@ namespace tensio {
 
 enum class BenchPhase { kClosed, kWatching, kRunning };
 
-// It takes no lock of its own. Errors are UserError.
+// The state takes no lock of its own. Errors are UserError.
 class BenchState {
  public:
   // `options` have to outlive it.
@@ -35,7 +35,7 @@ class BenchState {
   // back the options that held for the old one alone.
   [[nodiscard]] OptionTexts edited(const Edits& edits) const;
 
-  // Each throws unless the bench may now do that, for a page that has seen this version.
+  // Each check throws unless the bench may now do that, for a page that has seen this version.
   void check_can_change_source() const;
   void check_can_start(std::uint64_t seen_version) const;
   void check_can_end(std::uint64_t seen_version) const;

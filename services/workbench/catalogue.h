@@ -19,7 +19,7 @@ inline constexpr const char* kUploadFolder = "uploads";
 
 class Catalogue {
  public:
-  // The last two come from the command line.
+  // The last two arguments come from the command line.
   Catalogue(std::filesystem::path data_folder, BrowserCamera& browser_camera,
             const std::optional<std::string>& offered_source,
             std::vector<std::string> offered_ports);
@@ -31,7 +31,7 @@ class Catalogue {
   [[nodiscard]] Json sources() const;
   [[nodiscard]] std::vector<std::string> ports() const;
 
-  // Not for the virtual rig.
+  // The input that a source names. The virtual rig has none.
   [[nodiscard]] Input input_of(const std::string& source) const;
   [[nodiscard]] std::string source_of(const std::filesystem::path& file) const;
   [[nodiscard]] bool is_a_camera(const std::string& source) const;

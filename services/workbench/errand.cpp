@@ -8,7 +8,9 @@
 namespace tensio {
 
 void give_way_to_the_run() {
-  constexpr int kNiceness = 10;
+  // This is a third of the usual share. With much less, a busy computer would never finish the
+  // work.
+  constexpr int kNiceness = 5;
   setpriority(PRIO_PROCESS, gettid(), kNiceness);
 }
 

@@ -27,13 +27,13 @@ class Errand {
 
   // Claims the errand, for work that will be started later. Throws UserError if it is busy.
   void begin();
-  // These two do nothing if it was cancelled meanwhile.
+  // These two methods do nothing if the errand was cancelled meanwhile.
   void start(Work work);
   void fail(const Error& error);
   void cancel();
 
   [[nodiscard]] Json state() const;
-  // What the last work gave, or null.
+  // The result of the last work, or null.
   [[nodiscard]] Json outcome() const;
 
  private:

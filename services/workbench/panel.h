@@ -14,7 +14,7 @@
 
 namespace tensio {
 
-// What the panels share. It outlives them.
+// The parts that all panels share. The desk outlives them.
 struct Desk {
   std::filesystem::path data_folder;
   std::filesystem::path work_folder;  // is emptied at each start and end
@@ -25,7 +25,7 @@ struct Desk {
   Routes& routes;
 };
 
-// It adds its routes as it is made. They are called on several threads.
+// A panel adds its routes as it is made. They are called on several threads.
 class Panel {
  public:
   virtual ~Panel() = default;

@@ -23,9 +23,9 @@ class Session {
   // later.
   explicit Session(SessionPlan plan);
 
-  // Null once the station has ended by itself.
+  // The view of the run, or null once the station has ended by itself.
   RunView* view() { return is_over_ ? nullptr : &*view_; }
-  // Why it has.
+  // The reason why the station has ended by itself.
   [[nodiscard]] std::string fault() const { return is_over_ ? fault_ : ""; }
   [[nodiscard]] const Input& input() const { return input_; }
   [[nodiscard]] const std::string& endpoint() const { return station_->publisher().endpoint(); }

@@ -13,8 +13,9 @@ namespace tensio {
 
 inline constexpr const char* kSourceKey = "source";
 
-// What a set-up may hold: the source, and those options of `serve` that have a field on the page.
-// Its calibration and its ports have to be listed ones, so it names no path, address or pipeline.
+// The options that a set-up may hold: the source, and those options of `serve` that have a field on
+// the page. Its calibration and its ports have to be listed ones, so it names no path, address or
+// pipeline.
 const Options& setup_options();
 
 // Sets those of `options` that the set-up has. Its calibration is read from the data folder.
@@ -25,7 +26,7 @@ void set_options_from(const OptionTexts& setup, const Options& options,
 SessionPlan plan_of(const OptionTexts& setup, const RunLabels& labels, const Catalogue& catalogue,
                     const std::filesystem::path& data_folder);
 
-// What a settings file can hold of a set-up: no source but a camera, and no virtual pump.
+// The part of a set-up that a settings file can hold: no source but a camera, and no virtual pump.
 OptionTexts for_a_file(OptionTexts setup, const Catalogue& catalogue);
 
 }  // namespace tensio

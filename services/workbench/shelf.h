@@ -24,7 +24,7 @@ class Shelf {
   // A file that is replaced is whole at every moment.
   void write(Kind kind, const std::string& name, const std::string& text, bool replace) const;
 
-  // It leaves out the keys that a set-up cannot have, and adds them to `left_out`.
+  // This leaves out the keys that a set-up cannot have, and adds them to `left_out`.
   [[nodiscard]] OptionTexts read_setup(const std::string& name,
                                        std::vector<std::string>& left_out) const;
   void write_setup(const std::string& name, const OptionTexts& setup, bool replace) const;

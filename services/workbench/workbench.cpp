@@ -87,7 +87,7 @@ bool serve_workbench(const WorkbenchSettings& given,
   std::error_code error;
   std::filesystem::create_directories(given.data_folder, error);
   settings.data_folder = std::filesystem::canonical(given.data_folder, error);
-  // It holds the address, with any token, for as long as it is locked.
+  // The lock file holds the address, with any token, for as long as it is locked.
   const std::filesystem::path lock_path = settings.data_folder / ".workbench.lock";
   const Descriptor lock(error ? -1
                               : open(lock_path.c_str(), O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW,

@@ -13,7 +13,7 @@ struct WorkbenchSettings {
   std::filesystem::path data_folder;
   HttpSettings http;
   PublisherSettings publisher;  // its endpoint may be empty
-  // To offer beside those that are found.
+  // A source to offer beside those that are found.
   std::optional<std::string> source;
   std::vector<std::string> ports;
 };

@@ -7,15 +7,15 @@
 #include "common/least_squares.h"
 #include "common/numbers.h"
 #include "model/densities.h"
-#include "rheology/step_fit.h"
+#include "rheology/strokes/step_fit.h"
 
 namespace tensio {
 namespace {
 
 enum Fitted { kLogDiffusion, kLogMost, kLogK, kClean, kFitted };
 
-// What is expected where nothing is given. The saturation of most surfactants is within a factor of
-// two of this.
+// The values that are expected where nothing is given. The saturation of most surfactants is within
+// a factor of two of this.
 constexpr double kUsualDiffusionM2PerS = 4e-10;
 constexpr double kUsualSaturationUmolPerM2 = 3;
 constexpr double kUsualSaturationLogSd = 0.7;

@@ -7,7 +7,7 @@
 #include "common/least_squares.h"
 #include "common/line_sums.h"
 #include "common/numbers.h"
-#include "rheology/step_fit.h"
+#include "rheology/strokes/step_fit.h"
 
 namespace tensio {
 namespace {

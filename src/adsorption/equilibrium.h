@@ -2,8 +2,8 @@
 // count by how well each fits, and whose disagreement is part of the error.
 #pragma once
 
-#include "rheology/modulus.h"
-#include "rheology/reading.h"
+#include "rheology/series/modulus.h"
+#include "rheology/series/reading.h"
 
 namespace tensio {
 
@@ -15,7 +15,7 @@ struct Level {
   [[nodiscard]] bool drifts() const;
 };
 
-// Its errors come from the means of blocks, so they hold for correlated noise.
+// The level's errors come from the means of blocks, so they hold for correlated noise.
 Level level_of(Readings readings);
 
 struct Approach {

@@ -6,7 +6,7 @@
 
 namespace tensio {
 
-// What is known of the liquid.
+// The facts that are known of the liquid.
 struct Solution {
   std::optional<double> concentration_mmol_per_l;
   std::optional<double> solvent_tension_mn_per_m;
@@ -22,7 +22,7 @@ struct Solution {
 // Past an attraction of 2 the film condenses, which this does not describe.
 inline constexpr double kMostAttraction = 1.95;
 
-// Its states are told by their filling, -ln(1 - coverage), which has no upper bound.
+// An isotherm's states are told by their filling, -ln(1 - coverage), which has no upper bound.
 struct Isotherm {
   double saturation_umol_per_m2 = 3;
   double affinity_l_per_mmol = 1;
@@ -34,18 +34,18 @@ struct Isotherm {
   [[nodiscard]] double adsorption_umol_per_m2(double filling) const;
   [[nodiscard]] double pressure_mn_per_m(double filling) const;
 
-  // Of Lucassen and van den Tempel's model.
+  // The limiting elasticity of Lucassen and van den Tempel's model.
   [[nodiscard]] double limit_modulus_mn_per_m(double filling) const;
   [[nodiscard]] double diffusion_rad_per_s(double filling, double diffusion_m2_per_s) const;
 };
 
-// Where a function that rises passes through 0, between bounds that hold that place.
+// The place where a rising function passes through 0, between bounds that enclose it.
 template <typename Rising>
 double root_of(const Rising& rising, double low, double high) {
   constexpr int kMostRounds = 100;
   double at_low = rising(low), at_high = rising(high);
   int kept = 0;
-  // False position, with the Illinois rule for an end that stays.
+  // This is the method of false position, with the Illinois rule for an end that stays.
   for (int round = 0; round < kMostRounds && at_low < 0 && at_high > 0 &&
                       high - low > 1e-13 * (high > -low ? high : -low);
        ++round) {

@@ -6,7 +6,7 @@
 #include "common/least_squares.h"
 #include "common/numbers.h"
 #include "common/statistics.h"
-#include "rheology/step_fit.h"
+#include "rheology/strokes/step_fit.h"
 
 namespace tensio {
 namespace {

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "adsorption/isotherm.h"
-#include "rheology/modulus.h"
+#include "rheology/series/modulus.h"
 
 namespace tensio {
 
@@ -18,7 +18,7 @@ struct IsothermFit {
   Isotherm isotherm;
   Estimate solvent_tension_mn_per_m;
 
-  // Nothing where the data leave it open by more than a factor of two.
+  // An estimate is absent where the data leave it open by more than a factor of two.
   std::optional<Estimate> saturation_umol_per_m2;
   std::optional<Estimate> affinity_l_per_mmol;
   std::optional<Estimate> attraction;

@@ -2,14 +2,14 @@
 // in runs that grow with their age.
 #pragma once
 
-#include "rheology/reading.h"
+#include "rheology/series/reading.h"
 
 namespace tensio {
 
 // A Reading's time is the age here. Its area may be 0.
 class KineticCurve {
  public:
-  // Ages rise.
+  // Each reading has to be older than the one before.
   void add(const Reading& reading);
   void forget_from(double age_s);
 

@@ -30,7 +30,7 @@ constexpr double kInductionShare = 0.05;
 constexpr double kLeastFallMnPerM = 2;
 constexpr double kSteadyAreaShare = 0.05;
 
-// When the curve has passed under this tension for good.
+// The age from which the curve stays under this tension.
 std::optional<double> age_under(const std::vector<Reading>& curve, double tension) {
   const auto last_above = std::find_if(curve.rbegin(), curve.rend(), [&](const Reading& point) {
     return point.tension_mn_per_m > tension;
@@ -79,7 +79,7 @@ void add_equilibrium(Readings readings, const Level& end, double start, const Ki
   const double way = approach ? std::abs(approach->limit_mn_per_m.value - end.last_mn_per_m) : NAN;
   const double fall = std::abs(start - end.last_mn_per_m);
   if (!late.drifts() && !(approach && approach->is_bounded && way < kFarShare * fall)) {
-    // It has levelled as far as the noise shows, which may hide a tail like diffusion's.
+    // The curve has levelled as far as the noise shows, which may hide a tail like diffusion's.
     const Estimate slope = late.slope_mn_per_m_per_s;
     result.equilibrium_mn_per_m = {
         late.mean_mn_per_m.value,

@@ -84,7 +84,7 @@ std::vector<double> fillings_by_diffusion(const Isotherm& isotherm, const Diffus
   }
   std::vector<double> wanted;
   for (const double age_s : ages_s) {
-    // On a parabola in the logarithm of the age.
+    // The curve is interpolated on a parabola in the logarithm of the age.
     const double place = 1 + std::log(age_s / first_s) / log_ratio;
     const int i = std::clamp(static_cast<int>(std::lround(place)), 2, kAgeSteps - 1);
     const double x = place - i;

@@ -1,6 +1,7 @@
 // What every socket on the bus shares.
 #pragma once
 
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <vector>
@@ -11,23 +12,23 @@
 
 namespace tensio {
 
-// No event or reply is larger; a peer that sends more is disconnected.
+// Limit on the size of an event or reply. A peer that sends more is disconnected.
 inline constexpr std::int64_t kMostMessageBytes = 8 << 20;
 
 // A subscriber that is further behind is sent no more until it has made room.
 inline constexpr int kMostQueuedEvents = 100'000;
 
-// One for the process, as inproc:// needs. Its end waits for what sockets have yet to send.
+// The process has one context, as inproc:// needs. Its end waits for what sockets have yet to send.
 zmq::context_t& bus_context();
 
-// With a key, it admits only those who hold that key. Without, it admits everyone.
+// A server socket admits only the holders of its key, or everyone if it has none.
 zmq::socket_t server_socket(zmq::socket_type type, const std::optional<Key>& key);
 zmq::socket_t client_socket(zmq::socket_type type, const std::optional<Key>& key);
 
 // Whether a message to a server socket came from this machine, or from a holder of its key.
 bool is_from_trusted_peer(zmq::message_t& message);
 
-// Gives the endpoint with its port filled in. Throws UserError, which advises changing `option`.
+// Returns the endpoint with its port filled in. Throws UserError, which advises changing `option`.
 std::string bind_to(zmq::socket_t& socket, const std::string& endpoint, std::string_view option);
 
 // Throws UserError for a malformed endpoint.

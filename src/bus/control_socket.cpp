@@ -48,7 +48,7 @@ void ControlSocket::work(double timeout_s) {
   Route parts;
   const bool came = receive_now(socket_, parts);
   if (came) take(std::move(parts));
-  // Stops first.
+  // The lane of stops is served first.
   for (auto lane = lanes_.rbegin(); lane != lanes_.rend(); ++lane) {
     if (!lane->waiting.empty() && !lane->first_reply.valid()) begin_first(*lane);
     if (!lane->first_reply.valid() ||
@@ -91,7 +91,8 @@ void ControlSocket::send(Route route, v1::Reply reply) {
   unsent_.push_back(std::move(answer));
 }
 
-// True if the answer was sent, or never will be. Only a message's first part can be refused.
+// Returns true if the answer was sent, or never will be. Only a message's first part can be
+// refused.
 bool ControlSocket::is_rid_of(const Answer& answer) {
   for (const zmq::message_t& part : answer.route) {
     if (!send_now(socket_, part.to_string_view(), true))

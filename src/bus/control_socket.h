@@ -18,8 +18,9 @@ namespace tensio {
 // One thread at a time.
 class ControlSocket {
  public:
-  // It throws to refuse. A stop may call it while another command is being carried out. `asked_s`
-  // is the steady time at which the request arrived, which tells whether a stop has passed it.
+  // A handler throws to refuse. A stop may call it while another command is being carried out.
+  // `asked_s` is the steady time at which the request arrived, which tells whether a stop has
+  // passed it.
   using Handler = std::function<void(const v1::Request&, double asked_s, v1::Reply&)>;
   using Describer = std::function<void(v1::Status&)>;
 

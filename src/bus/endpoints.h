@@ -12,7 +12,7 @@ inline constexpr const char* kDefaultRheometerEndpoint = "tcp://127.0.0.1:5751";
 // Throws UserError for a TCP port that ZeroMQ would silently take for another.
 void check_port(const std::string& endpoint);
 
-// Of a peer, as ZeroMQ gives it.
+// Whether a peer's address, as ZeroMQ gives it, is on this machine.
 bool is_local_address(std::string_view address);
 
 // Whether other hosts can reach an endpoint that has been bound.

@@ -10,7 +10,7 @@ namespace {
 
 constexpr double kReplyTimeoutS = 1;
 
-// For this long the missing events are tried for, before they are declared a gap.
+// Missing events are asked for during this time, and then declared a gap.
 constexpr double kPatienceS = 5;
 constexpr std::size_t kMostPastRuns = 64;
 

@@ -16,7 +16,7 @@ namespace {
 constexpr std::size_t kBlockBytes = 256 << 10;
 constexpr std::size_t kBlocksInMemory = 16;
 
-// Not /tmp, which is often in memory.
+// The file is not in /tmp, which is often in memory.
 Descriptor open_temporary_file() {
   const char* folder = std::getenv("TMPDIR");
   return Descriptor(
@@ -57,7 +57,7 @@ bool History::write_at_head(const std::string& packed) {
   if (end > most_file_bytes_) return false;
   std::size_t overwritten = 0;
   {
-    // What is older than an overwritten block goes too, so that the history has no hole.
+    // Events that are older than an overwritten block go too, so that the history has no hole.
     const std::scoped_lock lock(mutex_);
     for (std::size_t i = 0; i < blocks_in_file_; ++i) {
       if (blocks_[i].offset < end && blocks_[i].offset + blocks_[i].packed_size > head_)

@@ -8,7 +8,7 @@
 
 namespace tensio {
 
-// Both in Z85.
+// A key pair, with both halves in Z85.
 struct Key {
   std::string public_text;
   std::string secret_text;

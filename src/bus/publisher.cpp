@@ -24,7 +24,7 @@ constexpr int kLingerMs = 2000;
 constexpr double kTickS = 0.01;
 constexpr double kHeartbeatS = 1;
 
-// Up to here a request that is too large is answered. Past it, ZeroMQ hangs up unasked.
+// A request that is too large is answered up to this size. Past it, ZeroMQ hangs up unasked.
 constexpr std::int64_t kMostBytesFromAClient = 1 << 20;
 constexpr int kMostQueuedRequests = 64;
 

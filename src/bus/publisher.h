@@ -25,7 +25,7 @@ struct PublisherSettings {
 Options publisher_options(PublisherSettings& settings);
 Option key_option(std::optional<Key>& key);
 
-// What a stage says and does when asked. Both are called on any thread, and should be quick.
+// A stage's answers to requests. Both methods are called on any thread, and should be quick.
 class Responder {
  public:
   virtual ~Responder() = default;
@@ -42,10 +42,10 @@ class Publisher {
   explicit Publisher(const PublisherSettings& settings);
   ~Publisher();
 
-  // With the port filled in, if it was given as *.
+  // The endpoint, with the port filled in, if it was given as *.
   [[nodiscard]] const std::string& endpoint() const;
 
-  // For stages in the same process. It needs no key.
+  // The endpoint for stages in the same process, which needs no key.
   [[nodiscard]] const std::string& inner_endpoint() const;
 
   // Requests and heartbeats are served while this lasts. At its end, clients that are catching up
@@ -60,7 +60,7 @@ class Publisher {
   void begin_run(const std::string& run_id);
   void publish(const v1::Event& event);
 
-  // Of the last event that was published.
+  // The position of the last event that was published.
   [[nodiscard]] Position position() const;
 
  private:

@@ -17,7 +17,8 @@ class Requester {
 
   [[nodiscard]] const std::string& endpoint() const { return endpoint_; }
 
-  // Nothing if no reply came in time. The request is then withdrawn, unless it has already arrived.
+  // The reply, or nothing if no reply came in time. The request is then withdrawn, unless it has
+  // already arrived.
   std::optional<v1::Reply> ask(const v1::Request& request, double timeout_s);
 
  private:

@@ -46,7 +46,7 @@ bool Subscriber::receive(v1::Event& event, double timeout_s) {
   const double deadline_s = steady_now_s() + timeout_s;
   for (;;) {
     std::vector<zmq::socket_t*> sockets;
-    // In turn, so that a busy publisher does not hold up another.
+    // The feeds are read in turn, so that a busy publisher does not hold up another.
     for (std::size_t tried = 0; tried < feeds_.size(); ++tried) {
       index_ = (index_ + 1) % feeds_.size();
       if (feeds_[index_]->take(event)) return true;

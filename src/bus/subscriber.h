@@ -30,14 +30,14 @@ class Subscriber {
                       const SubscriberSettings& settings = {});
   ~Subscriber();
 
-  // False if no event came in time. Heartbeats are events too, and so are topics that this version
-  // does not know. Fetching history from a service that has died can take a second longer.
+  // Returns false if no event came in time. Heartbeats are events too, and so are topics that this
+  // version does not know. Fetching history from a service that has died can take a second longer.
   bool receive(v1::Event& event, double timeout_s);
 
-  // Of the endpoint that the last event came from.
+  // The index of the endpoint that the last event came from.
   [[nodiscard]] std::size_t last_index() const { return index_; }
 
-  // How long that endpoint has been silent.
+  // The time for which that endpoint has been silent.
   [[nodiscard]] double silent_s(std::size_t index) const;
 
  private:

@@ -26,7 +26,7 @@ struct CalibrationResult {
   double residual_before_px = 0;  // rms, without what has been fitted
   double residual_px = 0;
 
-  // For a liquid, one for each picture. Tensions are in mN/m, or else in percent of the shared one.
+  // One picture's drop of a liquid. Tensions are in mN/m, or else in percent of the shared one.
   struct Drop {
     double bond = 0;
     double tension_before = 0;

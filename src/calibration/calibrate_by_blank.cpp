@@ -1,12 +1,12 @@
 #include "calibration/calibrate_by_blank.h"
 
-#include <fmt/format.h>
-
 #include <utility>
+
+#include <fmt/format.h>
 
 #include "calibration/calibration_parts.h"
 #include "common/linear_systems.h"
-#include "rheology/budget.h"
+#include "rheology/bursts/budget.h"
 
 namespace tensio {
 namespace {
@@ -68,7 +68,7 @@ bool is_sweep(const BlankPass& pass) {
   return pass.bursts.back().frequency_hz > kLeastSweepRatio * pass.bursts.front().frequency_hz;
 }
 
-// How the aspect itself follows the unknowns.
+// The derivatives of the aspect by the blank's unknowns.
 BlankVector aspect_row(const BlankPass& pass) {
   const double trust = trust_in(pass.camera.faults[kAspect]);
   return {1, trust * pass.camera.aspect_per_radial, trust * pass.camera.aspect_per_edge_px, 0, 0,

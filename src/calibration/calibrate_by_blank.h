@@ -7,7 +7,7 @@
 
 #include "calibration/calibrate.h"
 #include "measure/camera_learner.h"
-#include "rheology/modulus.h"
+#include "rheology/series/modulus.h"
 
 namespace tensio {
 

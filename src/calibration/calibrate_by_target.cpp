@@ -1,11 +1,12 @@
 // Calibrations from solid targets: a sphere, a needle, a grid.
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include <fmt/format.h>
 
 #include "calibration/calibration_parts.h"
-#include "measure/edge_uncertainty.h"
+#include "measure/clipping.h"
 #include "vision/grid_finder.h"
 #include "vision/needle.h"
 
@@ -25,7 +26,7 @@ constexpr std::size_t kFewestGridPoints = 25;
 constexpr double kRoughestGridPx = 0.3;
 constexpr double kUsualGridResidualPx = 0.05;
 
-// How many times the variance of a mean exceeds what independent residuals would give.
+// The factor by which the variance of a mean exceeds what independent residuals would give.
 double correlation_factor(std::span<const double> residuals, std::size_t blocks) {
   const std::size_t size = residuals.size() / blocks;
   std::vector<double> sums(blocks);
@@ -96,7 +97,7 @@ std::optional<Needle> longest_needle(const EdgeMap& map, const Region& bounds, f
   return longest;
 }
 
-// With the uncertainty of its edges.
+// Returns the needle, with the uncertainty of its edges.
 std::pair<Needle, double> measure_lone_needle(const NamedPicture& picture,
                                               const MeasureSettings& settings, const Lens& lens) {
   Scene scene{region_of(picture, settings), lens, {}};
@@ -120,7 +121,8 @@ std::pair<Needle, double> measure_lone_needle(const NamedPicture& picture,
     // Two short, straight sides are too little to tell how much was clipped. It is often this much.
     const double blur_px = scene.style.blur_px;
     const double clipping_px = is_clipped(meter.edges(), scene.image) ? blur_px : 0;
-    return {*needle, edge_position_sd_px(scene.image, {}, blur_px, clipping_px)};
+    return {*needle,
+            kUsualEdgeModel.position_sd_px({blur_px, clipping_px, scene.image.declares_curve}, {})};
   }
   throw CalibrationFailure(
       fmt::format("{}: no needle: no two straight, parallel sides were found", picture.name));

@@ -7,8 +7,8 @@
 #include <fmt/format.h>
 
 #include "common/errors.h"
+#include "measure/clipping.h"
 #include "measure/drop_tracker.h"
-#include "measure/edge_uncertainty.h"
 #include "measure/sensitivity.h"
 
 namespace tensio {
@@ -18,7 +18,7 @@ constexpr double kRadialPriorSd = 0.05;  // as a share, at the corners
 constexpr double kCentrePriorSd = 0.1;   // of the way to a corner
 constexpr double kMostSkew = 0.05;
 
-// What was measured together with an earlier lens does not hold with a new one.
+// Values that were measured together with an earlier lens do not hold with a new one.
 void forget_lens_ties(Calibration& calibration) {
   calibration.aspect_per_radial = calibration.aspect_per_edge_px = calibration.lens.edge_offset_px =
       0;
@@ -101,8 +101,7 @@ TracedOutline trace_outline(const NamedPicture& picture, MeasureSettings setting
     throw CalibrationFailure(fmt::format("{}: {}", picture.name, describe(Warning::kNoNeedle)));
   TracedOutline traced{.pose = drop->outline.pose(),
                        .residual_px = drop->fit.residual_px,
-                       .edge_sd_px = edge_position_sd_px(picture.image, calibration,
-                                                         *result.blur_px, result.clipping_px),
+                       .edge_sd_px = result.edge_sd_px,
                        .tension_per_aspect = sensitivity_of(*drop).per[kAspect].tension,
                        .px_per_mm = result.px_per_mm};
   for (std::size_t i = 0; i < drop->meter.edges().size(); ++i) {

@@ -49,14 +49,15 @@ struct TracedOutline {
   double edge_sd_px = 0;
   double tension_per_aspect = 0;
   std::optional<double> px_per_mm;
-  std::vector<Vec2> needle_pixels;  // the ends of the stretch that was measured
+  std::vector<Vec2> needle_pixels;  // the ends of the length that was measured
 };
 
 // Throws CalibrationFailure, with the picture's name and the cause.
 TracedOutline trace_outline(const NamedPicture& picture, MeasureSettings settings,
                             const Calibration& calibration);
 
-// Throws CalibrationFailure unless it converged; with this cause if it is undetermined.
+// Returns a fit that has converged, and otherwise throws CalibrationFailure, with this cause if it
+// is undetermined.
 LeastSquaresFit converged(LeastSquaresFit fit, const char* undetermined);
 
 // The box around `pixels`.

@@ -12,7 +12,7 @@ inline double unix_now_s() {
   return std::chrono::duration<double>(std::chrono::system_clock::now().time_since_epoch()).count();
 }
 
-// From an arbitrary start, for saying how long.
+// Seconds from an arbitrary start, for saying how long.
 inline double steady_now_s() {
   return std::chrono::duration<double>(std::chrono::steady_clock::now().time_since_epoch()).count();
 }
@@ -50,8 +50,8 @@ class VirtualClock : public Clock {
   double steady_s_ = 0;
 };
 
-// The same at no more than `speed` times the real pace, so that people can watch. A busy machine
-// only slows it. One thread sleeps, and any may read.
+// A virtual clock that runs at no more than `speed` times the real pace, so that people can watch.
+// A busy machine only slows it. One thread sleeps, and any may read.
 class PacedClock : public Clock {
  public:
   explicit PacedClock(double speed) : speed_(speed) {}
@@ -76,7 +76,7 @@ class PacedClock : public Clock {
 // Paces work that would be wasted if it were done for each frame, such as showing progress.
 class Ticker {
  public:
-  // True about ten times a second.
+  // Returns true about ten times a second.
   bool due() {
     if (steady_now_s() < last_s_ + 0.1) return false;
     last_s_ = steady_now_s();

@@ -9,7 +9,7 @@ namespace tensio {
 
 std::string compressed(std::string_view bytes);
 
-// Nothing if the bytes are damaged, or do not come to `size`.
+// The original bytes, or nothing if the compressed ones are damaged or do not come to `size`.
 std::optional<std::string> decompressed(std::string_view bytes, std::size_t size);
 
 }  // namespace tensio

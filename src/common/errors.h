@@ -41,7 +41,7 @@ struct Error {
   std::string step;      // of a programme, such as "2.1"
 };
 
-// Its `what()` is the terminal's wording.
+// An error that the user can put right. `what()` gives the terminal's wording.
 class UserError : public std::runtime_error {
  public:
   explicit UserError(const Error& error)
@@ -56,7 +56,8 @@ class UserError : public std::runtime_error {
   UserError(ErrorCode code, Pattern<First, More...> cause, const First& first, const More&... more)
       : UserError(Error{code, phrase_of<First, More...>(cause, first, more...)}) {}
 
-  // These give the same error with more of its place. An inner place becomes a part of the cause.
+  // These methods give the same error with more of its place. An inner place becomes a part of the
+  // cause.
   [[nodiscard]] UserError of_option(std::string spelt) const;
   [[nodiscard]] UserError in_file(std::string file, std::size_t line = 0) const;
   [[nodiscard]] UserError in_step(std::string step, std::size_t line) const;

@@ -7,6 +7,7 @@
 #pragma once
 
 #include <functional>
+#include <span>
 #include <vector>
 
 namespace tensio {
@@ -38,5 +39,22 @@ using ResidualFunction =
 
 LeastSquaresFit least_squares(const std::vector<FitParameter>& parameters,
                               const ResidualFunction& residuals);
+
+// A problem for the same solver that has its own derivatives. It is told each point that is tried,
+// and is asked for the Jacobian only at the start and at each point that is accepted.
+struct DerivedProblem {
+  int residuals = 0;
+  // The Jacobian has a column for each unknown, one after another, or is empty. False refuses the
+  // point, and a nearer one is then tried.
+  std::function<bool(std::span<const double> values, std::span<double> residuals,
+                     std::span<double> jacobian)>
+      evaluate;
+  double settled_step = 0;      // a shorter step is not taken, and ends the search
+  int most_steps = 50;          // refused ones too
+  double first_damping = 1e-6;  // as a share of each unknown's own curvature
+};
+
+// `values` go in as the start, and come out as the last point that was accepted.
+FitStatus minimise(const DerivedProblem& problem, std::vector<double>& values);
 
 }  // namespace tensio

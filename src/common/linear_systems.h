@@ -17,7 +17,7 @@ using ConstMatrixRef = Eigen::Ref<const Eigen::MatrixXd>;
 // Puts Cholesky's factor into the lower triangle. False unless the matrix is positive definite.
 bool factorise_in_place(MatrixRef matrix);
 
-// These turn each column of right-hand sides into its solution.
+// These functions turn each column of right-hand sides into its solution.
 void solve_factorised_in_place(const ConstMatrixRef& factor, MatrixRef sides);
 void solve_semidefinite_in_place(const ConstMatrixRef& matrix, MatrixRef sides);
 void solve_general_in_place(const ConstMatrixRef& matrix, MatrixRef sides);
@@ -28,7 +28,7 @@ Sides solve_factorised(const Factor& factor, Sides sides) {
   return sides;
 }
 
-// By Cholesky's decomposition, for a symmetric matrix that is positive definite.
+// Solves by Cholesky's decomposition, for a symmetric matrix that is positive definite.
 template <typename Matrix, typename Sides>
 Sides solve_positive(Matrix matrix, Sides sides) {
   factorise_in_place(matrix);
@@ -36,14 +36,14 @@ Sides solve_positive(Matrix matrix, Sides sides) {
   return sides;
 }
 
-// By LDLT, for a symmetric matrix that may be singular. What it does not fix comes out as 0.
+// Solves by LDLT, for a symmetric matrix that may be singular. What it does not fix comes out as 0.
 template <typename Matrix, typename Sides>
 Sides solve_semidefinite(const Matrix& matrix, Sides sides) {
   solve_semidefinite_in_place(matrix, sides);
   return sides;
 }
 
-// By LU with partial pivoting.
+// Solves by LU with partial pivoting.
 template <typename Matrix, typename Sides>
 Sides solve_general(const Matrix& matrix, Sides sides) {
   solve_general_in_place(matrix, sides);

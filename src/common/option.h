@@ -26,7 +26,7 @@ struct Choice {
 };
 using Choices = std::vector<Choice>;
 
-// Which values an option takes, and where they go.
+// The values that an option takes, and the place where it puts them.
 struct OptionValue {
   enum class Type {
     kText,
@@ -41,7 +41,7 @@ struct OptionValue {
   };
 
   OptionValue in(std::string its_unit) &&;
-  // For a default that no target holds, such as "from the picture". Empty if there is none.
+  // Describes a default that no target holds, such as "from the picture". Empty words mean none.
   OptionValue or_else(std::string words) &&;
   // The page offers these. Unless the type is a choice, other text will do as well.
   OptionValue offering(Choices offered) &&;
@@ -117,7 +117,7 @@ inline std::string text_in(const OptionTexts& texts, const std::string& key) {
 std::string setting_key(std::string_view name);
 // Takes any spelling, and gives null if there is no such option.
 const Option* find_option(const Options& options, std::string_view name);
-// Its errors name the option as `spelt`.
+// Parses `text` into the option's target. Errors name the option as `spelt`.
 void set_option(const Option& option, const std::string& text, const std::string& spelt);
 // Lays `over` on `beneath`, where each of its values also takes back those of its rivals. Throws
 // UserError if `over` has two rivals.

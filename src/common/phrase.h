@@ -25,7 +25,7 @@ struct OptionName {
   std::string spelt;
 };
 
-// How a front end names things. This base class has the terminal's words.
+// A front end's names for things. This base class has the terminal's words.
 class Wording {
  public:
   virtual ~Wording() = default;
@@ -48,7 +48,7 @@ struct Phrase {
   std::vector<Detail> details;
 };
 
-// "a, b, c", for a detail.
+// Joins items as "a, b, c", for a phrase's detail.
 template <typename Items>
 std::string listed(const Items& items, std::string_view separator = ", ") {
   std::string text;

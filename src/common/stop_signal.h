@@ -10,7 +10,7 @@ void install_stop_handlers();
 void request_stop();
 bool stop_requested();
 
-// On the calling thread, `stop_requested` then asks this too.
+// On the calling thread, `stop_requested` then asks this condition too.
 void stop_this_thread_when(std::function<bool()> condition);
 
 }  // namespace tensio

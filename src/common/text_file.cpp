@@ -28,7 +28,8 @@ std::optional<std::string> to_utf8(std::string_view bytes, const char* encoding)
   return text != nullptr ? std::optional(std::string(text, size)) : std::nullopt;
 }
 
-// By the byte-order mark, or else by the zeros that ASCII has in UTF-16. Null for 8-bit text.
+// The wide encoding, told by the byte-order mark or by the zeros that ASCII has in UTF-16. Null for
+// 8-bit text.
 const char* wide_encoding_of(std::string_view start) {
   if (start.starts_with("\xff\xfe")) return "UTF-16LE";
   if (start.starts_with("\xfe\xff")) return "UTF-16BE";

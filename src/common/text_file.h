@@ -15,14 +15,14 @@ class LineReader {
  public:
   static constexpr std::size_t kLongestLineBytes = 1 << 20;
 
-  // "-" is standard input.
+  // The path "-" is standard input.
   explicit LineReader(const std::filesystem::path& path);
   ~LineReader();
 
-  // Without its ending; valid until the next call.
+  // The next line without its ending, valid until the next call.
   std::optional<std::string_view> next();
 
-  // Of the last line given, from 1.
+  // The number of the last line given, from 1.
   [[nodiscard]] std::size_t number() const { return number_; }
 
  private:

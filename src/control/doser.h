@@ -25,7 +25,7 @@ struct DoseState {
   double travel_ul = 0;
   std::optional<Diagnostic> fault;  // why it stopped, if not by request
 
-  // While a programme runs.
+  // These members hold while a programme runs.
   std::size_t step = 0;  // from 1
   std::size_t steps = 0;
   std::string step_text;
@@ -47,20 +47,22 @@ class Doser {
   Doser(const Doser&) = delete;
   Doser& operator=(const Doser&) = delete;
 
-  // These throw UserError while it is busy, or for a volume that is beyond the limit or the guard.
+  // These methods throw UserError while the doser is busy, or for a volume that is beyond the limit
+  // or the guard.
   void start(const Programme& programme);
   void dose(double volume_ul);
 
-  // Before those, before `stop`, and between readings. It may lower the rate.
+  // Call this before a start or `stop`, and between readings. It may lower the rate.
   void follow_pump(const PumpPosition& pump);
 
   // The rate is 0 from now on, until it is started again. No cause means that it was asked to.
   void stop(const std::optional<Diagnostic>& cause = std::nullopt);
 
-  // True if the state is new. That is at most some 25 times a second, unless it has to stop.
+  // Returns true if the state is new. That is at most some 25 times a second, unless the pump has
+  // to stop.
   bool update(const DropReading& reading, const PumpPosition& pump);
 
-  // In place of readings, for a step that does not use the pump.
+  // Call this in place of readings, for a step that does not use the pump.
   void pass_time(const PumpPosition& pump);
 
   [[nodiscard]] const DoseState& state() const { return state_; }
@@ -74,7 +76,7 @@ class Doser {
     return {limits_.rate_ul_per_s, tick_s(), pump_.abilities, room_ul(1)};
   }
 
-  // When the drop's surface was new, if that is known.
+  // The time at which the drop's surface was new, if that is known.
   [[nodiscard]] std::optional<double> born_s() const { return born_s_; }
 
  private:

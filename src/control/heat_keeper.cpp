@@ -20,7 +20,8 @@ constexpr double kFullPower = 0.99;
 // A sensor whose reading keeps all its digits while the power rises by this much is stuck.
 constexpr double kTellingPower = 0.05;
 
-// Once steady, it stays so up to this many times its bounds, or noise would make it flicker.
+// A steady temperature stays so up to this many times its bounds, or noise would make the state
+// flicker.
 constexpr double kSteadyLeeway = 2;
 
 // Under its sensor's range a heater gets this power, and so much longer than its patience that it
@@ -88,7 +89,7 @@ std::optional<Diagnostic> HeatKeeper::check_effect() {
       now.control_c > last_progress_->control_c +
                           std::min(kProgressK, kProgressShare * std::max(wanting_k, kWantingHeatK)))
     last_progress_ = now;
-  // It may have been cooling, and the rise counts from where that ended.
+  // The furnace may have been cooling, and the rise counts from where that ended.
   last_progress_->control_c = std::min(last_progress_->control_c, now.control_c);
   if (!last_change_ || now.control_c != last_change_->control_c) last_change_ = now;
   const bool is_stuck = now.power > last_change_->power + kTellingPower;
@@ -135,7 +136,7 @@ std::optional<Diagnostic> HeatKeeper::update(double time_s, const ThermostatRead
   judge_steadiness();
   const double hottest_c = std::max(*celsius, reading.bath_c.value_or(*celsius));
   const bool is_too_hot = hottest_c > limits_.most_c;
-  // Also if somebody else has switched it on, which not every device can say.
+  // Heat that somebody else has switched on is news too, though not every device can report it.
   const bool is_news =
       is_too_hot && (state_.target_c || !was_too_hot_ || reading.is_on.value_or(false));
   was_too_hot_ = is_too_hot || (was_too_hot_ && hottest_c > limits_.most_c - kProgressK);

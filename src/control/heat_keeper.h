@@ -19,19 +19,19 @@ struct HeatLimits {
 // One thread at a time.
 class HeatKeeper {
  public:
-  // With a loop it is a bare heater.
+  // With a loop, the device is a bare heater whose power the keeper sets.
   HeatKeeper(const HeatLimits& limits, std::optional<HeatLoop> loop, NoticeSink notify)
       : limits_(limits), loop_(std::move(loop)), notify_(std::move(notify)) {}
 
   void aim(double celsius, const Steadiness& steadiness);
 
-  // No cause means that it was asked to.
+  // Without a cause, the heat goes off because the user asked.
   void switch_off(const std::optional<Diagnostic>& cause = std::nullopt);
 
-  // Gives the cause if the heat has to go off, and leaves that to the caller.
+  // Returns the cause if the heat has to go off, and leaves that to the caller.
   [[nodiscard]] std::optional<Diagnostic> update(double time_s, const ThermostatReading& reading);
 
-  // The device did not answer.
+  // Call this when the device did not answer.
   void lose_reading();
 
   [[nodiscard]] const HeatState& state() const { return state_; }

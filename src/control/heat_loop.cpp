@@ -19,12 +19,13 @@ constexpr double kMostPulseK = 3;
 // A smaller slope at rest may be the sensor's noise.
 constexpr double kLeastRestingKPerS = 0.008;
 
-// It has levelled once the last third of the time has added under this share.
+// The temperature has levelled once the last third of the time has added under this share.
 constexpr double kLevelShare = 0.05;
 constexpr double kMostCoastingPulses = 12;
 constexpr double kLeastLagS = 3;
 
-// In lags. Skogestad has 2 and 8, which leaves no margin for a pulse that was measured roughly.
+// The loop's times, in lags. Skogestad has 2 and 8, which leave no margin for a pulse that was
+// measured roughly.
 constexpr double kLoopLags = 2.2;
 constexpr double kIntegralLags = 9;
 constexpr double kDerivativeLags = 0.3;

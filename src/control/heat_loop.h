@@ -17,10 +17,11 @@ struct HeatGains {
   bool operator==(const HeatGains&) const = default;
 };
 
-// How a furnace answers one pulse: it waits, heats until the temperature stirs, and lets it coast.
+// Measures a furnace's answer to one pulse: it waits, heats until the temperature stirs, and lets
+// it coast.
 class PulseTest {
  public:
-  // The power from now on.
+  // Returns the power from now on.
   double update(double time_s, double celsius, double target_c);
 
   [[nodiscard]] const std::optional<HeatGains>& gains() const { return gains_; }

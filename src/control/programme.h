@@ -36,7 +36,7 @@ struct DoseStep {
   Held held = Held::kArea;
   std::optional<double> target;  // in mm², mm³ or mN/m; by default what it is
 
-  // Shares of the area.
+  // These are shares of the area.
   double amplitude = 0;
   double change = 0;
 
@@ -70,7 +70,7 @@ struct DoseStep {
     return uses_the_pump() && kind != Kind::kGrow && kind != Kind::kShed;
   }
 
-  // "sine of 5 % at 0.1 Hz"
+  // Describes the step, as in "sine of 5 % at 0.1 Hz".
   [[nodiscard]] std::string describe() const;
 };
 

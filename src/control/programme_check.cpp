@@ -27,7 +27,7 @@ std::string name_of_step(const DoseStep& step, std::size_t index) {
 
 double volume_ratio_for(double area_ratio) { return std::pow(area_ratio, 1 / kUsualAreaExponent); }
 
-// Of the drop at the end of a step that aims at a size; NaN where that cannot be told.
+// The volume of the drop at the end of a step that aims at a size; NaN where that cannot be told.
 double volume_aimed_at(const DoseStep& step, const DropReading& drop, double before_mm3) {
   if (step.kind == DoseStep::Kind::kShed) return NAN;
   if (step.kind == DoseStep::Kind::kGrow) {

@@ -20,8 +20,8 @@ struct Drive {
   double room_ul = INFINITY;  // that it may still infuse
 };
 
-// Of a sine or of compression cycles, as a share of the area: what the step asks for, and what the
-// pump's rate allows on a drop whose area changes by all of itself with `stroke_ul`.
+// The amplitude of a sine or of compression cycles, as a share of the area: what the step asks for,
+// and what the pump's rate allows on a drop whose area changes by all of itself with `stroke_ul`.
 struct Amplitude {
   Amplitude(const DoseStep& step, double stroke_ul, double most_rate_ul_per_s);
 
@@ -35,7 +35,8 @@ struct ProgrammeOutlook {
   std::vector<double> amplitudes;      // that each step is expected to have
 };
 
-// For the steps from `first` on. The drop may be without a volume, as before it has been grown.
+// Predicts the steps from `first` on. The drop may be without a volume, as before it has been
+// grown.
 ProgrammeOutlook foresee(const Programme& programme, std::size_t first, const DropReading& drop,
                          const Drive& drive);
 

@@ -22,7 +22,7 @@ double dragged(double plunger_ul, double motor_ul, double backlash_ul) {
   return std::clamp(plunger_ul, motor_ul, motor_ul + backlash_ul);
 }
 
-// On a grid first, since the misfit is not smooth, and then by thirds.
+// Searches on a grid first, since the misfit is not smooth, and then by thirds.
 template <typename Cost>
 double lowest_between(double from, double to, const Cost& cost) {
   constexpr int kGrid = 8;

@@ -16,11 +16,11 @@ class PumpModel {
  public:
   // The motor runs at this rate from `time_s` on.
   void command(double time_s, double rate_ul_per_s);
-  // It turns out to be here, as when a reversal took its time.
+  // Corrects the motor's place, as when a reversal took its time.
   void place(double time_s, double place_ul);
   void observe(double time_s, double volume_mm3);
 
-  // For any time since the oldest that is kept.
+  // The motor's place, for any time since the oldest that is kept.
   [[nodiscard]] double motor_ul(double time_s) const;
   [[nodiscard]] double plunger_ul(double time_s) const;
 
@@ -31,7 +31,7 @@ class PumpModel {
   [[nodiscard]] const PumpTraits& traits() const { return traits_; }
   [[nodiscard]] bool has_learnt() const { return has_learnt_; }
 
-  // Of the last fit: the volume's change that the pump does not explain.
+  // The change of volume that the pump does not explain, by the last fit.
   [[nodiscard]] double drift_ul_per_s() const { return drift_ul_per_s_; }
 
  private:

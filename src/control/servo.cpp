@@ -11,7 +11,8 @@ namespace {
 constexpr double kQuickestS = 0.3;
 constexpr double kSlopeSlowness = 15;
 
-// Until the delay is known. Any quicker, and a delay of half a second would make the loop ring.
+// The loop's time constant until the delay is known. Any quicker, and a delay of half a second
+// would make it ring.
 constexpr double kCautiousS = 0.6;
 
 // A film's modulus is not known beforehand. Taking it for this, and going slowly, stays stable for
@@ -19,14 +20,12 @@ constexpr double kCautiousS = 0.6;
 constexpr double kAssumedModulusMnPerM = 50;
 constexpr double kTensionSlowness = 6;
 
-// Noise must not send the motor back and forth through its backlash.
-constexpr double kReversalShare = 4e-4;  // of the volume
-
-// Nor must an overshoot, as through a backlash that is less than was learnt. In a hold, each
-// reversal that soon answers another doubles that share, until the overshoot lies within it.
+// An overshoot, as through a backlash that is less than was learnt, must not make the motor hunt.
+// In a hold, each reversal that soon answers another doubles the error that a reversal takes, until
+// the overshoot lies within it.
 constexpr double kSoonS = 2;
 constexpr double kSoonLeads = 4;
-constexpr double kWidestReversalShare = 32 * kReversalShare;
+constexpr double kWidestReversalFactor = 32;
 
 // Where the reference goes on the same way, a drop that is ahead of it only has to wait.
 constexpr double kShareAgainstTheReference = 0.03;
@@ -102,7 +101,8 @@ void Servo::learn(const DropReading& reading, double period_s) {
 void Servo::turn_round(double now_s) {
   direction_ = -direction_;
   if (hold_.reversed_s && now_s < *hold_.reversed_s + kSoonS + kSoonLeads * lead_s())
-    hold_.reversal_share = std::min(2 * hold_.reversal_share, kWidestReversalShare);
+    hold_.reversal_share =
+        std::min(2 * hold_.reversal_share, kWidestReversalFactor * kReversalShare);
   hold_.reversed_s = now_s;
 }
 
@@ -118,7 +118,7 @@ double Servo::rate_for(const Course& course, double tick_s, double catching_up) 
   const double course_ul =
       -volume_mm3 * std::expm1((course.from - wanted) / exponent()) / traits.gain;
   const double move_ul = whole_move_ul - (1 - catching_up) * (whole_move_ul - course_ul);
-  if (hold_.wanted != wanted) hold_ = {wanted, kReversalShare};
+  if (hold_.wanted != wanted) hold_ = {wanted};
   const double least_share = heading == 0            ? hold_.reversal_share
                              : heading == direction_ ? kShareAgainstTheReference
                                                      : 0;

@@ -28,7 +28,8 @@ struct DropReading {
 
 class Servo {
  public:
-  // Before the first `observe`, and whenever the quantity changes or the drop has been left alone.
+  // Call this before the first `observe`, and whenever the quantity changes or the drop has been
+  // left alone.
   void take_hold(Held held, const DropReading& reading);
 
   // The reading has a volume and the held quantity. `period_s` is that of the motion, or its scale.
@@ -45,19 +46,19 @@ class Servo {
   // is behind at its start. A pump whose commands take effect at uncertain times needs less than 1.
   double rate_for(const Course& course, double tick_s, double catching_up);
 
-  // From the time of a reading until the drop shows the command that answers it.
+  // The delay from the time of a reading until the drop shows the command that answers it.
   [[nodiscard]] double lead_s() const { return latency_s + pump.traits().delay_s; }
 
   // 1 if the motor last infused, and -1 if it withdrew.
   [[nodiscard]] int direction() const { return direction_; }
 
-  // d ln(area) / d ln(volume)
+  // The derivative of ln(area) by ln(volume).
   [[nodiscard]] double area_exponent() const { return area_exponent_; }
 
   // Every rate that is given to the pump has to be noted here, whoever chose it.
   PumpModel pump;
 
-  // From the time of the present reading until the motor can answer it.
+  // The delay from the time of the present reading until the motor can answer it.
   double latency_s = 0;
 
  private:
@@ -70,10 +71,13 @@ class Servo {
     [[nodiscard]] double after(double seconds) const { return level + slope_per_s * seconds; }
   };
 
-  // For as long as one value is wanted.
+  // Noise must not send the motor back and forth through its backlash.
+  static constexpr double kReversalShare = 4e-4;  // of the volume
+
+  // The servo's memory, which lasts for as long as one value is wanted.
   struct Hold {
-    std::optional<double> wanted;
-    double reversal_share = 0;  // the error in volume that makes the motor turn round
+    double wanted = 0;
+    double reversal_share = kReversalShare;  // the error in volume that makes the motor turn round
     std::optional<double> reversed_s;
   };
 

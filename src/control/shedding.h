@@ -11,7 +11,8 @@ class Shedding {
   Shedding(const DoseStep& step, double travel_ul)
       : step_(step), start_ul_(travel_ul), seen_ul_(travel_ul) {}
 
-  // Nothing once enough have fallen. `coast_s` is how long the rate may last. Throws DoseFault.
+  // The rate, or nothing once enough drops have fallen. `coast_s` is how long it may last. Throws
+  // DoseFault.
   std::optional<double> rate_for(const DropReading& reading, double travel_ul, double coast_s);
 
  private:

@@ -34,7 +34,7 @@ constexpr double kGrowthAim = 1.02;
 // A drop that was grown from less than this share of its volume counts as new.
 constexpr double kNewDropShare = 0.2;
 
-// From 0 to 1 and back, in each turn.
+// A wave that goes from 0 to 1 and back in each turn.
 double triangle(double turns) { return 2 * std::abs(turns - std::round(turns)); }
 
 }  // namespace
@@ -85,7 +85,7 @@ void StepRunner::begin_step(const DropReading& reading, double start_s) {
   if (now.frequency_hz > 0) choose_amplitude(reading);
 }
 
-// Before the first move, and again as soon as each drop is known.
+// The programme is checked before the first move, and again as soon as each drop is known.
 void StepRunner::look_ahead(const DropReading& reading) {
   const bool has_its_drop = needs_a_drop() && reading.volume_mm3;
   if (is_shedding()) has_looked_at_the_drop_ = false;
@@ -99,7 +99,8 @@ void StepRunner::look_ahead(const DropReading& reading) {
   for (const Diagnostic& cut : outlook.cuts) tell_of(cut);
 }
 
-// Once for each frequency and amplitude that is asked for, whatever the drop then allows.
+// A cut is told once for each frequency and amplitude that is asked for, whatever the drop then
+// allows.
 void StepRunner::tell_of(const Diagnostic& cut) {
   if (std::ranges::any_of(told_cuts_, [&](const Diagnostic& told) {
         return told.details.front() == cut.details.front() &&
@@ -236,7 +237,7 @@ double StepRunner::corrected_reference_at(double time_s) const {
   return wanted;
 }
 
-// What is wrong in the same way in every cycle is added to the reference, which takes it out.
+// An error that repeats in every cycle is added to the reference, which takes it out.
 void StepRunner::learn_harmonics(double error, double time_s, double tick_s) {
   const double cycles = step().frequency_hz * (time_s - *start_s_);
   if (cycles < kFirstCorrectedCycle) return;

@@ -12,7 +12,7 @@
 
 namespace tensio {
 
-// As the pump itself reports it, at a time of the readings' clock.
+// The position that the pump itself reports, at a time of the readings' clock.
 struct PumpPosition {
   double time_s = 0;
   double travel_ul = 0;
@@ -35,7 +35,7 @@ class StepRunner {
   // Throws DoseFault if the heat that the programme switched on has gone off.
   void check_heat() const;
 
-  // True once, after a step has grown a drop whose surface is new.
+  // Returns true once, after a step has grown a drop whose surface is new.
   bool take_new_surface() { return std::exchange(has_new_surface_, false); }
 
   [[nodiscard]] bool is_done() const { return index_ == programme_.size(); }
@@ -48,13 +48,15 @@ class StepRunner {
   [[nodiscard]] std::size_t index() const { return index_; }
   [[nodiscard]] DoseActivity activity(double time_s) const;
 
-  // Of the held quantity, if there is one.
+  // The target of the held quantity, if there is one.
   [[nodiscard]] std::optional<double> target_at(double time_s) const;
 
-  // What the present step asks for and what it gets, as shares of the area, if that is less.
+  // The amplitude that the present step asks for and the one that it gets, as shares of the area,
+  // if that is less.
   [[nodiscard]] std::optional<std::array<double, 2>> cut_amplitude() const;
 
-  // At most, since a wait may end sooner. Shedding and growing are not counted.
+  // The longest that the programme may still take, since a wait may end sooner. Shedding and
+  // growing are not counted.
   [[nodiscard]] double remaining_s(double time_s) const;
 
  private:
@@ -71,7 +73,7 @@ class StepRunner {
 
   // The logarithm of the held quantity.
   [[nodiscard]] double reference_at(double time_s) const;
-  // The same, with what has been learnt of the errors that repeat in every cycle.
+  // The reference, corrected for the errors that repeat in every cycle.
   [[nodiscard]] double corrected_reference_at(double time_s) const;
 
   Programme programme_;

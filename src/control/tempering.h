@@ -7,7 +7,7 @@ namespace tensio {
 
 class Tempering {
  public:
-  // It sets the target. The thermostat has to outlive it.
+  // The constructor sets the target. The thermostat has to outlive this object.
   Tempering(const DoseStep& step, Heat& heat, double time_s);
 
   // Throws DoseFault if the step's time runs out.

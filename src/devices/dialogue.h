@@ -8,6 +8,7 @@
 
 #include <functional>
 #include <optional>
+#include <string_view>
 
 #include "common/clocks.h"
 #include "devices/serial_port.h"
@@ -17,7 +18,7 @@ namespace tensio {
 // Takes the first whole reply out of what has been received, if there is one.
 using ReplyTaker = std::function<std::optional<std::string>(std::string& received)>;
 
-// For replies with this ending. They are trimmed, and empty ones are passed over.
+// Takes replies with this ending. They are trimmed, and empty ones are passed over.
 ReplyTaker up_to(char ending);
 
 // One thread at a time. Errors are UserError.
@@ -33,19 +34,19 @@ class Dialogue {
   // Keeps the identity that `identify` gives at first, and later throws for any other.
   void recognise(const std::function<std::string()>& identify);
 
-  // True from the opening of the port until the device has been recognised. A stop is sent blind
-  // only while this is false, since somebody else's device may have taken the port's name.
+  // This is true from the opening of the port until the device has been recognised. A stop is sent
+  // blind only while this is false, since somebody else's device may have taken the port's name.
   [[nodiscard]] bool may_be_another() const { return may_be_another_; }
   [[nodiscard]] bool is_in_touch() const { return is_in_touch_; }
 
-  // What came before is thrown away. Nothing if no reply comes in time.
+  // Discards what came before the request, and returns its reply, or nothing if none comes in time.
   std::optional<std::string> ask(std::string_view request, double timeout_s,
                                  const ReplyTaker& take);
 
   // A further reply to the last request.
   std::optional<std::string> listen(double timeout_s, const ReplyTaker& take);
 
-  // For a request that gets no reply.
+  // Sends a request that gets no reply.
   void tell(std::string_view request);
 
   [[nodiscard]] double now_s() const { return clock_.steady_s(); }

@@ -2,10 +2,11 @@
 
 #include <memory>
 #include <string>
+#include <string_view>
 
 namespace tensio {
 
-// What a driver speaks through. One thread at a time. Errors are UserError.
+// The line that a driver speaks through. One thread at a time. Errors are UserError.
 class SerialLine {
  public:
   virtual ~SerialLine() = default;

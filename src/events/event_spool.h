@@ -23,7 +23,7 @@ class EventSpool {
   // Events are handed over in batches; this hands over one that is not full.
   void flush();
 
-  // After it, from either side, nothing more is written and nobody waits.
+  // Either side may close the spool. Nothing more is written after that, and nobody waits.
   void close();
 
   // Passes one batch to `sink`, if one comes in time. False once all have been read.

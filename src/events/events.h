@@ -1,6 +1,7 @@
 // The events that stages exchange.
 #pragma once
 
+#include <cstdint>
 #include <functional>
 #include <string>
 #include <string_view>
@@ -19,7 +20,8 @@ struct Position {
   std::uint64_t sequence = 0;
 };
 
-// False for bytes that are not such a message. Protobuf would also write to standard error.
+// Returns false for bytes that are not such a message, without Protobuf's complaint on standard
+// error.
 bool parse_quietly(std::string_view bytes, google::protobuf::Message& message);
 bool parse_json_quietly(const std::string& json, google::protobuf::Message& message);
 

@@ -25,7 +25,7 @@ void Outbox::send() {
   if (const std::unique_lock sending(sending_mutex_, std::try_to_lock); sending) send_all();
 }
 
-// What follows an item that throws is sent all the same, or it would go out when no longer true.
+// The items after one that throws are sent all the same, or they would go out when no longer true.
 void Outbox::send_all() {
   std::exception_ptr failure;
   for (std::unique_lock lock(mutex_); !waiting_.empty(); lock.lock()) {

@@ -14,7 +14,7 @@ namespace tensio {
 // Any thread may call.
 class Outbox {
  public:
-  // What is waiting goes to the old sinks first. Without sinks, notices are only logged.
+  // Waiting items go to the old sinks first. Without sinks, notices are only logged.
   void connect(EventSink sink = {}, NoticeSink notify = log_notice);
 
   void add(std::variant<v1::Event, Diagnostic> item);

@@ -14,7 +14,7 @@ constexpr double kReachShare = 0.15;  // of the half width
 constexpr int kTrials = 24;
 constexpr double kLeftOutShare = 0.4;
 
-// Over a half, or one side alone could carry a fit.
+// The share of points that have to agree. It is over a half, or one side alone could carry a fit.
 constexpr double kAgreeingShare = 0.6;
 constexpr float kPrecisionPerPx = 10;
 

@@ -1,8 +1,8 @@
 #include "fit/drop_outline.h"
 
-#include "common/numbers.h"
-
 #include <algorithm>
+
+#include "common/numbers.h"
 
 namespace tensio {
 namespace {
@@ -66,7 +66,7 @@ double DropOutline::arc_at_line(int side, Vec2 point, Vec2 inward) const {
 }
 
 DropPose DropOutline::turned_to(Vec2 axis) const {
-  // Where the normal at 60 degrees meets the axis, which for a sphere is its centre.
+  // The middle is where the normal at 60 degrees meets the axis, which for a sphere is its centre.
   const ProfilePoint point = profile_.at(profile_.arc_at_angle(kPi / 3));
   const double middle_px = pose_.size_px * (point.z + point.x / std::tan(kPi / 3));
   DropPose turned = pose_;

@@ -34,7 +34,7 @@ struct PerSide {
 };
 
 // The part of the profile that is the drop's free outline, as shares of the tabulated arc.
-struct Stretch {
+struct FreeArc {
   double first_arc = 0;  // above 0 where a needle hides the apex
   PerSide<double> last_arc;
 

@@ -12,7 +12,8 @@ namespace {
 constexpr int kProbesPerSide = 16;
 constexpr double kProbeSdPx = 0.15;
 
-// Of its edge points, for an outline that was located or forecast.
+// The distance by which a located or forecast outline is taken to be off, in standard deviations of
+// its edge points.
 constexpr double kLocatedOffInSd = 4;
 
 // The guide's chords miss the outline by about this much, within limits of length. The shortest
@@ -43,14 +44,14 @@ void OutlineMeter::reserve_for(const Region& bounds) {
 }
 
 std::optional<PoseFit> OutlineMeter::locate(const Scene& scene, const DropOutline& expected,
-                                            const Stretch& stretch, double reach_px,
+                                            const FreeArc& free_arc, double reach_px,
                                             bool is_followed) {
   guide_.clear();
   for (const int side : kSides) {
-    const double span = stretch.last_arc[side] - stretch.first_arc;
+    const double span = free_arc.last_arc[side] - free_arc.first_arc;
     for (int i = 0; i < kProbesPerSide; ++i) {
       const GuidePoint point =
-          expected.at_node(side, node_at(stretch.first_arc + span * (i + 0.5) / kProbesPerSide));
+          expected.at_node(side, node_at(free_arc.first_arc + span * (i + 0.5) / kProbesPerSide));
       if (scene.image.bounds.holds(scene.lens.to_pixel(point.position), scene.style.core_px))
         guide_.push_back(point);
     }
@@ -76,7 +77,7 @@ std::optional<PoseFit> OutlineMeter::locate(const Scene& scene, const DropOutlin
 
 void OutlineMeter::refine_located(const Scene& scene) { take_edges(scene); }
 
-void OutlineMeter::scan(const Scene& scene, const DropOutline& expected, const Stretch& stretch,
+void OutlineMeter::scan(const Scene& scene, const DropOutline& expected, const FreeArc& free_arc,
                         const KeepOut& keep_out) {
   const bool strays = scene.style.stray_px > 0;
   const double nodes_per_px = kProfileIntervals / expected.pose().size_px;
@@ -90,18 +91,18 @@ void OutlineMeter::scan(const Scene& scene, const DropOutline& expected, const S
   };
   lines_.clear();
   for (const int side : kSides) {
-    if (stretch.last_arc[side] <= stretch.first_arc) continue;
+    if (free_arc.last_arc[side] <= free_arc.first_arc) continue;
     guide_.clear();
-    guide_.push_back(expected.at_arc(side, stretch.first_arc));
+    guide_.push_back(expected.at_arc(side, free_arc.first_arc));
 
     int stride = stride_after(guide_.back());
-    for (int node = node_at(stretch.first_arc) + stride;
-         node < stretch.last_arc[side] * kProfileIntervals && node <= kProfileIntervals;) {
+    for (int node = node_at(free_arc.first_arc) + stride;
+         node < free_arc.last_arc[side] * kProfileIntervals && node <= kProfileIntervals;) {
       guide_.push_back(expected.at_node(side, node));
       node += stride;
       if (guide_.size() % kPointsPerStride == 0) stride = stride_after(guide_.back());
     }
-    guide_.push_back(expected.at_arc(side, std::min(stretch.last_arc[side], 1.0)));
+    guide_.push_back(expected.at_arc(side, std::min(free_arc.last_arc[side], 1.0)));
     if (side < 0) std::reverse(guide_.begin(), guide_.end());
     if (strays) {
       std::erase_if(guide_, [&](const GuidePoint& point) {
@@ -132,7 +133,8 @@ float OutlineMeter::noise_px2() const {
 }
 
 void OutlineMeter::learn(EdgeStyle& style) const {
-  // By the median, or dirt would pass for roughness, widen the loss, and so take in more dirt.
+  // The residual is taken by the median, or dirt would pass for roughness, widen the loss, and so
+  // take in more dirt.
   const double residual_px =
       kSdPerMedianDeviation * sampled_median<64>(points_.size(), [&](std::size_t i) {
         return points_.precision(i) > 0 ? std::optional(std::abs(points_.residual_px(i)))

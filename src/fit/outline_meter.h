@@ -22,7 +22,7 @@ class OutlineMeter {
 
   // A rough fit to a few dozen edges, each found up to `reach_px` from the expected outline.
   std::optional<PoseFit> locate(const Scene& scene, const DropOutline& expected,
-                                const Stretch& stretch, double reach_px, bool is_followed = false);
+                                const FreeArc& free_arc, double reach_px, bool is_followed = false);
 
   // The share of the places that `locate` looked at whose edge lies on its fit.
   [[nodiscard]] double located_share() const { return located_share_; }
@@ -31,7 +31,7 @@ class OutlineMeter {
   void refine_located(const Scene& scene);
 
   // Sub-pixel edges on every row or column of an outline that is right to about a pixel.
-  void scan(const Scene& scene, const DropOutline& expected, const Stretch& stretch,
+  void scan(const Scene& scene, const DropOutline& expected, const FreeArc& free_arc,
             const KeepOut& keep_out);
 
   // Edges that were found some other way, in the same order.
@@ -56,7 +56,8 @@ class OutlineMeter {
   // Updates the style from the last scan and its fit.
   void learn(EdgeStyle& style) const;
 
-  // In order along the outline, from the end of side -1 over the apex to the end of side +1.
+  // The edge points lie in order along the outline, from the end of side -1 over the apex to the
+  // end of side +1.
   [[nodiscard]] std::span<const EdgePoint> edges() const { return edges_; }
   [[nodiscard]] const OutlinePoints& points() const { return points_; }
 

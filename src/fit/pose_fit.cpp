@@ -19,7 +19,7 @@ using Matrix = Eigen::Matrix<double, kUnknowns, kUnknowns>;
 // At six standard deviations the biweight costs 1 % of precision on clean edges.
 constexpr double kCutoffInScales = 6;
 
-// For that cutoff and normal errors: the true variance over what the weighted sums suggest.
+// The true variance over what the weighted sums suggest, for that cutoff and normal errors.
 constexpr double kBiweightVarianceFactor = 1.08;
 
 constexpr int kFewestInliers = 8;
@@ -38,7 +38,8 @@ constexpr std::array kRidges = {1e-7, 2e-6, 1e-4};
 // A sphere ends so: its axis and shape enter as a product, which Gauss-Newton never settles.
 constexpr double kNegligibleGain = 0.05;
 
-// Of axis and shape index. A longer step, however little it gains, runs along a curved valley.
+// Limit on a step of axis and shape index. A longer one, however little it gains, runs along a
+// curved valley.
 constexpr double kLinearStep = 0.02;
 
 // Moves a pose along the valley of the cost rather than across it: a round drop keeps its apex
@@ -261,23 +262,24 @@ std::optional<PoseFit> fit_from_nearby(OutlinePoints& points, const DropPose& st
   const double wanted = std::max(objective.median_scale(), options.least_scale);
   if (wanted > kMostRescaling * objective.scale()) return std::nullopt;
   if (!objective.suits(wanted)) objective.set_scale(wanted, *first);
-  const Linearisation& end = objective.at(*first);
+  Linearisation end = objective.at(*first);
   std::optional<Vector> last = newton_step(end);
   const auto is_long = [&] { return -last->dot(end.gradient) > square(kLongestLastStepSd); };
   if (last && is_long()) {
-    last = newton_step(objective.at(*first += *last));
+    end = objective.at(*first += *last);
+    last = newton_step(end);
     if (!objective.suits(std::max(objective.median_scale(), options.least_scale)))
       return std::nullopt;
   }
   if (!last || is_long()) return std::nullopt;
   follow_step(end, *last, points);
   // The scatter is that about the end of the last step.
-  Linearisation settled = end;
+
   const double left_share =
       std::max(1 + last->dot(end.gradient) * square(objective.scale()) / end.sums.squares, 0.5);
-  settled.sums.squares *= left_share;
-  settled.sums.inlier_squares_px2 *= left_share;
-  return fit_at(objective, settled, *first + *last);
+  end.sums.squares *= left_share;
+  end.sums.inlier_squares_px2 *= left_share;
+  return fit_at(objective, end, *first + *last);
 }
 
 }  // namespace
@@ -315,7 +317,7 @@ std::optional<PoseFit> fit_pose(OutlinePoints& points, const DropPose& start,
   if (!solved && !solve()) return std::nullopt;
   const Linearisation& end = objective.at(step);
   if (end.factor.info() != Eigen::Success) return std::nullopt;
-  // What remains is too small to need checking against the cost, and is taken as it is.
+  // The remaining step is too small to need checking against the cost, and is taken as it is.
   const Vector rest = -end.factor.solve(end.gradient);
   const double gain = -rest.dot(end.gradient);
   const bool close = gain < square(4 * options.tolerance_sd);

@@ -39,7 +39,7 @@ struct PoseFit {
   int inliers = 0;
 };
 
-// Nothing if too few points lie near the profile to determine it.
+// The fit, or nothing if too few points lie near the profile to determine it.
 std::optional<PoseFit> fit_pose(OutlinePoints& points, const DropPose& start,
                                 const PoseFitOptions& options);
 

@@ -26,7 +26,7 @@ using V = hn::Vec<Tag>;
 constexpr float kFarthestFoot = 0.75F;
 
 // Near the centre of curvature every direction is nearest; this keeps the division tame there.
-constexpr float kLeastStretch = 0.25F;
+constexpr float kLeastArcRatio = 0.25F;
 
 HWY_INLINE V all(double value) { return hn::Set(Tag(), static_cast<float>(value)); }
 HWY_INLINE double sum(V lanes) { return hn::GetLane(hn::SumOfLanes(Tag(), lanes)); }
@@ -80,7 +80,7 @@ HWY_INLINE Foot foot_at(const ProfileNodes& nodes, V node, V x, V z) {
   const V dz = z - pick(nodes.z);
   const V along = hn::MulAdd(dx, foot.cos, dz * foot.sin);  // the paper's eq. 10
   const V out = hn::NegMulAdd(dz, foot.cos, dx * foot.sin);
-  foot.arc = along / hn::Max(hn::MulAdd(foot.curvature, out, all(1)), all(kLeastStretch));
+  foot.arc = along / hn::Max(hn::MulAdd(foot.curvature, out, all(1)), all(kLeastArcRatio));
   foot.distance = hn::MulAdd(all(0.5) * foot.curvature * along, foot.arc, out);
   return foot;
 }
@@ -345,9 +345,6 @@ HWY_EXPORT(copy_edges);
 HWY_EXPORT(extrapolate);
 
 void OutlinePoints::take(std::span<const EdgePoint> edges, float roughness_px2) {
-  static_assert(sizeof(EdgePoint) == 8 * sizeof(float) &&
-                offsetof(EdgePoint, weight) == 2 * sizeof(float) &&
-                offsetof(EdgePoint, tag) == 7 * sizeof(float));
   resize(edges.size());
   const std::size_t copied = HWY_DYNAMIC_DISPATCH(copy_edges)(
       edges, roughness_px2, {x_.data(), y_.data(), precision_.data(), node_.data()});

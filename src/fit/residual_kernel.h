@@ -38,7 +38,7 @@ class OutlinePoints {
   [[nodiscard]] std::size_t size() const { return count_; }
   [[nodiscard]] float precision(std::size_t i) const { return precision_[i]; }
 
-  // As of the last evaluation. Positive outside the drop.
+  // A point's residual as of the last evaluation. Positive outside the drop.
   [[nodiscard]] float residual_px(std::size_t i) const { return residual_px_[i]; }
 
   template <typename Result>
@@ -62,7 +62,8 @@ class OutlinePoints {
   std::vector<float> x_, y_, precision_, node_, residual_px_, slopes_;
 };
 
-// With r a distance times its point's precision, J its gradient, and w Tukey's biweight of r.
+// Sums over the points. Here r is a distance times its point's precision, J its gradient, and w
+// Tukey's biweight of r.
 struct NormalEquations {
   PoseMatrix hessian{};                      // sum of w J J'
   std::array<double, kUnknowns> gradient{};  // sum of w J r
@@ -81,13 +82,13 @@ NormalEquations evaluate_residuals(const DropOutline& outline, double cutoff, Ou
 // Moves the residuals as a small change of the unknowns would, after an evaluation of all points.
 void extrapolate_residuals(const std::array<double, kUnknowns>& change, OutlinePoints& points);
 
-// Over the inliers among some points, as of the last evaluation.
+// Sums over the inliers among some points, as of the last evaluation.
 struct RunSums {
   float count, residual_px, squares_px2;
   float weight, weighted_residual_px, weighted_node;  // with the weights of the fit
 };
 
-// For the points from `first` up to `end`.
+// Sums the points from `first` up to `end`.
 RunSums sum_run(const OutlinePoints& points, std::size_t first, std::size_t end, double cutoff);
 
 }  // namespace tensio

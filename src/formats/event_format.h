@@ -35,7 +35,7 @@ void append_json(const google::protobuf::Message& message, std::string& text);
 
 void append_json_string(std::string_view value, std::string& text);
 
-// The value of one field.
+// Appends the value of one field.
 void append_json(const google::protobuf::Message& message,
                  const google::protobuf::FieldDescriptor& field, std::string& text);
 

@@ -52,7 +52,7 @@ inline const std::string& string_of(const google::protobuf::Message& message, co
                              : in.GetStringReference(message, &field, &scratch);
 }
 
-// How many values the field holds: 0 or 1 unless it is repeated.
+// The number of values that the field holds: 0 or 1 unless it is repeated.
 inline int count_of(const google::protobuf::Message& message, const Field& field) {
   const google::protobuf::Reflection& in = *message.GetReflection();
   return field.is_repeated() ? in.FieldSize(message, &field)

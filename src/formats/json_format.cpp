@@ -9,7 +9,7 @@
 namespace tensio {
 namespace {
 
-// Of text to text, in the order of its keys.
+// Appends a map of text to text, in the order of its keys.
 void append_map(const google::protobuf::Message& message, const Field& field, std::string& text) {
   std::map<std::string, std::string> entries;
   for (int index = 0; index < count_of(message, field); ++index) {

@@ -10,7 +10,7 @@ struct EffectField {
   void (v1::Sample::*set)(double);
 };
 
-// In the order of Effect, which is also that of the fields' numbers.
+// The fields stand in the order of Effect, which is also that of the fields' numbers.
 constexpr std::array<EffectField, kEffects> kEffectFields = {{
     {&v1::Sample::pixel_aspect, &v1::Sample::set_pixel_aspect},
     {&v1::Sample::pixel_aspect_uncertainty, &v1::Sample::set_pixel_aspect_uncertainty},

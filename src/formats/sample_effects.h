@@ -10,7 +10,7 @@ void put_effects(const CameraEffects& effects, v1::Sample& sample);
 CameraEffects effects_in(const v1::Sample& sample);
 Warnings warnings_in(const v1::Sample& sample);
 
-// Also its column in a CSV file.
+// The name of an effect's field, which is also its column in a CSV file.
 std::string_view field_name(Effect effect);
 
 }  // namespace tensio

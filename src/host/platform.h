@@ -8,17 +8,17 @@ namespace tensio {
 
 bool runs_under_wsl();
 
-// By the variable `container`, which tensio's image sets, as Podman and systemd-nspawn do.
+// Judges by the variable `container`, which tensio's image sets, as Podman and systemd-nspawn do.
 bool runs_in_a_container();
 
 // A path as its user typed it, as one of this system. Under WSL, C:\data\drop.avi becomes
 // /mnt/c/data/drop.avi. Elsewhere a Windows path throws UserError. Any other text is unchanged.
 std::string local_path(const std::string& typed);
 
-// Where the user finds a folder of tensio's: under WSL, that is by its Windows path.
+// The path by which the user finds a folder. Under WSL, that is its Windows path.
 std::string path_for_the_user(const std::filesystem::path& path);
 
-// What to do about a serial port that is not there; empty on a plain Linux.
+// Advice on a serial port that is not there; empty on a plain Linux.
 std::string advice_on_a_missing_port(const std::string& port);
 
 // Shows the address in the user's browser, if there is a desktop. False if that failed.

@@ -17,14 +17,15 @@ struct Fluid {
   std::array<double, 3> density{};
   std::array<double, 3> viscosity{};
 
-  // These throw UserError outside the fluid's temperatures.
+  // These methods throw UserError outside the fluid's temperatures.
   [[nodiscard]] double density_kg_per_m3(double celsius) const;
   [[nodiscard]] double viscosity_mpa_s(double celsius) const;
 };
 
 std::vector<std::string_view> fluid_names();
 
-// In any case, and with a space or a dash between two words. Null if there is none of that name.
+// The fluid of that name, or null. Case is ignored, and two words may have a space or a dash
+// between them.
 const Fluid* fluid_named(std::string_view name);
 
 }  // namespace tensio

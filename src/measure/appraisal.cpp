@@ -4,8 +4,8 @@
 #include <cmath>
 
 #include "common/statistics.h"
+#include "measure/clipping.h"
 #include "measure/contact_angle.h"
-#include "measure/edge_uncertainty.h"
 #include "measure/folded_outline.h"
 #include "measure/hidden_reflection.h"
 #include "measure/residual_pattern.h"
@@ -62,7 +62,7 @@ std::optional<Scale> scale_of(const DropFit& drop, const MeasureSettings& settin
   const std::optional<Needle>& needle = drop.holder.needle;
   warnings.add(Warning::kNoNeedle, !needle);
   if (!needle) return std::nullopt;
-  // Over a short stretch, noise alone gives the sides an angle.
+  // Over a short length, noise alone gives the sides an angle.
   const double taper_sd_rad = std::sqrt(12 * needle->width_variance_px2) / needle->length_px;
   warnings.add(Warning::kTaperedNeedle, needle->taper_rad > kMostTaperRad + 3 * taper_sd_rad);
   return Scale{needle->width_px / *settings.needle_mm, settings.scale_sd_share,
@@ -78,7 +78,7 @@ bool leaves(const DropFit& drop, const Region& covered) {
       const Vec2 pixel = drop.scene.lens.to_pixel(
           drop.outline
               .at_node(side,
-                       static_cast<int>(share * drop.stretch.last_arc[side] * kProfileIntervals))
+                       static_cast<int>(share * drop.free_arc.last_arc[side] * kProfileIntervals))
               .position);
       if (drop.scene.image.bounds.holds(pixel, 0) && !covered.holds(pixel, -allowance_px))
         return true;
@@ -99,11 +99,9 @@ Distortion distortion_of(const DropFit& drop, bool scaled_by_needle, Measurement
   const Calibration& calibration = drop.calibration;
   const bool outside = leaves(drop, calibration.covered);
   result.warnings.add(Warning::kOutsideCalibration, outside);
-  const FrameDoubts doubts{scaled_by_needle,
-                           calibration.aspect_sd_share + (outside ? kUncalibratedAspectSd : 0),
-                           calibration.radial_sd_share + (outside ? kUncalibratedRadialSd : 0),
-                           edge_position_sd_px(drop.scene.image, calibration,
-                                               drop.scene.style.blur_px, result.clipping_px)};
+  const FrameDoubts doubts{
+      scaled_by_needle, calibration.aspect_sd_share + (outside ? kUncalibratedAspectSd : 0),
+      calibration.radial_sd_share + (outside ? kUncalibratedRadialSd : 0), result.edge_sd_px};
   const auto radial_sd_at = [&](Vec2 place) {
     const Vec2 offset = place - calibration.lens.centre_px;
     return doubts.radial_sd_share * dot(offset, offset) / calibration.corner_px2();
@@ -133,13 +131,15 @@ void describe_picture(const DropFit& drop, double half_width_px, Measurement& re
   result.clipped = is_clipped(drop.meter.edges(), drop.scene.image);
   if (result.clipped)
     result.clipping_px = drop.clipping_px ? *drop.clipping_px : clipping_shift_px(drop);
+  result.edge_sd_px = drop.edge_model->position_sd_px(
+      {blur_px, result.clipping_px, drop.scene.image.declares_curve}, drop.calibration);
   result.warnings.add(Warning::kPoorFocus,
                       blur_px > std::max(kPoorFocusPx, kPoorFocusShare * half_width_px));
   result.warnings.add(Warning::kTooFewPixels, half_width_px < kLeastHalfWidthPx);
-  result.warnings.add(Warning::kNeedleInDrop, !drop.hanging && drop.stretch.first_arc > 0);
+  result.warnings.add(Warning::kNeedleInDrop, !drop.hanging && drop.free_arc.first_arc > 0);
   // A resting drop's apex may well be hidden by its needle; a hanging drop's has no such excuse.
   const double shown_share =
-      drop.hanging ? 1 - drop.stretch.first_arc / drop.stretch.mean_last_arc() : 1;
+      drop.hanging ? 1 - drop.free_arc.first_arc / drop.free_arc.mean_last_arc() : 1;
   result.warnings.add(Warning::kOutlineDisturbed,
                       shown_share * drop.fit.inliers <
                           kLeastUndisturbedShare * static_cast<double>(drop.meter.edges().size()));
@@ -147,7 +147,7 @@ void describe_picture(const DropFit& drop, double half_width_px, Measurement& re
 
 void add_size(const DropFit& drop, const std::optional<Scale>& scale, Measurement& result) {
   const DropPose& pose = drop.outline.pose();
-  const ProfilePoint end = drop.outline.profile().at(drop.stretch.mean_last_arc());
+  const ProfilePoint end = drop.outline.profile().at(drop.free_arc.mean_last_arc());
   const double apex_radius = drop.outline.profile().apex_radius();
   const double mm_per_unit = scale ? pose.size_px / scale->px_per_mm : 0;
   const double bond = std::abs(pose.beta());
@@ -185,7 +185,7 @@ void add_size_uncertainties(const DropFit& drop, const Scale& scale, const Disto
   // Where the outline meets the holder at a slant, more of it lies within a given depth.
   constexpr double kLeastSine = 0.05;
   const double sine = std::max(
-      std::sin(drop.outline.profile().at(drop.stretch.mean_last_arc()).angle_rad), kLeastSine);
+      std::sin(drop.outline.profile().at(drop.free_arc.mean_last_arc()).angle_rad), kLeastSine);
   result.area_uncertainty_mm2 =
       std::hypot(2 * length_sd_share * area_mm2, kPi * base_mm * holder_sd_mm / sine);
   result.volume_uncertainty_mm3 =
@@ -198,7 +198,7 @@ bool holder_matters(const DropFit& drop, double holder_sd_px) {
   const auto end_at = [&](double deeper_px) {
     Holder moved = drop.holder;
     moved.point = moved.point + deeper_px * moved.inward;
-    return drop.outline.profile().at(moved.stretch_of(drop.outline, 0).mean_last_arc());
+    return drop.outline.profile().at(moved.free_arc_of(drop.outline, 0).mean_last_arc());
   };
   const ProfilePoint shallow = end_at(-holder_sd_px);
   const ProfilePoint deep = end_at(holder_sd_px);
@@ -340,7 +340,7 @@ void add_density(const MeasureSettings& settings, Measurement& result) {
 Measurement appraise(const DropFit& drop, const Sensitivity& sensitivity,
                      const MeasureSettings& settings) {
   Measurement result;
-  const double half_width_px = drop.outline.half_width_px(drop.stretch.mean_last_arc());
+  const double half_width_px = drop.outline.half_width_px(drop.free_arc.mean_last_arc());
   const std::optional<Scale> scale = scale_of(drop, settings, result.warnings);
   describe_picture(drop, half_width_px, result);
   if (settings.geometry) result.geometry = settings.geometry;
@@ -358,7 +358,7 @@ Measurement appraise(const DropFit& drop, const Sensitivity& sensitivity,
   add_density(settings, result);
   add_tension(drop, sensitivity, pattern, settings, scale, distortion, half_width_px, result);
   warn_of_clipping(drop, sensitivity, distortion.doubts.scaled_by_needle, result);
-  if (settings.skin.law && result.area_mm2 && drop.stretch.first_arc == 0)
+  if (settings.skin.law && result.area_mm2 && drop.free_arc.first_arc == 0)
     result.outline = std::make_shared<SkinOutline>(folded_outline(drop, distortion.doubts));
   return result;
 }

@@ -8,21 +8,21 @@ namespace {
 
 constexpr int kFaults = kReadout + 1;
 constexpr int kResidualColumn = kCorrections;
-using Patterns = Eigen::Matrix<double, Sensitivity::kStretches, kCorrections + 1>;
+using Patterns = Eigen::Matrix<double, Sensitivity::kBins, kCorrections + 1>;
 using Products = Eigen::Matrix<double, kCorrections + 1, kCorrections + 1>;
 enum Part { kSteady, kWithStrain, kWithRate };
 
-// Of an unexplained pattern, about this share again is taken to hide in the one that is explained.
+// The size of a pattern that may hide in the explained one, as a share of the unexplained pattern.
 constexpr double kHiddenShare = 0.5;
 
-// No edge is fitted more evenly than this all round a drop.
+// The least steady misfit, since no edge is fitted more evenly than this all round a drop.
 constexpr double kLeastSteadyPatternPx = 0.002;
 
 // A skin was free of stress at some size that is not known, perhaps this far from the mean one.
 constexpr double kSkinStrain = 0.05;
 
-// A frame's random errors are those of about this many independent stretches.
-constexpr double kIndependentStretches = 6;
+// A frame's random errors are those of about this many independent bins.
+constexpr double kIndependentBins = 6;
 
 // Scatter beyond this many times the edges' own is the drop moving as a whole, in one pattern.
 constexpr double kMostEdgeScatter = 2;
@@ -31,11 +31,13 @@ constexpr double kAdoptInSd = 3;
 constexpr double kKeepInSd = 2;
 constexpr double kUpdateInSd = 0.5;
 
-// Less than the first is not worth a step in the tension, and no lens or sensor has the second.
-constexpr double kLeastStretch = 1e-4;
-constexpr double kMostStretch = 0.03;
+// The range of aspect or skew that is corrected. Less is not worth a step in the tension, and no
+// lens or sensor has more.
+constexpr double kLeastLensFault = 1e-4;
+constexpr double kMostLensFault = 0.03;
 
-// Before a film has shown them: the stretch of a poor camera, and the readout of an ordinary one.
+// Priors for what a film has not shown yet: the aspect error of a poor camera, and the readout of
+// an ordinary one.
 constexpr double kPoorCameraSd = 0.005;
 constexpr double kUsualReadoutS = 0.015;
 
@@ -64,7 +66,7 @@ void CameraLearner::add(const DropFit& drop, const Sensitivity& sensitivity) {
   }
   // All frames are taken back to the given calibration, so that they can be added up.
   double log_area = std::log(square(drop.outline.pose().size_px) *
-                             drop.outline.profile().at(drop.stretch.mean_last_arc()).area);
+                             drop.outline.profile().at(drop.free_arc.mean_last_arc()).area);
   for (int k = 0; k < kFaults; ++k) {
     patterns.col(kResidualColumn) -= estimate_.faults[k].applied * patterns.col(k);
     log_area -= estimate_.faults[k].applied * sensitivity.per[k].area;
@@ -74,7 +76,7 @@ void CameraLearner::add(const DropFit& drop, const Sensitivity& sensitivity) {
   patterns.col(kEdgeOffset) *=
       drop.scene.style.polarity;  // a calibration's is toward the bright side
   if (estimate_.frames++ == 0) first_log_area_ = log_area;
-  edge_noise_sum_px2_ += square(drop.fit.residual_px) * Sensitivity::kStretches / drop.fit.inliers;
+  edge_noise_sum_px2_ += square(drop.fit.residual_px) * Sensitivity::kBins / drop.fit.inliers;
   const Eigen::Vector3d parts(1, log_area - first_log_area_, drop.motion->apex_px_per_s());
   Eigen::Map<Products>(products_.data()) += patterns.transpose().lazyProduct(patterns);
   Eigen::Map<Eigen::Matrix3d>(moments_.data()) += parts * parts.transpose();
@@ -131,7 +133,7 @@ void CameraLearner::solve() {
   // A skin's pattern grows with the strain, and it has some at the mean size and some with the
   // rate.
   // One that the noise could still hide counts too.
-  const double skin_px2 = left_px2[kWithStrain] + noise_px2 / kIndependentStretches;
+  const double skin_px2 = left_px2[kWithStrain] + noise_px2 / kIndependentBins;
   const Eigen::Vector3d doubt_px2 =
       square(kHiddenShare) * left_px2 +
       skin_px2 * Eigen::Vector3d(square(kSkinStrain / strain_sd), 0, square(kHiddenShare));
@@ -139,8 +141,7 @@ void CameraLearner::solve() {
       noise_px2 - kMostEdgeScatter * edge_noise_sum_px2_ / frames / std::max(frames - used, 1.0),
       0.0);
   for (int k = 0; k < kFaults; ++k) {
-    double variance =
-        ((noise_px2 - wobble_px2) / kIndependentStretches + wobble_px2) * inverse(k, k);
+    double variance = ((noise_px2 - wobble_px2) / kIndependentBins + wobble_px2) * inverse(k, k);
     for (int part = 0; part < kParts; ++part)
       variance +=
           doubt_px2[part] * (parts[part].leftCols<kFaults>() * inverse.col(k)).squaredNorm();
@@ -150,14 +151,14 @@ void CameraLearner::solve() {
   }
   estimate_.aspect_per_radial = fitted_to(kRadial)[kAspect];
   estimate_.aspect_per_edge_px = fitted_to(kEdgeOffset)[kAspect];
-  const auto stretched = parts[kSteady].col(kAspect);
-  double stretch_px2 = 0;
+  const auto of_an_aspect = parts[kSteady].col(kAspect);
+  double aspect_px2 = 0;
   for (const Part part : {kWithStrain, kWithRate})
-    stretch_px2 += std::max(square(stretched.normalized().dot(parts[part] * solution)) -
-                                noise_px2 / kIndependentStretches,
-                            0.0);
+    aspect_px2 += std::max(square(of_an_aspect.normalized().dot(parts[part] * solution)) -
+                               noise_px2 / kIndependentBins,
+                           0.0);
   estimate_.misfit = {std::sqrt(left_px2[kWithStrain] + left_px2[kWithRate]) / strain_sd,
-                      std::sqrt(stretch_px2 / normal(kAspect, kAspect)) / strain_sd};
+                      std::sqrt(aspect_px2 / normal(kAspect, kAspect)) / strain_sd};
   if (intervals_ > 0) estimate_.interval_s = interval_sum_s_ / intervals_;
 }
 
@@ -169,9 +170,9 @@ bool CameraLearner::adopt(const Calibration& given) {
     CameraEstimate::Fault& fault = estimate_.faults[k];
     const double size = std::abs(fault.found);
     // A sensor has read one frame before it starts on the next.
-    const bool can_be =
-        k == kReadout ? !given.readout_sd_s && size < 1.2 * estimate_.interval_s
-                      : !has_measured_lens(given) && size > kLeastStretch && size < kMostStretch;
+    const bool can_be = k == kReadout ? !given.readout_sd_s && size < 1.2 * estimate_.interval_s
+                                      : !has_measured_lens(given) && size > kLeastLensFault &&
+                                            size < kMostLensFault;
     const bool is_clear =
         fault.applied != 0 ? size > kKeepInSd * fault.sd
                            : size > kAdoptInSd * fault.sd && estimate_.strain_sd > kLeastStrainSd;
@@ -187,7 +188,7 @@ bool CameraLearner::adopt(const Calibration& given) {
 
 void CameraLearner::correct(Calibration& calibration) const {
   const auto& [aspect, skew, readout] = estimate_.faults;
-  // What a target has measured stands, unless the film clearly gainsays it.
+  // A value that a target has measured stands, unless the film clearly gainsays it.
   const auto doubted = [](double sd, const CameraEstimate::Fault& fault) {
     return std::abs(fault.found) > kAdoptInSd * fault.sd ? std::hypot(sd, fault.found) : sd;
   };

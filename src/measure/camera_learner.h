@@ -34,10 +34,11 @@ struct CameraEstimate {
   double interval_s = 0;  // between frames; 0 before their motion is known
 };
 
-// From 0, where the film says nothing of a lens's fault, to 1, where it fixes it.
+// The weight of a learnt fault, from 0, where the film says nothing of a lens's fault, to 1, where
+// it fixes it.
 double trust_in(const CameraEstimate::Fault& fault);
 
-// It does not allocate. One thread at a time.
+// The learner does not allocate. One thread at a time.
 class CameraLearner {
  public:
   static constexpr std::uint64_t kFewestFrames = 3;
@@ -67,8 +68,7 @@ class CameraLearner {
 
   std::array<double, std::size_t{kColumns} * kColumns> products_{};
   std::array<double, std::size_t{kParts} * kParts> moments_{};
-  std::array<std::array<double, std::size_t{Sensitivity::kStretches} * kColumns>, kParts>
-      part_sums_{};
+  std::array<std::array<double, std::size_t{Sensitivity::kBins} * kColumns>, kParts> part_sums_{};
   double first_log_area_ = 0;
   double edge_noise_sum_px2_ = 0;  // what it should leave in a pattern
   double intervals_ = 0;

@@ -13,7 +13,8 @@ namespace {
 // the side's length.
 constexpr double kPatternSlope = 6;
 
-// Of an angle that the profile does not bear out, since it rests on a short stretch of edge.
+// The error of an angle that the profile does not bear out, and that so rests on a short piece of
+// edge.
 constexpr double kTracedSdRad = to_radians(1);
 
 constexpr double kClosedRad = to_radians(178);
@@ -41,7 +42,7 @@ void add_contact_angles(const DropFit& drop, const ResidualPattern& pattern,
   double departure_rad = 0;
   for (const int side : kSides) {
     const double own_rad =
-        outline.profile().at(drop.stretch.last_arc[side]).angle_rad + side * lean_rad;
+        outline.profile().at(drop.free_arc.last_arc[side]).angle_rad + side * lean_rad;
     angle_rad[side] =
         std::clamp(holder.contact_rad[side] ? *holder.contact_rad[side]
                                             : own_rad + contact_angle_excess_rad(drop, side),
@@ -58,7 +59,7 @@ void add_contact_angles(const DropFit& drop, const ResidualPattern& pattern,
   const bool traced = holder.contact_rad.minus || holder.contact_rad.plus;
   // A profile that closes before it gets there leaves that much more in doubt.
   const double gap_px =
-      dot(holder.point - outline.at_arc(1, drop.stretch.mean_last_arc()).position, holder.inward);
+      dot(holder.point - outline.at_arc(1, drop.free_arc.mean_last_arc()).position, holder.inward);
   const double short_px =
       !traced && profile_angle_rad(outline, holder, 0) > kClosedRad ? std::max(gap_px, 0.0) : 0;
   const double depth_sd_px =
@@ -73,7 +74,7 @@ void add_contact_angles(const DropFit& drop, const ResidualPattern& pattern,
       std::hypot(change_rad(depth_sd_px), change_rad(-depth_sd_px - short_px)) /
       std::numbers::sqrt2;
   const double side_px =
-      outline.pose().size_px * (drop.stretch.mean_last_arc() - drop.stretch.first_arc);
+      outline.pose().size_px * (drop.free_arc.mean_last_arc() - drop.free_arc.first_arc);
   // The end of a fitted curve has about three times the error of its points' mean.
   const double misfit_px = std::hypot(pattern.smooth_px, pattern.unseen_px,
                                       3 * drop.fit.residual_px / std::sqrt(drop.fit.inliers));

@@ -7,7 +7,7 @@
 
 namespace tensio {
 
-// Standard uncertainties.
+// The standard uncertainties that go into a contact angle's.
 struct AngleDoubts {
   double baseline_px = 0;
   double edge_px = 0;

@@ -5,7 +5,7 @@
 #include <utility>
 
 #include "measure/appraisal.h"
-#include "measure/edge_uncertainty.h"
+#include "measure/clipping.h"
 #include "scene/thresholds.h"
 
 namespace tensio {
@@ -161,6 +161,7 @@ Measurement DropTracker::measure(const ImageView& image, std::optional<double> t
   was_misread_ = !settings_.geometry && !drop.hanging &&
                  result.warnings.has(Warning::kWrongGeometry) &&
                  !result.warnings.has(Warning::kNeedleInDrop) && may_be_a_needle(drop.holder);
+  edge_model_->learn(drop);
   if (teaches_the_camera(result)) {
     learner_.add(drop, sensitivity);
     adopt_camera();
@@ -180,14 +181,16 @@ std::optional<DropFit> DropTracker::last_fit() const {
                  fit_,
                  meter_,
                  holder,
-                 holder.stretch_of(outline_, first_fit_->first_arc),
+                 holder.free_arc_of(outline_, first_fit_->first_arc),
                  first_fit_->hanging,
                  &motion_,
                  first_fit_->clipping_px,
-                 learner_.estimate().misfit};
+                 learner_.estimate().misfit,
+                 edge_model_.get()};
 }
 
-// Only a drop that shows what it is settles it, and not a cap on its way out of the needle.
+// Only a drop that shows what it is settles the geometry, and not a cap on its way out of the
+// needle.
 void DropTracker::settle_geometry() {
   if (film_ || settings_.geometry) return;
   const HolderKind kind = memory_.holder().kind;
@@ -213,17 +216,17 @@ bool DropTracker::fit_outline(DropOutline expected, const Holder& holder, double
                               bool is_followed) {
   if (meter_.holds_axis()) expected = DropOutline(expected.turned_to(holder.inward));
   for (int scan = 0; scan < kMostScans; ++scan, expected = outline_) {
-    const Stretch stretch = holder.stretch_of(expected, first_arc);
-    meter_.scan(scene_, expected, stretch, holder.keep_out());
+    const FreeArc free_arc = holder.free_arc_of(expected, first_arc);
+    meter_.scan(scene_, expected, free_arc, holder.keep_out());
     const auto fit = meter_.fit(expected.pose(), is_followed);
     if (!fit) return false;
     fit_ = *fit;
     outline_ = DropOutline(fit->pose);
-    if (fit->converged && movement_px(expected, outline_, stretch.mean_last_arc()) < kCentredPx)
+    if (fit->converged && movement_px(expected, outline_, free_arc.mean_last_arc()) < kCentredPx)
       break;
   }
-  // Not the roughness: it sets the weights, and weights that change would move a distorted drop's
-  // tension.
+  // The roughness is not learnt here: it sets the weights, and changing weights would move a
+  // distorted drop's tension.
   learn_style(meter_.edges(), scene_.style);
   return fit_.converged && inlier_share() > kLeastInlierShare;
 }
@@ -240,20 +243,20 @@ bool DropTracker::fit_where_forecast(const FirstFit& first_fit, const DropOutlin
 }
 
 bool DropTracker::locate_and_fit(const FirstFit& first_fit, const DropOutline& before,
-                                 const Stretch& stretch) {
+                                 const FreeArc& free_arc) {
   const Holder& holder = memory_.holder();
   const auto locate = [&](const DropOutline& expected, double reach_px) {
     const auto located = meter_.locate(
-        scene_, expected, holder.stretch_of(expected, first_fit.first_arc), reach_px, true);
+        scene_, expected, holder.free_arc_of(expected, first_fit.first_arc), reach_px, true);
     return located && meter_.located_share() > kLeastLocatedShare * first_fit.inlier_share
                ? std::optional<DropOutline>(std::in_place, located->pose)
                : std::nullopt;
   };
   auto located = locate(before, first_fit.reach_px);
   if (!located ||
-      movement_px(before, *located, stretch.mean_last_arc()) > 0.8 * first_fit.reach_px) {
+      movement_px(before, *located, free_arc.mean_last_arc()) > 0.8 * first_fit.reach_px) {
     located = locate(before, first_fit.reach_px +
-                                 kWideReachShare * before.half_width_px(stretch.mean_last_arc()));
+                                 kWideReachShare * before.half_width_px(free_arc.mean_last_arc()));
     if (located) located = locate(*located, kLeastReachPx);
   }
   return located && fit_outline(*located, holder, first_fit.first_arc, true);
@@ -262,7 +265,7 @@ bool DropTracker::locate_and_fit(const FirstFit& first_fit, const DropOutline& b
 bool DropTracker::follow(FirstFit& first_fit) {
   const Holder& holder = memory_.holder();
   const DropOutline before = outline_;
-  const Stretch stretch = holder.stretch_of(before, first_fit.first_arc);
+  const FreeArc free_arc = holder.free_arc_of(before, first_fit.first_arc);
   // Nothing holds a round drop's axis and shape, and a forecast of those would run away.
   std::optional<DropOutline> forecast;
   const std::optional<DropPose> next = first_fit.forecast.next();
@@ -271,10 +274,10 @@ bool DropTracker::follow(FirstFit& first_fit) {
     forecast.emplace(*next);
   if (!(forecast && first_fit.forecasts_held >= kFewestHeldForecasts &&
         fit_where_forecast(first_fit, *forecast)) &&
-      !locate_and_fit(first_fit, before, stretch))
+      !locate_and_fit(first_fit, before, free_arc))
     return false;
   const bool held =
-      forecast && movement_px(*forecast, outline_, stretch.mean_last_arc()) < kHeldForecastPx;
+      forecast && movement_px(*forecast, outline_, free_arc.mean_last_arc()) < kHeldForecastPx;
   first_fit.forecasts_held =
       held ? std::min(first_fit.forecasts_held + 1, kFewestHeldForecasts) : 0;
   first_fit.forecast.add(fit_.pose);
@@ -287,15 +290,15 @@ bool DropTracker::follow(FirstFit& first_fit) {
     return false;
   }
   auto seen = survey_.look_again(
-      {scene_, outline_, holder.stretch_of(outline_, first_fit.first_arc), fit_.residual_px},
+      {scene_, outline_, holder.free_arc_of(outline_, first_fit.first_arc), fit_.residual_px},
       holder);
   if (!seen) return false;
   first_fit.reach_px = std::max(
-      kLeastReachPx + kReachPerMovement * movement_px(before, outline_, stretch.mean_last_arc()),
+      kLeastReachPx + kReachPerMovement * movement_px(before, outline_, free_arc.mean_last_arc()),
       0.9 * first_fit.reach_px);
 
   // The scan ended where the holder was a frame ago.
-  const double half_width_px = outline_.half_width_px(stretch.mean_last_arc());
+  const double half_width_px = outline_.half_width_px(free_arc.mean_last_arc());
   HolderMemory trial = memory_;
   if (trial.add(*seen, half_width_px).shifted &&
       !fit_outline(outline_, trial.holder(), first_fit.first_arc, true))
@@ -324,7 +327,7 @@ bool DropTracker::undo_rolling_shutter(Holder& seen, double first_arc) {
   outline_ = DropOutline(fit_.pose);
   if (seen.at_kink)
     seen = survey_.needle_tip(
-        {scene_, outline_, seen.stretch_of(outline_, first_arc), fit_.residual_px}, *seen.needle,
+        {scene_, outline_, seen.free_arc_of(outline_, first_arc), fit_.residual_px}, *seen.needle,
         true);
   return true;
 }
@@ -340,7 +343,7 @@ Failure DropTracker::acquire() {
   HolderMemory memory = memory_;
   const DropOutline outline(found.pose);
   change_ = memory.add(found.holder,
-                       outline.half_width_px(found.holder.stretch_of(outline, 0).mean_last_arc()));
+                       outline.half_width_px(found.holder.free_arc_of(outline, 0).mean_last_arc()));
   if (!fit_outline(outline, memory.holder(), found.first_arc, false)) return Failure::kEdgeUnclear;
   if (is_lopsided(meter_, scene_.image.bounds.holds(fit_.pose.apex_px, 0)))
     return Failure::kLopsided;

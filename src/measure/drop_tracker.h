@@ -19,19 +19,24 @@
 
 namespace tensio {
 
-// Points `scene` at the part of the picture that is to be measured, with the lens of `calibration`.
-// That is filled in.
+// Points `scene` at the part of the picture that is to be measured, and sets its lens. It fills
+// `calibration` in from the settings, or else from the picture.
 Failure set_scene(const ImageView& image, const MeasureSettings& settings, Scene& scene,
                   Calibration& calibration);
 
 class DropTracker {
  public:
-  explicit DropTracker(const MeasureSettings& settings) : settings_(settings) {}
+  explicit DropTracker(const MeasureSettings& settings)
+      : DropTracker(settings, make_edge_model(settings)) {}
+  DropTracker(MeasureSettings settings, std::unique_ptr<EdgeModel> edge_model)
+      : settings_(std::move(settings)),
+        edge_model_(std::move(edge_model)),
+        scene_{.edge_bias = edge_model_.get()} {}
 
   // A rolling shutter can be learnt and corrected only in frames that have a time.
   Measurement measure(const ImageView& image, std::optional<double> time_s = std::nullopt);
 
-  // For a picture of another drop by the same camera.
+  // Prepares for a picture of another drop by the same camera.
   void forget_drop();
 
   // The calibration that the next frame will be measured with, and how it came about.
@@ -56,7 +61,8 @@ class DropTracker {
   [[nodiscard]] bool followed() const { return followed_; }
 
  private:
-  // How the fit looked when the drop was found; a much worse one means that it has been lost.
+  // The quality of the fit when the drop was found. A much worse one means that the drop has been
+  // lost.
   struct FirstFit {
     double first_arc = 0;
     bool hanging = true;
@@ -71,7 +77,8 @@ class DropTracker {
 
   bool follow(FirstFit& first_fit);
   bool fit_where_forecast(const FirstFit& first_fit, const DropOutline& forecast);
-  bool locate_and_fit(const FirstFit& first_fit, const DropOutline& before, const Stretch& stretch);
+  bool locate_and_fit(const FirstFit& first_fit, const DropOutline& before,
+                      const FreeArc& free_arc);
   Failure acquire();
   void forget_place();
   void settle_geometry();
@@ -81,6 +88,7 @@ class DropTracker {
   [[nodiscard]] double inlier_share() const;
 
   MeasureSettings settings_;
+  std::unique_ptr<EdgeModel> edge_model_;
   Calibration calibration_;
   Scene scene_;
   OutlineMeter meter_;

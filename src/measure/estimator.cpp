@@ -19,7 +19,7 @@ std::vector<FoldedEdge> folded_edges(const DropFit& drop) {
 }
 
 Measurement with_capillary_ratio(Measurement laplace, double ratio, double sd_share) {
-  // Past this, as for the tracker's own, a tension would only mislead.
+  // Past this relative error a tension would only mislead, as the tracker's own would.
   constexpr double kMostSdShare = 0.2;
   if (!(ratio > 0 && sd_share < kMostSdShare))
     return without_tension(laplace, Warning::kShapeUndetermined);

@@ -23,15 +23,15 @@ class Estimator {
  public:
   virtual ~Estimator() = default;
 
-  // If not, it finds the drop by itself, and `drop` may be empty.
+  // An estimator that needs no edges finds the drop by itself, and its `drop` may be empty.
   [[nodiscard]] virtual bool needs_edges() const { return true; }
 
   virtual Measurement measure(const TrackedFrame& frame) = 0;
 
-  // If it follows the drop with a tracker of its own.
+  // The estimator's own tracker, if it follows the drop with one.
   [[nodiscard]] virtual const DropTracker* tracker() const { return nullptr; }
 
-  // Its own fit behind the last measurement, if it has one.
+  // The estimator's own fit behind the last measurement, if it has one.
   [[nodiscard]] virtual std::optional<DropFit> last_fit() const { return std::nullopt; }
 };
 

@@ -43,7 +43,7 @@ PlaceMean folded(const PlaceMean& one, const PlaceMean& other, double dirt_px) {
 }  // namespace
 
 SkinOutline folded_outline(const DropFit& drop, const FrameDoubts& doubts) {
-  const double last_arc = drop.stretch.mean_last_arc();
+  const double last_arc = drop.free_arc.mean_last_arc();
   std::array<PerSide<std::vector<Vec2>>, kOutlinePlaces> places;
   const OutlinePoints& points = drop.meter.points();
   for (std::size_t i = 0; i < points.size(); ++i) {

@@ -7,11 +7,13 @@
 namespace tensio {
 namespace {
 
-// How far a needle or plate may give with the pump's stroke, where that cannot be seen.
+// The distance by which a needle or plate may give with the pump's stroke, where that cannot be
+// seen.
 constexpr double kFlexPx = 0.3;
 
-// Of a misfit that follows the cycle, this share again is taken to have passed for tension. An
-// encoder's lag is smoother than other misfits, so more of it hides. Both are set on simulations.
+// The misfit that is taken to have passed for tension, as a share of the one that follows the
+// cycle. An encoder's lag is smoother than other misfits, so more of it hides. Both are set on
+// simulations.
 constexpr double kHiddenMisfitShare = 0.5;
 constexpr double kHiddenLagShare = 1.5;
 
@@ -58,16 +60,16 @@ CameraEffects effects_of(const DropFit& drop, const Sensitivity& sensitivity,
     set_pair(kTensionPerReadoutS, shares_of(kReadout));
   }
 
-  const ProfilePoint end = drop.outline.profile().at(drop.stretch.mean_last_arc());
+  const ProfilePoint end = drop.outline.profile().at(drop.free_arc.mean_last_arc());
   effects[kAreaByHolder] = (1 - drop.holder.followed_share()) * kFlexPx * 2 * kPi * end.x /
                            (end.area * drop.outline.pose().size_px);
   const double misfit = drop.misfit.rms_px * sensitivity.per_pattern_px;
   if (drop.scene.image.inter_frame) {
     effects[kTensionPerStrainByCompression] = kHiddenLagShare * misfit;
   } else {
-    // A stretch hides more than that, and how much is known.
+    // A false aspect hides more than that, and how much is known.
     effects[kTensionPerStrainByMisfit] =
-        std::max(kHiddenMisfitShare * misfit, drop.misfit.stretch * std::abs(aspect.x));
+        std::max(kHiddenMisfitShare * misfit, drop.misfit.aspect * std::abs(aspect.x));
   }
   return effects;
 }

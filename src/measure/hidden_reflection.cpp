@@ -20,7 +20,7 @@ constexpr double kClearGainInVariances = 20;
 constexpr double kMostOpticalPatternPx = 0.15;  // rms
 constexpr double kOverwhelmingGain = 2;         // of what is left
 
-// Both sides of the outline, over one step of its arc. Local coordinates.
+// Both sides of the outline over one step of its arc, in the drop's own coordinates.
 struct Band {
   Vec2 place;
   Vec2 outward;
@@ -31,8 +31,8 @@ struct Band {
 using Bands = std::array<Band, kBands>;
 
 Bands bands_of(const DropFit& drop) {
-  const double first_arc = drop.stretch.first_arc;
-  const double step = (drop.stretch.mean_last_arc() - first_arc) / kBands;
+  const double first_arc = drop.free_arc.first_arc;
+  const double step = (drop.free_arc.mean_last_arc() - first_arc) / kBands;
   const OutlinePoints& points = drop.meter.points();
   Bands bands;
   for (std::size_t i = 0; i < points.size(); ++i) {
@@ -93,7 +93,7 @@ MirrorFit fit_with_mirror(const Bands& bands, int first_mirrored) {
 double hidden_reflection_px(const DropFit& drop) {
   if (drop.holder.kind != HolderKind::kPlate && drop.holder.kind != HolderKind::kRim) return 0;
   // A foot that was seen hides nothing, and a needle bends the outline in its own way.
-  if ((drop.holder.traced && drop.holder.sd_px < 1) || drop.stretch.first_arc > 0) return 0;
+  if ((drop.holder.traced && drop.holder.sd_px < 1) || drop.free_arc.first_arc > 0) return 0;
   const Bands bands = bands_of(drop);
   const MirrorFit plain = fit_with_mirror(bands, kBands);
   MirrorFit best = plain;

@@ -6,8 +6,8 @@
 
 namespace tensio {
 
-// How far above the baseline the outline turns into its own mirror image. Zero unless that
-// explains the residuals clearly better than the profile does.
+// The height above the baseline at which the outline turns into its own mirror image. Zero unless
+// that explains the residuals clearly better than the profile does.
 double hidden_reflection_px(const DropFit& drop);
 
 }  // namespace tensio

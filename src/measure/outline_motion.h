@@ -9,7 +9,7 @@ namespace tensio {
 
 class OutlineMotion {
  public:
-  // Without a time, or one that follows the last, it starts afresh.
+  // The motion starts afresh at a frame that has no time, or none later than the last frame's.
   void add(std::optional<double> time_s, const DropOutline& outline, const Holder& holder);
   void forget() { count_ = 0; }
 
@@ -42,8 +42,8 @@ class OutlineMotion {
   Shape acceleration_;
 };
 
-// How long after the picture's middle a rolling shutter reads this point, as a share of its
-// readout.
+// The delay after the picture's middle at which a rolling shutter reads this point, as a share of
+// its readout.
 inline double row_delay_share(const Lens& lens, int height_px, double y) {
   return (y - lens.centre_px.y) / (lens.aspect * height_px);
 }

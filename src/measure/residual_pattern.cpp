@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <utility>
 
 #include "common/numbers.h"
 
@@ -43,7 +44,7 @@ class Parabola {
     squares_ += r * r;
   }
 
-  // From the terms that stand clear of the noise.
+  // The slope at zero, from the terms that stand clear of the noise.
   [[nodiscard]] double clear_slope_at_zero() const {
     const double count = powers_[0];
     if (count < 3 * kFewestPerBlock) return 0;
@@ -88,8 +89,8 @@ double unseen_pattern_px(const DropFit& drop, double smooth_px) {
   constexpr int kPlacesPerSide = 12;
   constexpr double kTellingShare = 0.25;  // of the outline; without this much, the fit hides all
   const double last_arc = drop.holder.kind == HolderKind::kOutOfView
-                              ? std::max(drop.stretch.mean_last_arc(), kUsualArc)
-                              : drop.stretch.mean_last_arc();
+                              ? std::max(drop.free_arc.mean_last_arc(), kUsualArc)
+                              : drop.free_arc.mean_last_arc();
   int unseen = 0;
   for (const int side : kSides) {
     for (int i = 0; i < kPlacesPerSide; ++i) {
@@ -111,33 +112,23 @@ double root_of_mean(double sum, int count) {
 
 ResidualPattern residual_pattern(const DropFit& drop) {
   PerSide<std::array<Block, kBlocksPerSide>> blocks;
-  const auto first_node = static_cast<float>(drop.stretch.first_arc * kProfileIntervals);
+  const auto first_node = static_cast<float>(drop.free_arc.first_arc * kProfileIntervals);
   const auto blocks_per_node = static_cast<float>(
       kBlocksPerSide /
-      (kProfileIntervals * (drop.stretch.mean_last_arc() - drop.stretch.first_arc)));
-  const std::span<const EdgePoint> edges = drop.meter.edges();
-
-  for (std::size_t i = 0; i < edges.size();) {
-    const auto place_of = [&](float tag) {
-      return std::clamp(static_cast<int>((std::abs(tag) - first_node) * blocks_per_node), 0,
-                        kBlocksPerSide - 1);
-    };
-    const int side = side_of_tag(edges[i].tag);
-    const int place = place_of(edges[i].tag);
-    const auto in_block = [&](const EdgePoint& edge) {
-      return side_of_tag(edge.tag) == side && place_of(edge.tag) == place;
-    };
-    const std::size_t end = std::partition_point(edges.begin() + static_cast<std::ptrdiff_t>(i + 1),
-                                                 edges.end(), in_block) -
-                            edges.begin();
-    const RunSums run = sum_run(drop.meter.points(), i, end, drop.fit.cutoff);
-    Block& block = blocks[side][place];
-    block.looked_at += static_cast<float>(end - i);
+      (kProfileIntervals * (drop.free_arc.mean_last_arc() - drop.free_arc.first_arc)));
+  const auto place_of = [&](const EdgePoint& edge) {
+    return std::pair{
+        side_of_tag(edge.tag),
+        std::clamp(static_cast<int>((std::abs(edge.tag) - first_node) * blocks_per_node), 0,
+                   kBlocksPerSide - 1)};
+  };
+  drop.sum_runs(place_of, [&](std::pair<int, int> place, std::ptrdiff_t edges, const RunSums& run) {
+    Block& block = blocks[place.first][place.second];
+    block.looked_at += static_cast<float>(edges);
     block.count += run.count;
     block.sum += run.residual_px;
     block.squares += run.squares_px2;
-    i = end;
-  }
+  });
 
   double smooth = 0;
   double asymmetric = 0;
@@ -166,8 +157,8 @@ ResidualPattern residual_pattern(const DropFit& drop) {
 }
 
 double contact_angle_excess_rad(const DropFit& drop, int side) {
-  const double last = drop.stretch.last_arc[side];
-  const double first = last - kContactShare * (last - drop.stretch.first_arc);
+  const double last = drop.free_arc.last_arc[side];
+  const double first = last - kContactShare * (last - drop.free_arc.first_arc);
   const OutlinePoints& points = drop.meter.points();
   Parabola parabola;
   for (std::size_t i = 0; i < points.size(); ++i) {
@@ -177,7 +168,7 @@ double contact_angle_excess_rad(const DropFit& drop, int side) {
   }
   // A steeper one would have shown in the whole fit, and comes from a few spoilt points.
   const double most_slope = kMostSlopeInResiduals * drop.fit.residual_px /
-                            ((last - drop.stretch.first_arc) * drop.outline.pose().size_px);
+                            ((last - drop.free_arc.first_arc) * drop.outline.pose().size_px);
   return -std::atan(std::clamp(parabola.clear_slope_at_zero(), -most_slope, most_slope));
 }
 

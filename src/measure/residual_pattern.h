@@ -15,8 +15,8 @@ struct ResidualPattern {
 
 ResidualPattern residual_pattern(const DropFit& drop);
 
-// By how much the real edge is steeper than the profile where it meets the holder. Zero unless the
-// residuals near there show it clearly.
+// The angle by which the real edge is steeper than the profile where it meets the holder. Zero
+// unless the residuals near there show it clearly.
 double contact_angle_excess_rad(const DropFit& drop, int side);
 
 }  // namespace tensio

@@ -10,47 +10,38 @@ namespace {
 
 using Vector = Eigen::Matrix<double, kUnknowns, 1>;
 using Matrix = Eigen::Matrix<double, kUnknowns, kUnknowns>;
-constexpr int kStretchesASide = Sensitivity::kStretches / 2;
+constexpr int kBinsASide = Sensitivity::kBins / 2;
 
 constexpr double kRidge = 1e-12;  // a sphere's axis is free
 
-struct StretchSums {
+struct BinSums {
   float weight = 0;
   float residual_px = 0;
   float node = 0;
 };
 
-// With the weights of the fit itself, since those decide where an error goes.
-std::array<StretchSums, Sensitivity::kStretches> sum_stretches(const DropFit& drop) {
-  std::array<StretchSums, Sensitivity::kStretches> sums;
-  const auto first_node = static_cast<float>(drop.stretch.first_arc * kProfileIntervals);
+// The bins are summed with the weights of the fit itself, since those decide where an error goes.
+std::array<BinSums, Sensitivity::kBins> sum_bins(const DropFit& drop) {
+  std::array<BinSums, Sensitivity::kBins> sums;
+  const auto first_node = static_cast<float>(drop.free_arc.first_arc * kProfileIntervals);
   const auto per_node = static_cast<float>(
-      kStretchesASide /
-      (kProfileIntervals * (drop.stretch.mean_last_arc() - drop.stretch.first_arc)));
-
-  const std::span<const EdgePoint> edges = drop.meter.edges();
+      kBinsASide / (kProfileIntervals * (drop.free_arc.mean_last_arc() - drop.free_arc.first_arc)));
 
   const auto place_of = [&](const EdgePoint& edge) {
     return std::clamp(static_cast<int>((std::abs(edge.tag) - first_node) * per_node), 0,
-                      kStretchesASide - 1) +
-           (edge.tag < 0 ? 0 : kStretchesASide);
+                      kBinsASide - 1) +
+           (edge.tag < 0 ? 0 : kBinsASide);
   };
 
-  for (std::size_t i = 0; i < edges.size();) {
-    const int place = place_of(edges[i]);
-    const std::size_t end =
-        std::partition_point(edges.begin() + static_cast<std::ptrdiff_t>(i + 1), edges.end(),
-                             [&](const EdgePoint& edge) { return place_of(edge) == place; }) -
-        edges.begin();
-    const RunSums run = sum_run(drop.meter.points(), std::exchange(i, end), end, drop.fit.cutoff);
+  drop.sum_runs(place_of, [&](int place, std::ptrdiff_t /*edges*/, const RunSums& run) {
     sums[place].weight += run.weight;
     sums[place].residual_px += run.weighted_residual_px;
     sums[place].node += run.weighted_node;
-  }
+  });
   return sums;
 }
 
-// How a point moves under those corrections that are maps of the picture.
+// The movement of a point under those corrections that are maps of the picture.
 Vec2 moved_by(Correction correction, const Calibration& calibration, Vec2 point) {
   const Vec2 offset = point - calibration.lens.centre_px;
   if (correction == kAspect) return {0, offset.y / calibration.lens.aspect};
@@ -84,9 +75,9 @@ class AreaResponse {
  public:
   explicit AreaResponse(const DropFit& drop)
       : drop_(drop),
-        end_(drop.outline.profile().at(drop.stretch.mean_last_arc())),
+        end_(drop.outline.profile().at(drop.free_arc.mean_last_arc())),
         beside_(Profile(drop.outline.pose().shape_index + kIndexStep)
-                    .at(drop.stretch.mean_last_arc())) {}
+                    .at(drop.free_arc.mean_last_arc())) {}
 
   [[nodiscard]] double of(Correction correction, const Vector& change, double needle_share) const {
     const double steps = change[kShapeIndex] / kIndexStep;
@@ -126,22 +117,22 @@ class AreaResponse {
 Sensitivity sensitivity_of(const DropFit& drop) {
   const DropOutline& outline = drop.outline;
   const DropPose& pose = outline.pose();
-  const auto sums = sum_stretches(drop);
+  const auto sums = sum_bins(drop);
   double total_weight = 0;
-  for (const StretchSums& sum : sums) total_weight += sum.weight;
+  for (const BinSums& sum : sums) total_weight += sum.weight;
 
-  // Rows are stretches, times the roots of their weights. The last error is the residual itself.
-  using Moves = Eigen::Matrix<double, Sensitivity::kStretches, kUnknowns>;
-  using Errors = Eigen::Matrix<double, Sensitivity::kStretches, kCorrections + 1>;
+  // Rows are bins, times the roots of their weights. The last error is the residual itself.
+  using Moves = Eigen::Matrix<double, Sensitivity::kBins, kUnknowns>;
+  using Errors = Eigen::Matrix<double, Sensitivity::kBins, kCorrections + 1>;
   Moves moves = Moves::Zero();
   Errors errors = Errors::Zero();
-  for (int row = 0; row < Sensitivity::kStretches; ++row) {
-    const StretchSums& sum = sums[row];
+  for (int row = 0; row < Sensitivity::kBins; ++row) {
+    const BinSums& sum = sums[row];
     if (sum.weight <= 0) continue;
     const double root = std::sqrt(sum.weight / total_weight);
     const int node =
         std::min(static_cast<int>(std::lround(sum.node / sum.weight)), kProfileIntervals);
-    const GuidePoint point = outline.at_node(row < kStretchesASide ? -1 : 1, node);
+    const GuidePoint point = outline.at_node(row < kBinsASide ? -1 : 1, node);
     const Vec2 offset = point.position - pose.apex_px;
     moves.row(row) =
         root * Vector{point.outward.x, point.outward.y, dot(offset, point.outward),
@@ -167,7 +158,7 @@ Sensitivity sensitivity_of(const DropFit& drop) {
   for (int k = 0; k <= kCorrections; ++k) {
     const Vector change = inverse * (moves.transpose() * errors.col(k));
     Sensitivity::Pattern& pattern = k < kCorrections ? result.patterns[k] : result.residuals;
-    Eigen::Map<Eigen::Matrix<double, Sensitivity::kStretches, 1>>(pattern.data()) =
+    Eigen::Map<Eigen::Matrix<double, Sensitivity::kBins, 1>>(pattern.data()) =
         errors.col(k) - moves * change;
     if (k == kCorrections) break;
     const double needle_share = needle_widening(static_cast<Correction>(k), drop);

@@ -11,28 +11,28 @@ namespace tensio {
 enum Correction { kAspect, kSkew, kReadout, kRadial, kEdgeOffset, kCorrections };
 
 struct Sensitivity {
-  static constexpr int kStretches = 40;  // into which the outline is divided
+  static constexpr int kBins = 40;  // into which the outline is divided
 
-  // For a unit more of a correction, changes of logarithms. Lengths are in pixels.
+  // The changes of logarithms for one unit more of a correction. Lengths are in pixels.
   struct Response {
     double tension = 0;
     double area = 0;
     double needle_width = 0;
   };
 
-  // The mean residual of each stretch, weighted so that a pattern's norm is its rms in pixels.
-  using Pattern = std::array<double, kStretches>;
+  // The mean residual of each bin, weighted so that a pattern's norm is its rms in pixels.
+  using Pattern = std::array<double, kBins>;
 
   std::array<Response, kCorrections> per;
   std::array<Pattern, kCorrections> patterns{};  // what a unit more of each adds to the residuals
   Pattern residuals{};
 
-  // These two are of ln(tension).
+  // These two errors are of ln(tension).
   double random_sd = 0;
   double per_pattern_px = 0;  // for the error pattern that mimics tension best, by its rms
 };
 
-// It does not allocate.
+// This function does not allocate.
 Sensitivity sensitivity_of(const DropFit& drop);
 
 }  // namespace tensio

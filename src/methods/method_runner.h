@@ -22,7 +22,7 @@ class MethodRunner {
   // The one that learns the camera for the method in use.
   [[nodiscard]] const DropTracker& tracker() const;
 
-  // For a density that changes with temperature.
+  // Updates the densities, which change with temperature.
   void set_densities(std::optional<double> delta_rho_kg_per_m3,
                      std::optional<double> ambient_kg_per_m3);
 

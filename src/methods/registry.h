@@ -38,7 +38,7 @@ static_assert(
     }(),
     "every method needs a row, in the order of the enum");
 
-// What --method takes, in the order of the enum.
+// The names that --method takes, in the order of the enum.
 inline constexpr auto kMethodNames = [] {
   std::array<std::string_view, kMethods.size() + 1> names;
   for (std::size_t i = 0; i < kMethods.size(); ++i) names[i] = kMethods[i].name;

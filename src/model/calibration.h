@@ -10,7 +10,7 @@
 
 namespace tensio {
 
-// What an uncalibrated camera with an ordinary macro lens is trusted to.
+// The standard uncertainties of an uncalibrated camera with an ordinary macro lens.
 inline constexpr double kUncalibratedAspectSd = 0.001;
 inline constexpr double kUncalibratedRadialSd = 0.01;
 
@@ -18,7 +18,7 @@ inline constexpr double kUncalibratedRadialSd = 0.01;
 inline constexpr double kMostRadial = 0.2;
 inline constexpr double kMostEdgeOffsetPx = 20;
 
-// What is known of one camera at one zoom. Uncertainties are standard, as shares.
+// The known facts of one camera at one zoom. Uncertainties are standard, as shares.
 struct Calibration {
   int width_px = 0;  // of the pictures that it is for
   int height_px = 0;
@@ -45,7 +45,8 @@ struct Calibration {
 
   std::optional<ToneCurve> curve;  // that was undone while it was made
 
-  // Where a blank has measured `lens.edge_offset_px`. That holds for the blank's focus and light.
+  // The conditions under which a blank has measured `lens.edge_offset_px`. It holds for that focus
+  // and light.
   struct Edge {
     double sd_px = 0;
     double radial_correlation = 0;  // of its error with that of the radial term
@@ -62,7 +63,7 @@ struct Calibration {
   }
 };
 
-// All that a picture itself says of its camera.
+// The calibration that a picture alone gives.
 inline Calibration uncalibrated(const ImageView& image) {
   const int width_px = image.bounds.width();
   const int height_px = image.bounds.height();

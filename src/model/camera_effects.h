@@ -39,7 +39,7 @@ enum Effect {
   kEffects,
 };
 
-// All zero where nothing is known of the camera, as for another instrument's table.
+// The effects are all zero where nothing is known of the camera, as for another instrument's table.
 using CameraEffects = std::array<double, kEffects>;
 
 }  // namespace tensio

@@ -15,7 +15,7 @@ constexpr double water_density(double celsius) {
          (1 + 16.879850e-3 * t);
 }
 
-// Against air, by the formula of IAPWS; 71.97 at 25 degrees Celsius.
+// Water's tension against air, by the formula of IAPWS; 71.97 at 25 degrees Celsius.
 inline double water_tension_mn_per_m(double celsius) {
   const double rest = std::max(1 - (celsius + 273.15) / 647.096, 0.0);
   return 235.8 * std::pow(rest, 1.256) * (1 - 0.625 * rest);

@@ -16,7 +16,7 @@
 
 namespace tensio {
 
-// Why a frame gave nothing.
+// The reasons why a frame gives nothing.
 enum class Failure {
   kNone,
   kRegionOutside,
@@ -239,7 +239,7 @@ inline std::string_view short_name(std::string_view message) {
   return message.substr(0, message.find(':'));
 }
 
-// One occurrence, with the figures and names that its cause quotes.
+// One occurrence of a diagnostic, with the figures and names that its cause quotes.
 struct Diagnostic {
   using Detail = std::variant<double, std::uint64_t, std::string>;
 
@@ -256,11 +256,12 @@ struct Diagnostic {
   std::vector<Detail> details;
 };
 
-// The same text, without allocating, for those that may come with every frame. Empty for kNone.
+// A diagnostic's text, without allocating, for those that may come with every frame. Empty for
+// kNone.
 std::string_view describe(Failure failure);
 std::string_view describe(Warning warning);
 
-// Of a warning that came over the wire; nothing if this version does not know it.
+// The warning that a text from the wire names, or nothing if this version does not know it.
 std::optional<Warning> warning_in(std::string_view text);
 
 using NoticeSink = std::function<void(const Diagnostic&)>;

@@ -16,7 +16,7 @@
 
 namespace tensio {
 
-// Valid until the source's next frame.
+// A frame is valid until its source gives the next one.
 struct Frame {
   ImageView image;
   std::uint64_t index = 0;
@@ -33,7 +33,7 @@ struct Frame {
   std::optional<bool> temperature_is_steady;  // only a thermostat knows
   std::optional<double> surface_age_s;
 
-  // From a run file: the settings that it was recorded with, as a serialised v1::Settings.
+  // The settings that a run file's frame was recorded with, as a serialised v1::Settings.
   std::string_view settings;
 };
 
@@ -42,7 +42,7 @@ struct Bookmark {
   std::uint64_t place = 0;
 };
 
-// The first frame that is at or past both.
+// A seek goes to the first frame that is at or past both.
 struct SeekTarget {
   std::optional<std::uint64_t> frame;
   std::optional<double> time_s;
@@ -52,7 +52,7 @@ struct SeekTarget {
   }
 };
 
-// Used by one thread.
+// A source is used by one thread.
 class FrameSource {
  public:
   virtual ~FrameSource() = default;
@@ -61,7 +61,7 @@ class FrameSource {
   // the source throws UserError, after all the frames before it.
   virtual std::optional<Frame> next() = 0;
 
-  // From 0 to 1, if the length is known.
+  // The progress from 0 to 1, if the length is known.
   [[nodiscard]] virtual std::optional<double> progress() const = 0;
 
   // About the time of the last frame, if that is known.
@@ -115,7 +115,7 @@ struct SourceOptions {
   CameraWishes camera;
   std::optional<double> stall_s;  // by default a few frames' time
 
-  // Called from within `next`.
+  // This sink is called from within `next`.
   NoticeSink on_notice = log_notice;
 
   // A source that cannot start there starts at its beginning.

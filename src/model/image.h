@@ -63,7 +63,7 @@ struct ImageView {
     return bytes_per_level == 1 ? *pixel : read<std::uint16_t>(pixel);
   }
 
-  // What is within the bounds, row after row.
+  // Copies the pixels within the bounds, row after row.
   void copy_to(std::uint8_t* target, std::ptrdiff_t target_row_bytes) const {
     const int run = column_stride_bytes == bytes_per_level ? bounds.width() : 1;
     for (int y = bounds.top; y < bounds.bottom; ++y, target += target_row_bytes) {
@@ -108,7 +108,7 @@ class GreyImage {
             .bounds = {0, 0, width_, height_}};
   }
 
-  // With what `original`, of which this is a copy, knew of its levels and its camera.
+  // A view of this copy, with the levels and camera facts of its `original`.
   [[nodiscard]] ImageView view_as(ImageView original) const {
     const ImageView own = view();
     original.origin = own.origin;

@@ -30,7 +30,8 @@ struct MeasureSettings {
   double scale_sd_share = 0.003;
   double delta_rho_sd_kg_per_m3 = 0.5;
 
-  // Instead of the density difference: the drop's density is then its mass over its volume.
+  // The mass stands in for the density difference: the drop's density is then its mass over its
+  // volume.
   std::optional<double> mass_mg;
   double mass_sd_mg = 0.1;
   std::optional<double> ambient_kg_per_m3 = 0;  // nothing if it is not known at this temperature

@@ -85,12 +85,13 @@ struct Measurement {
 
   bool clipped = false;  // the bright side of the edge, whether that matters or not
   double clipping_px = 0;
+  double edge_sd_px = 0;  // of the outline's position, by the edge model
   CameraEffects effects{};
   std::shared_ptr<const SkinOutline> outline;  // only if a skin is to be measured
 
   std::vector<MethodEstimate> estimates;
 
-  // events.proto defines these.
+  // events.proto defines the members below.
   std::vector<RegressionPoint> regression;
   std::optional<double> apex_pressure_pa;
   std::optional<double> linearity_p;

@@ -2,7 +2,8 @@
 
 namespace tensio {
 
-// How a picture becomes a tension. methods/registry.h lists them, with the default first.
+// The way in which a picture becomes a tension. methods/registry.h lists them, with the default
+// first.
 enum class Method;
 
 }  // namespace tensio

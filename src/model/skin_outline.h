@@ -22,7 +22,7 @@ struct SkinSettings {
 inline constexpr int kOutlinePlaces = 40;
 using Outline = std::array<Vec2, kOutlinePlaces>;
 
-// How the camera may have bent it. The last two are standard uncertainties.
+// The camera's possible effects on an outline. The last two members are standard uncertainties.
 struct OutlineView {
   double centre_px = 0;  // the y of the picture's middle
   double picture_height_px = 1;

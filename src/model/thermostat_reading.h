@@ -4,7 +4,7 @@
 
 namespace tensio {
 
-// What a thermostat reports at one moment.
+// A thermostat's report at one moment.
 struct ThermostatReading {
   std::optional<double> celsius;  // at the sample; nothing if a sensor is open
 

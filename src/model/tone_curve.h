@@ -14,7 +14,7 @@ struct ToneCurve {
 
   [[nodiscard]] bool is_linear() const { return kind == Kind::kPower && exponent == 1; }
 
-  // Both run from 0 for black to 1 for white.
+  // Level and light both run from 0 for black to 1 for white.
   [[nodiscard]] double light_of(double level) const;
 
   bool operator==(const ToneCurve&) const = default;

@@ -45,7 +45,7 @@ enum SampleChannelIndex {
 };
 const std::array<SampleChannel, kSampleChannels>& sample_channels();
 
-// "Tension", of "tension".
+// The label with a capital first letter.
 std::string capitalised(std::string label);
 
 }  // namespace tensio

@@ -9,7 +9,7 @@
 
 namespace tensio {
 
-// Nothing for a sample, a cycle or one of the service's own events.
+// An event's result, or nothing for a sample, a cycle or one of the service's own events.
 inline std::optional<Result> result_of(const v1::Event& event) {
   if (event.has_modulus()) return result_of(event.modulus());
   if (event.has_step()) return result_of(event.step());

@@ -55,7 +55,7 @@ struct Result {
   std::vector<std::string> warnings;
 };
 
-// " (of which random 0.012)"
+// The words " (of which random 0.012)" for that error.
 std::string of_which_random(double sd);
 
 }  // namespace tensio

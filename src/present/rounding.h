@@ -22,7 +22,7 @@ inline std::string with_error(double value, double error) {
   return fmt::format("{:.{}f} ± {:.{}f}", value, decimals, error, decimals);
 }
 
-// The same, but "(4.2 ± 0.3)e-10" where it would have many zeros.
+// As `with_error`, but it gives "(4.2 ± 0.3)e-10" where that would have many zeros.
 inline std::string with_error_of_any_size(double value, double error) {
   const double size = std::max(std::abs(value), error);
   if (!(size > 0 && size < 1e-4) && !(size > 1e6 && std::isfinite(size)))

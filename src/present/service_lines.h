@@ -10,7 +10,7 @@ namespace tensio {
 
 Result result_of(const v1::Status& status);
 
-// Each of these gives one line, without its ending.
+// Each of these functions gives one line, without its ending.
 std::string describe(const v1::Gap& gap);
 std::string missing_in(const v1::Gap& gap);
 std::string describe(const v1::Dose& dose);

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include <fmt/format.h>
+#include "present/channels.h"
 
 namespace tensio {
 
@@ -26,7 +27,7 @@ std::vector<std::string> row_of(const Result& result) {
 }
 
 TextTable table_of(const Result& result) {
-  TextTable table{result.title, {"Of", "Value"}};
+  TextTable table{capitalised(result.title), {"Of", "Value"}};
   for (const Entry& entry : result.entries) table.rows.push_back({entry.label, entry.text()});
   for (const std::string& warning : result.warnings) table.rows.push_back({"warning", warning});
   return table;

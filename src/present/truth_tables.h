@@ -9,7 +9,7 @@
 
 namespace tensio {
 
-// Either may have no rows.
+// Either table may have no rows.
 TextTable beside_the_truth(const std::vector<v1::Modulus>& bursts, const RigSettings& truth);
 TextTable beside_the_truth(const v1::Thermal& thermal, const RigSettings& truth);
 

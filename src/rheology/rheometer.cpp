@@ -6,7 +6,7 @@
 
 #include "common/line_sums.h"
 #include "common/numbers.h"
-#include "rheology/cycle_moduli.h"
+#include "rheology/bursts/cycle_moduli.h"
 
 namespace tensio {
 namespace {
@@ -22,7 +22,8 @@ constexpr double kMostPendingCycles = 2 * kBlockCycles + 2;
 constexpr int kMostKnots = 24;
 constexpr double kEdgeCycles = 1;
 
-// Beyond its ends a burst's fit still holds while the area is this near it.
+// Beyond a burst's ends, its fit still holds while the area is within this many standard deviations
+// of it.
 constexpr double kHoldsInSd = 3;
 constexpr double kHoldsShare = 0.03;  // of the amplitude
 
@@ -30,7 +31,7 @@ constexpr double kHoldsShare = 0.03;  // of the amplitude
 constexpr double kLeastGain = 0.3;
 
 // The time of the last reading that `fit` carries on to, going through `beyond` in order. A few
-// that it misses are passed over, and a stretch that it merely touches is not taken.
+// that it misses are passed over, and a span that it merely touches is not taken.
 template <typename Range>
 double extent_of(const WaveFit& fit, const Range& beyond, double from_s) {
   const double tolerance =
@@ -93,7 +94,7 @@ void Rheometer::advance_to(double time_s) {
 }
 
 void Rheometer::finish() {
-  // What follows one burst's end may hold another.
+  // The readings after one burst's end may hold another burst.
   while (burst_) {
     end_burst();
     work_until(latest_s_);
@@ -244,34 +245,34 @@ void Rheometer::report_gap(double until_s, bool complete, double edge_s) {
 }
 
 // Slow evaporation is no movement, so it is judged about a straight line.
-void Rheometer::note_left_out(Readings stretch) {
+void Rheometer::note_left_out(Readings span) {
   constexpr std::size_t kFewest = 10;
   constexpr double kLeastShare = 0.01;
   constexpr double kLeastInNoise = 10;
-  if (!listeners_.on_left_out || stretch.size() < kFewest) return;
-  const std::vector<Reading> points = without_spikes(stretch);
+  if (!listeners_.on_left_out || span.size() < kFewest) return;
+  const std::vector<Reading> points = without_spikes(span);
   LineSums line;
-  for (const Reading& point : points) line.add(point.time_s - stretch[0].time_s, point.area);
+  for (const Reading& point : points) line.add(point.time_s - span[0].time_s, point.area);
   double lowest = 0, highest = 0;
   for (const Reading& point : points) {
     const double miss =
-        point.area - line.at_zero() - line.slope() * (point.time_s - stretch[0].time_s);
+        point.area - line.at_zero() - line.slope() * (point.time_s - span[0].time_s);
     lowest = std::min(lowest, miss);
     highest = std::max(highest, miss);
   }
   const double mean = line.ys / line.count;
   if (highest - lowest >
-      std::max(kLeastShare * mean, std::min(kLeastInNoise * roughness_of(stretch, &Reading::area),
+      std::max(kLeastShare * mean, std::min(kLeastInNoise * roughness_of(span, &Reading::area),
                                             10 * kLeastShare * mean))) {
-    const LeftOut before = left_out_.value_or(LeftOut{stretch.front().time_s});
-    left_out_ = {before.from_s, stretch.back().time_s,
+    const LeftOut before = left_out_.value_or(LeftOut{span.front().time_s});
+    left_out_ = {before.from_s, span.back().time_s,
                  std::max(before.area_share, (highest - lowest) / mean)};
   }
 }
 
 void Rheometer::report_left_out() {
-  if (const auto stretch = std::exchange(left_out_, std::nullopt))
-    listeners_.on_left_out(stretch->from_s, stretch->to_s, stretch->area_share);
+  if (const auto span = std::exchange(left_out_, std::nullopt))
+    listeners_.on_left_out(span->from_s, span->to_s, span->area_share);
 }
 
 void Rheometer::end_burst() {

@@ -14,23 +14,23 @@
 #include <limits>
 #include <optional>
 
-#include "rheology/burst_total.h"
-#include "rheology/compression.h"
-#include "rheology/cycle_watch.h"
-#include "rheology/onset_detector.h"
-#include "rheology/step_response.h"
+#include "rheology/bursts/burst_total.h"
+#include "rheology/bursts/cycle_watch.h"
+#include "rheology/bursts/onset_detector.h"
+#include "rheology/strokes/compression.h"
+#include "rheology/strokes/step_response.h"
 
 namespace tensio {
 
 class Rheometer {
  public:
-  // Any may be empty. Without the first, no running estimates are worked out.
+  // Any listener may be empty. Without the first, no running estimates are worked out.
   struct Listeners {
     std::function<void(const Modulus&)> on_running_estimate, on_burst, on_cycle;
     std::function<void(const StepResponse&)> on_step;
     std::function<void(const Compression&)> on_compression;
 
-    // A stretch in which the area moved, and that gave none of those.
+    // A span in which the area moved, and that gave none of those.
     std::function<void(double from_s, double to_s, double area_share)> on_left_out;
   };
 
@@ -76,7 +76,7 @@ class Rheometer {
   void set_aside(const WaveFit& block);
   void end_burst();
   void report_gap(double until_s, bool complete, double edge_s = 0);
-  void note_left_out(Readings stretch);
+  void note_left_out(Readings span);
   void report_left_out();
   [[nodiscard]] std::optional<WaveFit> fit_burst(double from_s, double to_s, bool errors) const;
 

@@ -15,7 +15,7 @@ inline constexpr std::string_view kRunFileEnding = ".tensio";
 // The columns before the message's own. `id` gives the order over all topics.
 enum EventColumn { kIdColumn, kRunIdColumn, kSequenceColumn, kFirstFieldColumn };
 
-// In the order of the table `frames`.
+// The columns, in the order of the table `frames`.
 enum FrameColumn {
   kFrameIdColumn,
   kFrameColumn,
@@ -43,13 +43,13 @@ inline bool is_kept_as_json(const Field& field) {
   return field.is_repeated() || field.cpp_type() == Field::CPPTYPE_MESSAGE;
 }
 
-// All but heartbeats.
+// The topics that a run file holds, which are all but heartbeats.
 std::vector<const Field*> recorded_topics();
 
 // The bytes of a run file that holds nothing yet.
 std::string empty_run_file(const RunLabels& labels);
 
-// Throws UserError unless it is a run file of a version that can be read.
+// Throws UserError unless the database is a run file of a version that can be read.
 void check_run_format(const Database& database);
 
 }  // namespace tensio

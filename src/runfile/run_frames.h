@@ -4,7 +4,7 @@
 
 namespace tensio {
 
-// By its first bytes, which are SQLite's.
+// Judges a file by its first bytes, which are SQLite's.
 bool is_run_file(const std::filesystem::path& path);
 
 // The frames in a run file, with the numbers, times and settings that they were recorded with.

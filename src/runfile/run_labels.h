@@ -27,13 +27,13 @@ struct RunLabels {
 // Throws if a text is past its limit, or the concentration is none.
 void check_labels(const RunLabels& labels);
 
-// The sample and the notes.
+// The options for the sample and the notes.
 Options label_options(RunLabels& labels);
 
 RunLabels read_labels(const Database& database);
 void write_labels(Database& database, const RunLabels& labels);
 
-// Of a file that is no longer being written. Nothing else in it changes.
+// Changes the labels of a file that is no longer being written, and nothing else in it.
 void relabel(const std::filesystem::path& path, const RunLabels& labels);
 
 }  // namespace tensio

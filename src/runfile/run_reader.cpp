@@ -75,7 +75,7 @@ void RunReader::Table::read(v1::Event& event) {
 
 RunReader::RunReader(const std::filesystem::path& path)
     : database_(checked(path), Database::Access::kRead) {
-  // All tables are then read as they were at one moment.
+  // Within one transaction, all tables are read as they were at one moment.
   database_.execute("BEGIN");
   check_run_format(database_);
   start_at(0);

@@ -22,19 +22,20 @@ class RunReader {
   // share that it keeps.
   double skim(std::uint64_t most);
 
-  // To that sample, or to the last if it is past the end. Gives the settings that hold there.
+  // Seeks to that sample, or to the last if it is past the end. Returns the settings that hold
+  // there.
   std::optional<v1::Event> seek(const SeekTarget& target);
 
-  // False if it is still being written, or its recorder died.
+  // Returns false if the file is still being written, or its recorder died.
   [[nodiscard]] bool was_closed() const;
   [[nodiscard]] std::uint64_t frame_count() const;
   [[nodiscard]] RunLabels labels() const { return read_labels(database_); }
-  // Those that the run began with, if it has any.
+  // The settings that the run began with, if it has any.
   [[nodiscard]] std::optional<v1::Settings> first_settings() const;
-  // Nothing if the run has not ended in this file.
+  // The run's end, or nothing if the run has not ended in this file.
   [[nodiscard]] std::optional<v1::End> end() const;
 
-  // Of the first and last samples.
+  // The times of the first and last samples.
   [[nodiscard]] std::optional<double> start_s() const { return sample_time_s("ASC"); }
   [[nodiscard]] std::optional<double> end_s() const { return sample_time_s("DESC"); }
 

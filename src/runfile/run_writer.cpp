@@ -1,5 +1,7 @@
 #include "runfile/run_writer.h"
 
+#include <utility>
+
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
@@ -15,7 +17,7 @@ namespace {
 
 std::filesystem::path created(const std::filesystem::path& path, const RunLabels& labels) {
   write_new_file(path, empty_run_file(labels));
-  // What a deleted file of this name left behind would be taken for a part of this one.
+  // The log of a deleted file of this name would be taken for a part of the new one.
   for (const char* ending : {"-wal", "-shm"}) std::remove((path.native() + ending).c_str());
   return path;
 }

@@ -16,7 +16,7 @@ namespace tensio {
 struct StoredFrame {
   StoredFrame(const Frame& original, std::string settings_bytes);
 
-  // Once, before it is written. It takes far longer than the copy did.
+  // Call this once, before the frame is written. It takes far longer than the copy did.
   void compress();
 
   Frame frame;  // its views are empty
@@ -31,7 +31,7 @@ class RunWriter {
   // The file must not exist.
   explicit RunWriter(const std::filesystem::path& path, const RunLabels& labels = {});
 
-  // All of it or, after an error, none of it. It may then be tried again.
+  // Writes all of these or, after an error, none. The call may then be tried again.
   void commit(std::span<const v1::Event> events, std::span<const StoredFrame> frames);
 
   // Marks the file as complete, and makes it one that can be read from anywhere.

@@ -52,7 +52,8 @@ class Statement {
   void bind_text(int index, std::string_view text);   // empty text is NULL
   void bind_blob(int index, std::string_view bytes);  // likewise; they have to outlast `step`
 
-  // True for each row. After the last, it is ready to run again, with no parameters set.
+  // Returns true for each row. After the last, the statement is ready to run again, with no
+  // parameters set.
   bool step();
 
   [[nodiscard]] int columns() const;

@@ -17,7 +17,7 @@ struct AcquiredDrop {
   Holder holder;
 };
 
-// What the frames of a film have shown so far.
+// The geometry that the frames of a film have shown so far.
 struct FilmGeometry {
   bool hanging = true;
   Vec2 axis;

@@ -7,7 +7,6 @@
 #include <vector>
 
 #include "fit/drop_outline.h"
-
 #include "vision/edge_map.h"
 
 namespace tensio {
@@ -15,14 +14,14 @@ namespace tensio {
 // A drop, to about a cell of the map.
 struct DropCandidate {
   DropPose pose;
-  Stretch stretch;
+  FreeArc free_arc;
   float polarity = 1;
   float contrast = 0;
   double misfit_px = 0;   // rms
   double support_px = 0;  // the length of edge on it, less a cost for the places without
 
   [[nodiscard]] double half_width_px() const {
-    return DropOutline(pose).half_width_px(stretch.mean_last_arc());
+    return DropOutline(pose).half_width_px(free_arc.mean_last_arc());
   }
 };
 
@@ -39,7 +38,7 @@ struct Baseline {
 // A few that differ, the best supported first.
 std::vector<DropCandidate> find_drops(const EdgeMap& map);
 
-// The same outline grown again with its axis held along `axis`, and no further than `plate`.
+// Grows a candidate again with its axis held along `axis`, and no further than `plate`.
 std::optional<DropCandidate> regrow(const EdgeMap& map, const DropCandidate& candidate, Vec2 axis,
                                     const std::optional<Baseline>& plate);
 

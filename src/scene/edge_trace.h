@@ -7,6 +7,7 @@
 #include <span>
 
 #include "fit/drop_outline.h"
+#include "scene/thresholds.h"
 
 namespace tensio {
 
@@ -20,7 +21,7 @@ struct TracePoint {
 
 class EdgeTrace {
  public:
-  // From where the profile is at `from_arc`, until the edge fades or is `to_depth_px` deep.
+  // Traces from where the profile is at `from_arc`, until the edge fades or is `to_depth_px` deep.
   EdgeTrace(const Scene& scene, const DropOutline& outline, int side, Vec2 down, double from_arc,
             double to_depth_px, double half_width_px);
 
@@ -44,7 +45,7 @@ class EdgeTrace {
   Vec2 outward_;
   Vec2 down_;
   double row_px_;
-  std::array<TracePoint, 256> points_;
+  std::array<TracePoint, kScene.trace.most_points> points_;
   std::size_t count_ = 0;
   bool faded_ = false;
 };

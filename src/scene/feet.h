@@ -15,7 +15,7 @@ struct Foot {
   double angle_rad = 0;  // of the edge that comes down to it, as a contact angle on the level
 };
 
-// The foot that the edge would have at this depth, from a circle through the stretch before it.
+// The foot that the edge would have at this depth, from a circle through the arc before it.
 std::optional<Foot> foot_at(const EdgeTrace& trace, double depth_px, double blur_px,
                             double half_width_px);
 

@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "fit/drop_outline.h"
+#include "scene/thresholds.h"
 #include "vision/needle.h"
 
 namespace tensio {
@@ -31,23 +32,28 @@ struct Holder {
 
   bool is_opaque = true;  // a plate that is as dark as the drop
 
-  // What holds a hanging drop. By a resting drop, the dosing needle or pedestal that gives the
-  // scale.
+  // The needle that holds a hanging drop. For a resting drop, it is the dosing needle or pedestal
+  // that gives the scale.
   std::optional<Needle> needle;
 
   // For a rim: the outward normal of the edge that carries on from each end of the outline.
   PerSide<std::optional<Vec2>> flank;
 
-  // Its place comes from the feet of the traced edge, so each frame has to be traced.
+  // True if the holder's place comes from the feet of the traced edge, so each frame has to be
+  // traced.
   bool traced = false;
 
-  // Where the edge has left the profile by its end: by how much, and its own contact angles.
+  // If the edge has left the profile by its end, these give the distance and the edge's own contact
+  // angles.
   double miss_px = 0;
   PerSide<std::optional<double>> contact_rad;
 
-  // How far the line follows each frame's own reading and not the average, from 0 to 1. Where the
-  // outline only fades into its holder, the place where it seems to end slides with the cycle.
-  [[nodiscard]] double followed_share() const { return std::clamp(2.5 - sd_px, 0.0, 1.0); }
+  // The degree to which the line follows each frame's own sighting and not the average, from 0 to
+  // 1. Where the outline only fades into its holder, the place where it seems to end slides with
+  // the cycle.
+  [[nodiscard]] double followed_share() const {
+    return std::clamp(kScene.memory.unfollowed_sd_px - sd_px, 0.0, 1.0);
+  }
 
   [[nodiscard]] bool is_seen() const {
     return kind != HolderKind::kOutOfView && kind != HolderKind::kNotReached;
@@ -58,7 +64,7 @@ struct Holder {
                      : KeepOut{};
   }
 
-  [[nodiscard]] Stretch stretch_of(const DropOutline& outline, double first_arc) const {
+  [[nodiscard]] FreeArc free_arc_of(const DropOutline& outline, double first_arc) const {
     return {first_arc,
             {outline.arc_at_line(-1, point, inward), outline.arc_at_line(1, point, inward)}};
   }

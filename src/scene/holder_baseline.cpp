@@ -11,26 +11,6 @@
 namespace tensio {
 namespace {
 
-constexpr double kLeastPlateShare = 0.35;
-constexpr double kRoughestPlatePx = 1;
-constexpr double kPlateSdPx = 0.2;
-constexpr double kOpaqueShare = 0.8;  // of the drop's contrast
-
-// An edge that is more blurred than the drop is not at its distance, and may be this share of that
-// off.
-constexpr double kDefocusShare = 0.7;
-
-// The edge that carries on from the outline's end is measured between these many clearances from
-// it.
-constexpr double kFlankFrom = 1.2;
-constexpr double kFlankTo = 4.5;
-constexpr double kLeastFlankShare = 0.7;
-constexpr double kLeastCorner = 0.12;  // sine of the angle between outline and flank
-constexpr double kCornerSdPx = 0.5;
-constexpr double kFlankSdPx = 0.28;
-constexpr double kMirrorMatchRad = to_radians(15);
-constexpr int kFlankStepDeg = 20;
-
 // The line through two contact points, or the level one through the deeper if they disagree.
 Holder line_through(const DropInScene& drop, const PerSide<double>& arcs, HolderKind kind,
                     double sd_px) {
@@ -39,7 +19,7 @@ Holder line_through(const DropInScene& drop, const PerSide<double>& arcs, Holder
   const Vec2 plus = outline.at_arc(1, arcs.plus).position;
   if (drop.shows(-1, arcs.minus) && drop.shows(1, arcs.plus) && length(plus - minus) > 1) {
     const Vec2 inward = -perpendicular(unit(plus - minus));
-    if (dot(inward, outline.axis()) > std::cos(kScene.reading.most_plate_lean_rad)) {
+    if (dot(inward, outline.axis()) > std::cos(kScene.interpretation.most_plate_lean_rad)) {
       return {.kind = kind, .point = 0.5 * (minus + plus), .inward = inward, .sd_px = sd_px};
     }
   }
@@ -50,15 +30,14 @@ Holder line_through(const DropInScene& drop, const PerSide<double>& arcs, Holder
           .sd_px = sd_px};
 }
 
-constexpr double kClearMissSd = 6;  // an arc that scatters more has dirt or a corner in it
-
 using Feet = PerSide<std::optional<Foot>>;
 
 // The half width, or for a puddle that of a round drop with as tight a rim.
 double rim_size_px(const DropInScene& drop) {
-  const double arc = drop.stretch.mean_last_arc();
+  const double arc = drop.free_arc.mean_last_arc();
   return 1 / std::max(1 / drop.outline.half_width_px(arc),
-                      0.6 * drop.outline.at_arc(1, arc).curvature_per_px);
+                      kScene.baseline.rim_curvature_share *
+                          drop.outline.at_arc(1, arc).curvature_per_px);
 }
 
 // Both sides of the drop, traced from well before its fit ends.
@@ -73,7 +52,8 @@ class Legs {
 
   [[nodiscard]] Feet feet(double most_lean_rad) const {
     // A corner that the fit has passed by further is dirt.
-    const double passed_px = kScene.foot.after * half_width_px_ + 3 * blur_px();
+    const double passed_px =
+        kScene.foot.after * half_width_px_ + kScene.baseline.passed_corner_blurs * blur_px();
     return find_feet({&minus_, &plus_}, {end_depth_px(-1) - passed_px, end_depth_px(1) - passed_px},
                      most_lean_rad, blur_px(), half_width_px_);
   }
@@ -90,7 +70,7 @@ class Legs {
       const Foot& foot = feet.minus ? *feet.minus : *feet.plus;
       const Vec2 apex = drop_.outline.pose().apex_px;
       holder.point = apex + dot(foot.point - apex, down_) * down_;
-      holder.sd_px = std::hypot(foot.sd_px, to_radians(1.5) * half_width_px_);
+      holder.sd_px = std::hypot(foot.sd_px, kScene.baseline.one_foot_lean_rad * half_width_px_);
     }
     return holder;
   }
@@ -116,7 +96,8 @@ class Legs {
       const GuidePoint beside =
           outline.at_arc(side, outline.arc_at_line(side, foot->point, holder.inward));
       const double miss_px = std::abs(dot(foot->point - beside.position, beside.outward));
-      if (miss_px < least_miss_px || miss_px < kClearMissSd * foot->sd_px) continue;
+      if (miss_px < least_miss_px || miss_px < kScene.baseline.clear_miss_sd * foot->sd_px)
+        continue;
       holder.miss_px = std::max(holder.miss_px, miss_px);
       if (std::abs(foot->angle_rad - outline.profile()
                                          .at(outline.arc_at_line(side, foot->point, holder.inward))
@@ -131,26 +112,25 @@ class Legs {
  private:
   [[nodiscard]] double blur_px() const { return drop_.scene.style.blur_px; }
   [[nodiscard]] double end_depth_px(int side) const {
-    return dot(drop_.outline.at_arc(side, drop_.stretch.last_arc[side]).position -
+    return dot(drop_.outline.at_arc(side, drop_.free_arc.last_arc[side]).position -
                    drop_.outline.pose().apex_px,
                down_);
   }
 
   [[nodiscard]] EdgeTrace trace(int side, double further_half_widths) const {
-    constexpr double kFlattestRad = to_radians(12);
     const DropOutline& outline = drop_.outline;
-    const double back_px =
-        (kScene.foot.before + 2 * kScene.foot.after) * half_width_px_ + 13 * blur_px();
-    const double from_arc =
-        std::max({drop_.stretch.last_arc[side] - back_px / outline.pose().size_px,
-                  drop_.stretch.first_arc, outline.profile().arc_at_angle(kFlattestRad)});
+    const double back_px = (kScene.foot.before + 2 * kScene.foot.after) * half_width_px_ +
+                           kScene.baseline.traced_back_blurs * blur_px();
+    const double from_arc = std::max(
+        {drop_.free_arc.last_arc[side] - back_px / outline.pose().size_px, drop_.free_arc.first_arc,
+         outline.profile().arc_at_angle(kScene.baseline.flattest_rad)});
     return {drop_.scene,
             outline,
             side,
             down_,
             from_arc,
             std::max(end_depth_px(-1), end_depth_px(1)) + further_half_widths * half_width_px_ +
-                10 * blur_px(),
+                kScene.baseline.traced_on_blurs * blur_px(),
             half_width_px_};
   }
 
@@ -160,9 +140,6 @@ class Legs {
   EdgeTrace minus_;
   EdgeTrace plus_;
 };
-
-constexpr double kSearchedHalfWidths = 1.2;
-constexpr double kFollowedHalfWidths = 0.2;
 
 // Seen from above, a plate's far edge is higher than the contact line, and its near edge lower: the
 // drop goes on below the one, and its image above the other.
@@ -191,7 +168,7 @@ bool is_contact_line(const Holder& plate, const Feet& feet, double blur_px) {
   };
   const auto is_above = [&](const Foot& foot) { return below_px(foot) < foot.sd_px; };
   // An edge in focus is at the drop's own distance, so it takes more to set it aside.
-  const bool is_vague = plate.sd_px > kCornerSdPx;
+  const bool is_vague = plate.sd_px > kScene.baseline.corner_sd_px;
   return !both(goes_on) && !both(mirrored_above) &&
          !(is_vague && both(is_above) && (is_mirrored(*feet.minus) || is_mirrored(*feet.plus)));
 }
@@ -205,7 +182,7 @@ bool runs_into(const DropInScene& drop, const Holder& plate, const Feet& feet) {
            above_px < 0.5 * style.core_px + style.clearance_px();
   };
   return std::ranges::any_of(kSides, [&](int side) {
-    return is_near(drop.outline.at_arc(side, drop.stretch.last_arc[side]).position) ||
+    return is_near(drop.outline.at_arc(side, drop.free_arc.last_arc[side]).position) ||
            (feet[side] && is_near(feet[side]->point));
   });
 }
@@ -215,9 +192,10 @@ bool runs_into(const DropInScene& drop, const Holder& plate, const Feet& feet) {
 std::optional<Holder> HolderSurvey::plate(const DropInScene& drop, const Baseline& guess,
                                           const StraightEdgeMeter::Sampling& sampling) {
   const EdgeStyle& style = drop.scene.style;
-  const double half_width_px = drop.outline.half_width_px(drop.stretch.mean_last_arc());
+  const double half_width_px = drop.outline.half_width_px(drop.free_arc.mean_last_arc());
   const double from_px = half_width_px + style.core_px + 2 * style.clearance_px();
-  const double to_px = from_px + std::max(0.6 * half_width_px, 40.0);
+  const double to_px = from_px + std::max(kScene.baseline.plate_length * half_width_px,
+                                          kScene.baseline.least_plate_length_px);
   const Vec2 along = perpendicular(guess.inward);
   const Vec2 middle = guess.point + dot(drop.outline.pose().apex_px - guess.point, along) * along;
   const std::array<EdgeSegment, 2> segments = {{
@@ -225,19 +203,20 @@ std::optional<Holder> HolderSurvey::plate(const DropInScene& drop, const Baselin
       {middle + from_px * along, middle + to_px * along, -guess.inward},
   }};
   const auto edge = straight_.measure(drop.scene, segments, sampling);
-  if (!edge || edge->share < kLeastPlateShare ||
-      edge->rms_px > kRoughestPlatePx + 2 * drop.residual_px ||
-      dot(-edge->outward, drop.outline.axis()) < std::cos(kScene.reading.most_plate_lean_rad)) {
+  if (!edge || edge->share < kScene.baseline.least_plate_share ||
+      edge->rms_px > kScene.baseline.roughest_plate_px + 2 * drop.residual_px ||
+      dot(-edge->outward, drop.outline.axis()) <
+          std::cos(kScene.interpretation.most_plate_lean_rad)) {
     return std::nullopt;
   }
   EdgeStyle seen = style;
   learn_style(straight_.edges(), seen);
-  return Holder{
-      .kind = HolderKind::kPlate,
-      .point = middle - edge->distance_px(middle) * edge->outward,
-      .inward = -edge->outward,
-      .sd_px = std::max({kPlateSdPx, edge->rms_px, kDefocusShare * (seen.blur_px - style.blur_px)}),
-      .is_opaque = seen.contrast > kOpaqueShare * style.contrast};
+  return Holder{.kind = HolderKind::kPlate,
+                .point = middle - edge->distance_px(middle) * edge->outward,
+                .inward = -edge->outward,
+                .sd_px = std::max({kScene.baseline.plate_sd_px, edge->rms_px,
+                                   kScene.baseline.defocus_share * (seen.blur_px - style.blur_px)}),
+                .is_opaque = seen.contrast > kScene.baseline.opaque_share * style.contrast};
 }
 
 std::optional<StraightEdge> HolderSurvey::measure_flank(const DropInScene& drop, int side,
@@ -245,20 +224,22 @@ std::optional<StraightEdge> HolderSurvey::measure_flank(const DropInScene& drop,
   const double clearance_px = drop.scene.style.clearance_px();
   const GuidePoint end = drop.outline.at_arc(side, arc);
   const Vec2 way = onward(side, outward);
-  const EdgeSegment segment{end.position + kFlankFrom * clearance_px * way,
-                            end.position + kFlankTo * clearance_px * way, outward};
+  const EdgeSegment segment{end.position + kScene.baseline.flank_from * clearance_px * way,
+                            end.position + kScene.baseline.flank_to * clearance_px * way, outward};
   auto edge = straight_.measure(drop.scene, {&segment, 1}, {.reach_px = clearance_px});
-  const bool corner = edge && edge->share > kLeastFlankShare &&
-                      dot(edge->outward, outward) > std::cos(kPi / 6) &&
-                      std::abs(cross(edge->outward, end.outward)) > kLeastCorner;
+  const bool corner = edge && edge->share > kScene.baseline.least_flank_share &&
+                      dot(edge->outward, outward) > std::cos(kScene.baseline.most_flank_turn_rad) &&
+                      std::abs(cross(edge->outward, end.outward)) > kScene.baseline.least_corner;
   if (!corner) return std::nullopt;
 
   // A mirror image bends as the drop does, so a straight line through it passes outside the corner.
   const Vec2 mirrored =
       end.outward - 2 * dot(end.outward, drop.outline.axis()) * drop.outline.axis();
-  if (dot(edge->outward, mirrored) > std::cos(kMirrorMatchRad)) {
+  if (dot(edge->outward, mirrored) > std::cos(kScene.baseline.mirror_match_rad)) {
+    constexpr double kEvenVariance = 1.0 / 12;  // not a threshold
     const double reach2 =
-        square(0.5 * (kFlankFrom + kFlankTo)) - square(kFlankTo - kFlankFrom) / 12;
+        square(0.5 * (kScene.baseline.flank_from + kScene.baseline.flank_to)) -
+        square(kScene.baseline.flank_to - kScene.baseline.flank_from) * kEvenVariance;
     edge->centre =
         edge->centre - 0.5 * end.curvature_per_px * reach2 * square(clearance_px) * edge->outward;
   }
@@ -268,11 +249,11 @@ std::optional<StraightEdge> HolderSurvey::measure_flank(const DropInScene& drop,
 // Anything from a level shelf to a sharp undercut may carry on from the outline.
 std::optional<Vec2> HolderSurvey::find_flank(const DropInScene& drop, int side) {
   std::optional<StraightEdge> best;
-  for (int degrees = 0; degrees < 180; degrees += kFlankStepDeg) {
+  for (int degrees = 0; to_radians(degrees) < kPi; degrees += kScene.baseline.flank_step_deg) {
     const double angle_rad = to_radians(degrees);
     const Vec2 outward = side * std::sin(angle_rad) * drop.outline.across() -
                          std::cos(angle_rad) * drop.outline.axis();
-    const auto edge = measure_flank(drop, side, drop.stretch.last_arc[side], outward);
+    const auto edge = measure_flank(drop, side, drop.free_arc.last_arc[side], outward);
     if (edge && (!best || edge->share - edge->rms_px > best->share - best->rms_px)) best = edge;
   }
   return best ? std::optional(best->outward) : std::nullopt;
@@ -285,12 +266,12 @@ Holder HolderSurvey::rim(const DropInScene& drop, const PerSide<std::optional<Ve
   const double size_px = drop.outline.pose().size_px;
   scan_ends(drop);
   PerSide<double> arcs;
-  double sd_px = kCornerSdPx;
+  double sd_px = kScene.baseline.corner_sd_px;
   for (const int side : kSides) {
-    const double broken = ends_.end_of(side) + kShoulderBlurs * style.blur_px / size_px;
+    const double broken = ends_.end_of(side) + kScene.end.shoulder_blurs * style.blur_px / size_px;
     const auto edge = flank[side] ? measure_flank(drop, side, broken, *flank[side]) : std::nullopt;
     double corner = broken;
-    for (int step = 0; edge && step < 3; ++step) {
+    for (int step = 0; edge && step < kScene.baseline.corner_steps; ++step) {
       const GuidePoint point = drop.outline.at_arc(side, corner);
       corner -= edge->distance_px(point.position) /
                 (size_px * dot(edge->outward, onward(side, point.outward)));
@@ -300,9 +281,9 @@ Holder HolderSurvey::rim(const DropInScene& drop, const PerSide<std::optional<Ve
     arcs[side] = sharp ? corner : broken;
     // The shallower the corner, the less well it is placed.
     sd_px = std::max(
-        sd_px, sharp ? kFlankSdPx /
+        sd_px, sharp ? kScene.baseline.flank_sd_px /
                            std::abs(cross(edge->outward, drop.outline.at_arc(side, corner).outward))
-                     : kBreakSdPx);
+                     : kScene.end.break_sd_px);
   }
   Holder holder = line_through(drop, arcs, HolderKind::kRim, sd_px);
   holder.flank = flank;
@@ -313,7 +294,8 @@ Holder HolderSurvey::find_baseline(const DropInScene& drop, const EdgeMap& map,
                                    const std::optional<Baseline>& sighted) {
   const EdgeStyle& style = drop.scene.style;
   const StraightEdgeMeter::Sampling sampling{.reach_px = style.core_px + 2 * style.clearance_px()};
-  const Holder ends = line_through(drop, drop.stretch.last_arc, HolderKind::kRim, kBreakSdPx);
+  const Holder ends =
+      line_through(drop, drop.free_arc.last_arc, HolderKind::kRim, kScene.end.break_sd_px);
   std::optional<Holder> edge = plate(drop, {ends.point, ends.inward}, sampling);
   if (sighted && !(edge && runs_into(drop, *edge, {}))) {
     if (const auto other =
@@ -328,31 +310,32 @@ Holder HolderSurvey::find_baseline(const DropInScene& drop, const EdgeMap& map,
                   edge       ? edge->inward
                   : is_level ? sighted->inward
                              : drop.outline.axis(),
-                  kSearchedHalfWidths);
+                  kScene.baseline.searched_half_widths);
   Feet feet = edge ? legs.feet(kScene.foot.lean_from_plate_rad) : Feet{};
   if (!feet.minus || !feet.plus) feet = legs.feet(kScene.foot.lean_from_level_rad);
   if (edge && runs_into(drop, *edge, feet) && is_contact_line(*edge, feet, style.blur_px))
     return *edge;
 
   const std::optional<Holder> traced = legs.baseline(feet);
-  if (!drop.shows(-1, drop.stretch.last_arc.minus) && !drop.shows(1, drop.stretch.last_arc.plus))
+  if (!drop.shows(-1, drop.free_arc.last_arc.minus) && !drop.shows(1, drop.free_arc.last_arc.plus))
     return feet.minus && feet.plus ? *traced : out_of_view(drop);
   // The whole profile places a sharp corner better than a short arc does.
   Holder broken = rim(drop, {find_flank(drop, -1), find_flank(drop, 1)});
   const auto is_off = [&](const Foot& foot) {
     return std::abs(dot(foot.point - broken.point, broken.inward)) > 2 * foot.sd_px;
   };
-  if (traced && (broken.sd_px > traced->sd_px + kCornerSdPx ||
+  if (traced && (broken.sd_px > traced->sd_px + kScene.baseline.corner_sd_px ||
                  (feet.minus && feet.plus && (is_off(*feet.minus) || is_off(*feet.plus)))))
     return *traced;
-  if (broken.sd_px >= kBreakSdPx && curves_onward(drop, map)) broken.kind = HolderKind::kNotReached;
+  if (broken.sd_px >= kScene.end.break_sd_px && curves_onward(drop, map))
+    broken.kind = HolderKind::kNotReached;
   return broken;
 }
 
 Holder HolderSurvey::with_contacts(const DropInScene& drop, Holder holder) {
   const Legs legs({drop.scene, drop.outline,
-                   holder.stretch_of(drop.outline, drop.stretch.first_arc), drop.residual_px},
-                  holder.inward, kFollowedHalfWidths);
+                   holder.free_arc_of(drop.outline, drop.free_arc.first_arc), drop.residual_px},
+                  holder.inward, kScene.baseline.followed_half_widths);
 
   return legs.with_contacts(holder, legs.feet(kScene.foot.lean_from_plate_rad));
 }
@@ -368,8 +351,8 @@ std::optional<Holder> HolderSurvey::baseline_again(const DropInScene& drop, cons
   }
   // An outline that has no needle in it and fitted to its feet is searched again if it stops
   // fitting.
-  if (!holder || !(known.traced || known.miss_px > 0 || drop.stretch.first_arc > 0)) return holder;
-  const Legs legs(drop, known.inward, kFollowedHalfWidths);
+  if (!holder || !(known.traced || known.miss_px > 0 || drop.free_arc.first_arc > 0)) return holder;
+  const Legs legs(drop, known.inward, kScene.baseline.followed_half_widths);
   const Feet feet = legs.feet(kScene.foot.lean_from_plate_rad);
   if (known.traced) holder = legs.baseline(feet);
   return holder ? std::optional(legs.with_contacts(*holder, feet)) : std::nullopt;

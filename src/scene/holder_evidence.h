@@ -17,12 +17,13 @@ struct SightedPlate {
 // The longest straight edge beside the drop whose normal is near `down`.
 std::optional<SightedPlate> sight_plate(const EdgeMap& map, const DropCandidate& drop, Vec2 down);
 
-// What carries on from both ends of the outline: its image, two straight flanks, or a needle.
+// The length of edge that carries on from both ends of the outline, as its image, two straight
+// flanks, or a needle.
 double mirror_image_px(const EdgeMap& map, const DropCandidate& drop);
 double pedestal_px(const EdgeMap& map, const DropCandidate& drop);
 double needle_px(const EdgeMap& map, const DropCandidate& drop);
 
-// Where the needle of a hanging drop would be, and where one over or in a resting drop would.
+// The places where a needle is sought: beyond a hanging drop, and over or in a resting one.
 NeedleSearch search_beyond(const DropOutline& outline, double last_arc, double cell_px);
 std::optional<Needle> sight_dosing_needle(const EdgeMap& map, float polarity,
                                           const DropOutline& outline, double last_arc,

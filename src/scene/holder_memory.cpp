@@ -4,26 +4,9 @@
 #include <cmath>
 
 #include "common/numbers.h"
+#include "scene/thresholds.h"
 
 namespace tensio {
-namespace {
-
-// A shaking bench moves the holder by less than this.
-constexpr double kLeastMovePx = 6;
-constexpr double kLeastShiftPx = 1;
-constexpr double kRememberedFrames = 1000;
-constexpr double kMoveInSd = 4;
-constexpr double kLeastTurnRad = to_radians(6);
-
-constexpr double kSharpSdPx = 1;
-constexpr double kVagueSdPx = 2;
-constexpr double kDoubtShare = 0.3;  // of the drop's half width
-
-// A rough needle's width differs this much from one set of places to another.
-constexpr double kLeastRescaleShare = 0.01;
-constexpr double kLeastRescalePx = 0.6;
-
-}  // namespace
 
 HolderMemory::Change HolderMemory::add(const Holder& seen, double drop_half_width_px) {
   // Where the outline merely ends says nothing about the holder, so what is known of that is kept.
@@ -31,8 +14,8 @@ HolderMemory::Change HolderMemory::add(const Holder& seen, double drop_half_widt
   const bool is_first = line_weight_ == 0;
   Change change{.moved = seen.is_seen() && add_line(seen, drop_half_width_px),
                 .rescaled = seen.needle && add_needle(*seen.needle)};
-  change.shifted =
-      change.moved || (!is_first && std::abs(dot(placed_ - before, inward_)) > kLeastShiftPx);
+  change.shifted = change.moved || (!is_first && std::abs(dot(placed_ - before, inward_)) >
+                                                     kScene.memory.least_shift_px);
   holder_.point = seen.is_seen() ? placed_ : seen.point;
   holder_.inward = seen.is_seen() ? inward_ : seen.inward;
   holder_.kind = seen.kind;
@@ -49,23 +32,24 @@ HolderMemory::Change HolderMemory::add(const Holder& seen, double drop_half_widt
 
 bool HolderMemory::add_line(const Holder& seen, double drop_half_width_px) {
   const double offset_px = dot(seen.point - point_, inward_);
-  // A vague reading neither moves nor blurs a holder that has been seen sharply, unless it is far
-  // off.
-  // So too a plate's edge beyond a mirror's baseline.
-  const bool vaguer = best_sd_px_ < kSharpSdPx &&
-                      (seen.sd_px > (seen.kind == HolderKind::kRim ? kSharpSdPx : kVagueSdPx) ||
+  // A vague sighting neither moves nor blurs a holder that has been seen sharply, unless it
+  // is far off. So too a plate's edge beyond a mirror's baseline.
+  const bool vaguer = best_sd_px_ < kScene.memory.sharp_sd_px &&
+                      (seen.sd_px > (seen.kind == HolderKind::kRim ? kScene.memory.sharp_sd_px
+                                                                   : kScene.memory.vague_sd_px) ||
                        (seen.kind == HolderKind::kPlate && best_kind_ == HolderKind::kRim));
   const double doubt_px =
-      vaguer ? std::max(kDoubtShare * drop_half_width_px,
+      vaguer ? std::max(kScene.memory.doubt_share * drop_half_width_px,
                         seen.kind == HolderKind::kNeedle ? 2 * seen.half_width_px : 0)
              : 0;
   const bool moved =
       line_weight_ > 0 &&
       (std::abs(dot(seen.point - placed_, inward_)) >
-           std::max({kLeastMovePx, doubt_px, kMoveInSd * std::max(seen.sd_px, best_sd_px_)}) ||
-       (!vaguer && dot(seen.inward, inward_) < std::cos(kLeastTurnRad)));
+           std::max({kScene.memory.least_move_px, doubt_px,
+                     kScene.memory.move_in_sd * std::max(seen.sd_px, best_sd_px_)}) ||
+       (!vaguer && dot(seen.inward, inward_) < std::cos(kScene.memory.least_turn_rad)));
   const double weight = vaguer && !moved ? 0 : 1 / square(seen.sd_px);
-  line_weight_ = moved ? weight : line_weight_ * (1 - 1 / kRememberedFrames) + weight;
+  line_weight_ = moved ? weight : line_weight_ * (1 - 1 / kScene.memory.remembered_frames) + weight;
   if (moved || (!vaguer && seen.sd_px < best_sd_px_)) {
     best_sd_px_ = seen.sd_px;
     best_kind_ = seen.kind;
@@ -80,8 +64,9 @@ bool HolderMemory::add_line(const Holder& seen, double drop_half_width_px) {
 
 bool HolderMemory::add_needle(const Needle& seen) {
   const Needle before = holder_.needle.value_or(seen);
-  const bool rescaled = std::abs(seen.width_px - before.width_px) >
-                        std::max(kLeastRescalePx, kLeastRescaleShare * before.width_px);
+  const bool rescaled =
+      std::abs(seen.width_px - before.width_px) >
+      std::max(kScene.memory.least_rescale_px, kScene.memory.least_rescale_share * before.width_px);
   needle_points_ = (rescaled ? 0 : needle_points_) + seen.points;
   const double fresh = seen.points / needle_points_;
   Needle& needle = holder_.needle.emplace(seen);

@@ -21,7 +21,8 @@ class HolderMemory {
   Change add(const Holder& seen, double drop_half_width_px);
   void forget() { *this = {}; }
 
-  // Valid after the first `add`. Its needle is the last one seen, with the average width.
+  // The averaged holder, valid after the first `add`. Its needle is the last one seen, with the
+  // average width.
   [[nodiscard]] const Holder& holder() const { return holder_; }
 
  private:
@@ -31,7 +32,7 @@ class HolderMemory {
   Holder holder_;
   Vec2 point_;
   Vec2 inward_;
-  Vec2 placed_;  // between the average and the last reading
+  Vec2 placed_;  // between the average and the last sighting
   double line_weight_ = 0;
   double best_sd_px_ = std::numeric_limits<double>::infinity();
   HolderKind best_kind_ = HolderKind::kOutOfView;

@@ -13,29 +13,6 @@
 namespace tensio {
 namespace {
 
-// Per side and frame. The places move on each frame, so the average comes to cover the needle.
-constexpr int kFollowedPlaces = 16;
-constexpr double kFollowedReachPx = 5;
-
-// Where the outline meets the needle at less than this sine, their crossing is ill determined.
-constexpr double kLeastKink = 0.1;
-constexpr double kKinkSdPx = 0.15;  // across the needle
-
-constexpr double kShoulderSdPx = 1.5;
-
-// Dirt or a wet film can hide the last of the neck, up to this share of the drop's half width.
-constexpr double kMostHiddenNeck = 0.3;
-
-// A silhouette that turns this much further where the profile has lost it has not met its holder.
-// Nor has one that ends this many times as wide as the needle.
-constexpr double kOnwardTurnRad = to_radians(25);
-constexpr int kOnwardSteps = 4;  // a corner of the holder turns for fewer
-constexpr double kWidestJoin = 1.15;
-
-constexpr std::array kSecondLookArcs = {0.06, 0.12};
-
-constexpr double kMostPedestalTaperRad = to_radians(2);
-
 Holder holder_at(const DropOutline& outline, double arc, HolderKind kind, double sd_px) {
   const double depth_px = outline.pose().size_px * outline.profile().at(arc).z;
   return {.kind = kind,
@@ -45,20 +22,20 @@ Holder holder_at(const DropOutline& outline, double arc, HolderKind kind, double
 }
 
 NeedleSearch search_beyond(const DropInScene& drop, double cell_px) {
-  return search_beyond(drop.outline, drop.stretch.mean_last_arc(), cell_px);
+  return search_beyond(drop.outline, drop.free_arc.mean_last_arc(), cell_px);
 }
 
 // A neck that runs smoothly into its needle keeps within the misfit of it for some way.
 double smooth_neck_sd_px(const DropInScene& drop, double arc) {
-  constexpr double kLeastMisfitPx = 0.15;
   const double radius_px =
       std::min(1 / std::abs(static_cast<double>(drop.outline.at_arc(1, arc).curvature_per_px)),
-               4 * drop.outline.half_width_px(arc));
-  return 0.7 * std::sqrt(2 * radius_px * std::max(drop.residual_px, kLeastMisfitPx));
+               kScene.needle.most_neck_radius * drop.outline.half_width_px(arc));
+  return kScene.needle.smooth_neck_sd_share *
+         std::sqrt(2 * radius_px * std::max(drop.residual_px, kScene.needle.least_misfit_px));
 }
 
 bool side_curves_onward(const DropInScene& drop, const EdgeMap& map, int side) {
-  const GuidePoint end = drop.outline.at_arc(side, drop.stretch.last_arc[side]);
+  const GuidePoint end = drop.outline.at_arc(side, drop.free_arc.last_arc[side]);
   const double polarity = drop.scene.style.polarity;
   const double step_px = 2.0 * map.cell_px();
   Vec2 position = end.position;
@@ -71,11 +48,13 @@ bool side_curves_onward(const DropInScene& drop, const EdgeMap& map, int side) {
     position = next->position;
     outward = polarity * next->brighter;
     // A cap turns as it meets its needle, too, but never overhangs.
-    const bool overhangs = dot(outward, drop.outline.axis()) > std::sin(0.5 * kOnwardTurnRad);
-    turned = overhangs && dot(outward, onward(side, end.outward)) > std::sin(kOnwardTurnRad)
+    const bool overhangs =
+        dot(outward, drop.outline.axis()) > std::sin(0.5 * kScene.needle.onward_turn_rad);
+    turned = overhangs && dot(outward, onward(side, end.outward)) >
+                              std::sin(kScene.needle.onward_turn_rad)
                  ? turned + 1
                  : 0;
-    if (turned == kOnwardSteps) return true;
+    if (turned == kScene.needle.onward_steps) return true;
   }
   return false;
 }
@@ -94,9 +73,10 @@ std::optional<Needle> HolderSurvey::measure_sighted(const Scene& scene, const Ed
 }
 
 void HolderSurvey::scan_ends(const DropInScene& drop) {
-  const double around = (drop.scene.style.core_px + 4 * drop.scene.style.clearance_px()) /
+  const double around = (drop.scene.style.core_px +
+                         kScene.needle.end_scan_clearances * drop.scene.style.clearance_px()) /
                         drop.outline.pose().size_px;
-  const PerSide<double>& last = drop.stretch.last_arc;
+  const PerSide<double>& last = drop.free_arc.last_arc;
   ends_.scan(drop.scene, drop.outline,
              {std::min(last.minus, last.plus) - around, {last.minus + around, last.plus + around}},
              0);
@@ -104,7 +84,7 @@ void HolderSurvey::scan_ends(const DropInScene& drop) {
 
 // The tip is where the profile crosses the needle's radius, if the outline gets there. Otherwise
 // (a neck narrower than the tube, or one that runs smoothly into it) it is where the outline ends.
-Holder HolderSurvey::needle_tip(const DropInScene& drop, const Needle& needle, bool trust_stretch) {
+Holder HolderSurvey::needle_tip(const DropInScene& drop, const Needle& needle, bool trust_arc) {
   const DropOutline& outline = drop.outline;
   const EdgeStyle& style = drop.scene.style;
   const double size_px = outline.pose().size_px;
@@ -115,29 +95,32 @@ Holder HolderSurvey::needle_tip(const DropInScene& drop, const Needle& needle, b
     const double widening = std::cos(outline.profile().at(crossing).angle_rad);
     const double ahead_px = (crossing - end) * size_px;
     const double near_px = style.clearance_px() + 0.5 * style.core_px;
-    const double hidden_px = widening < 0 ? kMostHiddenNeck * outline.half_width_px(end) : 0;
-    if (std::abs(widening) < kLeastKink || ahead_px < -near_px ||
+    const double hidden_px =
+        widening < 0 ? kScene.needle.most_hidden_neck * outline.half_width_px(end) : 0;
+    if (std::abs(widening) < kScene.needle.least_kink || ahead_px < -near_px ||
         ahead_px > std::max(near_px, hidden_px)) {
       return std::nullopt;
     }
-    Holder tip = holder_at(outline, crossing, HolderKind::kNeedle,
-                           std::max(kKinkSdPx, drop.residual_px) / std::abs(widening));
+    Holder tip =
+        holder_at(outline, crossing, HolderKind::kNeedle,
+                  std::max(kScene.needle.kink_sd_px, drop.residual_px) / std::abs(widening));
     tip.at_kink = true;
     return tip;
   };
 
-  auto holder = trust_stretch ? kink_near(drop.stretch.mean_last_arc()) : std::nullopt;
+  auto holder = trust_arc ? kink_near(drop.free_arc.mean_last_arc()) : std::nullopt;
   if (!holder) {
     scan_ends(drop);
     double end = ends_.needle_start(needle, drop.residual_px);
     holder = kink_near(end);
     if (!holder) {
       const bool shoulder = radius_px > size_px * outline.profile().at(end).x + 1;
-      holder = shoulder ? holder_at(outline, end + kShoulderBlurs * style.blur_px / size_px,
-                                    HolderKind::kNeedle, kShoulderSdPx)
-                        : holder_at(outline, end, HolderKind::kNeedle,
-                                    std::max(kBreakSdPx, smooth_neck_sd_px(drop, end)));
-      if (size_px * outline.profile().at(end).x > kWidestJoin * radius_px + 1) {
+      holder = shoulder
+                   ? holder_at(outline, end + kScene.end.shoulder_blurs * style.blur_px / size_px,
+                               HolderKind::kNeedle, kScene.needle.shoulder_sd_px)
+                   : holder_at(outline, end, HolderKind::kNeedle,
+                               std::max(kScene.end.break_sd_px, smooth_neck_sd_px(drop, end)));
+      if (size_px * outline.profile().at(end).x > kScene.needle.widest_join * radius_px + 1) {
         holder->kind = HolderKind::kNotReached;
         holder = traced_tip(drop, needle, end).value_or(*holder);
       }
@@ -174,37 +157,41 @@ std::optional<Holder> HolderSurvey::traced_tip(const DropInScene& drop, const Ne
   }
   if (miss_px > most_miss_px) return std::nullopt;
   return holder_at(outline, arc, HolderKind::kNeedle,
-                   std::max(kBreakSdPx, smooth_neck_sd_px(drop, arc)));
+                   std::max(kScene.end.break_sd_px, smooth_neck_sd_px(drop, arc)));
 }
 
 Holder HolderSurvey::out_of_view(const DropInScene& drop) {
-  return holder_at(drop.outline, std::max(drop.stretch.last_arc.minus, drop.stretch.last_arc.plus),
-                   HolderKind::kOutOfView, kBreakSdPx);
+  return holder_at(drop.outline,
+                   std::max(drop.free_arc.last_arc.minus, drop.free_arc.last_arc.plus),
+                   HolderKind::kOutOfView, kScene.end.break_sd_px);
 }
 
 Holder HolderSurvey::unclear_tip(const DropInScene& drop) {
   scan_ends(drop);
   const double end = ends_.end_of(0);
   if (!drop.shows(-1, end) && !drop.shows(1, end)) return out_of_view(drop);
-  return holder_at(drop.outline,
-                   end + kShoulderBlurs * drop.scene.style.blur_px / drop.outline.pose().size_px,
-                   HolderKind::kUnclearTip, kBreakSdPx);
+  return holder_at(
+      drop.outline,
+      end + kScene.end.shoulder_blurs * drop.scene.style.blur_px / drop.outline.pose().size_px,
+      HolderKind::kUnclearTip, kScene.end.break_sd_px);
 }
 
 Holder HolderSurvey::find_needle(const DropInScene& drop, const EdgeMap& map) {
   if (curves_onward(drop, map))
-    return holder_at(drop.outline, drop.stretch.mean_last_arc(), HolderKind::kNotReached,
-                     kBreakSdPx);
+    return holder_at(drop.outline, drop.free_arc.mean_last_arc(), HolderKind::kNotReached,
+                     kScene.end.break_sd_px);
   auto needle = measure_sighted(drop.scene, map, search_beyond(drop, map.cell_px()));
   if (!needle) {
     // A wide neck is nearly straight, and the profile may have followed the needle instead.
-    for (const double back : kSecondLookArcs) {
-      const double arc = drop.stretch.mean_last_arc() - back;
+    for (const double back : kScene.needle.second_look_arcs) {
+      const double arc = drop.free_arc.mean_last_arc() - back;
       const DropInScene shorter{
-          drop.scene, drop.outline, {drop.stretch.first_arc, {arc, arc}}, drop.residual_px};
-      if (std::abs(std::cos(drop.outline.profile().at(arc).angle_rad)) > kLeastKink) continue;
+          drop.scene, drop.outline, {drop.free_arc.first_arc, {arc, arc}}, drop.residual_px};
+      if (std::abs(std::cos(drop.outline.profile().at(arc).angle_rad)) > kScene.needle.least_kink)
+        continue;
       needle = measure_sighted(drop.scene, map, search_beyond(shorter, map.cell_px()));
-      if (needle && needle->taper_rad < kMostPedestalTaperRad / 4)
+      if (needle && needle->taper_rad < kScene.needle.most_pedestal_taper_rad /
+                                            kScene.needle.second_look_taper_divisor)
         return needle_tip(shorter, *needle, false);
     }
     return unclear_tip(drop);
@@ -226,22 +213,24 @@ Holder HolderSurvey::find_needle(const DropInScene& drop, const EdgeMap& map) {
 std::optional<Needle> HolderSurvey::find_scale_needle(const DropInScene& drop, const EdgeMap& map) {
   const Region& bounds = drop.scene.image.bounds;
   if (const auto over = sight_dosing_needle(map, drop.scene.style.polarity, drop.outline,
-                                            drop.stretch.mean_last_arc(),
+                                            drop.free_arc.mean_last_arc(),
                                             std::max(bounds.width(), bounds.height()))) {
     if (auto needle =
             measure_needle(drop.scene, *over, {.reach_px = map.cell_px() + 1.0}, straight_))
       return needle;
   }
   const auto pedestal = measure_sighted(drop.scene, map, search_beyond(drop, map.cell_px()));
-  const bool cylinder = pedestal && pedestal->taper_rad < kMostPedestalTaperRad &&
-                        pedestal->length_px > 0.25 * pedestal->width_px;
+  const bool cylinder =
+      pedestal && pedestal->taper_rad < kScene.needle.most_pedestal_taper_rad &&
+      pedestal->length_px > kScene.needle.shortest_pedestal_widths * pedestal->width_px;
   return cylinder ? pedestal : std::nullopt;
 }
 
 std::optional<Holder> HolderSurvey::look_again(const DropInScene& drop, const Holder& known) {
   phase_ += std::numbers::phi - 1;
   if (phase_ >= 1) phase_ -= 1;
-  const StraightEdgeMeter::Sampling sampling{kFollowedReachPx, kFollowedPlaces, phase_, true};
+  const StraightEdgeMeter::Sampling sampling{kScene.needle.followed_reach_px,
+                                             kScene.needle.followed_places, phase_, true};
   std::optional<Needle> needle;
   if (known.needle) needle = measure_needle(drop.scene, *known.needle, sampling, straight_);
 
@@ -249,7 +238,7 @@ std::optional<Holder> HolderSurvey::look_again(const DropInScene& drop, const Ho
   switch (known.kind) {
     case HolderKind::kNeedle:
       if (!needle) return std::nullopt;
-      return needle_tip(drop, *needle, known.sd_px < kBreakSdPx);
+      return needle_tip(drop, *needle, known.sd_px < kScene.end.break_sd_px);
     case HolderKind::kNotReached:  // the whole picture is searched until the outline fits again
       return std::nullopt;
     case HolderKind::kPlate:

@@ -14,7 +14,7 @@ namespace tensio {
 struct DropInScene {
   const Scene& scene;
   const DropOutline& outline;
-  Stretch stretch;  // where the outline is thought to end
+  FreeArc free_arc;  // where the outline is thought to end
   double residual_px;
 
   // Whether a point of the outline is well inside the picture.
@@ -28,13 +28,13 @@ class HolderSurvey {
  public:
   void reserve_for(const Region& bounds) { ends_.reserve_for(bounds); }
 
-  // For a hanging drop: the needle and its tip.
+  // Finds a hanging drop's needle and its tip.
   Holder find_needle(const DropInScene& drop, const EdgeMap& map);
 
-  // The tip of a needle that is known. `trust_stretch` spares looking for the outline's end.
-  Holder needle_tip(const DropInScene& drop, const Needle& needle, bool trust_stretch);
+  // The tip of a needle that is known. `trust_arc` spares looking for the outline's end.
+  Holder needle_tip(const DropInScene& drop, const Needle& needle, bool trust_arc);
 
-  // For a resting drop: its plate, or its feet on a mirror or pedestal. `sighted` is the plate as
+  // Finds a resting drop's plate, or its feet on a mirror or pedestal. `sighted` is the plate as
   // the edge map shows it.
   Holder find_baseline(const DropInScene& drop, const EdgeMap& map,
                        const std::optional<Baseline>& sighted);
@@ -49,12 +49,6 @@ class HolderSurvey {
   std::optional<Holder> look_again(const DropInScene& drop, const Holder& known);
 
  private:
-  // Of a holder known only from where the outline breaks off.
-  static constexpr double kBreakSdPx = 2.5;
-
-  // Blur bends the outline away this many standard deviations before a corner.
-  static constexpr double kShoulderBlurs = 1.5;
-
   static bool curves_onward(const DropInScene& drop, const EdgeMap& map);
   static Holder out_of_view(const DropInScene& drop);
   std::optional<Needle> measure_sighted(const Scene& scene, const EdgeMap& map,

@@ -14,8 +14,8 @@ class OutlineGrowth {
 
   bool fit_outline(const DropCandidate& candidate, int cell_px);
 
-  // After that has failed, for an outline that misfits by more than its blur. It is taken as far as
-  // the edge map has seen it.
+  // The fallback for an outline that misfits by more than its blur. It is taken as far as the edge
+  // map has seen it.
   bool fit_straying_outline(const DropCandidate& candidate, int cell_px);
 
   // An outline that misfits stops growing early. Once its holder is known, it is fitted all the
@@ -34,9 +34,9 @@ class OutlineGrowth {
 
   [[nodiscard]] const Scene& scene() const { return scene_; }
   [[nodiscard]] const DropPose& pose() const { return fit_.pose; }
-  [[nodiscard]] const Stretch& stretch() const { return stretch_; }
+  [[nodiscard]] const FreeArc& free_arc() const { return free_arc_; }
   [[nodiscard]] DropInScene drop(const DropOutline& outline) const {
-    return {scene_, outline, stretch_, fit_.residual_px};
+    return {scene_, outline, free_arc_, fit_.residual_px};
   }
 
  private:
@@ -46,14 +46,14 @@ class OutlineGrowth {
   void refit_whole(const DropCandidate& candidate);
   std::optional<PoseFit> refit(const DropPose& start, bool holds_axis);
 
-  template <typename StretchOf>
-  bool fit_along(const StretchOf& stretch_of, const KeepOut& keep_out);
+  template <typename FreeArcOf>
+  bool fit_along(const FreeArcOf& free_arc_of, const KeepOut& keep_out);
 
   Scene scene_;
   bool looks_past_dirt_;
   OutlineMeter& meter_;
   PoseFit fit_;
-  Stretch stretch_;
+  FreeArc free_arc_;
 };
 
 }  // namespace tensio

@@ -4,35 +4,19 @@
 #include <cmath>
 
 #include "common/numbers.h"
+#include "scene/thresholds.h"
 
 namespace tensio {
 namespace {
 
-// Beta from -0.53 to 3e11. Each is a row of the table, so that it costs one integration.
-constexpr std::array kLadder = {-1.5, -1.25, -1.0, -0.625, 0.0,  1.25, 2.5,
-                                4.0,  6.0,   9.0,  14.0,   21.0, 28.5};
-
-// Every shape of the ladder gets this steep, so all are judged on the same edgels.
-constexpr int kSteepestDeg = 94;
-
-// A flat top's direction says little about which point of it an edgel is.
-constexpr double kFlattestDeg = 5;
-
-constexpr std::size_t kMostEdgels = 64;
-constexpr std::size_t kFewestEdgels = 6;
-constexpr double kLeastSpreadDeg = 12;
-
-// A short arc fits every shape; this leans it toward the round ones. In cells per unit of index.
-constexpr double kExoticShapeCost = 0.01;
-
 // The distance from the apex to the tangent at each whole degree, in the profile's units.
-using Support = std::array<double, kSteepestDeg + 2>;
+using Support = std::array<double, kScene.seed.steepest_deg + 2>;
 
-const std::array<Support, kLadder.size()>& ladder_supports() {
+const std::array<Support, kScene.seed.ladder.size()>& ladder_supports() {
   static const auto supports = [] {
-    std::array<Support, kLadder.size()> all{};
-    for (std::size_t rung = 0; rung < kLadder.size(); ++rung) {
-      const Profile profile(kLadder[rung]);
+    std::array<Support, kScene.seed.ladder.size()> all{};
+    for (std::size_t rung = 0; rung < kScene.seed.ladder.size(); ++rung) {
+      const Profile profile(kScene.seed.ladder[rung]);
       for (std::size_t degree = 0; degree < all[rung].size(); ++degree) {
         const double angle_rad = to_radians(static_cast<double>(degree));
         const ProfilePoint point = profile.at(profile.arc_at_angle(angle_rad));
@@ -85,28 +69,35 @@ std::optional<SeedPose> seed_pose(const ConvexArc& arc, double axis_rad, double 
   const Vec2 axis = DropPose{.axis_rad = axis_rad}.axis();
   const Vec2 origin = arc.edgels.front()->position;
   std::vector<Tangent> tangents;
-  double least_deg = kSteepestDeg;
-  double most_deg = -kSteepestDeg;
-  for (std::size_t i = 0; i < arc.edgels.size(); i += arc.edgels.size() / kMostEdgels + 1) {
+  double least_deg = kScene.seed.steepest_deg;
+  double most_deg = -kScene.seed.steepest_deg;
+  for (std::size_t i = 0; i < arc.edgels.size();
+       i += arc.edgels.size() / kScene.seed.most_edgels + 1) {
     const Vec2 outward = arc.polarity * arc.edgels[i]->brighter;
     const double signed_deg = to_degrees(std::atan2(cross(axis, outward), -dot(axis, outward)));
-    if (std::abs(signed_deg) > kSteepestDeg || std::abs(signed_deg) < kFlattestDeg) continue;
+    if (std::abs(signed_deg) > kScene.seed.steepest_deg ||
+        std::abs(signed_deg) < kScene.seed.flattest_deg)
+      continue;
     tangents.push_back(
         {outward, dot(outward, arc.edgels[i]->position - origin), std::abs(signed_deg)});
     least_deg = std::min(least_deg, signed_deg);
     most_deg = std::max(most_deg, signed_deg);
   }
-  if (tangents.size() < kFewestEdgels || most_deg - least_deg < kLeastSpreadDeg)
+  if (tangents.size() < kScene.seed.fewest_edgels ||
+      most_deg - least_deg < kScene.seed.least_spread_deg)
     return std::nullopt;
 
   std::optional<DropPose> best;
   double least_cost = 0;
-  for (std::size_t rung = 0; rung < kLadder.size(); ++rung) {
+  for (std::size_t rung = 0; rung < kScene.seed.ladder.size(); ++rung) {
     const LinearFit fit = fit_support(tangents, ladder_supports()[rung]);
-    const double cost = fit.rms_px + kExoticShapeCost * cell_px * std::abs(kLadder[rung]);
-    if (fit.size_px > 0 && fit.size_px < 8 * kMostPixelsPerSide && (!best || cost < least_cost)) {
+    const double cost =
+        fit.rms_px + kScene.seed.exotic_shape_cost * cell_px * std::abs(kScene.seed.ladder[rung]);
+    if (fit.size_px > 0 &&
+        fit.size_px < kScene.seed.largest_size_in_pictures * kMostPixelsPerSide &&
+        (!best || cost < least_cost)) {
       least_cost = cost;
-      best = DropPose{origin + fit.apex_px, fit.size_px, kLadder[rung], axis_rad};
+      best = DropPose{origin + fit.apex_px, fit.size_px, kScene.seed.ladder[rung], axis_rad};
     }
   }
   if (!best) return std::nullopt;

@@ -15,7 +15,7 @@ struct SeedPose {
   double last_arc = 0;  // how far from the apex the arc reaches
 };
 
-// Nothing if too little of the arc faces the apex's way.
+// A first pose, or nothing if too little of the arc faces the apex's way.
 std::optional<SeedPose> seed_pose(const ConvexArc& arc, double axis_rad, double cell_px);
 
 }  // namespace tensio

@@ -10,7 +10,7 @@ namespace tensio {
 // Throws UserError, which names the file, the line and the step.
 Programme parse_programme(std::string_view text, const std::string& file_name);
 
-// The same tables, for an editor.
+// A programme's tables as JSON, for an editor.
 std::string programme_as_json(std::string_view text, const std::string& file_name);
 
 }  // namespace tensio

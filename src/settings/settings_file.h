@@ -20,7 +20,7 @@ struct Setting {
   std::string file;   // empty if it was typed
   std::size_t line = 0;
 
-  // The same error, in the file and line where this stands.
+  // The error, placed in the file and line of this setting.
   [[nodiscard]] UserError placed(const UserError& error) const {
     return file.empty() ? error : error.in_file(file, line);
   }
@@ -29,7 +29,7 @@ struct Setting {
 // Takes out `version`, and refuses one above `newest_version`. A file without one is version 1.
 std::vector<Setting> read_settings_file(const std::filesystem::path& path, int newest_version);
 
-// The same from a file's text.
+// Parses the settings in a file's text.
 std::vector<Setting> parse_settings(std::string_view text, const std::string& file_name,
                                     int newest_version);
 

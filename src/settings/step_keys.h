@@ -11,7 +11,7 @@ inline constexpr std::size_t kMostSteps = 10'000;
 inline constexpr double kFastestStepHz = 2;
 inline constexpr double kLeastAmplitude = 1e-3;
 
-// They have no targets: a StepTable hands their values out.
+// The keys of a programme's steps. They have no targets, since a StepTable hands their values out.
 const Options& step_keys();
 
 }  // namespace tensio

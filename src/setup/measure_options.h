@@ -6,9 +6,9 @@
 
 namespace tensio {
 
-// How a frame is measured. These are recorded with a run, and can change during it.
+// The options for measuring a frame. They are recorded with a run, and can change during it.
 Options measure_options(TrackerSettings& settings);
-// How a camera or a file is read.
+// The options for reading a camera or a file.
 Options source_options(TrackerSettings& settings);
 
 // The measuring options for a caller that reads their definitions, and sets none.

@@ -7,17 +7,17 @@
 
 namespace tensio {
 
-// Empty if it was not given.
+// A setting's text, which is empty if it was not given.
 std::string setting_in(const v1::Settings& settings, const std::string& key);
 
 // "needle diameter 1.27 mm, temperature T 22 °C"; empty if nothing has changed.
 std::string changes_between(const v1::Settings& before, const v1::Settings& after);
 
-// Only those of the changes that would have given earlier frames other numbers, and with their old
-// values.
+// The changes that would have given earlier frames other numbers, with their old values.
 std::string replaced_settings(const v1::Settings& before, const v1::Settings& after);
 
-// Of a source or a calibration: the name of a file without its folders, and anything else as it is.
+// A source or calibration by the name of its file, without folders. Anything that is no file stays
+// as it is.
 std::string without_folders(const std::string& source);
 
 }  // namespace tensio

@@ -24,7 +24,7 @@ v1::Settings completed(const v1::Settings& message, bool frames_have_temperature
 
 bool says_the_same(const v1::Settings& a, const v1::Settings& b);
 
-// Throws unless they are all settings that can change during a run.
+// Throws unless the changes are all settings that can change during a run.
 void check_changeable(const v1::Settings& changes);
 
 }  // namespace tensio

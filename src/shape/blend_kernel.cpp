@@ -28,7 +28,8 @@ void blend(const NodeRow& lower, const NodeRow& upper, std::array<float, 3> weig
       change = hn::MulAdd(hn::Set(tag, weights[2]), load(upper.*slope), change);
       hn::StoreU(low + change, tag, (nodes.*channel).data() + k);
     };
-    // For what only scales small corrections and the Jacobian, where 1e-4 is ample.
+    // Linear interpolation serves what only scales small corrections and the Jacobian, where 1e-4
+    // is ample.
     const auto linear = [&](Channel ProfileNodes::*channel) HWY_ATTR {
       const auto low = load(lower.nodes.*channel);
       hn::StoreU(hn::MulAdd(hn::Set(tag, share), load(upper.nodes.*channel) - low, low), tag,

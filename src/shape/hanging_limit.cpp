@@ -8,7 +8,8 @@
 namespace tensio {
 namespace {
 
-// Up to where the neck, if there is one, has widened to the rim again. A second bulge is unstable.
+// The profile counts up to where the neck, if there is one, has widened to the rim again. A second
+// bulge is unstable.
 double largest_with_apex(double apex_radius, double rim_radius) {
   constexpr int kIntervals = 200;
   const auto points = integrate_profile({apex_radius, -apex_radius * apex_radius},

@@ -6,7 +6,7 @@
 
 namespace tensio {
 
-// In apex radii, at `angle_rad` from the apex. Its error grows as the square of beta.
+// The radius in apex radii, at `angle_rad` from the apex. Its error grows as the square of beta.
 inline double low_bond_radius(double beta, double angle_rad) {
   const double cosine = std::cos(angle_rad);
   return 1 + beta / 3 * (cosine * (0.5 + std::log(2 / (1 + cosine))) - 0.5);

@@ -6,12 +6,12 @@
 
 namespace tensio {
 
-// For a hanging drop, from S: its width in the plane one width from the apex, over that width.
-// Nothing outside the range of drops that have such a plane.
+// The factor for a hanging drop, from S: its width in the plane one width from the apex, over that
+// width. Nothing outside the range of drops that have such a plane.
 std::optional<double> selected_plane_factor(double width_ratio);
 
-// For a resting drop, from its width over twice the height from equator to apex (Lytvyn 2017, eq.
-// 4).
+// The factor for a resting drop, from its width over twice the height from equator to apex (Lytvyn
+// 2017, eq. 4).
 std::optional<double> equator_factor(double flatness);
 
 }  // namespace tensio

@@ -70,7 +70,7 @@ void integrate_row(double shape_index, TableRow& row) {
     }
     const double cos = std::cos(value.angle_rad);
     const double sin = std::sin(value.angle_rad);
-    const double stretch = slope.x * cos + slope.z * sin;
+    const double along = slope.x * cos + slope.z * sin;
     row.nodes.x[k] = static_cast<float>(value.x);
     row.nodes.z[k] = static_cast<float>(value.z);
     row.nodes.cos[k] = static_cast<float>(cos);
@@ -78,7 +78,7 @@ void integrate_row(double shape_index, TableRow& row) {
     row.nodes.curvature[k] = static_cast<float>(value.curvature);
     row.nodes.shift[k] = static_cast<float>(slope.x * sin - slope.z * cos);
     row.nodes.shift_step[k] =
-        static_cast<float>((value.curvature * stretch - slope.angle_rad) / kProfileIntervals);
+        static_cast<float>((value.curvature * along - slope.angle_rad) / kProfileIntervals);
     row.x_slope[k] = static_cast<float>(slope.x);
     row.z_slope[k] = static_cast<float>(slope.z);
     row.cos_slope[k] = static_cast<float>(-sin * slope.angle_rad);

@@ -56,11 +56,11 @@ class Profile {
   // `arc` is clamped to [0, 1].
   [[nodiscard]] ProfilePoint at(double arc) const;
 
-  // Where the tangent first reaches `angle_rad`; where it is steepest if it never does.
+  // The arc at which the tangent first reaches `angle_rad`, or is steepest if it never does.
   [[nodiscard]] double arc_at_angle(double angle_rad) const;
   [[nodiscard]] double equator_arc() const;
 
-  // Where the profile first reaches depth `z`; where it is deepest if it never does.
+  // The arc at which the profile first reaches depth `z`, or is deepest if it never does.
   [[nodiscard]] double arc_at_depth(double z) const;
 
   void fill(ProfileNodes& nodes) const;

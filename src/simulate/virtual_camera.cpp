@@ -88,7 +88,7 @@ cv::Mat1f blurred_shade(const Stage& stage, const VirtualCamera& camera) {
   return shade;
 }
 
-// What a consumer camera does to its picture after the sensor.
+// Applies the processing that a consumer camera does after its sensor.
 void process(const VirtualCamera& camera, cv::Mat1f& levels) {
   if (camera.gamma != 1) {
     cv::pow(levels / 255, 1 / camera.gamma, levels);

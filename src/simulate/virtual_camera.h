@@ -47,7 +47,7 @@ struct Stage {
   double glare_radius_px = 0;
 };
 
-// From mm beside the drop's axis and mm from the holder toward the apex, to ideal coordinates.
+// Maps from mm beside the drop's axis and mm from the holder toward the apex, to ideal coordinates.
 Vec2 stage_point(Geometry geometry, const VirtualCamera& camera, double aside_mm, double out_mm);
 
 // The drop on a needle of its own width if it hangs, and on a plate if it rests. `holder`, if

@@ -13,7 +13,8 @@ constexpr int kMostNewtonSteps = 12;
 constexpr double kSettled = 1e-10;
 constexpr double kDerivativeStep = 1e-6;
 
-// In the logarithms of apex radius and arc. A longer step could land on another branch.
+// Limit on a step in the logarithms of apex radius and arc. A longer one could land on another
+// branch.
 constexpr double kLongestNewtonStep = 0.25;
 
 constexpr double kLongestLeap = 0.1;

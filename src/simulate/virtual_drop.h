@@ -17,13 +17,14 @@ struct VirtualDrop {
   double apex_radius_mm = 1.4;
   double arc_mm = 4;  // from the apex to the holder
 
-  // Under a skin, these are its shape, and the rest is that of the drop on which it formed.
+  // Under a skin, these nodes are the drop's shape, and the other members describe the drop on
+  // which it formed.
   std::vector<ProfilePoint> skin_nodes;
 
   [[nodiscard]] double capillary_length_mm() const;
   [[nodiscard]] double bond() const { return square(apex_radius_mm / capillary_length_mm()); }
 
-  // In mm.
+  // The drop's profile in mm.
   [[nodiscard]] std::vector<ProfilePoint> profile(int intervals) const;
   [[nodiscard]] ProfilePoint at_holder() const { return profile(1).back(); }
 

@@ -33,7 +33,8 @@ struct FilmSettings {
   SceneKind scene = SceneKind::kPlain;
   std::uint64_t seed = 1;
 
-  // What real benches do wrong. The first three are those of a calibration that would correct them.
+  // The faults of real benches. The first three are the values of a calibration that would correct
+  // them.
   double aspect = 1;
   double skew = 0;
   double radial = 0;

@@ -2,6 +2,7 @@
 // thermocouple that is slow and noisy.
 #pragma once
 
+#include <cstdint>
 #include <random>
 
 namespace tensio {
@@ -21,7 +22,7 @@ class VirtualFurnace {
   VirtualFurnace(const FurnaceSettings& settings, std::uint64_t seed)
       : settings_(settings), random_(seed) {}
 
-  // At the power that it has, from 0 to 1.
+  // Advances the furnace at its present power, which runs from 0 to 1.
   void advance_to(double time_s);
   void set_power(double share) { power_ = share; }
 
@@ -34,7 +35,7 @@ class VirtualFurnace {
   double time_s_ = 0;
   double power_ = 0;
 
-  // Each over the room.
+  // These temperatures are differences from the room's.
   double element_k_ = 0;
   double body_k_ = 0;
   double sample_k_ = 0;

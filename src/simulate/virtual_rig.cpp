@@ -60,7 +60,7 @@ VirtualRig::VirtualRig(const RigSettings& settings)
   FilmSettings liquid = settings.drop;
   liquid.shear_mn_per_m.reset();
   const VirtualFilm full(liquid);
-  // With room for a drop that is grown until it falls.
+  // The share of the picture that the drop fills, which leaves room to grow it until it falls.
   constexpr double kFill = 0.56;
   liquid.tension_mn_per_m = settings.aimed_mn_per_m.value_or(liquid.tension_mn_per_m);
   camera_ = aimed_at(VirtualFilm(liquid).rest(), settings.drop.camera, kFill);
@@ -147,7 +147,8 @@ void VirtualRig::advance(std::uint64_t frames) {
   if (!drop_ && hangs(cap_.geometry)) let_fall();
 }
 
-// True while there is a skin. One that is stretched too far tears, and leaves the liquid film.
+// Returns true while there is a skin. One that is stretched too far tears, and leaves the liquid
+// film.
 bool VirtualRig::follow_skin() {
   constexpr double kStillShare = 0.01;
   if (!settings_.drop.shear_mn_per_m || !drop_) return false;

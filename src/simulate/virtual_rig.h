@@ -21,7 +21,7 @@ struct RigSettings {
   double limit_modulus_mn_per_m = 50;
   double equilibrium_modulus_mn_per_m = 15;
   double relaxation_s = 2;
-  // By this much a fresh surface's tension is higher. That fades as it adsorbs.
+  // The excess of a fresh surface's tension, which fades as it adsorbs.
   double fresh_excess_mn_per_m = 0;
   double adsorption_s = 4;
 
@@ -56,7 +56,7 @@ class VirtualRig {
   // Throws UserError if no such drop can stay on its holder.
   explicit VirtualRig(const RigSettings& settings);
 
-  // From the time of the last frame on.
+  // The rate holds from the time of the last frame on.
   void set_rate(double rate_ul_per_s);
 
   // Moves on to a later frame's time.
@@ -70,7 +70,7 @@ class VirtualRig {
   [[nodiscard]] std::uint64_t frame() const { return frame_; }
   [[nodiscard]] const VirtualCamera& camera() const { return camera_; }
 
-  // Nothing once a resting drop has spilt. A hanging one that falls leaves a remnant.
+  // The drop, or nothing once a resting drop has spilt. A hanging one that falls leaves a remnant.
   [[nodiscard]] const std::optional<VirtualDrop>& drop() const { return drop_; }
 
   GreyImage photograph();

@@ -16,10 +16,10 @@ enum class SceneKind {
   kPlain,
   kCuvette,  // walls and a floor
 
-  // For a hanging drop.
+  // These scenes are for a hanging drop.
   kGlassTube,
 
-  // For a resting one.
+  // These scenes are for a resting drop.
   kMirror,       // its whole image, a little fainter
   kShortMirror,  // the plate's near edge cuts the image off
   kHorizon,      // seen from above, the plate goes on behind the drop

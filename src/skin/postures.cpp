@@ -16,7 +16,7 @@ constexpr int kMostSkinHarmonics = (kSmallMatrixRows - kTrendTerms) / 2;
 // More frames at one size do not average the edge's own errors out.
 constexpr double kFullWeightFrames = 50;
 
-// Without the places that many frames lack, and then without the frames that lack any other.
+// The frames, less the places that many of them lack, and then less the frames that lack any other.
 std::vector<SkinFrame> whole_frames(SkinFrames given) {
   std::vector<SkinFrame> frames(given.begin(), given.end());
   std::array<bool, kOutlinePlaces> kept{};
@@ -139,7 +139,8 @@ Postures postures_by_phase(SkinFrames given, double frequency_hz) {
       add_share(left, -widening * rows[i][term], coefficients[term]);
     postures.scatter.push_back(left.outline);
   }
-  // The first posture is the largest.
+  // The cycle's phases are counted from the largest volume, so that the first posture is the
+  // largest.
   const double peak_rad = std::atan2(coefficients[kTrendTerms + 1].log_volume_px3,
                                      coefficients[kTrendTerms].log_volume_px3);
   for (int phase = 0; phase < kPhases; ++phase) {

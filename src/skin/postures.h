@@ -14,7 +14,8 @@ struct SkinFrame {
   double time_s = 0;
   Outline outline;
 
-  // Of its Young-Laplace fit. They only sort the frames, and say where to start.
+  // These values come from the frame's Young-Laplace fit. They only sort the frames, and say where
+  // to start.
   double log_area_px2 = 0;
   double log_volume_px3 = 0;
   double apex_radius_px = 0;
@@ -41,10 +42,11 @@ struct Postures {
   std::vector<Outline> scatter;  // of each frame, about what the postures make of it
 };
 
-// By volume, in at most this many groups. There has to be a frame.
+// Sorts the frames by volume, in at most this many groups. There has to be a frame.
 Postures postures_by_volume(SkinFrames frames, int groups);
 
-// By phase, from a trend and the first harmonics. None if the frames do not fix those.
+// Sorts the frames by phase, from a trend and the first harmonics. There are no postures if the
+// frames do not fix those.
 Postures postures_by_phase(SkinFrames frames, double frequency_hz);
 
 }  // namespace tensio

@@ -30,8 +30,9 @@ ProfilePoint profile_between(const ProfilePoint& from, const ProfilePoint& to, d
       mixed(&ProfilePoint::volume)};
 }
 
-Feet feet_on(std::span<const ProfilePoint> profile, double height, const Outline& outline) {
-  Feet feet;
+NearestPoints feet_on(std::span<const ProfilePoint> profile, double height,
+                      const Outline& outline) {
+  NearestPoints feet;
   std::size_t node = 0;
   for (int i = 0; i < kOutlinePlaces; ++i) {
     if (outline[i].x == 0) continue;

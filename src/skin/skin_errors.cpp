@@ -10,15 +10,15 @@ namespace {
 
 constexpr double kTipSdPx = 0.5;
 
-// Of a misfit, this share again is taken to have passed for the skin. An encoder's lag is smoother
-// than other misfits, so more of it hides. Both are set on simulations.
+// The misfit that is taken to have passed for the skin, as a share of the one that is left. An
+// encoder's lag is smoother than other misfits, so more of it hides. Both are set on simulations.
 constexpr double kHiddenSkinMisfit = 0.3;
 constexpr double kHiddenSkinLag = 2;
 
 // The losses are linear, which errs by about this share of them for a squared swing of ln(volume).
 constexpr double kBentLossShare = 2.5;
 
-// No edge is fitted more evenly than this as it moves across the pixels.
+// The least misfit, since no edge is fitted more evenly than this as it moves across the pixels.
 constexpr double kLeastSkinMisfitPx = 0.00025;
 
 void add_squares(SkinValues& variances, const SkinValues& change, double factor = 1) {
@@ -67,7 +67,7 @@ void add_scatter(const SkinProblem& problem, std::size_t postures,
 
 using Bend = std::function<Vec2(Vec2 point, Vec2 outward)>;
 
-Outline bent(Outline outline, const Feet& feet, const Bend& bend, double share) {
+Outline bent(Outline outline, const NearestPoints& feet, const Bend& bend, double share) {
   for (int i = 0; i < kOutlinePlaces; ++i) {
     if (outline[i].x != 0)
       outline[i] = outline[i] + share * bend(outline[i], {feet[i].outward.x, -feet[i].outward.y});
@@ -75,7 +75,7 @@ Outline bent(Outline outline, const Feet& feet, const Bend& bend, double share) 
   return outline;
 }
 
-// If every outline, the reference's too, were moved so.
+// The change of the moduli if every outline, the reference's too, were bent in this way.
 SkinValues change_by_bend(const SkinProblem& problem, const SkinEvidence& evidence,
                           const Bend& bend) {
   constexpr double kTriedShare = 0.1;
@@ -108,7 +108,7 @@ void add_camera(const SkinProblem& problem, const SkinEvidence& evidence, SkinVa
       change[k] -= 2 * needle_share * problem.values()[k];
     add_squares(variances, change);
   };
-  const double aspect_sd = std::hypot(facts.aspect_sd, evidence.rest_stretch);
+  const double aspect_sd = std::hypot(facts.aspect_sd, evidence.rest_aspect_share);
   add([&](Vec2 point, Vec2) { return Vec2{0, aspect_sd * point.y}; }, 0);
   add([&](Vec2, Vec2 outward) { return view.edge_sd_px * outward; },
       2 * view.edge_sd_px / std::max(facts.needle_px, 1.0));

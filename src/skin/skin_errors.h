@@ -5,7 +5,7 @@
 
 namespace tensio {
 
-// What is known of the rig. Each `sd` is a standard uncertainty.
+// The known facts of the rig. Each `sd` is a standard uncertainty.
 struct SkinFacts {
   SkinLaw law = SkinLaw::kHencky;
   double weight_mn_per_m_px2 = 0;  // the density difference times gravity
@@ -28,11 +28,11 @@ struct SkinEvidence {
   const SkinFacts& facts;
   const Postures& rest;
   const Postures& postures;
-  double rest_stretch = 0;  // its apparent one
+  double rest_aspect_share = 0;  // its apparent one
   double drift_mn_per_m_per_s = 0;
 };
 
-// `problem` has been solved.
+// `problem` must have been solved.
 SkinErrors errors_of(const SkinProblem& problem, const SkinEvidence& evidence);
 
 }  // namespace tensio

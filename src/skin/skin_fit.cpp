@@ -12,9 +12,9 @@ namespace {
 constexpr int kMostVolumeGroups = 16;
 constexpr double kNoticeableStrain = 0.005;
 constexpr double kStressedStrain = 0.02;
-constexpr double kLeastStressedStretch = 0.001;  // a good camera's aspect is this uncertain
-constexpr double kUnseparatedShare = 0.2;        // of K + G
-constexpr double kPoorFitShare = 0.002;          // of the outline's movement
+constexpr double kLeastStressedAspect = 0.001;  // a good camera's aspect is this uncertain
+constexpr double kUnseparatedShare = 0.2;       // of K + G
+constexpr double kPoorFitShare = 0.002;         // of the outline's movement
 constexpr double kLeastPoorFitPx = 0.02;
 constexpr double kClearDriftInSd = 3;
 constexpr double kCloseFitPx = 0.003;
@@ -48,7 +48,7 @@ std::optional<SkinShape> first_wrinkling(const SkinModel& model, const Skin& ski
   return wrinkled;
 }
 
-// Of the tension at rest; 0 unless it is clear.
+// The drift of the tension at rest; 0 unless it is clear.
 double drift_of(SkinFrames frames, double weight) {
   if (frames.size() < 4) return 0;
   const auto tension_of = [&](const SkinFrame& frame) {
@@ -76,7 +76,7 @@ Postures mean_posture(const Postures& cycle) {
 struct Trial {
   SkinModuli moduli;
   double mean_misfit_px2 = 0;
-  double rest_stretch = 0;
+  double rest_aspect_share = 0;
 };
 
 void add_states(const SkinProblem& problem, const Postures& postures, SkinModuli& moduli) {
@@ -120,10 +120,10 @@ std::optional<Trial> try_against(const SkinFacts& facts, const Postures& rest,
   const Misses mean_px = problem.mean_misses_px();
   Trial trial{
       .mean_misfit_px2 = std::inner_product(mean_px.begin(), mean_px.end(), mean_px.begin(), 0.0),
-      .rest_stretch = apparent_stretch(at_rest)};
+      .rest_aspect_share = apparent_aspect_share(at_rest)};
   trial.moduli = {.values = problem.values(),
-                  .errors = errors_of(
-                      problem, {facts, rest, postures, trial.rest_stretch, drift_mn_per_m_per_s}),
+                  .errors = errors_of(problem, {facts, rest, postures, trial.rest_aspect_share,
+                                                drift_mn_per_m_per_s}),
                   .rest_tension_mn_per_m = problem.model().rest().tension,
                   .rest_area_px2 = problem.model().at_rest().profile.back().area};
   for (const SkinProblem& rival : solved) {
@@ -165,8 +165,8 @@ double strain_of_rest(const Trial& trial, const Postures& postures, const SkinFr
       std::ranges::max_element(postures.all, {}, [&](const Posture& posture) {
         return std::abs(posture.mean.log_area_px2 - rest.log_area_px2);
       })->mean;
-  return trial.rest_stretch * (furthest.log_area_px2 - rest.log_area_px2) /
-         (apparent_stretch(furthest) - trial.rest_stretch);
+  return trial.rest_aspect_share * (furthest.log_area_px2 - rest.log_area_px2) /
+         (apparent_aspect_share(furthest) - trial.rest_aspect_share);
 }
 
 void add_warnings(const Trial& trial, const Postures& postures, const SkinFrame& rest,
@@ -184,9 +184,9 @@ void add_warnings(const Trial& trial, const Postures& postures, const SkinFrame&
     warnings.emplace_back(ResultWarning::kNoShear);
   } else if (const double strain = strain_of_rest(trial, postures, rest);
              std::abs(strain) > kStressedStrain &&
-             std::abs(trial.rest_stretch) > kLeastStressedStretch) {
+             std::abs(trial.rest_aspect_share) > kLeastStressedAspect) {
     warnings.emplace_back(ResultWarning::kStressedReference, 100 * strain,
-                          100 * std::abs(trial.rest_stretch));
+                          100 * std::abs(trial.rest_aspect_share));
   }
   double moved_px = 0;
   for (const Posture& posture : postures.all)

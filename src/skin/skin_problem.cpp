@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "common/least_squares.h"
 #include "common/numbers.h"
 #include "skin/small_matrix.h"
 
@@ -11,10 +12,11 @@ namespace {
 
 using Rows = SkinProblem::Rows;
 
-constexpr int kMostIterations = 40;
-constexpr int kMostHalvings = 6;
+constexpr int kMostSkinSteps = 80;
+// A step may change a modulus by this share of the stiffness, since shapes are found from the last.
+constexpr double kLongestStepShare = 0.7;
 
-// As shares of the tension.
+// These limits are shares of the tension.
 
 constexpr double kLeastStiffness = 0.005;
 constexpr double kValueStep = 1e-5;
@@ -99,10 +101,11 @@ void SkinProblem::take_off_losses(const State& state, Rows& rows) const {
     for (int i = 0; i < kOutlinePlaces; ++i)
       middle[i] = middle[i] + (1 / count) * state.outlines[j][i];
   }
-  const Feet feet = feet_on(mean.profile, mean.profile.back().z, middle);
+  const NearestPoints feet = feet_on(mean.profile, mean.profile.back().z, middle);
   for (int i = 0; i < kOutlinePlaces; ++i) {
-    const Foot& foot = feet[i];
-    // Each node's own normal, since the skin also slides along the outline.
+    const NearestPoint& foot = feet[i];
+    // The swing is taken along each node's own normal, since the skin also slides along the
+    // outline.
     const auto outward = [&](const std::vector<SkinSwing>& swings) {
       const auto at = [&](std::size_t node) {
         return swings[node].x * std::sin(mean.profile[node].angle_rad) -
@@ -124,7 +127,8 @@ Rows SkinProblem::misses_of(const State& state) const {
   Rows rows(state.own.size());
   for (std::size_t j = 0; j < rows.size(); ++j) {
     const std::vector<ProfilePoint>& profile = state.shapes[j].profile;
-    const Feet feet = feet_on(profile, profile.back().z + state.own[j].y, state.outlines[j]);
+    const NearestPoints feet =
+        feet_on(profile, profile.back().z + state.own[j].y, state.outlines[j]);
     for (int i = 0; i < kOutlinePlaces; ++i)
       rows[j][i] = feet[i].outside - state.reference.misses_px[i];
   }
@@ -145,7 +149,7 @@ Vec2 SkinProblem::own_part(std::size_t posture, const Misses& misses) const {
   return (1 / cross(first, second)) * Vec2{cross(wanted, second), cross(first, wanted)};
 }
 
-// Less what each posture's own volume and shift would take up.
+// The rows, less what each posture's own volume and shift would take up.
 Rows SkinProblem::unexplained(Rows rows) const {
   for (std::size_t j = 0; j < rows.size(); ++j) {
     const Vec2 part = own_part(j, rows[j]);
@@ -171,7 +175,7 @@ bool SkinProblem::linearise() {
   by_shift_ = derivative(1e-3, false, [](State& state, double step) {
     for (Vec2& own : state.own) own.y += step;
   });
-  const int unknowns = is_cycle() ? kSkinUnknowns : kTensionShift;
+  const int unknowns = this->unknowns();
   std::array<Rows, kSkinUnknowns> left;
   std::array<Rows, kSkinUnknowns> tests;
   for (int k = 0; k < std::max(unknowns, kTensionShift + 1); ++k) {
@@ -183,6 +187,10 @@ bool SkinProblem::linearise() {
       tests[k] =
           unexplained(k == kTensionShift ? mean_of(left[k]) : plus(left[k], -1, mean_of(left[k])));
   }
+  const Misses mean = mean_of(left[kTensionShift]).front();
+  mean_by_tension_ = {};
+  add_times(mean_by_tension_, 1 / std::sqrt(product(mean, mean)), mean);
+
   SmallMatrix normal(unknowns, unknowns);
   for (int i = 0; i < unknowns * unknowns; ++i)
     normal(i / unknowns, i % unknowns) = product(tests[i / unknowns], left[i % unknowns]);
@@ -193,7 +201,6 @@ bool SkinProblem::linearise() {
   for (int k = 0; k < unknowns; ++k) {
     for (int other = 0; other < unknowns; ++other)
       gains_[k] = plus(gains_[k], -inverse(k, other), tests[other]);
-    if (is_cycle()) pull_of_prior_[k] = -inverse(k, kShutterS) * prior * state_.values[kShutterS];
   }
   return found && std::isfinite(inverse.sum());
 }
@@ -204,54 +211,82 @@ SkinValues SkinProblem::change_by(const Rows& rows) const {
   return change;
 }
 
-SkinProblem::State SkinProblem::stepped(const SkinValues& step, double share) const {
+SkinProblem::State SkinProblem::stepped(const SkinValues& step) const {
   State state = state_;
   Rows after = misses_;
   for (int k = 0; k < kSkinUnknowns; ++k) {
-    state.values[k] += share * step[k];
-    if (step[k] != 0) after = plus(after, share * step[k], by_value_[k]);
+    state.values[k] += step[k];
+    if (step[k] != 0) after = plus(after, step[k], by_value_[k]);
   }
   for (std::size_t j = 0; j < state.own.size(); ++j)
     state.own[j] = state.own[j] - own_part(j, after[j]);
   return state;
 }
 
+// In a cycle the moduli answer only for what swings. Of the mean misses, one further residual keeps
+// the part that a shift of the tension takes up, and the last holds the shutter to its prior.
+void SkinProblem::write_residuals(Rows misses, double shutter_s,
+                                  std::span<double> residuals) const {
+  misses = unexplained(misses);
+  std::ranges::fill(residuals, 0);
+  if (is_cycle()) {
+    const Rows mean = mean_of(misses);
+    misses = plus(misses, -1, mean);
+    residuals.rbegin()[1] = std::sqrt(misses.size()) * product(mean_by_tension_, mean.front());
+    residuals.back() = kUsualMisfitPx * shutter_s / std::max(shutter_.sd_s, 1e-6);
+  }
+  for (std::size_t j = 0; j < misses.size(); ++j)
+    std::ranges::copy(misses[j], &residuals[j * kOutlinePlaces]);
+}
+
+// Each posture's own volume and shift are projected out of the residuals, and follow each step.
+bool SkinProblem::settle(double tolerance_share) {
+  if (!linearise()) return false;
+  const double tension = model().rest().tension;
+  const auto stiffness = [this] { return state_.values[kDilational] + state_.values[kShear]; };
+  std::optional<State> tried;
+  const auto evaluate = [&](std::span<const double> values, std::span<double> residuals,
+                            std::span<double> jacobian) {
+    if (jacobian.empty()) {
+      SkinValues step{};
+      for (std::size_t k = 0; k < values.size(); ++k) step[k] = values[k] - state_.values[k];
+      if (std::ranges::any_of(step, [&](double part) {
+            return !(std::abs(part) < kLongestStepShare * (stiffness() + 0.1 * tension));
+          }))
+        return false;
+      if (!find_shapes(tried.emplace(stepped(step)))) return false;
+      write_residuals(misses_of(*tried), tried->values[kShutterS], residuals);
+      return true;
+    }
+    if (tried) state_ = *tried;
+    if (tried && !linearise()) return false;
+    write_residuals(misses_, state_.values[kShutterS], residuals);
+    for (std::size_t k = 0; k < values.size(); ++k)
+      write_residuals(by_value_[k], k == kShutterS ? 1 : 0,
+                      jacobian.subspan(k * residuals.size(), residuals.size()));
+    return true;
+  };
+  std::vector<double> values(state_.values.begin(), state_.values.begin() + unknowns());
+  const auto rows = static_cast<int>(state_.own.size()) * kOutlinePlaces + 2;
+  return minimise({rows, evaluate, tolerance_share * (tension + stiffness()), kMostSkinSteps},
+                  values) == FitStatus::kConverged;
+}
+
 bool SkinProblem::solve(Vec2 first) {
   const double tension = model().rest().tension;
   state_.values = {first.x * tension, first.y * tension};
-  if (!find_shapes(state_)) return false;
-  for (int iteration = 0; iteration < kMostIterations; ++iteration) {
-    if (!linearise()) return false;
-    SkinValues step = change_by(misses_);
-    double size = 0;
-    for (int k = 0; k < kSkinUnknowns; ++k) {
-      step[k] += pull_of_prior_[k];
-      if (k != kShutterS) size = std::max(size, std::abs(step[k]));
-    }
-    const double stiffness = state_.values[kDilational] + state_.values[kShear];
-    if (holds_the_holder_ &&
-        (size < kRoughValue * (tension + stiffness) || iteration > kMostIterations / 2)) {
-      holds_the_holder_ = false;
-      continue;
-    }
-    if (size < kSettledValue * (tension + stiffness)) {
-      for (std::size_t j = 0; j < state_.own.size(); ++j)
-        feet_.push_back(feet_on(shape(j).profile, shape(j).profile.back().z + state_.own[j].y,
-                                state_.outlines[j]));
-      return true;
-    }
-    double share = std::min(0.7 * (stiffness + 0.1 * tension) / size, 1.0);
-    State next = stepped(step, share);
-    const auto is_no_worse = [&](const Rows& rows) {
-      return product(rows, rows) < 1.5 * product(misses_, misses_);
-    };
-    for (int halving = 0; !find_shapes(next) || !is_no_worse(misses_of(next)); ++halving) {
-      if (halving == kMostHalvings) return false;
-      next = stepped(step, share /= 2);
-    }
-    state_ = std::move(next);
-  }
-  return false;
+  if (!find_shapes(state_) || !settle(kRoughValue)) return false;
+  holds_the_holder_ = false;
+  if (!settle(kSettledValue)) return false;
+  // A search also ends where every step is refused, as at a skin without stiffness. A full step
+  // from there would still be long.
+  const SkinValues step = change_by(misses_);
+  const double size = tension + state_.values[kDilational] + state_.values[kShear];
+  if (!(std::hypot(step[kDilational], step[kShear]) < kRoughValue * size)) return false;
+  for (std::size_t j = 0; j < state_.own.size(); ++j)
+    feet_.push_back(
+        feet_on(shape(j).profile, shape(j).profile.back().z + state_.own[j].y, state_.outlines[j]));
+  return true;
 }
 
 Misses SkinProblem::mean_misses_px() const {

@@ -35,23 +35,22 @@ class SkinProblem {
   SkinProblem(SkinLaw law, const SkinFrame& rest, SkinReference reference, const Postures& postures,
               const Shutter& shutter);
 
-  // From this K and G, as shares of the tension. False if no skin fits; the rest needs it to have
-  // been
-  // true.
+  // Solves from this K and G, as shares of the tension. Returns false if no skin fits, and no other
+  // method may then be called.
   bool solve(Vec2 first);
 
   [[nodiscard]] const SkinValues& values() const { return state_.values; }
   [[nodiscard]] const SkinModel& model() const { return state_.reference.model; }
   [[nodiscard]] const SkinShape& shape(std::size_t posture) const { return state_.shapes[posture]; }
 
-  // What the fit leaves, and its root mean square.
+  // The misses that the fit leaves, and their root mean square.
   [[nodiscard]] Misses mean_misses_px() const;
   [[nodiscard]] double misfit_px() const;
 
   // The most that a misfit of 1 px (rms) can move each value.
   [[nodiscard]] SkinValues per_misfit_px() const;
 
-  // How the values change, to first order: with slightly other outlines, with a tension that is
+  // The change of the values, to first order: with slightly other outlines, with a tension that is
   // higher by this much in each posture, and with one posture's points moved.
   [[nodiscard]] SkinValues change_with(const SkinReference& reference,
                                        const std::vector<Outline>& outlines) const;
@@ -79,7 +78,10 @@ class SkinProblem {
   [[nodiscard]] Vec2 own_part(std::size_t posture, const Misses& misses) const;
   [[nodiscard]] Misses misses_by(std::size_t posture, const Outline& moves) const;
   [[nodiscard]] SkinValues change_by(const Rows& rows) const;
-  [[nodiscard]] State stepped(const SkinValues& step, double share) const;
+  [[nodiscard]] State stepped(const SkinValues& step) const;
+  void write_residuals(Rows misses, double shutter_s, std::span<double> residuals) const;
+  bool settle(double tolerance_share);
+  [[nodiscard]] int unknowns() const { return is_cycle() ? kSkinUnknowns : kTensionShift; }
 
   SkinLaw law_;
   const Postures& postures_;
@@ -94,8 +96,8 @@ class SkinProblem {
   Rows by_shift_;
   std::array<Rows, kSkinUnknowns> by_value_;
   std::array<Rows, kSkinUnknowns> gains_;  // the change of each value for a miss
-  SkinValues pull_of_prior_{};
-  std::vector<Feet> feet_;
+  Misses mean_by_tension_{};               // of unit length
+  std::vector<NearestPoints> feet_;
 };
 
 }  // namespace tensio

@@ -11,7 +11,7 @@ namespace {
 constexpr int kReferenceIntervals = 64;
 enum ReferenceUnknown { kRadius, kBeta, kHeight, kStretch };
 
-// From the apex to the holder, by the steps between the places that were seen.
+// The outline's length from the apex to the holder, by the steps between the places that were seen.
 double arc_of(const Outline& outline) {
   double sum = 0;
   double steps = 0;
@@ -34,7 +34,7 @@ LeastSquaresFit fit_laplace(const SkinFrame& frame, bool with_stretch) {
       unknowns, [&](const std::vector<double>& values, std::vector<double>& misses) {
         Outline outline = frame.outline;
         for (Vec2& point : outline) point.y *= with_stretch ? 1 + values[kStretch] : 1;
-        for (const Foot& foot :
+        for (const NearestPoint& foot :
              feet_on(integrate_profile({values[kRadius], values[kBeta]}, arc, kReferenceIntervals),
                      values[kHeight], outline))
           misses.push_back(foot.outside);
@@ -55,12 +55,13 @@ std::optional<SkinReference> fit_reference(const SkinFrame& frame, double weight
   }
   SkinReference reference{SkinModel({weight * square(shape.apex_radius) / std::abs(shape.beta),
                                      std::copysign(weight, -shape.beta), shape.apex_radius, arc})};
-  const Feet feet = feet_on(reference.model.at_rest().profile, fit.values[kHeight], frame.outline);
+  const NearestPoints feet =
+      feet_on(reference.model.at_rest().profile, fit.values[kHeight], frame.outline);
   for (int i = 0; i < kOutlinePlaces; ++i) reference.misses_px[i] = feet[i].outside;
   return reference;
 }
 
-double apparent_stretch(const SkinFrame& frame) {
+double apparent_aspect_share(const SkinFrame& frame) {
   const LeastSquaresFit fit = fit_laplace(frame, true);
   return fit.converged() ? fit.values[kStretch] : 0;
 }

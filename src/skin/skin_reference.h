@@ -16,6 +16,6 @@ struct SkinReference {
 std::optional<SkinReference> fit_reference(const SkinFrame& frame, double weight);
 
 // The pixel aspect, less 1, that takes most of an outline's misfit away.
-double apparent_stretch(const SkinFrame& frame);
+double apparent_aspect_share(const SkinFrame& frame);
 
 }  // namespace tensio

@@ -77,7 +77,7 @@ double apex_stress(const RestShape& rest, const SkinShape& shape) {
   return rest.tension + shape.skin.tension_shift + 2 * shape.skin.dilational * strain;
 }
 
-// A small cap of a sphere.
+// The solution starts with a small cap of a sphere.
 Mean beside_the_apex(const RestShape& rest, const SkinShape& shape, double rest_x) {
   const double x = shape.apex_stretch * rest_x;
   const double stress = apex_stress(rest, shape);
@@ -242,7 +242,7 @@ class SkinModel::Shots {
     }
   }
 
-  // Of a leg's end, for a change of its start.
+  // The change of a leg's end for a change of its start.
   [[nodiscard]] Mean carried(int leg, const Mean& change) const {
     Mean sum{};
     sum[kVolume] = change[kVolume];
@@ -251,9 +251,10 @@ class SkinModel::Shots {
     return sum;
   }
 
-  // One step of Newton's method. Gives its size.
+  // Takes one step of Newton's method, and returns its size.
   double join(double volume) {
-    // Where each leg's end goes if the gaps are closed, and for a unit of pressure and of stretch.
+    // The place of each leg's end once the gaps are closed, and its changes for a unit of pressure
+    // and of stretch.
     std::array<std::array<Mean, 3>, kLegs> ends = {{{ends_[0], by_pressure_[0], by_stretch_}}};
     for (int leg = 1; leg < kLegs; ++leg) {
       const auto& [place, by_pressure, by_stretch] = ends[leg - 1];
@@ -291,7 +292,7 @@ class SkinModel::Shots {
 
 int SkinModel::node_of(int leg) const { return std::max(leg * steps_ / kLegs, 1); }
 
-// Each leg from its own start, or without any all in one.
+// Traces each leg from its own start or, if no starts are given, all of them in one go.
 SkinShape SkinModel::traced(SkinShape shape, std::span<const std::array<double, 6>> starts) const {
   const double stress = apex_stress(rest_, shape);
   shape.profile = {{.curvature = shape.apex_pressure / (2 * stress)}};

@@ -49,7 +49,7 @@ struct SkinShape {
   std::vector<SkinStress> stresses;
 };
 
-// How far a piece of skin moves for a unit of ln(volume), with the holder at rest.
+// The movement of a piece of skin for a unit of ln(volume), with the holder at rest.
 struct SkinSwing {
   std::complex<double> x;
   std::complex<double> z;
@@ -64,11 +64,12 @@ class SkinModel {
   [[nodiscard]] const RestShape& rest() const { return rest_; }
   [[nodiscard]] const SkinShape& at_rest() const { return at_rest_; }
 
-  // It goes there from `near`. Nothing if there is no such shape: the drop would fall or crumple.
+  // Finds the shape from the one that is `near`. Nothing if there is none, since the drop would
+  // fall or crumple.
   [[nodiscard]] std::optional<SkinShape> with_volume(const Skin& skin, double volume,
                                                      const SkinShape& near) const;
 
-  // Of a linear viscoelastic skin in a small oscillation about `mean`.
+  // The swings of a linear viscoelastic skin in a small oscillation about `mean`.
   [[nodiscard]] std::vector<SkinSwing> swings(const SkinShape& mean,
                                               std::complex<double> dilational,
                                               std::complex<double> shear) const;

@@ -62,7 +62,8 @@ void SkinWatch::make_room() {
   if (kept > kMostFrames * 3 / 4) frames_.erase(frames_.begin(), frames_.begin() + kMostFrames / 4);
 }
 
-// From second differences, which a steady movement does not disturb.
+// The noise of a still drop comes from second differences, which a steady movement does not
+// disturb.
 double SkinWatch::still_band() const {
   if (frames_.size() < 3) return kStillShare;
   const double noise = kSdPerMedianDeviation / std::sqrt(6.0) *
@@ -74,7 +75,8 @@ double SkinWatch::still_band() const {
   return std::clamp(kStillInNoise * noise, kStillShare, kDeformedStrain / 2);
 }
 
-// The last after which the drop moved much faster than before; the first if there is none.
+// The last frame after which the drop moved much faster than before, or the first frame if there is
+// none.
 std::size_t SkinWatch::last_still_frame() const {
   const double band = still_band();
   for (std::size_t last = frames_.size() - 1; last >= kFewestRestFrames; --last) {

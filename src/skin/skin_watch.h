@@ -16,7 +16,7 @@ namespace tensio {
 
 class SkinWatch {
  public:
-  // Past this, frames of one size are averaged in pairs, and failing that the oldest go.
+  // Past this count, frames of one size are averaged in pairs, and failing that the oldest go.
   static constexpr std::size_t kMostFrames = 8192;
 
   explicit SkinWatch(std::function<void(const SkinResult&)> on_result)
@@ -39,7 +39,7 @@ class SkinWatch {
   // The reference is the rest that ends with the last frame.
   void mark_reference();
 
-  // As if all frames so far had been this much wider, and higher.
+  // Rescales the frames as if all frames so far had been this much wider, and higher.
   void rescale(Vec2 factors);
 
   SkinFacts facts;

@@ -4,7 +4,7 @@
 
 namespace tensio {
 
-// One type for all of this folder's linear algebra, which keeps its build short.
+// This is the one type for all of this folder's linear algebra, which keeps its build short.
 inline constexpr int kSmallMatrixRows = 9;
 using SmallMatrix =
     Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, 0, kSmallMatrixRows, kSmallMatrixRows>;

@@ -20,7 +20,8 @@ bool continues(std::string_view before, std::string_view cell) {
          ((cell == "AM" || cell == "PM") && before.find(':') != std::string_view::npos);
 }
 
-// With plain digits, blanks and signs, and without what spreadsheets add to keep a cell as text.
+// The cell with plain digits, blanks and signs, and without what spreadsheets add to keep a cell as
+// text.
 std::string plain(std::string_view cell) {
   g_autofree gchar* normal =
       g_utf8_normalize(cell.data(), static_cast<gssize>(cell.size()), G_NORMALIZE_NFKC);
@@ -117,7 +118,7 @@ std::pair<std::string_view, std::string_view> split_off_unit(std::string_view ce
     end = cell.find_first_not_of("0123456789+- ", end + 1);
   if (end == std::string_view::npos || end == 0) return {cell, ""};
   const std::string_view unit = cell.substr(end);
-  // In small letters, "mm" is a length.
+  // A molar unit needs its capital M, since "mm" is a length.
   const bool is_molar =
       (unit.ends_with('M') || unit.size() > 3) && unit_factor(kConcentration, unit);
   return is_any_unit(unit) || is_molar ? std::pair{trimmed(cell.substr(0, end)), unit}

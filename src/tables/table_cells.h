@@ -24,7 +24,7 @@ std::pair<std::string_view, std::string_view> split_off_unit(std::string_view ce
 // The mark that has to be this number's decimal one; 0 if it has none, or could be read both ways.
 char decimal_mark_of(std::string_view cell);
 
-// Whether it could be read both ways, as 1,234 can.
+// Whether a cell's mark could be a decimal one or a mark of thousands, as 1,234 can.
 bool is_ambiguous_number(std::string_view cell);
 
 // Three numbers, as in 2026-01-31 or 31.1.26.

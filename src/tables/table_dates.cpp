@@ -22,7 +22,8 @@ std::optional<long> day_number(double year, double month, double day) {
                    : std::nullopt;
 }
 
-// As in "3 Mar 2025", "March 3, 2025", "03-Mar-25", or a spreadsheet's count of days.
+// Reads a date such as "3 Mar 2025", "March 3, 2025" or "03-Mar-25", or a spreadsheet's count of
+// days.
 std::optional<long> day_in_words(std::string_view date) {
   if (const std::optional<double> days = to_number(date))
     return days > 2e4 && days < 8e4 ? std::optional(static_cast<long>(*days)) : std::nullopt;

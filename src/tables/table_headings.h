@@ -23,7 +23,7 @@ Heading read_heading(std::string_view text);
 // The factor to seconds, mN/m, mm^2 or mmol/L. Nothing if it is not a unit of that quantity.
 std::optional<double> unit_factor(ColumnRole quantity, std::string_view unit);
 
-// Whether it is a unit of time, of tension or of area.
+// Whether the text is a unit of time, of tension or of area.
 bool is_any_unit(std::string_view text);
 
 // 0 if the heading cannot be of that quantity; the more the surer.
@@ -35,7 +35,7 @@ std::optional<double> mass_unit_factor(std::string_view unit);
 // A surface pressure, which is the solvent's tension less the film's.
 bool is_a_pressure(const Heading& heading);
 
-// What a heading says that its column has been put through.
+// The function that a heading says its column has been put through.
 enum class Transform { kNone, kNaturalLog, kSomeLog, kChange };
 Transform transform_in(const Heading& heading);
 

@@ -14,7 +14,7 @@
 namespace tensio {
 namespace {
 
-// The earlier wins a tie.
+// The earlier separator wins a tie.
 constexpr std::array kSeparators = {'\t', ';', ',', '|', ' '};
 
 constexpr std::string_view kColumnsHint = "such as --columns time,tension,area";

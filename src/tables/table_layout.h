@@ -43,7 +43,7 @@ struct TableLayout {
 
   int date_column = -1;  // beside one of clock times
 
-  // Of tensio's own tables.
+  // These columns occur only in tensio's own tables.
   int age_column = -1;
   int residual_column = -1;
   int base_column = -1;

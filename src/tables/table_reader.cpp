@@ -34,7 +34,7 @@ constexpr double kDayS = 86400;
 // With no unit stated, a lower tension is more likely in N/m.
 constexpr double kLeastUnlabelledTension = 0.2;
 
-// The same mistakes in order would show in any table, and are checked alike for all.
+// Checks the order of rows, in the same way for every kind of table.
 class RowChecker {
  public:
   RowChecker(const TableOptions& options, const RowSink& sink)

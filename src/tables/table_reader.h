@@ -8,7 +8,7 @@
 
 #include "events/events.h"
 #include "model/states.h"
-#include "rheology/reading.h"
+#include "rheology/series/reading.h"
 #include "tables/table_layout.h"
 
 namespace tensio {
@@ -30,7 +30,7 @@ struct TableSummary {
 
 using RowSink = std::function<void(const Reading&, const TableRowFacts&)>;
 
-// Whether it is a run file, or is named as JSON Lines are.
+// Whether a file is a run file, or is named as JSON Lines are.
 bool holds_events(const std::filesystem::path& path);
 
 // "-" is standard input. The rows of an isotherm have their concentration in place of a time, and

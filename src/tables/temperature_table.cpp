@@ -158,7 +158,7 @@ void TemperatureTable::take_units(const std::string& key, const std::string& tem
 
 void TemperatureTable::add_row(std::string_view key, std::string_view temperature) {
   const auto number_in = [](std::string_view cell) {
-    // With a point it is taken as programs write it. With a comma, it could be either.
+    // With a point a number is taken as programs write it. With a comma, it could be either.
     if (is_ambiguous_number(cell) && cell.find(',') != std::string_view::npos)
       throw UserError("'{}' could be read two ways; write it with a decimal point and no grouping",
                       cell);

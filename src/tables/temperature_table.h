@@ -20,7 +20,7 @@ class TemperatureTable {
  public:
   TemperatureTable(std::string_view text, const std::string& file_name);
 
-  // Between rows of frames or times it is interpolated. Nothing outside them.
+  // The frame's temperature, interpolated between rows of frames or times. Nothing outside them.
   [[nodiscard]] std::optional<double> celsius_of(const Frame& frame) const;
 
  private:

@@ -125,7 +125,7 @@ class Workbook {
     spent_bytes_ += bytes;
   }
 
-  // Empty if there is none of that name.
+  // The workbook's part of that name, which is empty if there is none.
   pugi::xml_document part(const std::string& name) {
     pugi::xml_document document;
     unz_file_info64 info{};
@@ -155,7 +155,7 @@ class Workbook {
       const unsigned style = cell.attribute("s").as_uint();
       const bool is_time =
           style < is_a_time_.size() && is_a_time_[style] && number >= 0 && number < 1e6;
-      // With an exponent, no reader can take its point for a mark of thousands.
+      // With an exponent, no reader can take a number's point for a mark of thousands.
       return is_time ? time_text(*number) : fmt::format("{:.15e}", *number);
     }
     std::ranges::replace_if(

@@ -1,4 +1,4 @@
-// Stretches of edge that bend one way, as a drop's outline does: the seeds of the search for it.
+// Arcs of edge that bend one way, as a drop's outline does: the seeds of the search for it.
 #pragma once
 
 #include <vector>
@@ -13,7 +13,7 @@ struct ConvexArc {
   double turn_rad = 0;
 };
 
-// At most `most` arcs, the most like a drop (long, well bent, clear) first.
+// Finds at most `most` arcs, the most like a drop (long, well bent, clear) first.
 std::vector<ConvexArc> find_convex_arcs(const EdgeMap& map, std::size_t most);
 
 }  // namespace tensio

@@ -10,9 +10,11 @@ namespace tensio {
 void fit_edges(const Scene& scene, const ScanLines& lines, std::vector<EdgePoint>& edges) {
   edges.resize(lines.size());
   fit_edges_in_pixels(scene.image, scene.style, lines, edges);
-  if (scene.lens.edge_offset_px != 0) {
-    const float outward_px = scene.style.polarity * static_cast<float>(scene.lens.edge_offset_px);
+  if (scene.edge_bias->is_biased(scene.lens)) {
     for (std::size_t i = 0; i < lines.size(); ++i) {
+      const float outward_px =
+          scene.style.polarity *
+          static_cast<float>(scene.edge_bias->brightward_px(scene.lens, edges[i].position()));
       edges[i].x += outward_px / lines[i].cosine * static_cast<float>(lines[i].step_x);
       edges[i].y += outward_px / lines[i].cosine * static_cast<float>(lines[i].step_y);
     }

@@ -7,6 +7,8 @@
 // The paper's sigma is sqrt(2) times this blur, and its G_m is `sharpness`.
 #pragma once
 
+#include <array>
+#include <cstddef>
 #include <span>
 #include <vector>
 
@@ -29,6 +31,15 @@ struct EdgePoint {
   // The steepest gradient, in grey levels per pixel.
   [[nodiscard]] float sharpness() const { return 0.39894228F * contrast / blur_px; }
 };
+
+// The vector kernels write and read edge points as rows of floats, in this order.
+inline constexpr std::size_t kEdgePointMembers = 8;
+static_assert(sizeof(EdgePoint) == kEdgePointMembers * sizeof(float));
+static_assert(std::array{offsetof(EdgePoint, x), offsetof(EdgePoint, y),
+                         offsetof(EdgePoint, weight), offsetof(EdgePoint, blur_px),
+                         offsetof(EdgePoint, contrast), offsetof(EdgePoint, bright_level),
+                         offsetof(EdgePoint, misfit), offsetof(EdgePoint, tag)} ==
+              std::array<std::size_t, kEdgePointMembers>{0, 4, 8, 12, 16, 20, 24, 28});
 
 // One point per line, in order. It undoes the inward shift that blur gives a curved edge. It
 // allocates only when `edges` has to grow.

@@ -79,7 +79,7 @@ HWY_INLINE Block load_block(const std::uint8_t* base, const PerLane<std::int32_t
   return {word(0), word(1), word(2), word(3)};
 }
 #else
-// Of every fourth line, side by side.
+// Loads the bytes of every fourth line, side by side.
 template <typename ByteTag>
 HWY_INLINE hn::Vec<ByteTag> load_fourths(const std::uint8_t* base, const std::int32_t* offsets) {
   if constexpr (hn::MaxLanes(ByteTag()) == kBlockBytes) {
@@ -106,7 +106,7 @@ HWY_INLINE Block load_block(const std::uint8_t* base, const PerLane<std::int32_t
 }
 #endif
 
-// For lines that all run the same way through adjacent bytes, and all have wings or none. Most
+// Gathers lines that all run the same way through adjacent bytes, and all have wings or none. Most
 // lines are such. `lowest` is where the first one's core begins in memory.
 template <typename Level>
 HWY_INLINE void gather_words(const std::uint8_t* lowest, const PerLane<std::int32_t>& offsets,
@@ -142,7 +142,7 @@ HWY_INLINE void gather_words(const std::uint8_t* lowest, const PerLane<std::int3
   };
   Words low = hn::Zero(IntTag());
   Words high = low;
-  // From both ends inward, so that a block's spare words lie within the line.
+  // The wings are read from both ends inward, so that a block's spare words lie within the line.
   for (int left = wing_bytes; left > 0; left -= kBlockBytes) {
     const Block before = load_block(lowest - left, offsets);
     const Block after = load_block(lowest + core_bytes + left - kBlockBytes, offsets);
@@ -157,7 +157,7 @@ HWY_INLINE void gather_words(const std::uint8_t* lowest, const PerLane<std::int3
             (forward ? batch.outer_sum : batch.inner_sum).data());
 }
 
-// The same for lines of bytes that have no wings, and are too short for a block.
+// Gathers lines of bytes that have no wings, and are too short for a block.
 HWY_INLINE void gather_short(const std::uint8_t* lowest, Words offsets, bool forward, int core_px,
                              Batch& batch) {
   const Words mask = hn::Set(IntTag(), 0xFF);
@@ -172,8 +172,8 @@ HWY_INLINE void gather_short(const std::uint8_t* lowest, Words offsets, bool for
   hn::Store(hn::Zero(IntTag()), IntTag(), batch.outer_sum.data());
 }
 
-// For neighbouring columns of bytes: whole rows are loaded, and each lane then moves up by its own
-// start, a power of two at a time. `later` is that start, in steps after the earliest.
+// Gathers neighbouring columns of bytes: whole rows are loaded, and each lane then moves up by its
+// own start, a power of two at a time. `later` is that start, in steps after the earliest.
 HWY_INLINE void gather_rows(const std::uint8_t* earliest, std::ptrdiff_t step, bool leftward,
                             hn::Vec<IntTag> later, int most_later, int core_px, int wing_px,
                             Batch& batch) {
@@ -208,7 +208,7 @@ HWY_INLINE void gather_rows(const std::uint8_t* earliest, std::ptrdiff_t step, b
               batch.levels[k].data());
 }
 
-// False unless the lines are neighbouring columns that start near each other.
+// Returns false unless the lines are neighbouring columns that start near each other.
 HWY_INLINE bool gather_columns(const ImageView& image, const EdgeStyle& style, const ScanLine& head,
                                Batch& batch) {
   const auto xs = hn::Load(IntTag(), batch.x.data());
@@ -230,7 +230,7 @@ HWY_INLINE bool gather_columns(const ImageView& image, const EdgeStyle& style, c
   return true;
 }
 
-// Of each line's innermost pixel, from that of the first.
+// The offset of each line's innermost pixel, from that of the first.
 HWY_INLINE hn::Vec<IntTag> offsets_bytes(const ImageView& image, const std::int32_t* xs,
                                          const std::int32_t* ys) {
   const auto along = [](const std::int32_t* places, std::ptrdiff_t stride) HWY_ATTR {

@@ -102,7 +102,7 @@ HWY_INLINE void sum_products(const Batch& batch, const EdgeStyle& style, V posit
   const V u_per_px = all(1 / kReach) / blur;
   const V offset = hn::Neg(polarity * reference);
   V unclamped = hn::Neg(position * u_per_px);
-  // In three passes, so that each keeps its sums and constants in registers.
+  // The fit runs in three passes, so that each keeps its sums and constants in registers.
   std::array<PerLane<float>, EdgeStyle::kMostCorePx> steps, densities, spreads;
   static_assert(EdgeStyle::kMostCorePx % kAbreast == 0);
   for (int first = 0; first < core_px; first += kAbreast) {
@@ -224,15 +224,13 @@ HWY_INLINE void advance(const Batch& batch, const EdgeStyle& style, float prior_
 // The arguments are the members of the points, in order.
 HWY_INLINE void store_points(V x, V y, V weight, V blur, V contrast, V bright, V misfit, V tag,
                              std::span<EdgePoint> edges) {
-  constexpr std::size_t kMembers = 8;
-  static_assert(sizeof(EdgePoint) == kMembers * sizeof(float));
   const std::size_t lanes = hn::Lanes(Tag());
   alignas(64) std::array<std::array<float, 2 * kMostLanes>, 4> pairs;
   hn::StoreInterleaved2(x, contrast, Tag(), pairs[0].data());
   hn::StoreInterleaved2(y, bright, Tag(), pairs[1].data());
   hn::StoreInterleaved2(weight, misfit, Tag(), pairs[2].data());
   hn::StoreInterleaved2(blur, tag, Tag(), pairs[3].data());
-  std::array<float, kMembers * kMostLanes> spare;
+  std::array<float, kEdgePointMembers * kMostLanes> spare;
   float* to = edges.size() < lanes ? spare.data() : reinterpret_cast<float*>(edges.data());
   for (std::size_t half = 0; half < 2; ++half) {
     const auto part = [&](int k)

@@ -5,7 +5,7 @@
 
 namespace tensio {
 
-// What the edges of one scene look like. It is learnt from the picture, never set by the user.
+// The look of the edges in one scene. It is learnt from the picture, never set by the user.
 struct EdgeStyle {
   static constexpr int kMostCorePx = 96;
   static constexpr int kWingStepPx = 4;  // the pixels of one 32-bit word
@@ -14,7 +14,7 @@ struct EdgeStyle {
   float blur_px = 1;   // standard deviation of the Gaussian gradient, across the edge
   float contrast = 1;  // grey levels
   float noise = 1;     // grey levels; on a real edge it includes the misfit of the Gaussian
-  // How far edge points stray from the fitted outline beyond what their noise explains (rms).
+  // The rms distance of edge points from the fitted outline, beyond what their noise explains.
   float roughness_px = 0;
 
   // Above 0 for an outline that strays further than a scan line reaches: each edge is first sought
@@ -36,7 +36,7 @@ struct EdgeStyle {
         10, kMostCorePx);
   }
 
-  // How far another edge has to be for its blur not to reach this one.
+  // The distance from which another edge's blur does not reach this one.
   [[nodiscard]] double clearance_px() const { return 2.5 * blur_px + 1; }
 };
 

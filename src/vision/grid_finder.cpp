@@ -46,8 +46,9 @@ cv::Mat1f normalised(const ImageView& image) {
   return cv::Mat((levels - dark) / cv::max(bright - dark, 1e-3));
 }
 
-// Of about the usual size and clear of the border. A blob's core is eroded first, which parts a
-// chessboard's squares, and its centre is weighted by shade, which finds it between pixels.
+// The blobs that are of about the usual size and clear of the border. A blob's core is eroded
+// first, which parts a chessboard's squares, and its centre is weighted by shade, which finds it
+// between pixels.
 Blobs blobs_of(const cv::Mat1f& shade) {
   cv::Mat1b cores = shade > 0.5;
   cv::erode(cores, cores, {});

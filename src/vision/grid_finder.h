@@ -13,7 +13,7 @@ struct GridPoint {
   Vec2 lattice;  // its place in the target, in pitches, up to a turn and a shift
 };
 
-// Empty if there is no such grid.
+// The points of a grid target, or none if the picture shows no such grid.
 std::vector<GridPoint> find_grid(const ImageView& image);
 
 }  // namespace tensio

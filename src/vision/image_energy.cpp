@@ -8,11 +8,12 @@
 namespace tensio {
 namespace {
 
-// Light is uneven, so the levels are taken locally, as medians over stretches of this many points.
-constexpr std::size_t kPointsPerStretch = 48;
+// Light is uneven, so the levels are taken locally, as medians over bins of this many points.
+constexpr std::size_t kPointsPerBin = 48;
 constexpr double kLeastContrastShare = 0.25;
 
-// What the plateaus lack of the full contrast, at that distance from a Gaussian edge.
+// The share of the full contrast that lies between the plateaus, at their distance from a Gaussian
+// edge.
 const double kPlateauShare = std::erf(ImageEnergy::kPlateauWidths / std::sqrt(2.0));
 
 double median_of_known(std::span<const double> values) {
@@ -22,21 +23,21 @@ double median_of_known(std::span<const double> values) {
   return known.empty() ? NAN : median(std::move(known));
 }
 
-// Straight lines through the stretches' medians.
+// Straight lines through the bins' medians.
 std::vector<double> levelled(const std::vector<double>& values) {
-  const std::size_t stretches = std::max<std::size_t>(values.size() / kPointsPerStretch, 1);
-  std::vector<double> medians(stretches);
-  for (std::size_t k = 0; k < stretches; ++k) {
-    const std::size_t first = k * values.size() / stretches;
-    medians[k] = median_of_known(
-        std::span(values).subspan(first, (k + 1) * values.size() / stretches - first));
+  const std::size_t bins = std::max<std::size_t>(values.size() / kPointsPerBin, 1);
+  std::vector<double> medians(bins);
+  for (std::size_t k = 0; k < bins; ++k) {
+    const std::size_t first = k * values.size() / bins;
+    medians[k] =
+        median_of_known(std::span(values).subspan(first, (k + 1) * values.size() / bins - first));
   }
   std::vector<double> smooth(values.size(), medians.front());
-  for (std::size_t i = 0; stretches > 1 && i < values.size(); ++i) {
-    const double place = (static_cast<double>(i) + 0.5) * static_cast<double>(stretches) /
+  for (std::size_t i = 0; bins > 1 && i < values.size(); ++i) {
+    const double place = (static_cast<double>(i) + 0.5) * static_cast<double>(bins) /
                              static_cast<double>(values.size()) -
                          0.5;
-    const std::size_t k = std::min(static_cast<std::size_t>(std::max(place, 0.0)), stretches - 2);
+    const std::size_t k = std::min(static_cast<std::size_t>(std::max(place, 0.0)), bins - 2);
     smooth[i] = std::lerp(medians[k], medians[k + 1], place - static_cast<double>(k));
   }
   return smooth;

@@ -17,7 +17,7 @@
 
 namespace tensio {
 
-// What the energy says along one open piece of contour.
+// The image energy's pull on one open piece of contour.
 struct ContourPull {
   // For each point, how far outward the energy pulls it; NaN where that cannot be told. Up to about
   // a width, this is the distance to the edge.

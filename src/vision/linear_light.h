@@ -7,12 +7,12 @@
 
 namespace tensio {
 
-// It keeps its table and its picture between frames. One thread at a time.
+// A converter keeps its table and its picture between frames. One thread at a time.
 class LinearLight {
  public:
   explicit LinearLight(const ToneCurve& curve) : curve_(curve) {}
 
-  // With 16 bits, and valid until the next call.
+  // The picture in linear light, with 16 bits. It is valid until the next call.
   ImageView of(const ImageView& image);
 
  private:

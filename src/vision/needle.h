@@ -9,7 +9,7 @@
 
 namespace tensio {
 
-// The stretch of needle that is measured, in ideal coordinates.
+// The length of needle that is measured, in ideal coordinates.
 struct Needle {
   Vec2 base;       // on its axis, at the end nearer the drop
   Vec2 direction;  // along its axis, away from the drop

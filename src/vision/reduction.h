@@ -6,7 +6,7 @@
 
 namespace tensio {
 
-// Each pixel is the mean of `factor` by `factor`, in 16 bits.
+// A smaller picture, of which each pixel is the mean of `factor` by `factor`, in 16 bits.
 class ReducedPicture {
  public:
   ReducedPicture(const ImageView& image, int factor);
@@ -14,7 +14,7 @@ class ReducedPicture {
   [[nodiscard]] ImageView view() const;
   [[nodiscard]] int factor() const { return factor_; }
 
-  // These hold for pixels and, with `reduced(lens)`, for ideal coordinates alike.
+  // These maps hold for pixels and, with `reduced(lens)`, for ideal coordinates alike.
   [[nodiscard]] Vec2 to_full(Vec2 point) const { return origin_ + factor_ * point; }
   [[nodiscard]] Vec2 from_full(Vec2 point) const { return (1.0 / factor_) * (point - origin_); }
   [[nodiscard]] Lens reduced(Lens lens) const;
@@ -25,7 +25,7 @@ class ReducedPicture {
   GreyImage pixels_;
 };
 
-// Both as shares of white.
+// Both members are shares of white.
 struct Graininess {
   double noise = 0;     // of one pixel
   double contrast = 0;  // between the large dark and bright parts; 0 if noise alone could give it

@@ -61,8 +61,8 @@ void append_run(const ScanLine head, int count, int way, float edge_step_px, flo
   const auto to = lines.columns();
   const int across_x = head.step_x == 0 ? way : 0;
   const int across_y = way - across_x;
-  // How far the edge is past the inner of the core's middle pixels. The margin makes truncating
-  // round down.
+  // The edge's distance is counted from the inner of the core's middle pixels. The margin makes
+  // truncating round down.
   const int middle = core_px / 2 - 1;
   const int margin = static_cast<int>(std::abs(edge_step_px) * static_cast<float>(count)) + 2;
   const float past_px = head.expected_px - static_cast<float>(middle);
@@ -101,8 +101,8 @@ inline bool stays_out(const Scene& scene, const KeepOut& keep_out, const ScanLin
                            scene.style.clearance_px());
 }
 
-// Gives the line wings where they fit, and tells whether its core does. Only the outer part can
-// meet an opaque holder's edge: the inner part lies in the drop, which hides it.
+// This gives the line wings where they fit, and tells whether its core does. Only the outer part
+// can meet an opaque holder's edge: the inner part lies in the drop, which hides it.
 bool trim(const Scene& scene, const KeepOut& keep_out, ScanLine& line) {
   const int last = scene.style.core_px - 1;
   const int wing = scene.style.wing_px;
@@ -121,13 +121,13 @@ bool is_far_from(const KeepOut& keep_out, const Scene& scene, std::span<const Gu
                  const Direction& direction, double longest_px, double span_px) {
   constexpr double kMostTurn = 0.2;
   const bool ideal = scene.lens.is_ideal();
-  const double stretch = ideal ? 1 : 2;
+  const double most_gain = ideal ? 1 : 2;
   const double toward = std::abs(direction.along(keep_out.inward)) + (ideal ? 0 : kMostTurn);
   const double depth_px = std::max(dot(chord[0].position - keep_out.point, keep_out.inward),
                                    dot(chord[1].position - keep_out.point, keep_out.inward));
   const double clearance_px = scene.style.clearance_px();
-  return depth_px + stretch * longest_px * toward + clearance_px < 0 ||
-         !keep_out.touches(chord[1].position, stretch * (longest_px + span_px) + clearance_px);
+  return depth_px + most_gain * longest_px * toward + clearance_px < 0 ||
+         !keep_out.touches(chord[1].position, most_gain * (longest_px + span_px) + clearance_px);
 }
 
 Vec2 pixel_of(const Lens& lens, Vec2 ideal) {

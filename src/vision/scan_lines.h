@@ -14,17 +14,11 @@
 #include "model/image.h"
 #include "model/lens.h"
 #include "vision/edge_style.h"
+#include "vision/scene.h"
 
 namespace tensio {
 
-// A picture with what is known of its optics.
-struct Scene {
-  ImageView image;
-  Lens lens;
-  EdgeStyle style;
-};
-
-// Where an edge is expected, in ideal coordinates.
+// A place where an edge is expected, in ideal coordinates.
 struct GuidePoint {
   Vec2 position;
   Vec2 outward;                // unit normal

@@ -22,7 +22,7 @@ class SplineImage {
     double laplacian = 0;
   };
 
-  // Nothing outside, or so near the border that smoothing lacked pixels.
+  // The value at a pixel, or nothing outside, or so near the border that smoothing lacked pixels.
   [[nodiscard]] std::optional<Value> at(Vec2 pixel) const;
 
   [[nodiscard]] double smoothing_px() const { return smoothing_px_; }

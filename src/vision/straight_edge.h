@@ -9,7 +9,7 @@
 
 namespace tensio {
 
-// Where to look, in ideal coordinates.
+// A place where a straight edge is sought, in ideal coordinates.
 struct EdgeSegment {
   Vec2 from;
   Vec2 to;
@@ -37,11 +37,11 @@ class StraightEdgeMeter {
     bool is_expected = false;  // the edge was on the segments a frame ago
   };
 
-  // One line through all `segments`, robust to dirt. Nothing if too few points lie on one.
+  // Fits one line through all `segments`, robust to dirt. Nothing if too few points lie on one.
   std::optional<StraightEdge> measure(const Scene& scene, std::span<const EdgeSegment> segments,
                                       const Sampling& sampling);
 
-  // Those of the last measurement.
+  // The edge points of the last measurement.
   [[nodiscard]] std::span<const EdgePoint> edges() const { return edges_; }
 
  private:

@@ -1,8 +1,13 @@
-#include "adsorption/kinetics.h"
+#include <algorithm>
+#include <random>
+#include <utility>
 
 #include <gmock/gmock.h>
 
+#include "adsorption/kinetics.h"
 #include "adsorption/ward_tordai.h"
+#include "common/numbers.h"
+#include "present/views/plots.h"
 #include "rheology/series.h"
 #include "support/coverage.h"
 
@@ -126,7 +131,7 @@ TEST(Kinetics, TheEquilibriumsErrorHoldsForAnyLawOfApproach) {
       EXPECT_FALSE(result.mean_tension_mn_per_m);
     }
   }
-  EXPECT_TRUE(all.holds(2));
+  EXPECT_TRUE(all.holds());
 }
 
 TEST(Kinetics, AQuickFallThatHasLongEndedIsNoStaticRun) {
@@ -209,8 +214,8 @@ TEST(Kinetics, TheDiffusionCoefficientIsFoundWithOrWithoutTheIsotherm) {
     coverage.add(result.diffusion.value().coefficient_m2_per_s.value(), 4e-10);
     EXPECT_NEAR(result.diffusion->coefficient_m2_per_s->value, 4e-10, 6e-11);
   }
-  EXPECT_TRUE(coverage.holds(2));
-  EXPECT_TRUE(equilibrium.holds(2));
+  EXPECT_TRUE(coverage.holds());
+  EXPECT_TRUE(equilibrium.holds());
 }
 
 TEST(Kinetics, ACurveThatIsNotDiffusionsIsNamed) {

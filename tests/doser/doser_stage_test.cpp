@@ -1,6 +1,18 @@
 // The doser's stage and each real driver, against an emulated pump on a virtual clock.
+#include <algorithm>
+#include <array>
+#include <cmath>
 #include <complex>
+#include <map>
+#include <memory>
+#include <string>
 
+#include "common/errors.h"
+#include "common/numbers.h"
+#include "control/programme.h"
+#include "doser/doser_stage.h"
+#include "model/diagnostics.h"
+#include "model/states.h"
 #include "support/device_benches.h"
 #include "support/scratch.h"
 
@@ -390,6 +402,14 @@ TEST(DoserStage, WithoutAScaleAHangingDropIsNotMadeLarger) {
   bench.dose(-1);
   bench.run(4);
   EXPECT_EQ(bench.fault(), "");
+}
+
+TEST(DoserStage, AStepThatHoldsTheTensionStopsOnADropThatGivesNone) {
+  PumpBench bench("ne1000",
+                  {.programme = Programme{{.seconds = 100, .held = Held::kTension, .target = 35}}});
+  bench.run(4);
+  EXPECT_TRUE(bench.state().fault.value().is(StopCause::kNoTension));
+  EXPECT_EQ(bench.device->travel_ul, 0);
 }
 
 TEST(DoserStage, AProgrammeIsSlowedAndThenStoppedAtTheVolumeLimit) {

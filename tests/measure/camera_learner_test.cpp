@@ -1,11 +1,21 @@
 // Films through the faults of real cameras and benches, from their frames to their modulus.
+#include <random>
+
 #include <gmock/gmock.h>
 
-#include "measure/edge_uncertainty.h"
-#include "rheology/budget.h"
+#include "measure/camera_learner.h"
+#include "measure/clipping.h"
+#include "measure/drop_tracker.h"
+#include "measure/edge_model.h"
+#include "methods/method_runner.h"
+#include "present/result.h"
+#include "rheology/bursts/budget.h"
 #include "rheology/series.h"
+#include "simulate/virtual_film.h"
+#include "support/coverage.h"
 #include "support/films.h"
 #include "support/scenes.h"
+#include "vision/linear_light.h"
 
 namespace tensio::test {
 namespace {
@@ -80,6 +90,26 @@ TEST(CameraLearner, FindsARollingShutterThatReadsEitherWayEvenOnAShakingBench) {
   }
 }
 
+TEST(CameraLearner, ItsErrorsHoldTheTruthOverRandomCameras) {
+  std::mt19937_64 random(26);
+  std::uniform_real_distribution<double> either_way(-1, 1);
+  Coverage aspect, readout;
+  for (int seed = 0; seed < 30; ++seed) {
+    FilmTrial trial = small_trial();
+    trial.cycles = 2;
+    trial.film.seed = seed;
+    trial.film.aspect = 1 + std::copysign(0.006, either_way(random)) + 0.003 * either_way(random);
+    trial.film.skew = 0.003 * either_way(random);
+    trial.film.readout_s = 0.04 + 0.02 * either_way(random);
+    trial.film.shake_px = 0.3 + 0.3 * either_way(random);
+    const Calibration camera = trial.run().camera;
+    aspect.add(camera.lens.aspect, camera.aspect_sd_share, trial.film.aspect);
+    readout.add(camera.readout_s, camera.readout_sd_s.value(), trial.film.readout_s);
+  }
+  EXPECT_TRUE(aspect.holds());
+  EXPECT_TRUE(readout.holds());
+}
+
 TEST(CameraLearner, ASkinIsNoCameraThoughItStretchesTheDropOnAverage) {
   const FilmRun run = stretched_by([](double turn) { return 0.003 + 0.003 * std::sin(turn); });
   for (const Measurement& frame : run.frames) EXPECT_EQ(frame.effects[kPixelAspect], 1);
@@ -128,7 +158,7 @@ TEST(Budget, ALensOrAnEdgeThatIsOffByOneUncertaintyMovesTheModulusByItsTerm) {
   trial.film.radial = 0;
   trial.settings.calibration = uncalibrated(VirtualFilm(trial.film).frame_at(0).view());
   trial.settings.calibration->lens.edge_offset_px = 0.45;
-  const double edge_sd_px = edge_position_sd_px({}, {}, *perfect.frames[0].blur_px, 0);
+  const double edge_sd_px = perfect.frames[0].edge_sd_px;
   EXPECT_NEAR((trial.run().error_mn_per_m - perfect.error_mn_per_m).real() /
                   perfect.burst.effects.by_edge.real(),
               0.45 / edge_sd_px, 0.75);

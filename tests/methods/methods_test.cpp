@@ -1,9 +1,14 @@
 // The estimators other than the tracker's own.
+#include <random>
+#include <utility>
+
 #include <gmock/gmock.h>
 
 #include "common/statistics.h"
 #include "methods/median/median_fit.h"
 #include "methods/method_runner.h"
+#include "present/views/conditions.h"
+#include "simulate/virtual_camera.h"
 #include "support/scenes.h"
 #include "vision/spline_image.h"
 
@@ -203,7 +208,7 @@ TEST(MedianMethod, KeepsWorkingWithThirtyPercentOfTheOutlineSoiled) {
   }
 }
 
-TEST(MedianMethod, LooksPastALongStretchThatIsHidden) {
+TEST(MedianMethod, LooksPastALongArcThatIsHidden) {
   for (const double opacity : {1, -1}) {
     Shot shot(hanging_drop(), {.width_px = 800, .height_px = 800});
     for (int step = 0; step <= 60; ++step)

@@ -1,11 +1,10 @@
 // The whole pipeline on the virtual rig. Its clock is virtual too, so no test here waits.
-#include "pipeline/pipeline.h"
-
 #include <future>
 
 #include <gmock/gmock.h>
 
 #include "common/errors.h"
+#include "pipeline/pipeline.h"
 #include "rig/rig_devices.h"
 
 namespace tensio::test {
@@ -193,14 +192,15 @@ TEST(RheometerThread, AFailureCostsOneBurstAndIsNoticed) {
   RheometerThread rheometer(
       {},
       [&](const v1::Event& event) {
-        if (!std::exchange(failed, true)) throw std::runtime_error("out of memory");
+        if (!event.has_sample() && !std::exchange(failed, true))
+          throw std::runtime_error("out of memory");
         if (event.has_modulus() && !event.modulus().provisional())
           moduli.push_back(event.modulus().modulus_mn_per_m());
       },
       [&](const Diagnostic& notice) { notices.push_back(notice); });
-  for (int frame = 0; frame < 200; ++frame) ASSERT_TRUE(rheometer.feed(swinging_sample(frame)));
-  ASSERT_TRUE(rheometer.feed(RunSummary{}.end_event()));
-  rheometer.catch_up();
+  for (int frame = 0; frame < 200; ++frame) rheometer.pass_on(swinging_sample(frame));
+  rheometer.pass_on(RunSummary{}.end_event());
+  rheometer.wait_until_published();
   ASSERT_EQ(notices.size(), 1);
   EXPECT_TRUE(notices[0].is(Notice::kRheometerFailed));
   EXPECT_THAT(moduli, ElementsAre(testing::DoubleNear(40, 1e-3)));
@@ -213,9 +213,14 @@ TEST(Pipeline, ALiveFrameNeverWaitsForARheometerThatHangs) {
   std::promise<void> released;
   std::once_flag once;
   std::vector<Diagnostic> notices;
+  std::atomic<int> settings = 0, samples = 0;
+  bool modulus_came_after_settings = false;
   Pipeline pipeline(
       rig.input(), {.tracker = rig.tracker_settings(), .concurrent = true}, clock,
       [&](const v1::Event& event) {
+        if (event.has_modulus()) modulus_came_after_settings |= settings == 2;
+        settings += event.has_settings() ? 1 : 0;
+        samples += event.has_sample() ? 1 : 0;
         if (!event.has_modulus()) return;
         std::call_once(once, [&] {
           hung.set_value();
@@ -231,12 +236,20 @@ TEST(Pipeline, ALiveFrameNeverWaitsForARheometerThatHangs) {
     pipeline.measure(frame);
   }
   hung.get_future().wait();
+  // A change of settings and a seek each close the burst that the rheometer is stuck in.
+  v1::Settings change;
+  (*change.mutable_values())["method"] = "laplace";
+  pipeline.tracker().change(change);
   for (std::uint64_t i = 0; i < RheometerThread::kMostWaiting + 10; ++i) {
-    Frame lost{.index = i, .arrival_unix_s = 0, .fault = "no picture"};
+    Frame lost{
+        .index = i, .time_s = 9, .arrival_unix_s = 0, .new_scene = i == 5, .fault = "no picture"};
     pipeline.measure(lost);
   }
   released.set_value();
   pipeline.end_run();
+  EXPECT_EQ(settings, 2);
+  EXPECT_EQ(samples, 80 + RheometerThread::kMostWaiting + 10);
+  EXPECT_FALSE(modulus_came_after_settings);
   ASSERT_EQ(notices.size(), 1);
   EXPECT_TRUE(notices[0].is(Notice::kRheometerBehind));
 }

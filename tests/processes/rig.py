@@ -21,12 +21,14 @@ PATIENCE_S = float(os.environ.get("TENSIO_PATIENCE_S", 240))
 
 
 def eventually(condition, what=""):
-    deadline = time.monotonic() + PATIENCE_S
+    start = time.monotonic()
+    deadline = start + PATIENCE_S
     while not (result := condition()):
         assert (
             time.monotonic() < deadline
         ), f"it never happened: {what() if callable(what) else what}"
-        time.sleep(0.01)
+        # A long wait asks less often, or the asking would slow down what it waits for.
+        time.sleep(min(0.01 + 0.1 * (time.monotonic() - start), 0.2))
     return result
 
 

@@ -331,6 +331,13 @@ def test_what_a_webcam_will_not_switch_off_is_said(usb, tmp_path):
     assert "gain 10," in (tmp_path / "log").read_text()
 
 
+def test_a_webcam_that_halves_its_rate_in_dim_light_is_said_to(usb, tmp_path):
+    host, environment = usb
+    (tmp_path / "dim").touch()
+    server = host.serve(tmp_path / "bus", "/dev/video0", "--fps", 50, env=environment)
+    assert "it gives 25 frames a second, not 50" in server.says("camera rate: ")
+
+
 def test_a_jpeg_frame_that_is_cut_in_its_header_is_one_lost_frame(usb, tmp_path):
     host, environment = usb
     (tmp_path / "cut").touch()

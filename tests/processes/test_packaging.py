@@ -40,7 +40,7 @@ def test_the_package_has_a_menu_entry_a_man_page_and_completion(package):
     man = Process("man", "--warnings", "-l", share / "man/man1/tensio.1.gz").wait()
     assert "tensio workbench" in man.out and "--needle GAUGE" in man.out and not man.err
     script = share / "bash-completion/completions/tensio"
-    for typed, offered in ("wor", ["workbench"]), ("analyze --need", ["--needle-mm", "--needle"]):
+    for typed, offered in ("wor", ["workbench"]), ("analyze --need", ["--needle", "--needle-mm"]):
         complete = f"COMP_WORDS=(tensio {typed}); COMP_CWORD={len(typed.split())}; _tensio"
         words = make("bash", "-c", f". {script}; {complete}; echo ${{COMPREPLY[*]}}")
         assert words.split() == offered
@@ -134,6 +134,12 @@ def test_the_python_messages_are_those_of_the_proto_files(tmp_path):
     assert len(made) == 4
     for file in made:
         assert file.read_text() == (ROOT / "tools/python/tensio/v1" / file.name).read_text()
+
+
+def test_the_manual_has_the_options_as_they_are_defined():
+    tables = make(PROGRAM, "--option-tables")
+    assert "| `--gravity M_PER_S2` | Local gravity (default: 9.80665) | 0.01 to 1000 m/s" in tables
+    assert (ROOT / "docs/options.md").read_text() == tables, "run tools/generate"
 
 
 def test_gnu_parallel_spreads_an_archive_as_the_manual_says(video, tmp_path):

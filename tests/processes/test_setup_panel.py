@@ -80,8 +80,7 @@ def test_edits_from_elsewhere_are_merged_or_refused_and_never_lost(page, tmp_pat
     fill(page, "#setup-panel", temperature_c="25")
 
     state = bench.get("/bench/state")
-    with tensio.Service(state["endpoint"], timeout_s=PATIENCE_S) as client:
-        client.settings(gravity=9.81)
+    tensio.Service(state["endpoint"], timeout_s=PATIENCE_S).settings(gravity=9.81)
     bench.post("open", edits=edits(state["version"], temperature_c="30", needle="20G"))
     page.shows("#further-settings", "gravity g")
     assert temperature.get_property("value") == "25"

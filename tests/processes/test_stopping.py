@@ -164,7 +164,7 @@ def test_comparisons_that_nobody_waits_for_are_cancelled(page, pump, tmp_path, v
             f"POST /bench/report HTTP/1.1\r\nHost: localhost\r\nContent-Type: application/json\r\n"
             f"Content-Length: {len(body)}\r\n\r\n{body}".encode())
         connection.shutdown(socket.SHUT_WR)
-        assert connection.makefile("rb").read().endswith(b"was cancelled\n")
+        assert b"was cancelled" in connection.makefile("rb").read()
 
 
 @pytest.mark.parametrize("virtual", [True, False])

@@ -1,9 +1,12 @@
-#include "rheology/budget.h"
+#include <random>
+#include <utility>
 
 #include <gmock/gmock.h>
 
+#include "present/views/plots.h"
+#include "rheology/bursts/budget.h"
 #include "rheology/series.h"
-#include "rheology/sweep.h"
+#include "rheology/trends/sweep.h"
 
 namespace tensio::test {
 namespace {

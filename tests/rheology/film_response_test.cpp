@@ -1,8 +1,15 @@
 // Ageing, non-linear films, sweeps and steps, against closed forms.
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
 #include <gmock/gmock.h>
 
+#include "common/numbers.h"
+#include "present/views/plots.h"
 #include "rheology/series.h"
-#include "rheology/sweep.h"
+#include "rheology/strokes/step_response.h"
+#include "rheology/trends/sweep.h"
 
 namespace tensio::test {
 namespace {

@@ -1,8 +1,8 @@
-#include "rheology/thermal_trend.h"
-
 #include <gmock/gmock.h>
 
+#include "common/numbers.h"
 #include "rheology/series.h"
+#include "rheology/trends/thermal_trend.h"
 
 namespace tensio::test {
 namespace {

@@ -1,8 +1,16 @@
 // Runs as they really go: films that still adsorb, pumps that wander, and drops that evaporate.
+#include <algorithm>
+#include <cmath>
+#include <random>
+#include <utility>
+
 #include <gmock/gmock.h>
 
+#include "common/numbers.h"
+#include "present/views/plots.h"
+#include "rheology/rheometer.h"
 #include "rheology/series.h"
-#include "rheology/sweep.h"
+#include "rheology/trends/sweep.h"
 #include "support/coverage.h"
 
 namespace tensio::test {
@@ -293,7 +301,7 @@ TEST(Compression, ARampGivesItsModulusAlongItAndItsCollapse) {
     for (const Compression::Point& point : ramps[0].points) {
       if (point.tension_mn_per_m > 7) modulus.add(point.modulus_mn_per_m, 150);
     }
-    EXPECT_TRUE(modulus.holds(2));
+    EXPECT_TRUE(modulus.holds());
     ASSERT_EQ(ramps[0].collapse.has_value(), change < -0.3);
     if (!ramps[0].collapse) continue;
     EXPECT_NEAR(ramps[0].collapse->tension_mn_per_m, 5, 0.3);

@@ -1,11 +1,11 @@
-#include "skin/skin_shape.h"
+#include <algorithm>
+#include <utility>
 
 #include <gtest/gtest.h>
 
-#include <algorithm>
-
 #include "simulate/virtual_drop.h"
 #include "skin/profile_distance.h"
+#include "skin/skin_shape.h"
 
 namespace tensio::test {
 namespace {
@@ -125,7 +125,7 @@ TEST(SkinShape, DistancesFromACircleAreExact) {
   Outline outline;
   for (int i = 0; i < kOutlinePlaces; ++i)
     outline[i] = 100.3 * Vec2{std::sin(0.06 * (i + 0.5)), std::cos(0.06 * (i + 0.5))};
-  for (const Foot& foot : feet_on(integrate_profile({100, 0}, 250, 50), 100, outline))
+  for (const NearestPoint& foot : feet_on(integrate_profile({100, 0}, 250, 50), 100, outline))
     EXPECT_NEAR(foot.outside, 0.3, 1e-5);
 }
 

@@ -1,11 +1,12 @@
-// From outlines with noise, and no pictures, to a skin's moduli.
-#include "skin/skin_watch.h"
-
+// From outlines with noise, and no pictures, to a skin's moduli. Another solver draws the outlines.
 #include <random>
 
 #include <gmock/gmock.h>
 
-#include "simulate/virtual_film.h"
+#include "simulate/virtual_drop.h"
+#include "skin/skin_watch.h"
+#include "support/coverage.h"
+#include "support/true_skin.h"
 
 namespace tensio::test {
 namespace {
@@ -14,41 +15,45 @@ using testing::Contains;
 using testing::ElementsAre;
 using testing::IsEmpty;
 
+double length_mm(const VirtualDrop& drop) {
+  const std::vector<ProfilePoint> profile = drop.profile(2000);
+  double sum = 0;
+  for (std::size_t i = 1; i < profile.size(); ++i)
+    sum += std::hypot(profile[i].x - profile[i - 1].x, profile[i].z - profile[i - 1].z);
+  return sum;
+}
+
 struct SkinBench {
   static constexpr double kPxPerMm = 100;
 
   SkinBench(std::complex<double> dilational, std::complex<double> shear,
             SkinLaw law = SkinLaw::kHencky, double volume_mm3 = 20)
       : rest(*grow_drop({Geometry::kPendant, 50, 997}, 1.8, volume_mm3)),
-        skin(rest, law, dilational, shear) {
+        skin{50,
+             997e-3 * kStandardGravityMPerS2,
+             rest.apex_radius_mm,
+             length_mm(rest),
+             law == SkinLaw::kHooke,
+             dilational,
+             shear} {
     watch.facts = {.law = law,
                    .weight_mn_per_m_px2 = 997e-3 * kStandardGravityMPerS2 / square(kPxPerMm),
                    .view = {200, 600}};
   }
 
   SkinFrame frame_at(double log_volume, std::complex<double> swing = 0) const {
-    const VirtualDrop drop =
-        skin.with_volume(skin.rest_volume_mm3() * std::exp(log_volume), swing, tension_shift)
-            .value();
-    const std::vector<ProfilePoint> profile = drop.profile(1000);
-    const ProfilePoint end = profile.back();
+    const TrueSkin::Shape drop = skin.shape(log_volume, swing, tension_shift);
+    const double height_mm = drop.points_mm.back().y;
     SkinFrame frame{0,
                     {},
-                    std::log(end.area),
-                    std::log(end.volume),
+                    std::log(drop.area_mm2),
+                    std::log(drop.volume_mm3),
                     kPxPerMm * rest.apex_radius_mm,
                     -rest.bond(),
-                    kPxPerMm * end.z};
-    std::vector<double> arcs = {0};
-    for (std::size_t i = 1; i < profile.size(); ++i)
-      arcs.push_back(arcs.back() +
-                     std::hypot(profile[i].x - profile[i - 1].x, profile[i].z - profile[i - 1].z));
+                    kPxPerMm * height_mm};
     for (int i = 0; i < kOutlinePlaces; ++i) {
-      const double arc = arcs.back() * (i + 0.5) / kOutlinePlaces;
-      const auto node = std::ranges::upper_bound(arcs, arc) - arcs.begin() - 1;
-      const ProfilePoint point = profile_between(
-          profile[node], profile[node + 1], (arc - arcs[node]) / (arcs[node + 1] - arcs[node]));
-      frame.outline[i] = kPxPerMm * Vec2{point.x, end.z - point.z};
+      const Vec2 point = drop.at((i + 0.5) / kOutlinePlaces);
+      frame.outline[i] = kPxPerMm * Vec2{point.x, height_mm - point.y};
     }
     return frame;
   }
@@ -88,7 +93,7 @@ struct SkinBench {
   }
 
   VirtualDrop rest;
-  VirtualSkin skin;
+  TrueSkin skin;
   double tension_shift = 0;
   double noise_px = 0.002;
   double time_s = 0;
@@ -118,7 +123,7 @@ TEST(SkinWatch, ARampGivesBothModuliByEitherLaw) {
 TEST(SkinWatch, NinetyFivePercentIntervalsHoldTheTruthOverRandomSkins) {
   std::mt19937_64 random(19);
   std::uniform_real_distribution<double> share;
-  double covered = 0, count = 0;
+  Coverage coverage;
   for (int trial = 0; trial < 80; ++trial) {
     const bool is_burst = trial % 2 == 0;
     const auto dilational = std::polar(20 + 80 * share(random), is_burst ? 0.5 * share(random) : 0);
@@ -137,15 +142,11 @@ TEST(SkinWatch, NinetyFivePercentIntervalsHoldTheTruthOverRandomSkins) {
     const SkinValues truth = {dilational.real(), shear.real(), 0, dilational.imag(), shear.imag()};
     for (const SkinUnknown which : {kDilational, kShear, kDilationalLoss, kShearLoss}) {
       if (which >= kDilationalLoss && !is_burst) continue;
-      count += 1;
-      covered += std::abs(bench.value(which) - truth[which]) <
-                         1.96 * bench.results.back().moduli->errors.random[which]
-                     ? 1
-                     : 0;
+      coverage.add(bench.value(which), bench.results.back().moduli->errors.random[which],
+                   truth[which]);
     }
   }
-  EXPECT_GE(covered / count, 0.90);
-  EXPECT_LE(covered / count, 0.98);
+  EXPECT_TRUE(coverage.holds());
 }
 
 TEST(SkinWatch, ABurstAwayFromTheRestOrAfterAgeingKeepsItsModuli) {

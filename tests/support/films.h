@@ -4,7 +4,7 @@
 #include <functional>
 
 #include "methods/method_runner.h"
-#include "rheology/modulus.h"
+#include "rheology/series/modulus.h"
 #include "simulate/virtual_film.h"
 
 namespace tensio::test {

@@ -1,6 +1,7 @@
 // Each stage of measuring a frame, and the whole, beside two baselines from the same run.
 #include <functional>
 #include <map>
+#include <utility>
 
 #include <benchmark/benchmark.h>
 #include <fmt/format.h>
@@ -9,7 +10,7 @@
 #include "benchmarks/frame_pool.h"
 #include "measure/appraisal.h"
 #include "measure/drop_tracker.h"
-#include "scene/reading.h"
+#include "scene/interpretation.h"
 
 namespace tensio {
 namespace {
@@ -81,10 +82,10 @@ const std::vector<std::pair<std::string, std::function<void(State&, FramePool&)>
       {"tracked", tracked},
       {"cold", cold_start},
       {"locate", stage([](const DropFit& drop, const Scene& scene, OutlineMeter& meter) {
-         DoNotOptimize(meter.locate(scene, drop.outline, drop.stretch, 15, true));
+         DoNotOptimize(meter.locate(scene, drop.outline, drop.free_arc, 15, true));
        })},
       {"edges", stage([](const DropFit& drop, const Scene& scene, OutlineMeter& meter) {
-         meter.scan(scene, drop.outline, drop.stretch, drop.holder.keep_out());
+         meter.scan(scene, drop.outline, drop.free_arc, drop.holder.keep_out());
        })},
       {"fit", stage([](const DropFit& drop, const Scene&, OutlineMeter& meter) {
          DropPose start = drop.outline.pose();
@@ -92,7 +93,7 @@ const std::vector<std::pair<std::string, std::function<void(State&, FramePool&)>
          DoNotOptimize(meter.fit(start, true));
        })},
       {"holder", stage([](const DropFit& drop, const Scene& scene, OutlineMeter&) {
-         DoNotOptimize(survey.look_again({scene, drop.outline, drop.stretch, drop.fit.residual_px},
+         DoNotOptimize(survey.look_again({scene, drop.outline, drop.free_arc, drop.fit.residual_px},
                                          drop.holder));
        })},
       {"appraise", stage([](const DropFit& drop, const Scene&, OutlineMeter&) {

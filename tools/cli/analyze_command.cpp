@@ -40,8 +40,8 @@ struct AnalyzeArguments {
   int overlay_every = 25;
 };
 
-// What a run says of the modulus beside its results: that there is none, or one that is not
-// printed. So too for the camera that it learnt.
+// A run's notes on the modulus beside its results: that there is none, or one that is not printed.
+// So too for the camera that it learnt.
 class ModulusNotes {
  public:
   explicit ModulusNotes(const Output& output)

@@ -26,7 +26,7 @@ amplitude = 0.05
 cycles = 6
 )";
 
-// For when nobody is watching.
+// The programme of a demo that nobody is watching.
 constexpr const char* kShortSweep = R"([[step]]
 kind = "sine"
 frequency_hz = 1
@@ -57,7 +57,8 @@ void gather_bursts(const std::stop_token& stop, const std::string& endpoint, boo
 
 struct DemoArguments {
   HttpSettings http;
-  // Not the usual endpoint, where a client that waits for a real drop would take this for one.
+  // The demo avoids the usual endpoint, where a client that waits for a real drop would take this
+  // for one.
   PublisherSettings publisher{.endpoint = "tcp://127.0.0.1:*"};
 };
 

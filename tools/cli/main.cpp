@@ -3,6 +3,7 @@
 #include <exception>
 #include <iostream>
 #include <list>
+#include <utility>
 
 #include <fmt/format.h>
 #include <CLI/CLI.hpp>
@@ -95,7 +96,7 @@ ExitStatus run(const Subcommand& sub, const std::list<Subcommand>& all) {
   return command.run(operands);
 }
 
-// For a file without a command.
+// The command that a file calls for, if the user gave none.
 std::optional<std::string> obvious_command(const std::filesystem::path& file) {
   std::error_code ignored;
   if (!std::filesystem::exists(file, ignored)) return std::nullopt;
@@ -128,11 +129,14 @@ int parse_and_run(Words words) {
     if (!command) throw UserError("{}: no such command or file; see --help", words.front());
     words.insert(words.begin(), *command);
   }
-  // The package's build asks for these.
-  if (words == Words{"--man-page"} || words == Words{"--bash-completion"}) {
+  // The package's build and tools/generate ask for these.
+  for (const auto& [flag, write] : {std::pair{"--man-page", &man_page},
+                                    {"--option-tables", &option_tables},
+                                    {"--bash-completion", &bash_completion}}) {
+    if (words != Words{flag}) continue;
     std::vector<Command> commands(subcommands.size());
     std::ranges::transform(subcommands, commands.begin(), &Subcommand::command);
-    std::cout << (words.front() == "--man-page" ? man_page(commands) : bash_completion(commands));
+    std::cout << write(commands);
     return kMeasured;
   }
   try {

@@ -26,7 +26,7 @@ class Output {
  public:
   Output(const OutputSettings& settings, const std::string& main_topic);
 
-  // Whether the user asked for it by name, and whether it is printed at all.
+  // Whether the user asked for a topic by name, and whether it is printed at all.
   [[nodiscard]] bool names(std::string_view topic) const;
   [[nodiscard]] bool prints(std::string_view topic) const;
 
@@ -37,7 +37,7 @@ class Output {
   // As `write`, but settings and the end are printed only if they were asked for by name.
   void write_result(const v1::Event& event);
 
-  // For people only: the name of what follows.
+  // Writes the name of what follows, but only in the formats for people.
   void write_heading(const std::string& name);
 
   // Instead of `flush`, for a caller that must not wait for the reader: writes what that takes

@@ -9,14 +9,15 @@
 
 namespace tensio {
 
-// As the program was called; `main` sets it.
+// The words with which the program was called. `main` sets them.
 Words& command_line();
 
 class ReportFile {
  public:
   Option option();
 
-  // Before any work is done. Null if no report is wanted; throws UserError if it cannot be written.
+  // Call this before any work is done. Returns null if no report is wanted, and throws UserError if
+  // it cannot be written.
   Report* open();
 
   void write() const;

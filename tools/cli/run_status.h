@@ -7,7 +7,7 @@
 
 namespace tensio {
 
-// It also says on standard error what went wrong with the run, if anything did.
+// Returns a run's exit status, and says on standard error what went wrong with it, if anything did.
 ExitStatus report(const Input& input, const RunSummary& summary);
 
 }  // namespace tensio

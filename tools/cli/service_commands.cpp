@@ -56,7 +56,7 @@ ExitStatus serve(ServeSettings settings, const Words& words) {
   const ExitStatus status = report(input, summary);
   if (!devices_are_safe) return kStopNotConfirmed;
   if (!station.records_are_whole()) return kWrongCallOrInput;
-  // To whoever asked it to stop, a service that did so has not failed.
+  // A service that stopped when it was asked to has not failed.
   return stop_requested() && status == kNothingMeasured ? kMeasured : status;
 }
 

@@ -65,7 +65,7 @@ ExitStatus subscribe(const SubscribeArguments& settings, Words endpoints) {
       if (!subscriber.receive(event, kPollS)) {
         if (empty_polls == kPollsToWake && !std::exchange(has_begun, true))
           log_line(fmt::format("waiting for a run on {}", fmt::join(endpoints, " and ")));
-        // Not at once: it may be this process that was asleep.
+        // Silence is not reported at once, since it may be this process that was asleep.
         if (++empty_polls > kPollsToWake) report_silence(subscriber, endpoints, silent);
         continue;
       }
@@ -74,7 +74,7 @@ ExitStatus subscribe(const SubscribeArguments& settings, Words endpoints) {
     has_begun |= !event.has_heartbeat();
     output.write(event);
     measured |= event.has_modulus() || event.sample().has_bond();
-    // One that has ended is expected to fall silent.
+    // A publisher that has ended is expected to fall silent.
     const std::size_t index = subscriber.last_index();
     if (!event.has_heartbeat()) ended[index] = event.has_end();
     silent[index] = ended[index];

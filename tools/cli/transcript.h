@@ -27,10 +27,10 @@ class Transcript {
 
   [[nodiscard]] bool wants_pictures() const { return report_ != nullptr; }
 
-  // Before the first event.
+  // Call this before the first event.
   void follow(const std::string& endpoint);
 
-  // After the last, which is `last`.
+  // Call this after the last event, whose position is `last`.
   void finish(const Position& last, Preview& preview);
 
  private:

@@ -2,7 +2,7 @@
 // a reload or a lost connection loses nothing, and the page holds no more after a night than at first.
 import {showAids} from "./aids.js";
 import {showControls} from "./controls.js";
-import {byId} from "./dom.js";
+import {byId, within} from "./dom.js";
 import {redrawPlots, showDisconnected, showPanels, showPlot} from "./panels.js";
 import {showGuides, showPicture} from "./picture.js";
 import {showPump} from "./pump.js";
@@ -13,12 +13,17 @@ import {showThermostat} from "./thermostat.js";
 
 const STATE_PAUSE_MS = 250;
 const PICTURE_PAUSE_MS = 80;
-const HIDDEN_PAUSE_MS = 1000;
+const LONGEST_PAUSE_MS = 1000;
+const RESIDUALS_PAUSE_MS = 400;
+const PAUSE_IN_UPDATES = 4;
 
 let revision = "";
 let serial = 0;
 let runId = "";
 let heardMs = performance.now();
+let residualsTimer = 0;
+/** @type {import("./service.js").Plot | undefined} */
+let residuals;
 
 async function updateState() {
   /** @type {import("./service.js").State} */
@@ -36,22 +41,33 @@ async function updateState() {
 }
 
 async function updatePicture() {
+  if (within(document, "main").hidden) return;
   /** @type {import("./picture.js").Picture | null} */
   const picture = await fetchJson(`page/picture?after=${serial}`).catch(() => null);
   if (!picture) return;
   serial = picture.serial;
   await showPicture(picture);
   showAids(picture);
-  showPlot("residuals", picture.residuals);
+  ({residuals} = picture);
+  // A plot takes far longer to draw than the picture does.
+  residualsTimer = residualsTimer || setTimeout(() => {
+    residualsTimer = 0;
+    showPlot("residuals", residuals);
+  }, RESIDUALS_PAUSE_MS);
 }
 
 /**
- * The next request waits for the last, so a slow machine shows fewer updates and never falls behind.
+ * Each pause is several times as long as the update before it. So on a slow or busy machine the page
+ * shows fewer updates, and leaves the processor to the measuring.
  * @param {() => Promise<void>} update
  * @param {number} pauseMs
  */
 function repeat(update, pauseMs) {
-  update().finally(() => setTimeout(() => repeat(update, pauseMs), document.hidden ? HIDDEN_PAUSE_MS : pauseMs));
+  const startMs = performance.now();
+  update().finally(() => {
+    const wantedMs = document.hidden ? Infinity : Math.max(pauseMs, PAUSE_IN_UPDATES * (performance.now() - startMs));
+    setTimeout(() => repeat(update, pauseMs), Math.min(wantedMs, LONGEST_PAUSE_MS));
+  });
 }
 
 const prefersDark = matchMedia("(prefers-color-scheme: dark)");

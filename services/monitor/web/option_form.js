@@ -46,7 +46,7 @@ export function fieldFor(option, isAlternative = false) {
     offer(field, menuOf(option));
     return {label, field};
   }
-  field.placeholder = option.fallback || (choices.length > 0 ? `a number, or such as ${choices[0][0]}` : "");
+  field.placeholder = option.fallback || (choices.length > 0 ? `${choices[0][0]}, or a number` : "");
   if (type === "number" || type === "integer") field.inputMode = "decimal";
   if (choices.length === 0) return {label, field};
   const suggestions = Object.assign(label.appendChild(element("datalist")), {id: `list-${Math.random()}`});

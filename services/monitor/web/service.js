@@ -26,7 +26,8 @@ import {byId, capitalised, setText, within} from "./dom.js";
 const TIMEOUT_MS = 4000;
 const REQUEST_TIMEOUT_MS = 20000;
 
-// From the service's answers: the key that its stop path takes, and the latest time on its clock.
+// The key that the service's stop path takes, and the latest time on its clock. Its answers carry
+// both.
 let stamp = {key: "", timeS: 0};
 
 // The newest version of the service's set-up that any answer has had.

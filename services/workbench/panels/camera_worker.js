@@ -23,6 +23,7 @@ const queue = [];
 // Buffers are used again, since new ones at this rate would keep the garbage collector behind.
 /** @type {Uint8Array[]} */
 const spare = [];
+const request = new XMLHttpRequest();
 let planes = new Uint8Array(0);
 let outgoing = new Uint8Array(0);
 let address = "";
@@ -74,17 +75,29 @@ function nextPost() {
   return outgoing.subarray(0, frames.length * frameBytes);
 }
 
+/**
+ * This is no `fetch`, whose body Chromium keeps until the worker's garbage is collected. The worker
+ * makes so little garbage that minutes of frames would pile up.
+ * @param {Uint8Array} body
+ * @returns {Promise<void>}
+ */
+function post(body) {
+  return new Promise((resolve, reject) => {
+    request.open("POST", address);
+    request.timeout = POST_PATIENCE_MS;
+    request.setRequestHeader("Content-Type", "application/octet-stream");
+    request.onloadend = () => {
+      const {status, responseText} = request;
+      if (status === 200) resolve();
+      else reject(new Error(status === 400 ? JSON.parse(responseText).words : responseText.trim() || "the service does not answer"));
+    };
+    request.send(body);
+  });
+}
+
 // One post at a time keeps the frames in order, and leaves the page its other connections.
 async function postAll() {
-  for (isPosting = true; queue.length > 0;) {
-    const abort = new AbortController();
-    const timer = setTimeout(() => abort.abort(), POST_PATIENCE_MS);
-    const response = await fetch(address, {method: "POST", headers: {"Content-Type": "application/octet-stream"},
-      body: nextPost(), signal: abort.signal});
-    const answer = await response.text();
-    clearTimeout(timer);
-    if (!response.ok) throw new Error(response.status === 400 ? JSON.parse(answer).words : answer.trim());
-  }
+  for (isPosting = true; queue.length > 0;) await post(nextPost());
   isPosting = false;
 }
 

@@ -8,7 +8,7 @@ import {programmeText, stepsIn} from "./steps.js";
 // No saved name has a slash.
 const EDITED = "/edited";
 
-// What a programme can do depends on the drop in view, which changes.
+// A programme's plan is made again this often, since it depends on the drop in view.
 const PLAN_EVERY_MS = 3000;
 
 const form = byId("new-run", HTMLFormElement);

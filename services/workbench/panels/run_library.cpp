@@ -20,7 +20,8 @@
 namespace tensio {
 namespace {
 
-// Of all the runs on a page together. They are read in a fraction of a second.
+// Limit on the samples of all the runs on a page together, which are then read in a fraction of a
+// second.
 constexpr std::uint64_t kMostSamplesShown = 30'000;
 
 Json row_of(const std::filesystem::path& path) {

@@ -49,7 +49,7 @@ function dropAnUnfitPump() {
   if (options.value("pump") && (isVirtual ? ["camera", "browser"] : ["rig"]).includes(kind)) options.edit("pump", "");
 }
 
-// What was drawn on one source's picture, or measured of its camera, is wrong for another's.
+// Forgets the region, baseline and calibration of one source, which would be wrong for another.
 function leaveSource() {
   for (const {key, isOfOneSource} of OPTIONS) if (isOfOneSource && options.value(key)) options.edit(key, "");
   dropAnUnfitPump();

@@ -18,7 +18,7 @@ namespace {
 constexpr std::size_t kLongestCameraTextBytes = 200;
 constexpr std::size_t kMostCameraControls = 10;
 
-// What a browser says of its camera goes into logs and run files.
+// Shortens a browser's text about its camera, since that goes into logs and run files.
 std::string short_text(const Json& value) {
   return printable(valid_utf8(value.get<std::string>().substr(0, kLongestCameraTextBytes)));
 }

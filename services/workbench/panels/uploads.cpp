@@ -60,7 +60,7 @@ bool may_be_a_playlist(std::string_view start) {
 std::string_view ending_for(std::string_view start) {
   for (const Signature& kind : kSignatures) {
     if (!start.substr(std::min(kind.offset, start.size())).starts_with(kind.bytes)) continue;
-    // Those that the still codecs read never reach a decoder, and may have any comment.
+    // Files that the still codecs read never reach a decoder, and may have any comment.
     const bool is_still = &kind < &kSignatures[9];
     return !is_still && may_be_a_playlist(start) ? "" : kind.ending;
   }

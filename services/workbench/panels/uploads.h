@@ -28,8 +28,8 @@ class Uploads {
     std::uint64_t offset;
     std::string_view bytes;
   };
-  // After the last piece it gives the new file: a run in the data folder, and anything else in its
-  // uploads.
+  // After the last piece this returns the new file: a run in the data folder, and anything else in
+  // its uploads.
   std::optional<std::filesystem::path> take(const Piece& piece);
 
  private:

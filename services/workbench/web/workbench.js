@@ -64,15 +64,17 @@ function showOutcome({fault, lastRun}) {
 }
 
 async function follow() {
-  bench = await fetchJson("bench/state").catch(() => null);
-  if (bench) {
+  /** @type {import("./bench.js").BenchState | null} */
+  const fresh = await fetchJson("bench/state").catch(() => null);
+  if (fresh) {
+    bench = fresh;
     // The service may have been started again.
     if (!isConnected) await refreshChoices().catch(() => null);
     showLayout();
     showOutcome(bench);
     tell("bench-state", bench);
   }
-  isConnected = Boolean(bench);
+  isConnected = Boolean(fresh);
   setTimeout(follow, STATE_PAUSE_MS);
 }
 

@@ -53,7 +53,7 @@ void check_header(const FrameHeader& header, const std::optional<FrameHeader>& l
 
 class BrowserCamera::Stream : public FrameStream {
  public:
-  // The camera's mutex is held.
+  // The caller holds the camera's mutex.
   explicit Stream(BrowserCamera& camera) : camera_(camera), feed_(camera.feed_) {
     ++camera_.readers_;
     camera_.queue_.clear();
@@ -119,7 +119,7 @@ std::uint64_t BrowserCamera::connect(CameraOffer offer, bool during_a_run) {
   last_header_.reset();
   queue_.clear();
   changed_.notify_all();
-  // It is not counted from 1, or a page from before a restart could have the same number.
+  // Feeds are not counted from 1, or a page from before a restart could have the same number.
   return feed_ = std::uint64_t{std::random_device()()} + 1;
 }
 

@@ -14,7 +14,7 @@ namespace tensio {
 
 inline constexpr std::size_t kMostFramePostBytes = 32 << 20;
 
-// What a page says of the camera that it has opened.
+// A page's description of the camera that it has opened.
 struct CameraOffer {
   std::string name;
   std::string identity;  // the same only for the same camera, in the same mode
@@ -25,7 +25,7 @@ struct CameraOffer {
 // open its source afresh while the page goes on sending. Any thread may call. Errors are UserError.
 class BrowserCamera {
  public:
-  // All little-endian, as a Float64Array writes them.
+  // All fields are little-endian, as a Float64Array writes them.
   struct FrameHeader {
     double number;  // counts the frames that the page has dropped too
     double time_s;  // of capture, on the browser's clock
@@ -41,8 +41,8 @@ class BrowserCamera {
     std::uint64_t feed = 0;  // 0 while no page is sending
   };
 
-  // Gives the number of the page's feed, which takes the place of any other. During a run, only the
-  // same camera may come, and only once it has been lost.
+  // Returns the number of the page's feed, which takes the place of any other. During a run, only
+  // the same camera may come, and only once it has been lost.
   std::uint64_t connect(CameraOffer offer, bool during_a_run);
   void take(std::uint64_t feed, std::string_view post);
   void disconnect(std::uint64_t feed, const std::string& cause);

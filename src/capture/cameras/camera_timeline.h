@@ -20,7 +20,7 @@ class CameraTimeline {
   // The next frame's clock has nothing to do with the last one's.
   void note_reopening() { reopened_ = true; }
 
-  // The median of the last few.
+  // The median of the last few intervals between frames.
   [[nodiscard]] std::optional<double> interval_s() const;
 
  private:

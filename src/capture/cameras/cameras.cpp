@@ -15,7 +15,7 @@
 namespace tensio {
 namespace {
 
-// So that 30 finds a camera's 29.97.
+// This tolerance lets a wish for 30 frames a second find a camera's 29.97.
 constexpr double kRateTolerance = 1.002;
 
 // Over USB 2, the largest pictures come too slowly to follow an oscillation or to steer a pump.

@@ -17,7 +17,8 @@ struct CameraMode {
   std::string caps;  // without size and rate
   std::array<int, 2> size_px{};
 
-  // In frames a second; the same twice unless it can be set freely. Zero if it is not known.
+  // The range of frames a second. Its ends are equal unless the rate can be set freely, and zero if
+  // it is not known.
   double slowest = 0;
   double fastest = 0;
 };

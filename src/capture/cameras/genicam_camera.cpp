@@ -43,7 +43,7 @@ class Camera {
 
   [[nodiscard]] ArvCamera* get() const { return camera_.get(); }
 
-  // At the size that it is set to.
+  // The camera's modes at the picture size that it is set to.
   [[nodiscard]] std::vector<CameraMode> modes() const {
     std::vector<CameraMode> modes;
     for (const GenicamFormat& format : formats()) modes.push_back(mode_of(format));
@@ -81,7 +81,7 @@ class Camera {
     return arv_camera_get_frame_rate(get(), nullptr);
   }
 
-  // Gives the names of what it would not switch off.
+  // Switches the automatic controls off, and returns the names of those that stayed on.
   [[nodiscard]] std::vector<std::string> fix() const {
     std::vector<std::string> still_on;
     for (const GenicamAutomatism& automatism : kGenicamAutomatisms) {
@@ -176,7 +176,7 @@ class Camera {
       throw UserError("the camera refuses the {}: {}", feature.name, error->message);
   }
 
-  // Its offset and its size.
+  // The picture's offset and size on the sensor.
   [[nodiscard]] std::pair<std::array<int, 2>, std::array<int, 2>> region() const {
     std::array<int, 2> offset_px{};
     std::array<int, 2> size_px{};

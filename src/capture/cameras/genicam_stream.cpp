@@ -10,7 +10,7 @@
 namespace tensio {
 namespace {
 
-// As for other cameras, this much may wait to be measured.
+// Limit on the frames that wait to be measured, as for other cameras.
 constexpr std::size_t kMostWaitingBytes = 128 << 20;
 constexpr std::size_t kMostWaitingFrames = 512;
 constexpr std::size_t kFewestBuffers = 8;

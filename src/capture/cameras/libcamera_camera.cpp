@@ -7,14 +7,15 @@
 namespace tensio {
 namespace {
 
-// Its own default is the largest picture, which comes slowly.
+// The size that tensio asks for, since libcamera's default is the largest picture, which comes
+// slowly.
 constexpr std::array<int, 2> kUsualLibcameraSizePx = {1280, 960};
 
 class LibcameraControls {
  public:
   explicit LibcameraControls(GstElement* source) : source_(G_OBJECT(source)) {}
 
-  // False if this version has no such control.
+  // Returns false if this version of libcamera has no such control.
   bool set(const char* name, const std::string& value) const {
     if (g_object_class_find_property(G_OBJECT_GET_CLASS(source_), name) == nullptr) return false;
     gst_util_set_object_arg(source_, name, value.c_str());
@@ -31,8 +32,8 @@ class LibcameraControls {
   GObject* source_;
 };
 
-// Gives what stays automatic. An exposure cannot be read back before the stream starts, and so
-// cannot be held where it is.
+// Returns the controls that stay automatic. An exposure cannot be read back before the stream
+// starts, and so cannot be held where it is.
 std::vector<std::string> set_controls(GstElement* source, const CameraWishes& wishes) {
   const LibcameraControls controls(source);
   std::vector<std::string> automatic;

@@ -72,7 +72,8 @@ class Device {
     return name() + reinterpret_cast<const char*>(about_.bus_info);
   }
 
-  // Of a sensor that can be cropped freely, the whole and the size that is wished for.
+  // A sensor that can be cropped freely offers two modes: the whole, and the size that is wished
+  // for.
   [[nodiscard]] std::vector<CameraMode> modes(const CameraWishes& wishes) const {
     std::vector<CameraMode> modes;
     for (const PixelFormat& format : kPixelFormats) {
@@ -118,7 +119,7 @@ class Device {
   std::string fault_;
 };
 
-// With those that cannot be opened. A camera's second node, for metadata, is left out.
+// All cameras, also those that cannot be opened. A camera's second node, for metadata, is left out.
 std::vector<Device> all_devices() {
   constexpr int kMostNodes = 256;
   std::vector<Device> devices;

@@ -50,7 +50,8 @@ std::optional<int> value_of(int descriptor, std::uint32_t id) {
                                                          : std::nullopt;
 }
 
-// It is read back, since some cameras accept a value and keep their own. A driver may round it.
+// The control is read back, since some cameras accept a value and keep their own. A driver may
+// round it.
 bool takes(int descriptor, const v4l2_queryctrl& range, int value) {
   v4l2_control control{range.id, value};
   const bool accepted = ioctl(descriptor, VIDIOC_S_CTRL, &control) == 0;

@@ -10,7 +10,7 @@
 
 namespace tensio {
 
-// It remembers where it held a camera, which has forgotten that once it has been unplugged.
+// Remembers the values at which it held a camera, which forgets them when it is unplugged.
 class V4l2Controls {
  public:
   explicit V4l2Controls(const CameraWishes& wishes) : wishes_(wishes) {}

@@ -12,7 +12,7 @@ namespace tensio {
 // Thousandths of red, green and blue. Negative ones count from white, so the sum stays in range.
 using GreyMix = std::array<int, 3>;
 
-// As ITU-R BT.601 has it, and so video and JPEG.
+// The weights of ITU-R BT.601, which video and JPEG use.
 inline constexpr GreyMix kLuma = {299, 587, 114};
 
 constexpr std::uint32_t luma_of(std::uint32_t red, std::uint32_t green, std::uint32_t blue) {
@@ -30,7 +30,7 @@ struct Samples {
 
 GreyMix clearest_mix(const Samples& samples);
 
-// What is transparent becomes white.
+// Transparent pixels become white.
 GreyImage to_grey(const Samples& samples, const GreyMix& mix);
 inline GreyImage to_grey(const Samples& samples) { return to_grey(samples, clearest_mix(samples)); }
 

@@ -14,7 +14,7 @@ namespace {
 void read_exif(std::span<const std::uint8_t> bytes, Still& still) {
   const std::unique_ptr<ExifData, decltype(&exif_data_unref)> exif(exif_data_new(),
                                                                    exif_data_unref);
-  // Otherwise it adds the tags that a file lacks, with their defaults.
+  // With this option set, libexif would add the tags that a file lacks, with their defaults.
   exif_data_unset_option(exif.get(), EXIF_DATA_OPTION_FOLLOW_SPECIFICATION);
   exif_data_load_data(exif.get(), bytes.data(), bytes.size());
   const auto number = [&](ExifIfd group, ExifTag tag, int absent) -> int {

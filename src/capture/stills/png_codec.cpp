@@ -43,7 +43,7 @@ class PngReader {
                     png_get_channels(png_, info_), png_get_bit_depth(png_, info_) / 8});
   }
 
-  // After `read`. An sRGB chunk gives its gamma too.
+  // Call this after `read`. An sRGB chunk declares a curve too.
   [[nodiscard]] bool declares_curve() const {
     double gamma = 1;
     png_get_gAMA(png_, info_, &gamma);
@@ -76,7 +76,7 @@ Still decode_png(std::span<const std::uint8_t> bytes) {
 
 void write_png(const std::filesystem::path& path, const std::uint8_t* pixels, int width, int height,
                int channels, int bytes_per_level) {
-  // Not with libpng's simple writer, which would declare every picture to be sRGB.
+  // libpng's simple writer is not used, since it would declare every picture to be sRGB.
   const auto refuse = [&] {
     return UserError("cannot be written ({})", std::strerror(errno)).in_file(path.string());
   };

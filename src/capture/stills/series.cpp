@@ -74,7 +74,7 @@ std::vector<fs::path> without_strays(const std::vector<fs::path>& paths, const N
   return kept;
 }
 
-// From 115959 a clock goes to 120000, and nothing is missing.
+// Whether the numbers are times of day, in which nothing is missing between 115959 and 120000.
 bool reads_as_a_clock(const std::vector<std::uint64_t>& numbers) {
   return std::ranges::all_of(
              numbers, [](std::uint64_t number) { return number >= 10'000 && number % 100 < 60; }) &&

@@ -16,7 +16,7 @@ Still decode_pnm(std::span<const std::uint8_t> bytes);
 Still decode_webp(std::span<const std::uint8_t> bytes);
 std::unique_ptr<StillFile> open_tiff(const std::filesystem::path& path);
 
-// Whether its segments are all there, up to the first of the picture's own data.
+// Whether a JPEG's segments are all there, up to the first of the picture's own data.
 bool has_whole_jpeg_header(std::span<const std::uint8_t> bytes);
 
 // Throws UserError for a size past the limit, before anything is allocated for it.

@@ -31,7 +31,7 @@ class StillFile {
   virtual std::optional<Still> next_page() = 0;
 };
 
-// By its first bytes, not its name.
+// Judges a file by its first bytes, and not by its name.
 bool is_still_file(const std::filesystem::path& path);
 std::unique_ptr<StillFile> open_still_file(const std::filesystem::path& path);
 

@@ -31,7 +31,7 @@ struct Layout {
   [[nodiscard]] std::size_t pixels() const { return std::size_t{width} * height; }
 };
 
-// Wide and floating-point samples, stretched over 16 bits with room to spare, so that the brightest
+// Wide and floating-point samples, spread over 16 bits with room to spare, so that the brightest
 // does not pass for saturated.
 template <typename Number>
 std::vector<std::uint8_t> narrowed(const std::vector<std::uint8_t>& bytes) {

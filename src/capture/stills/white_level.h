@@ -5,7 +5,7 @@
 
 namespace tensio {
 
-// One for each film, since a level that has clipped once is remembered.
+// Each film needs its own, since a level that has clipped once is remembered.
 class WhiteLevel {
  public:
   // Lowers the white level of a 16-bit picture to where its camera clips.

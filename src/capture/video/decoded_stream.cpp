@@ -171,7 +171,7 @@ void DecodedStream::take_decoded(QueuedSample& queued, Frame& frame) {
     return;
   }
   ImageView image = decoded_.view();
-  // So are those that hold two fields.
+  // JPEG frames that hold two fields are declined too.
   declined_ = is_first && 2 * image.bounds.height() <= picture_size_in(stream)[1] + 1;
   if (declined_) fail("");
   gint width = 1;
@@ -263,7 +263,7 @@ void DecodedStream::enqueue(GstSample* sample) {
   queue_.push(std::move(queued), frame_bytes, live_, missed_.exchange(0));
 }
 
-// At the source, because a decoder does not pass the numbers on.
+// Missed frames are counted at the source, because a decoder does not pass the numbers on.
 GstPadProbeReturn DecodedStream::count_missed(GstPad* /*pad*/, GstPadProbeInfo* info,
                                               gpointer self) {
   auto& stream = *static_cast<DecodedStream*>(self);
@@ -280,7 +280,7 @@ GstPadProbeReturn DecodedStream::drop_cut_jpeg(GstPad* pad, GstPadProbeInfo* inf
   GstBuffer* buffer = gst_pad_probe_info_get_buffer(info);
   g_autoptr(GstCaps) caps = gst_pad_get_current_caps(pad);
   GstMapInfo bytes;
-  // Without a time it is not a frame, but any piece of a byte stream.
+  // A buffer without a time is no frame, but some piece of a byte stream.
   if (caps == nullptr || type_of(caps) != "image/jpeg" || !GST_BUFFER_PTS_IS_VALID(buffer) ||
       gst_buffer_map(buffer, &bytes, GST_MAP_READ) == 0)
     return GST_PAD_PROBE_OK;
@@ -334,7 +334,7 @@ GstPadProbeReturn DecodedStream::watch_sink(GstPad* /*pad*/, GstPadProbeInfo* in
   if ((info->type & GST_PAD_PROBE_TYPE_QUERY_DOWNSTREAM) != 0) {
     GstQuery* query = gst_pad_probe_info_get_query(info);
     if (GST_QUERY_TYPE(query) != GST_QUERY_ALLOCATION) return GST_PAD_PROBE_OK;
-    // Without this, a decoder copies every frame to take the padding out of its rows.
+    // Without this metadata, a decoder copies every frame to take the padding out of its rows.
     gst_query_add_allocation_meta(query, GST_VIDEO_META_API_TYPE, nullptr);
     return GST_PAD_PROBE_HANDLED;
   }

@@ -37,7 +37,7 @@ struct StreamPlan {
   bool copies_frames = false;  // of tensio_source, which has only a few buffers to lend
 };
 
-// Its text says what went wrong, without the source's name.
+// A stream's error. Its text says what went wrong, without the source's name.
 struct StreamFault : UserError {
   using UserError::UserError;
   bool declined = false;
@@ -46,7 +46,7 @@ struct StreamFault : UserError {
   bool unrecognised = false;  // no stream was found at all, and no missing package explains that
 };
 
-// Its faults are StreamFault.
+// A decoded stream throws StreamFault.
 class DecodedStream : public FrameStream {
  public:
   explicit DecodedStream(StreamPlan plan);
@@ -68,7 +68,7 @@ class DecodedStream : public FrameStream {
   void take_decoded(QueuedSample& queued, Frame& frame);
   [[noreturn]] void fail(const std::string& error);
 
-  // These run on GStreamer's threads.
+  // These methods run on GStreamer's threads.
   void enqueue(GstSample* sample);
   static GstFlowReturn take_sample(GstAppSink* sink, gpointer self);
   static GstPadProbeReturn count_missed(GstPad*, GstPadProbeInfo* info, gpointer self);

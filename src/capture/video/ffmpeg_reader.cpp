@@ -55,7 +55,7 @@ FfmpegReader::FfmpegReader(const std::string& path) {
                     fmt::format("-map 0:v:0 -vf settb=1/1000000,setpts=PTS*{:g} -fps_mode "
                                 "passthrough -enc_time_base 1/1000 "
                                 "-c:v ffv1 -pix_fmt gray16le -f matroska pipe:1",
-                                kTimeStretch));
+                                kTimeFactor));
   const auto flags = static_cast<GSpawnFlags>(G_SPAWN_SEARCH_PATH | G_SPAWN_DO_NOT_REAP_CHILD);
   if (g_spawn_async_with_pipes(nullptr, command.get(), nullptr, flags, nullptr, nullptr, &process_,
                                nullptr, &descriptor_, nullptr, nullptr) == 0) {

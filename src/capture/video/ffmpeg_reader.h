@@ -15,8 +15,8 @@ bool has_ordinary_pixels(const std::string& path);
 
 class FfmpegReader {
  public:
-  // Matroska counts milliseconds, so times are stretched by this much on the way.
-  static constexpr double kTimeStretch = 1000;
+  // Matroska counts milliseconds, so times are multiplied by this much on the way.
+  static constexpr double kTimeFactor = 1000;
 
   // Throws UserError if ffmpeg is not installed.
   explicit FfmpegReader(const std::string& path);
@@ -24,10 +24,10 @@ class FfmpegReader {
   FfmpegReader& operator=(const FfmpegReader&) = delete;
   ~FfmpegReader();
 
-  // To read the Matroska stream from.
+  // The descriptor from which the Matroska stream is read.
   [[nodiscard]] int descriptor() const { return descriptor_; }
 
-  // After the stream's end: whether ffmpeg read the file without a fault.
+  // Whether ffmpeg read the file without a fault. Ask after the stream's end.
   bool succeeded();
 
  private:

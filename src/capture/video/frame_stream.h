@@ -14,14 +14,14 @@ class FrameStream {
 
   virtual ~FrameStream() = default;
 
-  // Nothing if no frame came within `kPollTime`.
+  // The next frame, or nothing if no frame came within `kPollTime`.
   virtual std::optional<Frame> pull() = 0;
 
   [[nodiscard]] virtual bool ended() const { return false; }
   [[nodiscard]] virtual bool is_live() const { return true; }
   [[nodiscard]] virtual std::optional<double> duration_s() const { return std::nullopt; }
 
-  // As the stream declares it, once a frame has come.
+  // The rate that the stream declares, which is known once a frame has come.
   [[nodiscard]] virtual std::optional<double> frames_per_s() const = 0;
 };
 

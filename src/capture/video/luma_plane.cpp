@@ -5,7 +5,8 @@
 
 namespace tensio {
 
-// Each keeps its first component in whole bytes. Converting to any of them loses no bit depth.
+// Each of these formats keeps its first component in whole bytes. Converting to any of them loses
+// no bit depth.
 std::string LumaPlane::caps() {
   return "video/"
          "x-raw,format={GRAY8,GRAY16_LE,I420,YV12,NV12,NV21,NV16,NV24,Y41B,Y42B,Y444,YUY2,UYVY,"

@@ -15,7 +15,7 @@ class LumaPlane {
   // The formats that it takes, as caps.
   static std::string caps();
 
-  // False if the rows are padded otherwise than GStreamer takes them to be.
+  // Returns false if the rows are padded otherwise than GStreamer takes them to be.
   static bool has_standard_layout(GstSample* sample);
 
   LumaPlane() = default;

@@ -21,7 +21,7 @@ void QueueShortcut::note_delivered(GstSample* sample) {
   if (given_up_ || !GST_CLOCK_TIME_IS_VALID(entered_ns_) ||
       GST_BUFFER_PTS(gst_sample_get_buffer(sample)) != entered_ns_)
     return;
-  // If they differ, the frames are converted on their way.
+  // If the formats at the two ends differ, the frames are converted on their way.
   g_autoptr(GstCaps) caps = gst_pad_get_current_caps(entrance_);
   given_up_ = caps == nullptr || gst_caps_is_equal(caps, gst_sample_get_caps(sample)) == 0;
   if (!given_up_)
@@ -53,13 +53,13 @@ GstPadProbeReturn QueueShortcut::at_entrance(GstPad* pad, GstPadProbeInfo* info,
     gst_event_parse_caps(gst_pad_probe_info_get_event(info), &caps);
     const std::string_view type = gst_structure_get_name(gst_caps_get_structure(caps, 0));
     if (!type.starts_with("video/") && !type.starts_with("image/")) return GST_PAD_PROBE_OK;
-    // Of two streams of pictures, it is not known here which one is measured.
+    // If there are two streams of pictures, the shortcut cannot know which one is measured.
     shortcut.given_up_ |= shortcut.entrance_ != nullptr || type != "video/x-raw";
     shortcut.entrance_ = pad;
   }
   if (pad != shortcut.entrance_) return GST_PAD_PROBE_OK;
   if ((info->type & GST_PAD_PROBE_TYPE_BUFFER) == 0) {
-    // It may change what the frames after it mean.
+    // An event may change what the frames after it mean.
     shortcut.pattern_.reset();
     shortcut.entered_ns_ = GST_CLOCK_TIME_NONE;
     return GST_PAD_PROBE_OK;

@@ -10,7 +10,7 @@
 
 namespace tensio {
 
-// It has to outlive the pipeline's threads.
+// The shortcut has to outlive the pipeline's threads.
 class QueueShortcut {
  public:
   // `deliver` takes over a sample. It is called on the demuxer's thread, and only while no frame is

@@ -33,7 +33,7 @@ class SampleQueue {
   // `frame_bytes` is its size once decoded. `missed` frames were lost before they got here.
   void push(QueuedSample queued, std::size_t frame_bytes, bool live, std::uint64_t missed);
 
-  // Nothing more will come, or nothing more will be taken. Either way nobody waits any longer.
+  // Call this once nothing more will come or be taken. Nobody waits any longer after it.
   void close();
   [[nodiscard]] bool closed() const;
 

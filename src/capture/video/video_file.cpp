@@ -158,7 +158,7 @@ class VideoFile : public FrameSource {
     if (resume_at_) frame.index += resume_at_->index;
     last_stamp_s_ = frame.time_s;
     if (ffmpeg_ && frame.place) {
-      frame.time_s = static_cast<double>(*frame.place) / (GST_SECOND * FfmpegReader::kTimeStretch);
+      frame.time_s = static_cast<double>(*frame.place) / (GST_SECOND * FfmpegReader::kTimeFactor);
       frame.place.reset();
     }
     if (frames_per_s_) frame.time_s = static_cast<double>(frame.index) / *frames_per_s_;

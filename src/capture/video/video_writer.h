@@ -20,7 +20,7 @@ class VideoWriter {
   // Every frame has that depth, and the size of the first. Waits while the encoder is behind.
   void write(const ImageView& image, double time_s);
 
-  // Without it the file has no index or length.
+  // Without this call the file has no index or length.
   void finish();
 
  private:

@@ -40,7 +40,7 @@ class Client {
   // alive sends a heartbeat every second, so nothing comes only if there is none.
   std::optional<v1::Event> next(double timeout_s);
 
-  // Throws if it is refused, or no answer comes.
+  // Throws if the request is refused, or no answer comes.
   v1::Reply request(const v1::Request& request, double timeout_s = 5);
 
  private:

@@ -68,7 +68,7 @@ class Grbl : public Pump {
     in_doubt_ = is_moving_ = false;
   }
 
-  // With what is in its queue.
+  // The travel includes the moves in the controller's queue.
   [[nodiscard]] double travel_ul() const override { return travel_ul_; }
   [[nodiscard]] double doubt_ul() const override {
     return doubt_ul_ + std::abs(ul_per_mm_) * digit_mm();
@@ -101,7 +101,7 @@ class Grbl : public Pump {
     double position_mm = 0;
   };
 
-  // Of the positions that it reports.
+  // The last digit of the positions that the controller reports.
   [[nodiscard]] double digit_mm() const { return mm_per_unit_ == 1 ? 0.001 : kReportDigitMm; }
 
   void greet() {
@@ -119,8 +119,8 @@ class Grbl : public Pump {
     read_settings();
   }
 
-  // As in "[VER:1.1h.20190825:]", where its owner may have put a name after the last colon. It is
-  // empty if the board refuses the question, and nothing if it is silent.
+  // The version comes as in "[VER:1.1h.20190825:]", where its owner may have put a name after the
+  // last colon. It is empty if the board refuses the question, and nothing if it is silent.
   std::optional<std::string> read_version() {
     const ReplyTaker take = line_that_starts({"[VER:", "ok", "error"});
     std::optional<std::string> line = dialogue_.ask("$I\n", kReplyS, take);
@@ -243,7 +243,7 @@ class Grbl : public Pump {
     return dialogue_.ask("?", kReplyS, line_that_starts({"<"}));
   }
 
-  // As in "<Jog|MPos:1.250,0.000,0.000|FS:12,0>". With WPos only the origin differs.
+  // A status reads as "<Jog|MPos:1.250,0.000,0.000|FS:12,0>". With WPos only the origin differs.
   Status read_status() {
     const double asked_s = dialogue_.now_s();
     std::optional<std::string> line = ask_status();

@@ -131,7 +131,8 @@ class Harvard : public Pump {
       may_have_lost_its_count_ = true;
       halt();
     }
-    // Otherwise each rate would be written to its memory. The word depends on the firmware.
+    // With its memory on, the pump would write each rate there. The word for off depends on the
+    // firmware.
     if (!line_.exchange("nvram none").error.empty()) line_.order("nvram off");
     withdraws_ = line_.load_quick_start();
     order("cttime");

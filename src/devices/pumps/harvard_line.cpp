@@ -12,7 +12,7 @@ namespace {
 constexpr char kXon = '\x11';
 constexpr double kHarvardReplyS = 0.4;
 
-// As in "1.26 nl/min"; NaN for anything else.
+// Parses a rate such as "1.26 nl/min", and gives NaN for anything else.
 double ul_per_s_in(std::string_view text) {
   static const std::map<char, double> volumes = {{'m', 1e3}, {'u', 1}, {'n', 1e-3}, {'p', 1e-6}};
   static const std::map<char, double> times = {{'h', 3600}, {'m', 60}, {'s', 1}};

@@ -34,7 +34,7 @@ class HarvardLine {
   // A command is sent again if no reply comes, so it has to be harmless when heard twice.
   Reply exchange(const std::string& command);
 
-  // The same, but a refusal is thrown.
+  // As `exchange`, but it throws if the pump refuses.
   Reply order(const std::string& command);
 
   // Sends it once, and does not mind if no reply comes.

@@ -18,7 +18,7 @@ constexpr double kSlowestMmPerMin = 0.0007;  // of the plunger
 constexpr double kLeastNumber = 0.001;
 constexpr double kMostNumber = 9999;
 
-// At most four digits, and at most three after the point.
+// The pump takes at most four digits, and at most three after the point.
 std::string number_text(double value) {
   return fmt::format("{:.{}f}", value,
                      value < 9.9995   ? 3
@@ -115,7 +115,7 @@ class Ne1000 : public Pump {
     double sent_s = 0;
   };
 
-  // Of a command and its reply on the wire.
+  // The time of a command and its reply on the wire.
   [[nodiscard]] double exchange_s() const { return 220.0 / settings_.baud; }
 
   // Any packet restarts the watchdog. So this long after a rate was last confirmed, the pump is
@@ -152,7 +152,7 @@ class Ne1000 : public Pump {
   void set_up() {
     switch_restart_off();
     order("DIA" + number_text(settings_.syringe_mm));
-    // One phase that pumps without end, whatever programme was left in the pump.
+    // The pump gets one phase that pumps without end, whatever programme was left in the pump.
     for (const char* command : {"PHN2", "FUNSTP", "PHN1", "FUNRAT", "VOL0"}) order(command);
     if (!takes_rate(std::min(60 * settings_.most_rate_ul_per_s, kMostNumber)))
       dialogue_.fail(
@@ -160,7 +160,7 @@ class Ne1000 : public Pump {
                       settings_.most_rate_ul_per_s));
     least_ul_per_min_ = std::max(kLeastNumber, kSlowestMmPerMin * settings_.bore_mm2());
     while (!takes_rate(least_ul_per_min_)) least_ul_per_min_ *= 1.5;
-    // For a wide syringe it would count in mL. Early firmware has no such command.
+    // For a wide syringe the pump would count in mL. Early firmware has no such command.
     exchange("VOLUL");
     clear_count();
   }
@@ -223,7 +223,7 @@ class Ne1000 : public Pump {
     odometer_.set_rate(heard_s, (motion_ == 'I' ? 1 : -1) * ul_per_min_ / 60, heard_s + coast_s());
   }
 
-  // The first STP pauses it, and the second resets it. An alarm takes the place of one.
+  // The first STP pauses the pump, and the second resets it. An alarm takes the place of one.
   void press_stop() {
     constexpr int kMostPresses = 4;
     for (int press = 0; press < kMostPresses; ++press) {
@@ -242,7 +242,7 @@ class Ne1000 : public Pump {
     press_stop();
     count_travel();
     restore_rate();
-    // Its counters have four digits.
+    // The pump's counters have four digits.
     constexpr double kFullUl = 100;
     if (counted_ && std::max((*counted_)[0], (*counted_)[1]) > kFullUl) clear_count();
     in_doubt_ = false;
@@ -367,7 +367,7 @@ class Ne1000 : public Pump {
       const std::optional<std::string> payload =
           dialogue_.ask(ne1000_packet(fmt::format("{}{}", settings_.address, command)),
                         kReplyS + 2 * exchange_s(), take);
-      // If it came just now, the real reply is still on its way.
+      // If the alarm came just now, the real reply is still on its way.
       if (payload && (*payload)[2] == 'A') dialogue_.listen(kReplyS / 4, take);
       if (payload && payload->ends_with("A?R")) {
         missed_a_reply_ = true;

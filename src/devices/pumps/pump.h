@@ -31,10 +31,10 @@ class Pump {
   // unplugged is found and set up again.
   virtual void stop() = 0;
 
-  // From where it was opened, whoever moved it.
+  // The plunger's travel since the device was opened, whoever moved it.
   [[nodiscard]] virtual double travel_ul() const = 0;
 
-  // By how much the travel may be wrong, as after the device has lost its count.
+  // The most by which the travel may be wrong, as after the device has lost its count.
   [[nodiscard]] virtual double doubt_ul() const { return 0; }
 
   // The longest that a rate can last, if tensio crashes or hangs or the cable is pulled.
@@ -42,13 +42,14 @@ class Pump {
 
   [[nodiscard]] virtual PumpAbilities abilities() const { return {}; }
 
-  // False from when the device falls silent, loses its power or is unplugged, until it is back.
+  // This is false from when the device falls silent, loses its power or is unplugged, until it is
+  // back.
   [[nodiscard]] virtual bool is_in_touch() const { return true; }
 
-  // What its user should know of its settings.
+  // Notices about the device's settings that its user should see.
   [[nodiscard]] virtual std::vector<Diagnostic> remarks() const { return {}; }
 
-  // What its driver has changed on it since the last call, and its user should hear of once.
+  // Notices of what the driver has changed on the device since the last call. Each is given once.
   virtual std::vector<Diagnostic> take_notices() { return {}; }
 
   // Any thread may set this. A `set_rate` of several commands then gives way before the next.
@@ -72,7 +73,7 @@ struct PumpSettings {
   bool operator==(const PumpSettings&) const = default;
 };
 
-// Where a plunger is between its device's reports, by the clock.
+// Estimates a plunger's place between its device's reports, by the clock.
 struct Odometer {
   // The device ends the motion by itself at `end_s`.
   void set_rate(double time_s, double new_ul_per_s, double end_s = INFINITY) {
@@ -104,8 +105,8 @@ struct PlungerRange {
   double most_ul;
 };
 
-// How long a device takes to answer one kind of command. It is the median of the last few times,
-// so that one late reply changes no plan.
+// The time that a device takes to answer one kind of command. It is the median of the last few
+// times, so that one late reply changes no plan.
 class ReplyTime {
  public:
   void add(double seconds) {

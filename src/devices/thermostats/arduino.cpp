@@ -50,7 +50,7 @@ class ArduinoHeater : public Thermostat {
 
   [[nodiscard]] bool has_a_relay() const override { return true; }
 
-  // It acts on a change of the count, so a repeated line takes no second picture.
+  // The firmware acts on a change of the count, so a repeated line takes no second picture.
   void pulse_relay() override {
     pulses_ = pulses_ % kMostCount + 1;
     exchange();

@@ -136,7 +136,7 @@ class Huber : public Thermostat {
     return address != kError && value < kLowestTemperature ? bits : value;
   }
 
-  // Gives the value that the variable has afterwards.
+  // Returns the value that the variable has afterwards.
   int exchange(Address address, std::optional<int> value = std::nullopt) {
     const std::string request =
         fmt::format("{{M{:02X}{}\r\n", static_cast<int>(address),
@@ -159,7 +159,7 @@ class Huber : public Thermostat {
   bool has_a_watchdog_ = false;
   bool has_control_mode_ = true;
 
-  // In hundredths of a degree.
+  // The set point in hundredths of a degree.
   std::optional<int> set_point_;
   std::array<int, 2> last_readings_{};  // of the bath and the probe
 };

@@ -17,7 +17,7 @@ class Julabo : public Thermostat {
     // The manuals of some models have capitals, and those of others have none.
     for (int attempt = 0; attempt < 2 * kAttempts && !try_to_ask("IN_PV_00", is_a_value); ++attempt)
       in_lower_case_ = !in_lower_case_;
-    // This also takes away a complaint about the first spelling.
+    // Asking for the status also clears the bath's complaint about the first spelling.
     ask_status();
     for (Choice* choice : {&unit_, &set_point_in_force_, &sensor_in_control_}) look_for(*choice);
     dialogue_.keep_in_touch([this] { greet(); });
@@ -117,7 +117,7 @@ class Julabo : public Thermostat {
     return choice.value;
   }
 
-  // Only one with each reading, since every command takes a quarter of a second.
+  // Only one thing is checked with each reading, since every command takes a quarter of a second.
   void check_one_thing() {
     const unsigned turn = reads_++;
     if (turn % 2 == 0) {

@@ -18,7 +18,7 @@ class ModbusRegisters {
   // Values are signed. Nothing if the device refuses the register, or stays silent.
   std::optional<int> try_to_read(int number);
 
-  // The same, but those are errors.
+  // These methods throw on silence or a refusal.
   int read(int number);
 
   // Writes until the register reads so, a few times at most. False if it never does.
@@ -28,7 +28,7 @@ class ModbusRegisters {
   void write_blind(int number, int value);
 
  private:
-  // Gives the whole reply, which may be a refusal.
+  // Returns the whole reply, which may be a refusal.
   std::optional<std::string> exchange(std::uint8_t function, int number, int value);
 
   Dialogue& dialogue_;

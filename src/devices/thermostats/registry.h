@@ -8,7 +8,8 @@
 
 namespace tensio {
 
-// Each identifies its device and reads its settings, and changes nothing. They throw UserError.
+// Each of these functions identifies its device and reads its settings, and changes nothing. They
+// throw UserError.
 std::unique_ptr<Thermostat> open_julabo(Dialogue dialogue, const ThermostatSettings& settings);
 std::unique_ptr<Thermostat> open_huber(Dialogue dialogue, const ThermostatSettings& settings);
 std::unique_ptr<Thermostat> open_modbus(Dialogue dialogue, const ThermostatSettings& settings);

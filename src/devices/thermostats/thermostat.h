@@ -17,7 +17,7 @@ class Thermostat {
  public:
   virtual ~Thermostat() = default;
 
-  // It has to be called about once a second, which also feeds a watchdog. It throws if the device
+  // This has to be called about once a second, which also feeds a watchdog. It throws if the device
   // was switched on by `hold` or `set_power`, and no longer does as it was told.
   virtual ThermostatReading read() = 0;
 
@@ -26,13 +26,13 @@ class Thermostat {
   virtual void set_power(double /*share*/) {}
   virtual void hold(double /*celsius*/) {}
 
-  // If it returns, the device has confirmed it.
+  // If this returns, the device has confirmed that it is off.
   virtual void switch_off() = 0;
 
   [[nodiscard]] virtual bool has_a_relay() const { return false; }
   virtual void pulse_relay() {}
 
-  // What its user should know of its settings.
+  // Notices about the device's settings that its user should see.
   [[nodiscard]] virtual std::vector<Diagnostic> remarks() const { return {}; }
 };
 
@@ -44,7 +44,7 @@ struct ThermostatSettings {
   double most_c = 0;
   bool reads_probe = false;  // of a bath
 
-  // Of a Modbus controller.
+  // These settings are for a Modbus controller.
   int address = 1;
   char parity = 'N';
   std::optional<int> decimals;

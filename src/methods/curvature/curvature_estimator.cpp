@@ -69,7 +69,7 @@ Spline spline_for(const DropFit& drop, const std::vector<FoldedEdge>& edges) {
   std::ranges::sort(arcs);
   if (std::ssize(arcs) < kFewestSpans * kFewestInASpan) return {};
   const Profile& profile = drop.outline.profile();
-  const double first = drop.stretch.first_arc > 0 ? arcs.front() : 0;
+  const double first = drop.free_arc.first_arc > 0 ? arcs.front() : 0;
   const auto progress = [&](double arc) {
     const double turned =
         drop.hanging ? 0 : profile.at(arc).angle_rad / profile.at(arcs.back()).angle_rad;
@@ -110,7 +110,7 @@ SplineFit fit_spline(const Spline& spline, std::vector<FoldedEdge> edges) {
     offsets[i] = edges[i].outward_px;
     used[i] = edges[i].inlier ? 1 : 0;
   }
-  // What the tracker left out for straying from its profile may lie well on this curve.
+  // Points that the tracker left out for straying from its profile may lie well on this curve.
   for (int round = 0;; ++round) {
     const Eigen::HouseholderQR<MatrixXd> factors(used.asDiagonal() * design);
     const VectorXd coefficients = factors.solve(used.cwiseProduct(offsets));
@@ -132,7 +132,7 @@ SplineFit fit_spline(const Spline& spline, std::vector<FoldedEdge> edges) {
   }
 }
 
-// In the profile's units.
+// The curvatures, in the profile's units.
 struct Curvatures {
   VectorXd depths;
   VectorXd summed;
@@ -187,7 +187,8 @@ Line regress(const Curvatures& points) {
           (white.col(2) - white.leftCols(2) * both).squaredNorm()};
 }
 
-// By Siegel's repeated median, so that the points that stray do not draw it away from the rest.
+// Fits a line by Siegel's repeated median, so that the points that stray do not draw it away from
+// the rest.
 Line line_of_the_most(const Curvatures& points) {
   const auto count = points.depths.size();
   std::vector<double> slopes(count);

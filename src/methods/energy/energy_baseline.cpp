@@ -31,7 +31,7 @@ class BaselineSearch {
         sighted_(guess.holder),
         width_px_(guess.width_px(energy)),
         first_arc_(guess.first_arc),
-        last_arc_(sighted_.stretch_of(outline_, 0).mean_last_arc()) {}
+        last_arc_(sighted_.free_arc_of(outline_, 0).mean_last_arc()) {}
 
   [[nodiscard]] Holder at_plate() const { return if_reached(plate_edge().value_or(sighted_)); }
   [[nodiscard]] Holder at_rim() const { return if_reached(mirror_line().value_or(sighted_)); }
@@ -70,7 +70,7 @@ class BaselineSearch {
             .inward = outline_.axis()};
   }
 
-  // Up to where one side of the outline lies on an edge, across gaps.
+  // The last arc up to which one side of the outline lies on an edge, across gaps.
   [[nodiscard]] double last_held_arc(int side) const {
     const double step = 0.5 * width_px_ / outline_.pose().size_px;
     double held = 0;
@@ -198,7 +198,7 @@ class BaselineSearch {
     return points;
   }
 
-  // Where the gradient energy of the mirrored contour is best.
+  // The depth of the mirror at which the mirrored contour has the best gradient energy.
   [[nodiscard]] double likeliest_mirror_depth_px() const {
     constexpr double kReachShare = 0.3;
     const double seen_px = outline_.pose().size_px * outline_.profile().at(last_arc_).z;

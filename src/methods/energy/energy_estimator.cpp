@@ -16,7 +16,8 @@
 namespace tensio {
 namespace {
 
-// Of the contrast, for a sighting, and at each point of the contour.
+// The noise that is allowed, as a share of the contrast: for a sighting, and at each point of the
+// contour.
 constexpr double kSightingNoiseShare = 0.05;
 constexpr double kContourNoiseShare = 0.04;
 constexpr double kSmoothingPerBlur = 0.7;
@@ -30,7 +31,7 @@ constexpr double kLeastHeldShareAtTheEnd = 0.5;
 
 EnergyGuess enlarged(const DropFit& drop, const ReducedPicture& reduced) {
   const double factor = reduced.factor();
-  EnergyGuess guess{drop.outline.pose(), drop.holder, drop.stretch.first_arc, drop.hanging};
+  EnergyGuess guess{drop.outline.pose(), drop.holder, drop.free_arc.first_arc, drop.hanging};
   guess.blur_px =
       factor *
       std::sqrt(std::max(square(drop.scene.style.blur_px) - (1 - 1 / square(factor)) / 12, 0.01));
@@ -49,10 +50,10 @@ EnergyGuess enlarged(const DropFit& drop, const ReducedPicture& reduced) {
   return guess;
 }
 
-// The drop, a stretch of plate to either side, its reflection and the needle.
+// The drop, a length of plate to either side, its reflection and the needle.
 Region part_around(const EnergyGuess& guess, const Lens& lens, double width_px) {
   const DropOutline outline(guess.pose);
-  const double last_arc = guess.holder.stretch_of(outline, 0).mean_last_arc();
+  const double last_arc = guess.holder.free_arc_of(outline, 0).mean_last_arc();
   const double half_px = (guess.hanging ? 1.1 : 1.6) * outline.half_width_px(last_arc);
   const double depth_px = (guess.holder.kind == HolderKind::kRim ? 2.1 : 1.1) * guess.pose.size_px *
                           outline.profile().at(last_arc).z;
@@ -82,7 +83,7 @@ class EnergyEstimator : public Estimator {
   Measurement measure(const TrackedFrame& frame) override {
     const Region before = scene_.image.bounds;
     Failure failure = set_scene(frame.image, frame.settings, scene_, calibration_);
-    // What a blank measured is the offset of fitted edge points, and this method has none.
+    // A blank measures the offset of fitted edge points, and this method has none.
     calibration_.edge.reset();
     scene_.lens.edge_offset_px = calibration_.lens.edge_offset_px = 0;
     if (scene_.image.bounds != before) {
@@ -109,7 +110,7 @@ class EnergyEstimator : public Estimator {
                    fit_,
                    meter_,
                    memory_.holder(),
-                   memory_.holder().stretch_of(outline_, guess_->first_arc),
+                   memory_.holder().free_arc_of(outline_, guess_->first_arc),
                    guess_->hanging};
   }
 
@@ -158,8 +159,8 @@ class EnergyEstimator : public Estimator {
     return std::nullopt;
   }
 
-  // From coarse to fine: a wide edge draws the contour from further away, and a narrow one holds it
-  // more exactly.
+  // The contour is settled from coarse to fine: a wide edge draws the contour from further away,
+  // and a narrow one holds it more exactly.
   bool settle(EnergyGuess guess, double quiet_px, double most_residual_px) {
     const double fine_px = std::max(quiet_px, kSmoothingPerBlur * guess.blur_px);
     const double coarse_px = std::max(1.5 * fine_px, 0.006 * guess.pose.size_px);
@@ -206,8 +207,9 @@ class EnergyEstimator : public Estimator {
       segment.bright_level = static_cast<float>(found.bright_level * scene_.image.white_level);
     meter_.take(std::move(found.segments));
     meter_.compare(outline_);
-    change_ = memory_.add(
-        guess.holder, outline_.half_width_px(guess.holder.stretch_of(outline_, 0).mean_last_arc()));
+    change_ =
+        memory_.add(guess.holder,
+                    outline_.half_width_px(guess.holder.free_arc_of(outline_, 0).mean_last_arc()));
   }
 
   Scene scene_;

@@ -28,8 +28,8 @@ constexpr double kLeastHeldShare = 0.4;
 constexpr double kMostLowBond = 0.6;
 constexpr double kMostLowBondRad = to_radians(110);
 
-// They only shorten the steps of a sphere, which has no axis, and of a shallow cap, which has no
-// shape.
+// These priors only shorten the steps of a sphere, which has no axis, and of a shallow cap, which
+// has no shape.
 constexpr double kShapePriorSd = 3;
 constexpr double kAxisPriorSdRad = 0.02;
 
@@ -132,12 +132,12 @@ void move(DropPose& pose, const Vector& change) {
 }
 
 // The outline up to where the holder's blur would reach the plateau beside it.
-Stretch clear_stretch(const DropOutline& outline, const EnergyGuess& guess, double width_px) {
-  Stretch stretch = guess.holder.stretch_of(outline, guess.first_arc);
+FreeArc clear_arc(const DropOutline& outline, const EnergyGuess& guess, double width_px) {
+  FreeArc free_arc = guess.holder.free_arc_of(outline, guess.first_arc);
   const double step = 0.5 * width_px / outline.pose().size_px;
-  if (guess.first_arc > 0) stretch.first_arc += 2 * step;
+  if (guess.first_arc > 0) free_arc.first_arc += 2 * step;
   for (const int side : kSides) {
-    for (double& arc = stretch.last_arc[side]; guess.holder.is_seen() && arc > stretch.first_arc;
+    for (double& arc = free_arc.last_arc[side]; guess.holder.is_seen() && arc > free_arc.first_arc;
          arc -= step) {
       const GuidePoint point = outline.at_arc(side, arc);
       const double lean =
@@ -148,7 +148,7 @@ Stretch clear_stretch(const DropOutline& outline, const EnergyGuess& guess, doub
       }
     }
   }
-  return stretch;
+  return free_arc;
 }
 
 int points_per_side(double length_px, const ImageEnergy& energy) {
@@ -156,13 +156,13 @@ int points_per_side(double length_px, const ImageEnergy& energy) {
   return std::clamp(segments, kFewestSegments, kMostSegments) / 2 * kPointsPerSegment;
 }
 
-Contour exact_contour(const DropPose& pose, const Stretch& stretch, int count) {
+Contour exact_contour(const DropPose& pose, const FreeArc& free_arc, int count) {
   const DropOutline outline(pose);
   Contour contour;
   for (const int side : kSides) {
-    contour.length_px += (stretch.last_arc[side] - stretch.first_arc) * pose.size_px;
+    contour.length_px += (free_arc.last_arc[side] - free_arc.first_arc) * pose.size_px;
     for (int i = 0; i < count; ++i) {
-      const double arc = std::lerp(stretch.first_arc, stretch.last_arc[side],
+      const double arc = std::lerp(free_arc.first_arc, free_arc.last_arc[side],
                                    ((side < 0 ? count - 1 - i : i) + 0.5) / count);
       const int node =
           std::clamp(static_cast<int>(arc * kProfileIntervals), 0, kProfileIntervals - 1);
@@ -204,10 +204,10 @@ DropPose fit_low_bond(const ImageEnergy& energy, const EnergyGuess& guess) {
   if (std::abs(guess.pose.beta()) > kMostLowBond) return guess.pose;
   const double width_px = guess.width_px(energy);
   const DropOutline rough(guess.pose);
-  const Stretch stretch = clear_stretch(rough, guess, width_px);
-  const double first_rad = rough.profile().at(stretch.first_arc).angle_rad;
+  const FreeArc free_arc = clear_arc(rough, guess, width_px);
+  const double first_rad = rough.profile().at(free_arc.first_arc).angle_rad;
   const double last_rad = std::min(
-      rough.profile().at(std::min({stretch.last_arc.minus, stretch.last_arc.plus})).angle_rad,
+      rough.profile().at(std::min({free_arc.last_arc.minus, free_arc.last_arc.plus})).angle_rad,
       kMostLowBondRad);
   DropPose pose{guess.pose.apex_px, guess.pose.apex_radius_px(), guess.pose.beta(),
                 guess.pose.axis_rad};
@@ -226,7 +226,7 @@ DropPose fit_low_bond(const ImageEnergy& energy, const EnergyGuess& guess) {
 }
 
 std::optional<EnergyFit> fit_exact(const ImageEnergy& energy, EnergyGuess guess, Strays strays) {
-  Stretch stretch;
+  FreeArc free_arc;
   int count = 0;
   double gain = 1;
   Vector last_change = Vector::Zero();
@@ -234,11 +234,11 @@ std::optional<EnergyFit> fit_exact(const ImageEnergy& energy, EnergyGuess guess,
     const double width_px = guess.width_px(energy);
     // Once the contour is near, its points stay put, or the noise under them would keep changing.
     if (round < 3) {
-      stretch = clear_stretch(DropOutline(guess.pose), guess, width_px);
+      free_arc = clear_arc(DropOutline(guess.pose), guess, width_px);
       count = points_per_side(
-          2 * (stretch.mean_last_arc() - stretch.first_arc) * guess.pose.size_px, energy);
+          2 * (free_arc.mean_last_arc() - free_arc.first_arc) * guess.pose.size_px, energy);
     }
-    const Contour contour = exact_contour(guess.pose, stretch, count);
+    const Contour contour = exact_contour(guess.pose, free_arc, count);
     const ContourPull pull = energy.pull_on(contour.points, width_px);
     const std::vector<Segment> segments = segments_of(contour, pull);
     const auto step = newton_step(segments, width_px, strays);

@@ -34,8 +34,8 @@ struct EnergyFit {
   double contrast = 0;
   double bright_level = 0;
 
-  // Where each segment is still pulled to. They play no part in the fit, but show how well it
-  // holds.
+  // The places to which the segments are still pulled. They play no part in the fit, but show how
+  // well it holds.
   std::vector<EdgePoint> segments;
 };
 
@@ -47,7 +47,7 @@ DropPose fit_low_bond(const ImageEnergy& energy, const EnergyGuess& guess);
 // settle on a part of the outline.
 enum class Strays { kKept, kShed };
 
-// With the exact profile. Nothing if the contour finds no edge to hold it.
+// Fits the exact profile. Nothing if the contour finds no edge to hold it.
 std::optional<EnergyFit> fit_exact(const ImageEnergy& energy, EnergyGuess guess, Strays strays);
 
 }  // namespace tensio

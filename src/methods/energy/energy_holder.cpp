@@ -34,7 +34,7 @@ std::optional<Needle> refined_needle(const ImageEnergy& energy, Needle needle, d
 
 // The drop ends where it is as wide as the needle, if it was seen to end there.
 void move_tip(const DropOutline& outline, double rough_width_px, double width_px, Holder& holder) {
-  const double arc = holder.stretch_of(outline, 0).mean_last_arc();
+  const double arc = holder.free_arc_of(outline, 0).mean_last_arc();
   const ProfilePoint end = outline.profile().at(arc);
   const double slant = std::abs(std::cos(end.angle_rad));
   constexpr double kLeastSlant = 0.15;

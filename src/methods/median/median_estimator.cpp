@@ -16,7 +16,7 @@ constexpr double kScatterRatio = 1.5;
 
 class MedianEstimator : public Estimator {
  public:
-  // Its own tracker looks further past dirt.
+  // This method's own tracker looks further past dirt.
   [[nodiscard]] bool needs_edges() const override { return false; }
 
   Measurement measure(const TrackedFrame& frame) override {
@@ -43,10 +43,10 @@ class MedianEstimator : public Estimator {
     for (auto& row : fit_.covariance) {
       for (double& entry : row) entry *= square(kScatterRatio);
     }
-    drop_.emplace(DropFit{tracked.scene, tracked.calibration, outline_, fit_, meter_,
-                          tracked.holder,
-                          tracked.holder.stretch_of(outline_, tracked.stretch.first_arc),
-                          tracked.hanging, tracked.motion, tracked.clipping_px, tracked.misfit});
+    drop_.emplace(
+        DropFit{tracked.scene, tracked.calibration, outline_, fit_, meter_, tracked.holder,
+                tracked.holder.free_arc_of(outline_, tracked.free_arc.first_arc), tracked.hanging,
+                tracked.motion, tracked.clipping_px, tracked.misfit, tracked.edge_model});
     count_inliers();
     Measurement result = appraise(*drop_, frame.settings);
     for (const Warning warning : {Warning::kHolderMoved, Warning::kScaleChanged})

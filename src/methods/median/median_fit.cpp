@@ -22,7 +22,8 @@ constexpr double kLeastSdPx = 0.005;
 constexpr int kMostAlignments = 8;
 constexpr double kAlignedShare = 0.05;  // of the points' scatter
 
-// Under 1, because a median answers to a move somewhat unlike the mean that the correction is for.
+// The damping is under 1, because a median answers to a move somewhat unlike the mean that the
+// correction is for.
 constexpr double kDamping = 0.8;
 constexpr double kLeastTurnGain = 0.01;  // a sphere has no turn
 
@@ -36,7 +37,7 @@ double robust_sd(std::vector<double> misses) {
 }
 
 Vec2 smoothed_middle(std::span<const Vec2> window, Vec2 middle) {
-  // Between the medians of the two halves, which a few strays do not turn.
+  // The line runs between the medians of the two halves, which a few strays do not turn.
   const auto centre_of = [](std::span<const Vec2> part) {
     std::vector<double> xs;
     std::vector<double> ys;

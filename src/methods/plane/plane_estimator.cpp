@@ -16,7 +16,7 @@ constexpr double kWindowRad = 0.3;
 constexpr double kMostWindowShare = 0.15;
 constexpr double kFewestInAWindow = 8;
 
-// So that the equator has points on both sides.
+// The outline has to turn this far, so that the equator has points on both sides.
 constexpr double kLeastOverhangRad = to_radians(95);
 
 struct Reading {
@@ -32,7 +32,7 @@ struct Offset {
 std::optional<Offset> offset_at(const DropFit& drop, const std::vector<FoldedEdge>& edges,
                                 double arc) {
   const double window = std::min(kWindowRad / std::abs(drop.outline.profile().at(arc).curvature),
-                                 kMostWindowShare * drop.stretch.mean_last_arc());
+                                 kMostWindowShare * drop.free_arc.mean_last_arc());
   LineSums line;
   for (const FoldedEdge& edge : edges) {
     if (!edge.inlier || std::abs(edge.arc - arc) > window) continue;
@@ -53,7 +53,7 @@ struct Dimensions {
 std::optional<Dimensions> dimensions_of(const DropFit& drop) {
   const Profile& profile = drop.outline.profile();
   const double size_px = drop.outline.pose().size_px;
-  const double last_arc = drop.stretch.mean_last_arc();
+  const double last_arc = drop.free_arc.mean_last_arc();
   const double equator_arc = profile.equator_arc();
   const ProfilePoint equator = profile.at(equator_arc);
   const std::vector<FoldedEdge> edges = folded_edges(drop);

@@ -17,8 +17,8 @@ class Average {
   [[nodiscard]] double mean() const;
   // The standard deviation between repeats. It needs two.
   [[nodiscard]] std::optional<double> scatter() const;
-  // Of the mean. Only the random part shrinks with repeats: they share their camera, needle and
-  // densities.
+  // The mean's uncertainty. Only its random part shrinks with repeats, which share camera, needle
+  // and densities.
   [[nodiscard]] double uncertainty() const;
 
  private:
@@ -33,7 +33,8 @@ struct MeanModulus {
   std::set<std::string> warnings;  // the short names that any of them has
 };
 
-// What a group's tension is a mean of, with the best first. Only the best that it has is used.
+// The kinds of result that a group's tension may average, with the best first. A group uses only
+// the best that it has.
 enum class TensionBasis { kEquilibrium, kPictures, kUnsettled, kAllFrames, kNone };
 
 struct Group {
@@ -49,7 +50,7 @@ struct Group {
 
 std::string_view words_for(TensionBasis basis);
 
-// By name, and then by concentration. Results from older settings are left out.
+// Groups runs by name, and then by concentration. Results from older settings are left out.
 std::vector<Group> groups_of(const std::deque<RunDigest>& runs);
 
 }  // namespace tensio

@@ -81,7 +81,7 @@ std::vector<Vec2> Curve::line(double from, double to, int bins) const {
     if (group.first >= bin_end) {
       close_bin(before);
       if (group.first - before > std::max(kBreakSteps * step, 2 * width)) break_line(before);
-      // On a fixed grid, so that a curve that scrolls does not shimmer.
+      // The bins lie on a fixed grid, so that a curve that scrolls does not shimmer.
       bin_end = width > 0 ? (std::floor(group.first / width) + 1) * width : group.first;
     }
     bin.merge(group.extremes);

@@ -13,7 +13,7 @@ namespace tensio {
 
 class Curve {
  public:
-  // What is at or after `time` is forgotten first. NaN stands for a value that was not measured.
+  // Values at or after `time` are forgotten first. NaN stands for a value that was not measured.
   void add(double time, double value);
 
   // Lowest and highest of each of `bins` steps, in order. A NaN value breaks the line.

@@ -15,7 +15,7 @@
 namespace tensio {
 
 struct RunDigest {
-  // Past these, the oldest go, and `trimmed` says so.
+  // Past these limits the oldest entries go, and `trimmed` says so.
   static constexpr std::size_t kMostRows = 500;
 
   struct Burst {
@@ -41,7 +41,7 @@ struct RunDigest {
     Kind kind;
     std::string text;
   };
-  // Since the last change of settings or seek.
+  // The mean since the last change of settings or seek.
   struct Mean {
     std::uint64_t count = 0;
     double mean = 0;
@@ -63,7 +63,7 @@ struct RunDigest {
   RunDigest();
   void add(const v1::Event& event);
   [[nodiscard]] bool has(SampleChannelIndex index) const { return !channels[index].curve.empty(); }
-  // Its sample, or failing that its name without folders.
+  // The run's sample, or failing that its name without folders.
   [[nodiscard]] std::string title() const;
 
   std::string name;

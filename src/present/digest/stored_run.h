@@ -9,7 +9,8 @@
 
 namespace tensio {
 
-// What a list shows. It takes the same short time for a run of any length.
+// The facts that a list of runs shows. Reading them takes the same short time for a run of any
+// length.
 struct RunListing {
   RunLabels labels;
   double started_unix_s = 0;
@@ -21,8 +22,9 @@ struct RunListing {
 
 RunListing list_run(const std::filesystem::path& path);
 
-// Gives its results and about `most_samples` of its samples, with times that count from its first
-// sample. The result is the share of the samples that were given. It throws if a stop is requested.
+// Reads a run's results and about `most_samples` of its samples, with times that count from its
+// first sample. The result is the share of the samples that were given. It throws if a stop is
+// requested.
 double read_results(const std::filesystem::path& path, std::uint64_t most_samples,
                     const EventSink& sink);
 

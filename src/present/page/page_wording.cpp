@@ -33,7 +33,7 @@ static_assert(kSectionNames.size() == static_cast<std::size_t>(Section::kLiquid)
 constexpr std::array kTypeNames = {"text",   "switch", "number", "integer", "numbers",
                                    "choice", "file",   "folder", "port"};
 
-// What the page has in place of a flag or a command that is no field.
+// The page's words for a flag or a command that is no field.
 constexpr std::array<std::pair<std::string_view, std::string_view>, 5> kCounterparts = {
     {{"--overlay", "the picture"},
      {"--report", "the report"},
@@ -115,7 +115,7 @@ Json PageWording::fields() const {
     for (const Option& other : options_) {
       if (option.is_a_rival_of(other)) rivals.push_back(other.key());
     }
-    // Where the choices have labels, one without is for the command line alone.
+    // Where the choices have labels, a choice without one is for the command line alone.
     Choices choices = value.choices;
     if (!choices.empty() && !choices.front().label.empty())
       std::erase_if(choices, [](const Choice& choice) { return choice.label.empty(); });

@@ -20,7 +20,7 @@ class PageWording : public Wording {
   [[nodiscard]] std::string name_of(const OptionName& option) const override;
   [[nodiscard]] std::string text_of(const Error& error) const;
 
-  // For web/option_form.js: all that it needs to make a field of each option.
+  // The options as web/option_form.js needs them to make a field of each.
   [[nodiscard]] Json fields() const;
 
  private:

@@ -67,7 +67,8 @@ Json exposure_json(const Light& light, const Measurement& result) {
                                             : "good"}};
 }
 
-// Before a drop is found: the width of the Gaussian edge that would be as steep as the steepest.
+// The blur before a drop is found: the width of a Gaussian edge that is as steep as the picture's
+// steepest.
 std::optional<double> rough_blur_px(const cv::Mat1b& shown, const Light& light, double zoom) {
   constexpr double kSmoothingPx = 1.5;
   const int contrast = light.quantile(kBrightQuantile) - light.quantile(1 - kBrightQuantile);

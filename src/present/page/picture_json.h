@@ -7,8 +7,7 @@
 
 namespace tensio {
 
-// For web/picture.js: the frame as a JPEG, what to draw on it, and what helps to set focus and
-// exposure.
+// The frame as a JPEG, what to draw on it, and the aids to focus and exposure, for web/picture.js.
 std::string picture_json(const Snapshot& snapshot, std::uint64_t serial);
 
 }  // namespace tensio

@@ -13,7 +13,7 @@ namespace tensio {
 // Quoted for a shell where it needs to be, and without passwords.
 std::string shell_line(const std::vector<std::string>& words);
 
-// A file for --settings.
+// The settings as a file for --settings.
 std::string settings_file_text(const v1::Settings& settings);
 
 // Name, size and SHA-256 of each.

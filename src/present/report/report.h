@@ -19,7 +19,7 @@ struct Report {
   // The digest to add the next run's events to.
   RunDigest& begin_run(const std::string& name);
 
-  // For each, the report gives size and SHA-256.
+  // The report gives the size and SHA-256 of each input file.
   void add_input_file(const std::filesystem::path& path) { input_files.push_back(path); }
 
   [[nodiscard]] std::string html() const;

@@ -8,9 +8,9 @@
 
 namespace tensio {
 
-// Its title, and then an indented line for each entry and warning.
+// Appends a result's title, and then an indented line for each entry and warning.
 void append_paragraph(const Result& result, std::string& text);
-// Its title, its columns and an empty line; or nothing, if it has no rows.
+// A table's title, its columns and an empty line, or nothing if it has no rows.
 std::string columns_of(TextTable table);
 
 }  // namespace tensio

@@ -14,7 +14,8 @@ class RheologyText {
  public:
   explicit RheologyText(bool with_cycles) : with_cycles_(with_cycles) {}
 
-  // Tells whether it wrote a paragraph or a heading, after which another table needs its own again.
+  // Returns true if it wrote a paragraph or a heading, after which a table needs its own heading
+  // again.
   bool append(const v1::Event& event, std::string& text);
 
   // The bursts since the last such table side by side, if there were several.

@@ -7,7 +7,7 @@
 
 namespace tensio {
 
-// False, with nothing written, for an event of another kind.
+// Returns false, with nothing written, for an event of another kind.
 bool append_service_event(const v1::Event& event, std::string& text);
 void append_settings(const v1::Settings& settings, std::string& text);
 

@@ -82,7 +82,7 @@ class Conditions {
   const v1::Sample& sample;
 };
 
-// "0.1 Hz", or "0.1 to 1 Hz".
+// The range of a field over a run's bursts, as in "0.1 Hz" or "0.1 to 1 Hz".
 std::string range_of(const RunDigest& run, double (v1::Modulus::*field)() const, double factor,
                      std::string_view unit) {
   std::set<double> values;

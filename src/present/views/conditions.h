@@ -23,7 +23,7 @@ struct Methods {
   std::optional<Quantity> scale;
 };
 
-// Its text is empty if no drop was measured.
+// A run's methods paragraph, whose text is empty if no drop was measured.
 Methods methods_of(const RunDigest& run);
 
 }  // namespace tensio

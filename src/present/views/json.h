@@ -27,7 +27,7 @@ Json json_list(const Range& items, const Convert& convert) {
   return list;
 }
 
-// As in JSON Lines.
+// The message as in JSON Lines.
 inline Json json_of(const google::protobuf::Message& message) {
   std::string text;
   append_json(message, text);

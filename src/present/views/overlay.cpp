@@ -22,7 +22,7 @@ constexpr int kLinePx = 22;
 constexpr int kMarginPx = 12;
 constexpr std::size_t kLettersPerLine = 125;
 
-// Of Okabe and Ito's set, which stays distinct under colour blindness.
+// The colours are of Okabe and Ito's set, which stays distinct under colour blindness.
 const cv::Scalar kEdgeColour(86, 180, 233);
 const cv::Scalar kLeftOutColour(213, 94, 0);
 const cv::Scalar kFitColour(240, 228, 66);
@@ -32,7 +32,7 @@ const cv::Scalar kWarningColour(240, 170, 40);
 const cv::Scalar kGridColour(90, 90, 90);
 const cv::Scalar kPaperColour(28, 28, 28);
 
-// Gives the width of the text.
+// Returns the width of the text.
 int write(cv::Mat& canvas, const std::string& text, cv::Point at, const cv::Scalar& colour) {
   constexpr double kSize = 0.48;
   cv::putText(canvas, text, at, cv::FONT_HERSHEY_SIMPLEX, kSize, colour, 1, cv::LINE_AA);
@@ -103,7 +103,7 @@ void draw_drop(cv::Mat& canvas, const DropSketch& drop, const Window& window) {
     draw_line(canvas, window.place(drop.fit_px[i - 1]), window.place(drop.fit_px[i]), kFitColour);
 }
 
-// Left to right as on the picture, with the apex in the middle.
+// The residuals run left to right as on the picture, with the apex in the middle.
 void draw_residuals(cv::Mat& plot, const DropSketch& drop, double rms_px) {
   constexpr std::array kRangesPx = {0.05, 0.1, 0.2, 0.5, 1.0, 2.0, 5.0, 10.0};
   const double range_px = *std::lower_bound(kRangesPx.begin(), kRangesPx.end() - 1, 3 * rms_px);

@@ -4,7 +4,7 @@
 
 #include "present/rheology_results.h"
 #include "present/views/json.h"
-#include "rheology/sweep.h"
+#include "rheology/trends/sweep.h"
 
 namespace tensio {
 namespace {

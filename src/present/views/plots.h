@@ -40,7 +40,7 @@ struct PlotGroup {
 
 void to_json(nlohmann::json& out, const Plot& plot);
 
-// One for each quantity that was measured, over the last `window` or the whole run.
+// A plot for each quantity that was measured, over the last `window` or the whole run.
 std::vector<Plot> time_plots(const RunDigest& run, std::optional<double> window, int bins);
 
 // Tension and area under the fit of a burst's last cycles.
@@ -50,7 +50,8 @@ std::vector<Plot> burst_plots(const RunDigest& run, const RunDigest::Burst& burs
 std::vector<Plot> regression_plots(const v1::Sample& sample);
 std::vector<Plot> thermal_plots(const v1::Thermal& thermal);
 
-// For the kinetics, isotherms, compressions and large cycles that a run has, each under its title.
+// Plots for the kinetics, isotherms, compressions and large cycles that a run has, each under its
+// title.
 std::vector<PlotGroup> adsorption_plots(const RunDigest& run);
 
 Plot stress_plot(const v1::Skin& skin);

@@ -7,7 +7,7 @@
 
 namespace tensio {
 
-// Only a build with kXlsxWritingPart has this, so call write_workbook.
+// Only a build with kXlsxWritingPart has this function, so call write_workbook.
 void write_xlsx(const Study& study, const std::filesystem::path& path);
 
 // An .xlsx file of the averages, every burst and surface, the conditions, the methods and each

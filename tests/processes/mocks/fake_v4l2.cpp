@@ -120,7 +120,8 @@ int settle(v4l2_pix_format& picture, unsigned wanted) {
 
 int deliver(v4l2_buffer& buffer, std::unique_lock<std::mutex>& lock) {
   if (sequence == 9) ++sequence;
-  const auto due = start + std::chrono::microseconds(1'000'000) * sequence / rate;
+  const auto due =
+      start + std::chrono::microseconds(exists("dim") ? 2'000'000 : 1'000'000) * sequence / rate;
   lock.unlock();
   std::this_thread::sleep_until(due);
   lock.lock();

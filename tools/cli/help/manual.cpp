@@ -1,5 +1,8 @@
 #include "cli/help/manual.h"
 
+#include <algorithm>
+#include <utility>
+
 #include <fmt/format.h>
 
 #include "common/version.h"
@@ -14,7 +17,48 @@ std::string roff_text(std::string_view text) {
   return escaped;
 }
 
+std::string table_row(const Option& option) {
+  const OptionValue& value = option.value;
+  const std::string range =
+      value.range ? fmt::format("{:g} to {:g}", (*value.range)[0], (*value.range)[1]) : "";
+  std::string help;
+  for (const char letter : option.whole_help())
+    help += std::string_view("|*<").find(letter) != std::string_view::npos
+                ? std::string{'\\', letter}
+                : std::string{letter};
+  return fmt::format("| `--{}{}{}` | {} | {}{}{} |\n", option.name,
+                     option.placeholder.empty() ? "" : " ", option.placeholder, help, range,
+                     range.empty() || value.unit.empty() ? "" : " ", value.unit);
+}
+
+// The entry of that key, in a list that keeps the order in which keys first came.
+std::string& entry_in(std::vector<std::pair<std::string, std::string>>& list,
+                      const std::string& key) {
+  const auto found = std::ranges::find(list, key, &std::pair<std::string, std::string>::first);
+  return found != list.end() ? found->second : list.emplace_back(key, "").second;
+}
+
 }  // namespace
+
+std::string option_tables(const std::vector<Command>& commands) {
+  std::vector<std::pair<std::string, std::string>> takers_of_row, rows_of_takers;
+  for (const Command& command : commands) {
+    for (const Option& option : command.options) {
+      std::string& takers = entry_in(takers_of_row, table_row(option));
+      takers += (takers.empty() ? "" : ", ") + command.name;
+    }
+  }
+  for (const auto& [row, takers] : takers_of_row) entry_in(rows_of_takers, takers) += row;
+  std::string page =
+      "# Options\n\nEach table has the options that the commands in its heading share. An option "
+      "is also a "
+      "key of a\n[settings file](measuring.md#settings-files), under the same name. "
+      "`tools/generate` makes this page\nfrom the program's own definitions.\n";
+  for (const auto& [takers, rows] : rows_of_takers)
+    page += fmt::format("\n## {}\n\n| Option | Meaning | Range and unit |\n|---|---|---|\n{}",
+                        takers, rows);
+  return page;
+}
 
 std::string man_page(const std::vector<Command>& commands) {
   std::string page = fmt::format(

@@ -1,5 +1,5 @@
-// The man page and the shell's completion. They are made from the commands themselves, so they
-// never lack an option.
+// The man page, the manual's tables of options and the shell's completion. They are made from the
+// commands themselves, so they never lack an option.
 #pragma once
 
 #include "cli/command.h"
@@ -16,6 +16,8 @@ inline constexpr const char* kExitStatuses =
     "input, 3 a pump or a thermostat has not confirmed its stop.";
 
 std::string man_page(const std::vector<Command>& commands);
+// The manual's page of options, in Markdown.
+std::string option_tables(const std::vector<Command>& commands);
 std::string bash_completion(const std::vector<Command>& commands);
 
 }  // namespace tensio

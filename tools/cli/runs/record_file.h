@@ -10,7 +10,7 @@ namespace tensio {
 class RecordFile {
  public:
   Options options();
-  // Before any work is done.
+  // Call this before any work is done.
   void open();
   [[nodiscard]] bool is_wanted() const { return path_.has_value(); }
   void add(const v1::Event& event);

@@ -10,7 +10,7 @@
 namespace tensio {
 namespace {
 
-// For the report's curves.
+// A reading as a sample, for the report's curves.
 v1::Event as_sample(const Reading& reading) {
   v1::Event event;
   event.mutable_sample()->set_time_s(reading.time_s);

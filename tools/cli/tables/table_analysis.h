@@ -42,7 +42,7 @@ struct TableOutcome {
 TableOutcome analyse_table(const std::string& path, const TableArguments& settings, Report* report,
                            const EventSink& sink, const std::function<void()>& end_run = {});
 
-// Of a table of concentration and tension.
+// Reads a table of concentration and tension.
 std::vector<IsothermPoint> read_isotherm_points(const std::string& path, TableOptions options);
 
 }  // namespace tensio

@@ -85,7 +85,8 @@ function optionsOf(plot) {
       x: {...x, ...range, ...(plot.logX ? logarithmic : {})},
       y: {
         ...axis(plot.yLabel), grace: "5%", suggestedMin: Math.min(...barEnds), suggestedMax: Math.max(...barEnds),
-        // One width wherever the labels allow, so that plots above each other share their time axis.
+        // The axis has one width wherever the labels allow, so that plots above each other share
+        // their time axis.
         afterFit: (/** @type {any} */ scale) => (scale.width = Math.max(scale.width, 68)),
       },
     },
