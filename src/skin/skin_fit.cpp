@@ -20,6 +20,10 @@ constexpr double kClearDriftInSd = 3;
 constexpr double kCloseFitPx = 0.003;
 constexpr double kRivalMisfits = 1.3;
 
+// The least K + G, as a share of the tension. A clean liquid fits as a softer skin, and so near to
+// no stiffness the fit's errors do not hold.
+constexpr double kSoftestShare = 0.05;
+
 double area_strain(const SkinModel& model, const SkinShape& shape) {
   return std::log(shape.profile.back().area / model.at_rest().profile.back().area);
 }
@@ -117,6 +121,9 @@ std::optional<Trial> try_against(const SkinFacts& facts, const Postures& rest,
   }
   if (solved.empty()) return std::nullopt;
   const SkinProblem& problem = *std::ranges::min_element(solved, {}, &SkinProblem::misfit_px);
+  if (problem.values()[kDilational] + problem.values()[kShear] <
+      kSoftestShare * problem.model().rest().tension)
+    return std::nullopt;
   const Misses mean_px = problem.mean_misses_px();
   Trial trial{
       .mean_misfit_px2 = std::inner_product(mean_px.begin(), mean_px.end(), mean_px.begin(), 0.0),
@@ -132,6 +139,7 @@ std::optional<Trial> try_against(const SkinFacts& facts, const Postures& rest,
       trial.moduli.errors.whole[k] =
           std::hypot(trial.moduli.errors.whole[k], rival.values()[k] - problem.values()[k]);
   }
+
   add_states(problem, postures, trial.moduli);
   return trial;
 }

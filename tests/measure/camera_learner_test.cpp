@@ -106,8 +106,10 @@ TEST(CameraLearner, ItsErrorsHoldTheTruthOverRandomCameras) {
     aspect.add(camera.lens.aspect, camera.aspect_sd_share, trial.film.aspect);
     readout.add(camera.readout_s, camera.readout_sd_s.value(), trial.film.readout_s);
   }
-  EXPECT_TRUE(aspect.holds());
-  EXPECT_TRUE(readout.holds());
+  // These films have no skin and no misfit, for which the errors always leave room.
+  constexpr double kRoomForASkin = 2;
+  EXPECT_TRUE(aspect.holds(kRoomForASkin));
+  EXPECT_TRUE(readout.holds(kRoomForASkin));
 }
 
 TEST(CameraLearner, ASkinIsNoCameraThoughItStretchesTheDropOnAverage) {

@@ -37,7 +37,10 @@ TEST(EdgeModel, AnotherOneMovesTheOutlineAndSetsItsTermInTheBudget) {
   // A shell on the surface adds its thickness times the area to the volume.
   const double shell_mm3 = 0.4 / *settings.px_per_mm * *first.area_mm2;
   EXPECT_NEAR(*second.volume_mm3 - *first.volume_mm3, shell_mm3, 0.1 * shell_mm3);
-  EXPECT_NEAR(first.effects[kTensionByEdge] / second.effects[kTensionByEdge], 10, 0.5);
+  const Measurement usual = DropTracker(settings).measure(picture.view());
+  EXPECT_NEAR(first.effects[kTensionByEdge] / usual.effects[kTensionByEdge], 0.5 / usual.edge_sd_px,
+              1e-6);
+  EXPECT_EQ(second.edge_sd_px, 0.05);
 }
 
 }  // namespace

@@ -4,6 +4,7 @@
 #include <gmock/gmock.h>
 
 #include "simulate/virtual_drop.h"
+#include "simulate/virtual_skin.h"
 #include "skin/skin_watch.h"
 #include "support/coverage.h"
 #include "support/true_skin.h"
@@ -42,7 +43,10 @@ struct SkinBench {
   }
 
   SkinFrame frame_at(double log_volume, std::complex<double> swing = 0) const {
-    const TrueSkin::Shape drop = skin.shape(log_volume, swing, tension_shift);
+    return frame_of(skin.shape(log_volume, swing, tension_shift));
+  }
+
+  SkinFrame frame_of(const TrueSkin::Shape& drop) const {
     const double height_mm = drop.points_mm.back().y;
     SkinFrame frame{0,
                     {},
@@ -208,7 +212,15 @@ TEST(SkinWatch, WhatCannotBeMeasuredIsSaid) {
   EXPECT_FALSE(clean.results.back().moduli);
 
   SkinBench stiff(170, 25);
-  EXPECT_THAT(warnings_of(stiff, -0.46), ElementsAre("wrinkles"));
+  // The second solver shoots in one go, and cannot follow a skin this slack.
+  const VirtualSkin slack(stiff.rest, SkinLaw::kHencky, 170, 25);
+  const auto profile =
+      slack.with_volume(slack.rest_volume_mm3() * std::exp(-0.46)).value().profile(1000);
+  TrueSkin::Shape wrinkled{{}, profile.back().area, profile.back().volume};
+  for (const ProfilePoint& point : profile) wrinkled.points_mm.push_back({point.x, point.z});
+  stiff.show(stiff.frame_at(0), 30);
+  stiff.show(stiff.frame_of(wrinkled), 30);
+  EXPECT_THAT(stiff.finish(), ElementsAre("wrinkles"));
   const SkinModuli& moduli = *stiff.results.back().moduli;
   EXPECT_GT(moduli.wrinkling.value().profile.back().area,
             moduli.extremes.at(0).profile.back().area);

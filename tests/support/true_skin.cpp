@@ -7,6 +7,7 @@
 #include <utility>
 #include <vector>
 
+#include <optional>
 #include "common/numbers.h"
 #include "common/vec2.h"
 #include "formats/field_text.h"
@@ -33,34 +34,47 @@ class Membrane {
   Membrane(const TrueSkin& skin, double shift)
       : skin_(skin), tension_(skin.tension_mn_per_m + shift) {}
 
-  // Newton's method, at volumes that lead there from the rest in small steps.
-  [[nodiscard]] std::vector<Cut> with_volume(double log_volume) const {
-    Apex apex{rest_pressure(), 1};
-    const int stages = 1 + static_cast<int>(std::abs(log_volume) / 0.04);
-    for (int stage = 1; stage <= stages; ++stage) {
-      const auto misses = [&](const Apex& tried) {
-        const Cut end = march(tried).back();
-        return std::array{
-            end[kRadius] / end[kAtRest + kRadius] - 1.0,
-            std::log(end[kVolume] / end[kAtRest + kVolume]) - log_volume * stage / stages};
-      };
-      for (int round = 0;; ++round) {
-        const auto miss = misses(apex);
-        if (std::abs(miss[0]) + std::abs(miss[1]) < (stage == stages ? 1e-9 : 1e-3)) break;
-        if (round == 30) throw std::runtime_error("the true skin has no shape of that volume");
-        constexpr double kStep = 1e-6;
-        const auto pressed = misses({apex.pressure + kStep, apex.stretch});
-        const auto pulled = misses({apex.pressure, apex.stretch + kStep});
-        const Complex a = pressed[0] - miss[0], b = pulled[0] - miss[0], c = pressed[1] - miss[1],
-                      d = pulled[1] - miss[1];
-        apex.pressure -= kStep * (d * miss[0] - b * miss[1]) / (a * d - b * c);
-        apex.stretch -= kStep * (a * miss[1] - c * miss[0]) / (a * d - b * c);
-      }
+  // Leads from the rest to that state, in steps that shorten wherever Newton's method fails.
+  static std::vector<Cut> solve(const TrueSkin& skin, double log_volume, double shift) {
+    Apex apex{Membrane(skin, 0).rest_pressure(), 1};
+    Apex trend{0, 0};
+    for (double done = 0, step = 0.04 / std::max(std::abs(log_volume), 0.04); done < 1;) {
+      const double next = std::min(done + step, 1.0);
+      const auto found =
+          Membrane(skin, next * shift)
+              .with_volume(next * log_volume, {apex.pressure + (next - done) * trend.pressure,
+                                               apex.stretch + (next - done) * trend.stretch});
+      if (!found && (step /= 2) < 1e-4) throw std::runtime_error("the true skin has no such shape");
+      if (!found) continue;
+      trend = {(found->pressure - apex.pressure) / (next - done),
+               (found->stretch - apex.stretch) / (next - done)};
+      apex = *found;
+      done = next;
     }
-    return march(apex);
+    return Membrane(skin, shift).march(apex);
   }
 
  private:
+  [[nodiscard]] std::optional<Apex> with_volume(double log_volume, Apex apex) const {
+    const auto misses = [&](const Apex& tried) {
+      const Cut end = march(tried).back();
+      return std::array{end[kRadius] / end[kAtRest + kRadius] - 1.0,
+                        std::log(end[kVolume] / end[kAtRest + kVolume]) - log_volume};
+    };
+    for (int round = 0; round < 7; ++round) {
+      const auto miss = misses(apex);
+      if (std::abs(miss[0]) + std::abs(miss[1]) < 1e-8) return apex;
+      constexpr double kStep = 1e-7;
+      const auto pressed = misses({apex.pressure + kStep, apex.stretch});
+      const auto pulled = misses({apex.pressure, apex.stretch + kStep});
+      const Complex a = pressed[0] - miss[0], b = pulled[0] - miss[0], c = pressed[1] - miss[1],
+                    d = pulled[1] - miss[1];
+      apex.pressure -= kStep * (d * miss[0] - b * miss[1]) / (a * d - b * c);
+      apex.stretch -= kStep * (a * miss[1] - c * miss[0]) / (a * d - b * c);
+    }
+    return std::nullopt;
+  }
+
   [[nodiscard]] double rest_pressure() const {
     return 2 * skin_.tension_mn_per_m / skin_.apex_radius_mm;
   }
@@ -141,12 +155,12 @@ TrueSkin::Shape TrueSkin::shape(double log_volume, Complex swing,
   TrueSkin elastic = *this;
   elastic.dilational_mn_per_m.imag(0);
   elastic.shear_mn_per_m.imag(0);
-  std::vector<Cut> cuts = Membrane(elastic, tension_shift_mn_per_m).with_volume(log_volume);
+  std::vector<Cut> cuts = Membrane::solve(elastic, log_volume, tension_shift_mn_per_m);
   if (swing != 0.0) {
     // The equations are analytic, so a small strain with complex moduli gives the linear response.
     constexpr double kSmall = 1e-3;
-    const std::vector<Cut> lossy = Membrane(*this, 0).with_volume(kSmall);
-    const std::vector<Cut> lossless = Membrane(elastic, 0).with_volume(kSmall);
+    const std::vector<Cut> lossy = Membrane::solve(*this, kSmall, 0);
+    const std::vector<Cut> lossless = Membrane::solve(elastic, kSmall, 0);
     for (std::size_t i = 0; i < cuts.size(); ++i) {
       for (int k = 0; k < kFields; ++k)
         cuts[i][k] += (lossy[i][k] - lossless[i][k]) * swing / kSmall;
