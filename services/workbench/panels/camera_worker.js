@@ -20,12 +20,9 @@ const HAS_A_LUMA_PLANE = /^(I4\d\dA?|NV12)$/;
 
 /** @type {GreyFrame[]} */
 const queue = [];
-// Buffers are used again, since new ones at this rate would keep the garbage collector behind.
 /** @type {Uint8Array[]} */
 const spare = [];
-const request = new XMLHttpRequest();
 let planes = new Uint8Array(0);
-let outgoing = new Uint8Array(0);
 let address = "";
 let mostPostBytes = 0;
 let count = 0;
@@ -64,7 +61,9 @@ function nextPost() {
   const frameBytes = HEADER_BYTES + queue[0].pixels.length;
   const frames = queue.splice(0, Math.floor(mostPostBytes / frameBytes));
   if (frames.length === 0) throw new Error(`a frame may have ${mostPostBytes - HEADER_BYTES} pixels`);
-  if (outgoing.length < frames.length * frameBytes) outgoing = new Uint8Array(frames.length * frameBytes);
+  // Chromium keeps a copy of each post until it collects garbage, and does not count those copies. Only
+  // a new buffer for each post makes it collect; with one that is used again, memory grows by every frame.
+  const outgoing = new Uint8Array(frames.length * frameBytes);
   frames.forEach(({number, timeS, takenMs, width, height, white, declaresCurve, pixels}, index) => {
     const ageS = (performance.now() - takenMs) / 1000;
     const header = Float64Array.of(number, timeS, ageS, width, height, white, Number(declaresCurve));
@@ -72,32 +71,20 @@ function nextPost() {
     outgoing.set(pixels, index * frameBytes + HEADER_BYTES);
     spare.push(pixels);
   });
-  return outgoing.subarray(0, frames.length * frameBytes);
-}
-
-/**
- * This is no `fetch`, whose body Chromium keeps until the worker's garbage is collected. The worker
- * makes so little garbage that minutes of frames would pile up.
- * @param {Uint8Array} body
- * @returns {Promise<void>}
- */
-function post(body) {
-  return new Promise((resolve, reject) => {
-    request.open("POST", address);
-    request.timeout = POST_PATIENCE_MS;
-    request.setRequestHeader("Content-Type", "application/octet-stream");
-    request.onloadend = () => {
-      const {status, responseText} = request;
-      if (status === 200) resolve();
-      else reject(new Error(status === 400 ? JSON.parse(responseText).words : responseText.trim() || "the service does not answer"));
-    };
-    request.send(body);
-  });
+  return outgoing;
 }
 
 // One post at a time keeps the frames in order, and leaves the page its other connections.
 async function postAll() {
-  for (isPosting = true; queue.length > 0;) await post(nextPost());
+  for (isPosting = true; queue.length > 0;) {
+    const abort = new AbortController();
+    const timer = setTimeout(() => abort.abort(), POST_PATIENCE_MS);
+    const response = await fetch(address, {method: "POST", headers: {"Content-Type": "application/octet-stream"},
+      body: nextPost(), signal: abort.signal});
+    const answer = await response.text();
+    clearTimeout(timer);
+    if (!response.ok) throw new Error(response.status === 400 ? JSON.parse(answer).words : answer.trim());
+  }
   isPosting = false;
 }
 
