@@ -85,6 +85,8 @@ foreach(script ${scripts})
   set_tests_properties(${name} PROPERTIES TIMEOUT 1800 COST 100 LABELS process
                        ENVIRONMENT TENSIO_BUILD=${PROJECT_BINARY_DIR})
 endforeach()
+# The longest start first, or one of them would end the run with the other cores idle.
+set_tests_properties(test_workbench_story test_stopping test_dosing test_rehearse PROPERTIES COST 200)
 # These give it bad input, so they get the program whose readers have sanitizers. GStreamer's own
 # leaks would fail every run.
 set_property(TEST test_routes test_tables APPEND PROPERTY ENVIRONMENT TENSIO_PROGRAM_NAME=tensio_checked
