@@ -44,8 +44,11 @@ class Membrane {
           Membrane(skin, next * shift)
               .with_volume(next * log_volume, {apex.pressure + (next - done) * trend.pressure,
                                                apex.stretch + (next - done) * trend.stretch});
-      if (!found && (step /= 2) < 1e-4) throw std::runtime_error("the true skin has no such shape");
-      if (!found) continue;
+      if (!found) {
+        step /= 2;
+        if (step < 1e-4) throw std::runtime_error("the true skin has no such shape");
+        continue;
+      }
       trend = {(found->pressure - apex.pressure) / (next - done),
                (found->stretch - apex.stretch) / (next - done)};
       apex = *found;
