@@ -75,7 +75,7 @@ function optionsOf(plot) {
   const logarithmic = {type: "logarithmic", ticks: {...x.ticks, maxTicksLimit: 100, callback: logLabel}};
   const barEnds = plot.series.flatMap(({y, errors}) =>
     errors.flatMap((error, i) => (y[i] === null ? [] : [Number(y[i]) - error, Number(y[i]) + error])));
-  if (plot.xLabel === "Picture") Object.assign(x.ticks, {precision: 0});
+  if (plot.series.every((series) => series.x.every(Number.isInteger))) Object.assign(x.ticks, {precision: 0});
   const named = plot.series.filter((series) => series.name && series.x.length > 0).length;
   return {
     animation: false,
