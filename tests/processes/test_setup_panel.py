@@ -81,8 +81,12 @@ def test_edits_from_elsewhere_are_merged_or_refused_and_never_lost(page, tmp_pat
 
     state = bench.get("/bench/state")
     tensio.Service(state["endpoint"], timeout_s=PATIENCE_S).settings(gravity=9.81)
-    bench.post("open", edits=edits(state["version"], temperature_c="30", needle="20G"))
     page.shows("#further-settings", "gravity g")
+    # The page's polls fail, so it hears of the next change only by the refusal.
+    page.script("""window.plainFetch = fetch;
+        window.fetch = (address, options) => /^(bench.state|page.state[?])/.test(address)
+            ? Promise.reject(new Error()) : plainFetch(address, options)""")
+    bench.post("open", edits=edits(state["version"], temperature_c="30", needle="20G"))
     assert temperature.get_property("value") == "25"
     page.find("#open-source").click()
     page.shows("#refusal", "“Temperature” has meanwhile been set to 30")

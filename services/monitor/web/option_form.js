@@ -1,7 +1,7 @@
 // Fields that are made from the service's definitions of its options, and forms of such fields.
 import {element} from "../../../src/present/report/web/plots.js";
 import {byId, capitalised, offer} from "./dom.js";
-import {Refusal, seenVersion} from "./service.js";
+import {Refusal, fetchJson, seenVersion} from "./service.js";
 
 /**
  * @typedef {{key: string, label: string, unit: string, section: string, type: string, choices: string[][],
@@ -173,7 +173,11 @@ export class OptionForm {
       return answer;
     } catch (error) {
       if (!(error instanceof Refusal)) throw error;
-      if (error.isStale) for (const edit of Object.values(this.edits)) edit.version = seenVersion();
+      if (error.isStale) {
+        // The refusal may have come before any state that has the change which it names.
+        await fetchJson("page/state").catch(() => null);
+        for (const edit of Object.values(this.edits)) edit.version = seenVersion();
+      }
       const field = this.fields.get(error.option);
       if (field) field.setAttribute("aria-invalid", "true");
       throw error;
