@@ -187,9 +187,11 @@ bool SkinProblem::linearise() {
       tests[k] =
           unexplained(k == kTensionShift ? mean_of(left[k]) : plus(left[k], -1, mean_of(left[k])));
   }
-  const Misses mean = mean_of(left[kTensionShift]).front();
-  mean_by_tension_ = {};
-  add_times(mean_by_tension_, 1 / std::sqrt(product(mean, mean)), mean);
+  if (is_cycle()) {
+    const Misses mean = mean_of(left[kTensionShift]).front();
+    mean_by_tension_ = {};
+    add_times(mean_by_tension_, 1 / std::sqrt(product(mean, mean)), mean);
+  }
 
   SmallMatrix normal(unknowns, unknowns);
   for (int i = 0; i < unknowns * unknowns; ++i)
